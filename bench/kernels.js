@@ -1,0 +1,67 @@
+// Runs in the page: the dense kernel's variants against a plain kernel.
+import { cpuCauchySums } from "../src/cpu/cauchy-sum.ts";
+import { Cpu } from "../src/cpu/cpu.ts";
+import { Buffers } from "../src/gpu/buffers.ts";
+import { describeVariant, gpuCauchySums, variantFor } from "../src/gpu/cauchy-sum.ts";
+import { Gpu } from "../src/gpu/gpu.ts";
+import { discretize } from "../src/maps/nystrom/contour.ts";
+import { Monitor } from "../src/monitor.ts";
+import { checkScene } from "../src/scene/check.ts";
+import plainSource from "./plain-cauchy-sum.wgsl?raw";
+import { timeTogether } from "./timing.js";
+
+const OTHER_VARIANTS = [
+  { targetsPerThread: 1, tiled: true, workgroupSize: 64 },
+  { targetsPerThread: 4, tiled: true, workgroupSize: 64 },
+  { targetsPerThread: 4, tiled: false, workgroupSize: 64 },
+  { targetsPerThread: 8, tiled: false, workgroupSize: 64 },
+];
+
+async function plainKernel(gpu, points, charges) {
+  const count = points.length / 2;
+  const pipeline = await gpu.pipeline("plain", plainSource, { count });
+  const buffers = new Buffers(gpu);
+  const [sums, readBack] = [buffers.storage("sums", 16 * count), buffers.readable("read back", 16 * count)];
+  const inputs = [points, charges].map((values) => buffers.storage("input", Float32Array.from(values)));
+  const bindings = gpu.bind(pipeline, [...inputs, sums]);
+  return () => {
+    const encoder = gpu.device.createCommandEncoder();
+    const pass = encoder.beginComputePass();
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, bindings);
+    pass.dispatchWorkgroups(count / 64);
+    pass.end();
+    encoder.copyBufferToBuffer(sums, 0, readBack, 0, 16 * count);
+    gpu.device.queue.submit([encoder.finish()]);
+    return gpu.read(readBack, (values) => values.slice());
+  };
+}
+
+/** Pairs a second, counting only the pairs that each kernel evaluates. */
+export async function kernelRates(scene, nodes, variants = OTHER_VARIANTS) {
+  const { domain } = checkScene(scene);
+  const contour = discretize(domain, new Uint32Array(scene.circles.length + 1).fill(nodes));
+  const count = contour.points.length / 2;
+  const charges = Float64Array.from({ length: 4 * count }, (_, i) => Math.sin(i));
+  const [gpu, cpu, monitor] = [await Gpu.open(), await Cpu.create(), new Monitor()];
+  const entries = [
+    { kernel: "plain: 1 a thread", pairs: count * (count - 1), job: await plainKernel(gpu, contour.points, charges) },
+  ];
+  const makers = [
+    [`**chosen: ${describeVariant(variantFor(gpu))}**`, gpuCauchySums(gpu, monitor)],
+    ...variants.map((variant) => [describeVariant(variant), gpuCauchySums(gpu, monitor, variant)]),
+    [`CPU in f64, ${cpu.threads} threads`, cpuCauchySums(cpu, monitor)],
+  ];
+  for (const [kernel, make] of makers) {
+    const sum = await make(contour);
+    entries.push({ kernel, pairs: count * (count - nodes), job: () => sum.evaluate(charges) });
+  }
+  const timed = await timeTogether(entries.map(({ job }) => job));
+  gpu.dispose();
+  cpu.dispose();
+  return entries.map(({ kernel, pairs }, i) => ({
+    kernel,
+    seconds: timed[i].seconds,
+    rate: pairs / timed[i].seconds.median,
+  }));
+}

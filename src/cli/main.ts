@@ -1,0 +1,23 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { description, version } from "../../package.json";
+import { InputError, messageOf } from "../errors.js";
+import { addPresetsCommand } from "./presets.js";
+import { addSolveCommand } from "./solve.js";
+
+const EXIT_UNSOLVED = 1;
+const EXIT_BAD_INPUT = 2;
+
+function exitCodeFor(error: unknown): number {
+  // Commander has printed its own message already.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+  // The reader of a closed pipe has all that it wants.
+  if ((error as NodeJS.ErrnoException | undefined)?.code === "EPIPE") return 0;
+  console.error(`heleshaw: ${messageOf(error)}`);
+  return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_UNSOLVED;
+}
+
+const program = new Command("heleshaw").description(description).version(version).exitOverride();
+addSolveCommand(program);
+addPresetsCommand(program);
+process.exitCode = await program.parseAsync().then(() => 0, exitCodeFor);

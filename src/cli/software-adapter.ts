@@ -1,0 +1,39 @@
+import { existsSync } from "node:fs";
+import { constants } from "node:os";
+import { dirname, join } from "node:path";
+
+const DRIVER = "vk_swiftshader_icd.json";
+const LOADER = "libvulkan.so.1";
+const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
+const CHROME_FOLDERS = ["/opt/google/chrome", "/usr/lib/chromium", "/usr/lib/chromium-browser"];
+const RTLD_NODELETE = 0x1000;
+
+async function packagedChromiumFolder(): Promise<string[]> {
+  const packageName = "@sparticuz/chromium";
+  try {
+    return [dirname(await (await import(/* @vite-ignore */ packageName)).default.executablePath())];
+  } catch {
+    return [];
+  }
+}
+
+/** Dawn opens the Vulkan loader by name, which finds a copy that the process already holds. */
+function preloadLoader(folder: string): void {
+  try {
+    process.dlopen({ exports: {} }, join(folder, LOADER), constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
+  } catch {
+    // Node always objects that it is no add-on, but the library stays loaded.
+  }
+}
+
+/** On a Linux machine without a GPU, points Vulkan at the SwiftShader that comes with Chrome, unless told otherwise. */
+export async function offerSoftwareAdapter(): Promise<void> {
+  if (process.platform !== "linux" || GPU_DEVICE_FILES.some((path) => existsSync(path))) return;
+  if (process.env.VK_ICD_FILENAMES === undefined) {
+    const folders = [...(await packagedChromiumFolder()), ...CHROME_FOLDERS];
+    const folder = folders.find((path) => existsSync(join(path, DRIVER)));
+    if (!folder) return;
+    process.env.VK_ICD_FILENAMES = join(folder, DRIVER);
+  }
+  preloadLoader(dirname(process.env.VK_ICD_FILENAMES));
+}

@@ -1,0 +1,50 @@
+/** The scene or an option is wrong. The message names the item, its value and the remedy. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+  /** The path of the item at fault, such as `circles[3].radius`. */
+  readonly item: string;
+
+  constructor(item: string, message: string) {
+    super(message);
+    this.item = item;
+  }
+}
+
+export type SolveFailure = "no-adapter" | "not-converged" | "limit" | "device" | "disposed";
+
+/** The input is valid but could not be solved. */
+export class SolveError extends Error {
+  override readonly name = "SolveError";
+  readonly reason: SolveFailure;
+
+  constructor(reason: SolveFailure, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.reason = reason;
+  }
+}
+
+const LONGEST_QUOTE = 60;
+
+/** A user's value, short enough for a message. */
+function quote(value: unknown): string {
+  if (value === undefined) return "missing";
+  let text: string;
+  if (typeof value === "string") text = JSON.stringify(value);
+  else if (Array.isArray(value)) text = `[${value.slice(0, 8).map(quoteElement).join(", ")}]`;
+  else if (typeof value === "object" && value !== null)
+    text = `an object {${Object.keys(value).slice(0, 8).join(", ")}}`;
+  else text = String(value);
+  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+}
+
+function quoteElement(value: unknown): string {
+  return Array.isArray(value) ? "[…]" : quote(value);
+}
+
+export function badValue(item: string, value: unknown, remedy: string): InputError {
+  return new InputError(item, `${item} is ${quote(value)}. ${remedy}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

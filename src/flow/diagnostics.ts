@@ -1,0 +1,23 @@
+/** What really ran. */
+export interface Diagnostics {
+  method: "nystrom" | "multipole";
+  backend: "cpu" | "gpu";
+  /** The WebGPU adapter, marked "(software)" if it runs on the CPU; or the CPU kernels and their threads. */
+  adapter: string;
+  /** Products inside GMRES. */
+  iterations: number;
+  /** The largest error to expect in any bubble, relative to its size. */
+  errorEstimate: number;
+  /** From the checked scene to the areas and centroids. */
+  seconds: number;
+  /** The part of `seconds` inside matrix products. */
+  productSeconds: number;
+  /** Real unknowns in each map's linear system. */
+  unknowns: number;
+  /** Restarts of GMRES from a residual computed in f64. */
+  refinements: number;
+  /** The most GPU memory that the solve held. */
+  gpuBytes: number;
+  /** What the caller should know: a tolerance that was missed, or a backend that could not be used. */
+  warnings: string[];
+}

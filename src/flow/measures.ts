@@ -1,0 +1,53 @@
+// On a bubble, z = z₀ + (1 − 1/U) X(t) + i Y(t)/U with X = 2 Re Σ h_k e^(ikt) and Y = 2 Im Σ v_k e^(ikt), h and v being
+// the coefficients of the horizontal and vertical maps. Green's theorem gives the area and centroid of the curve (X, Y)
+// as sums over those, and any speed only stretches them.
+
+import type { SlitMaps } from "../maps/slit-maps.js";
+
+/** Coefficients this far below the first do not change a centroid in f64, since they count only in products. */
+const NEGLIGIBLE_SQUARED = 1e-19;
+
+export interface UnitMeasures {
+  /** The area within (X, Y). */
+  areas: Float64Array;
+  /** The values of Φh and Φv, as pairs, that combine into the centroid as the maps combine into z. */
+  horizontalCenters: Float64Array;
+  verticalCenters: Float64Array;
+}
+
+export function measureBubbles({ starts, orders, horizontal: h, vertical: v }: SlitMaps): UnitMeasures {
+  const areas = new Float64Array(orders.length);
+  const horizontalCenters = new Float64Array(2 * orders.length);
+  const verticalCenters = new Float64Array(2 * orders.length);
+  for (let bubble = 0; bubble < orders.length; bubble++) {
+    const base = 2 * starts[bubble];
+    const floor = NEGLIGIBLE_SQUARED * (h[base + 2] ** 2 + h[base + 3] ** 2 + v[base + 2] ** 2 + v[base + 3] ** 2);
+    let area = 0;
+    let momentX = 0;
+    let momentY = 0;
+    for (let n = 1; n <= orders[bubble]; n++) {
+      const at = base + 2 * n;
+      const hRe = h[at];
+      const hIm = h[at + 1];
+      const vRe = v[at];
+      const vIm = v[at + 1];
+      area -= n * (hRe * vRe + hIm * vIm);
+      if (hRe * hRe + hIm * hIm + vRe * vRe + vIm * vIm < floor) continue;
+      // Each pair of modes j + k = n meets mode n in ∮ X² dY and ∮ Y² dX.
+      for (let k = 1; k < n; k++) {
+        const atK = base + 2 * k;
+        const atJ = at - 2 * k;
+        const re = k * (h[atK] * vRe + h[atK + 1] * vIm + v[atK] * hRe + v[atK + 1] * hIm);
+        const im = k * (h[atK + 1] * vRe - h[atK] * vIm + v[atK + 1] * hRe - v[atK] * hIm);
+        momentX -= h[atJ] * re - h[atJ + 1] * im;
+        momentY -= v[atJ] * im + v[atJ + 1] * re;
+      }
+    }
+    areas[bubble] = 4 * Math.PI * area;
+    horizontalCenters[2 * bubble] = h[base] + momentX / area;
+    horizontalCenters[2 * bubble + 1] = h[base + 1];
+    verticalCenters[2 * bubble] = v[base];
+    verticalCenters[2 * bubble + 1] = v[base + 1] + momentY / area;
+  }
+  return { areas, horizontalCenters, verticalCenters };
+}

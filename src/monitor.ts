@@ -1,0 +1,57 @@
+export interface Progress {
+  /** An estimate from 0 to 1 that never goes back. */
+  fraction: number;
+  iterations: number;
+}
+
+/** Long enough that pausing costs nothing, short enough that a cancellation feels immediate. */
+const PAUSE_EVERY_MS = 50;
+
+/** Lets the event loop turn, without the timers that browsers slow down in hidden tabs. */
+function pause(): Promise<void> {
+  return new Promise((resolve) => {
+    if (typeof setImmediate === "function") return void setImmediate(resolve);
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
+}
+
+/** One solve's link to its caller: it counts iterations, reports progress and notices cancellation. */
+export class Monitor {
+  iterations = 0;
+  #fraction = 0;
+  #lastPause = performance.now();
+  readonly #signals: readonly (AbortSignal | undefined)[];
+  readonly #onProgress: ((progress: Progress) => void) | undefined;
+
+  constructor(signals: readonly (AbortSignal | undefined)[] = [], onProgress?: (progress: Progress) => void) {
+    this.#signals = signals;
+    this.#onProgress = onProgress;
+  }
+
+  /** Throws the signal's reason once the solve is cancelled. */
+  async checkpoint(): Promise<void> {
+    if (performance.now() - this.#lastPause > PAUSE_EVERY_MS) {
+      await pause();
+      this.#lastPause = performance.now();
+    }
+    for (const signal of this.#signals) signal?.throwIfAborted();
+  }
+
+  /** Records one iteration. Progress is the share of the wanted digits that it has reached. */
+  iterate(error: number, tolerance: number): Promise<void> {
+    this.iterations++;
+    const share = Math.min(0.99, Math.log(error) / Math.log(tolerance));
+    if (share > this.#fraction) this.#fraction = share;
+    this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
+    return this.checkpoint();
+  }
+
+  finish(): void {
+    this.#onProgress?.({ fraction: 1, iterations: this.iterations });
+  }
+}

@@ -1,0 +1,80 @@
+import { badValue } from "./errors.js";
+import { FEWEST_NODES, MOST_NODES } from "./maps/nystrom/node-counts.js";
+import type { Progress } from "./monitor.js";
+import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "./scene/values.js";
+
+export const BACKENDS = ["auto", "gpu", "cpu"] as const;
+export const METHODS = ["auto", "nystrom"] as const;
+export type Backend = (typeof BACKENDS)[number];
+export type Method = (typeof METHODS)[number];
+
+export const DEFAULT_TOLERANCE = 1e-10;
+const TIGHTEST_TOLERANCE = 1e-13;
+const LOOSEST_TOLERANCE = 0.1;
+const MOST_THREADS = 64;
+
+export interface EngineOptions {
+  /** Default "auto". With "gpu", `createEngine` fails if there is no adapter. */
+  backend?: Backend;
+  /** An app's own device, to use instead of a new one. The engine never destroys it. */
+  device?: GPUDevice;
+  /** CPU threads, where memory can be shared. Default: the cores, up to 8. */
+  threads?: number;
+}
+
+export interface SlitMapOptions {
+  /** The error to expect in each bubble, relative to its size: from 1e-13 to 0.1. Default 1e-10. */
+  tolerance?: number;
+  /** Overrides the engine's backend for this call. */
+  backend?: Backend;
+  /** Fixes the paper's n, the nodes on every circle. A missed tolerance is then a warning instead of an error. */
+  nodes?: number;
+  /** Aborting it makes the call reject with the signal's reason. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface SolveOptions extends SlitMapOptions {
+  /** Default "auto". */
+  method?: Method;
+}
+
+export type Settings = SolveOptions & Required<Pick<SolveOptions, "tolerance" | "backend" | "method">>;
+
+export const SLIT_MAP_KEYS = ["tolerance", "backend", "nodes", "signal", "onProgress"];
+export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method"];
+
+export function checkEngineOptions(options: EngineOptions): EngineOptions & { backend: Backend } {
+  checkRecord("options", options, ["backend", "device", "threads"]);
+  const { backend = "auto", device, threads } = options;
+  if (threads !== undefined) checkInteger("threads", threads, 1, MOST_THREADS);
+  if (device !== undefined && typeof device?.createShaderModule !== "function") {
+    throw badValue("device", device, "Give a GPUDevice, from adapter.requestDevice().");
+  }
+  return { backend: checkChoice("backend", backend, BACKENDS), device, threads };
+}
+
+export function checkOptions(options: SolveOptions, keys: string[], engineBackend: Backend): Settings {
+  checkRecord("options", options, keys);
+  const {
+    tolerance = DEFAULT_TOLERANCE,
+    backend = engineBackend,
+    method = "auto",
+    nodes,
+    signal,
+    onProgress,
+  } = options;
+  if (!isFiniteNumber(tolerance) || tolerance < TIGHTEST_TOLERANCE || tolerance > LOOSEST_TOLERANCE) {
+    throw badValue("tolerance", tolerance, `Give a number from ${TIGHTEST_TOLERANCE} to ${LOOSEST_TOLERANCE}.`);
+  }
+  if (nodes !== undefined) checkInteger("nodes", nodes, FEWEST_NODES, MOST_NODES);
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw badValue("signal", signal, "Give the signal of an AbortController.");
+  }
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw badValue("onProgress", onProgress, "Give a function.");
+  }
+  checkChoice("backend", backend, BACKENDS);
+  checkChoice("method", method, METHODS);
+  return { ...options, tolerance, backend, method };
+}

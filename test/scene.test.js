@@ -1,0 +1,72 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { InputError, preset, presets } from "../src/index.ts";
+import { checkScene } from "../src/scene/check.ts";
+import { findOverlap } from "../src/scene/overlaps.ts";
+import { circle } from "./support/scenes.js";
+
+const channel = (...circles) => ({ geometry: "channel", circles });
+
+test.each([
+  [null, /scene is null/],
+  [{}, /geometry is missing.*free-space, half-plane, channel/],
+  [{ geometry: "pipe" }, /geometry is "pipe"/],
+  [{ ...channel(), velocity: 2 }, /unknown key "velocity"/],
+  [{ ...channel(), speed: 1 }, /speed is 1\..*above 1/],
+  [{ ...channel(), speed: Infinity }, /speed is Infinity/],
+  [{ ...channel(), speed: "2" }, /speed is "2"/],
+  [{ geometry: "channel", circles: null }, /circles is null/],
+  [channel(circle(0, 0, 0)), /circles\[0\]\.radius is 0/],
+  [channel(circle(0, Number.NaN, 0.1)), /circles\[0\]\.center is \[0, NaN\]/],
+  [channel({ ...circle(0, 0, 0.1), colour: "red" }), /circles\[0\] has the unknown key "colour"/],
+  [channel(circle(0.8, 0, 0.3)), /circles\[0\] leaves the unit disk: the gap is -0\.1\./],
+  [channel(circle(0.7, 0, 0.3)), /circles\[0\] touches the unit circle/],
+  [
+    channel(circle(0, 0.6, 0.1), circle(0, 0, 0.2), circle(0.3, 0, 0.15)),
+    /circles\[1\] and circles\[2\] overlap: the gap is -0\.05\./,
+  ],
+  [channel(circle(0, 0, 0.1), circle(0.3, 0, 0.2)), /circles\[0\] and circles\[1\] touch: the gap is 0/],
+  [channel(circle(0, 0, 0.5), circle(0.1, 0, 0.01)), /circles\[0\] and circles\[1\] overlap/],
+  [{ ...channel(circle(0, 0, 0.2)), alpha: [0.1, 0] }, /alpha is \[0\.1, 0\].*lies in circles\[0\]/],
+  [{ geometry: "free-space", circles: [circle(0, 0, 0.2)] }, /default in free space.*circles\[0\]/],
+  [{ geometry: "free-space", alpha: [1, 0] }, /not in the unit disk/],
+  [{ geometry: "free-space", alpha: null }, /alpha is null/],
+  [{ ...channel(circle(0, 0, 0.2)), scale: { bubble: 0, area: 1 } }, /channel's width is fixed/],
+  [{ geometry: "free-space", scale: { bubble: 1, area: 1 } }, /scale\.bubble is 1.*from 0 to 0/],
+  [{ geometry: "free-space", scale: { bubble: 0, area: -1 } }, /scale\.area is -1/],
+])("%j is refused with %s", (scene, message) => {
+  expect(() => checkScene(scene)).toThrow(InputError);
+  expect(() => checkScene(scene)).toThrow(message);
+});
+
+test("the overlap check agrees with comparing every pair", () => {
+  const coordinate = fc.integer({ min: -900, max: 900 }).map((k) => k / 1000);
+  const row = fc.tuple(
+    coordinate,
+    coordinate,
+    fc.integer({ min: 1, max: 30 }).map((k) => k / 1001),
+  );
+  const property = fc.property(fc.array(row, { maxLength: 80, size: "max" }), (rows) => {
+    const overlaps = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) <= a[2] + b[2];
+    const found = findOverlap(Float64Array.from(rows.flat()));
+    expect(found !== undefined).toBe(rows.some((a, i) => rows.slice(0, i).some((b) => overlaps(a, b))));
+    if (found) expect(overlaps(rows[found.first], rows[found.second])).toBe(true);
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("one overlap is found among 250,000 circles", () => {
+  const circles = Array.from({ length: 250_000 }, (_, k) => circle((k % 500) / 1000, Math.floor(k / 500) / 1000, 4e-4));
+  circles[123_456].center[0] += 3e-4;
+  expect(() => checkScene({ geometry: "channel", circles })).toThrow(/circles\[123456\] and circles\[123457\]/);
+});
+
+test("every preset is a valid scene with a name of its own", () => {
+  for (const { scene } of presets()) expect(checkScene(scene).domain.circles.length).toBeGreaterThan(0);
+  expect(new Set(presets().map(({ name }) => name)).size).toBe(presets().length);
+});
+
+test("editing a preset leaves the next copy alone", () => {
+  preset("free-space-two").scale.area = 1;
+  expect(preset("free-space-two").scale.area).toBe(Math.PI);
+});

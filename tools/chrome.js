@@ -1,0 +1,104 @@
+// Headless Chrome on pages that Vite serves from the source, for the tests and the benchmark.
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import packagedChromium from "@sparticuz/chromium";
+import puppeteer from "puppeteer";
+import { createServer } from "vite";
+
+const QUIET = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--no-first-run",
+  ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
+];
+
+const ADAPTER_FLAGS = {
+  none: ["--enable-unsafe-swiftshader", "--use-angle=swiftshader"],
+  software: [
+    "--enable-unsafe-webgpu",
+    "--use-webgpu-adapter=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--enable-features=Vulkan",
+    "--use-vulkan=swiftshader",
+    "--use-angle=swiftshader",
+  ],
+  hardware: [
+    "--enable-unsafe-webgpu",
+    "--enable-gpu",
+    ...(process.platform === "linux"
+      ? ["--use-angle=vulkan", "--enable-features=Vulkan", "--disable-vulkan-surface"]
+      : []),
+  ],
+};
+
+/** Asking for hardware can hang where there is none. */
+const HARDWARE_PATIENCE_MS = 15_000;
+
+export const ISOLATION_HEADERS = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
+
+/** CHROME_PATH if set; on x64 Linux the Chromium inside an npm package; elsewhere the installed Chrome. */
+async function browserChoice() {
+  if (process.env.CHROME_PATH) return { executablePath: process.env.CHROME_PATH };
+  if (process.platform !== "linux" || process.arch !== "x64") return { channel: "chrome" };
+  return { executablePath: await packagedChromium.executablePath(), headless: "shell" };
+}
+
+/** `adapter` is "software", "hardware" or "none". */
+export async function launchChrome(adapter = "software", extraFlags = []) {
+  const args = [...QUIET, ...ADAPTER_FLAGS[adapter], ...extraFlags];
+  return puppeteer.launch({ ...(await browserChoice()), args, protocolTimeout: 3_600_000 });
+}
+
+async function hasHardwareAdapter(browser, url) {
+  const page = await browser.newPage();
+  await page.goto(url);
+  const found = await page.evaluate(async () => {
+    const info = (await navigator.gpu?.requestAdapter({ powerPreference: "high-performance" }))?.info;
+    return Boolean(info) && !info.isFallbackAdapter && info.architecture !== "swiftshader";
+  });
+  await page.close();
+  return found;
+}
+
+/** Chrome on a hardware GPU if the page at `url` gets one, and on SwiftShader otherwise. */
+export async function launchFastestChrome(url, extraFlags) {
+  const mayHaveGpu = process.platform !== "linux" || ["/dev/dri", "/dev/nvidia0", "/dev/dxg"].some(existsSync);
+  const browser = mayHaveGpu && (await launchChrome("hardware", extraFlags).catch(() => undefined));
+  if (browser) {
+    const patience = new Promise((resolve) => setTimeout(resolve, HARDWARE_PATIENCE_MS, false).unref());
+    if (await Promise.race([hasHardwareAdapter(browser, url).catch(() => false), patience])) return browser;
+    browser.process().kill("SIGKILL");
+  }
+  return launchChrome("software", extraFlags);
+}
+
+/** Serves the repository on loopback. `isolated` pages can share memory between threads. */
+export async function serveSource({ isolated = true } = {}) {
+  const server = await createServer({
+    root: fileURLToPath(new URL("..", import.meta.url)),
+    configFile: false,
+    logLevel: "error",
+    optimizeDeps: { noDiscovery: true },
+    server: { host: "127.0.0.1", port: 0, watch: null, headers: isolated ? ISOLATION_HEADERS : {} },
+  });
+  await server.listen();
+  return { url: server.resolvedUrls.local[0], close: () => server.close() };
+}
+
+/** Opens a page, and collects in `page.problems` whatever it logs as an error or a warning. */
+export async function openPage(browser, url, viewport) {
+  const page = await browser.newPage();
+  page.problems = [];
+  page.on("pageerror", (error) => page.problems.push(error.message));
+  page.on("console", (message) => {
+    if (["error", "warn"].includes(message.type())) page.problems.push(message.text());
+  });
+  if (viewport) await page.setViewport(viewport);
+  await page.goto(url);
+  return page;
+}
