@@ -3,7 +3,7 @@ import { cpuCauchySums } from "../src/cpu/cauchy-sum.ts";
 import { Cpu } from "../src/cpu/cpu.ts";
 import { Buffers } from "../src/gpu/buffers.ts";
 import { describeVariant, gpuCauchySums, variantFor } from "../src/gpu/cauchy-sum.ts";
-import { Gpu } from "../src/gpu/gpu.ts";
+import { encodeDispatches, Gpu } from "../src/gpu/gpu.ts";
 import { discretize } from "../src/maps/nystrom/contour.ts";
 import { Monitor } from "../src/monitor.ts";
 import { checkScene } from "../src/scene/check.ts";
@@ -26,11 +26,7 @@ async function plainKernel(gpu, points, charges) {
   const bindings = gpu.bind(pipeline, [...inputs, sums]);
   return () => {
     const encoder = gpu.device.createCommandEncoder();
-    const pass = encoder.beginComputePass();
-    pass.setPipeline(pipeline);
-    pass.setBindGroup(0, bindings);
-    pass.dispatchWorkgroups(count / 64);
-    pass.end();
+    encodeDispatches(encoder, [{ pipeline, bindings, workgroups: count / 64 }]);
     encoder.copyBufferToBuffer(sums, 0, readBack, 0, 16 * count);
     gpu.device.queue.submit([encoder.finish()]);
     return gpu.read(readBack, (values) => values.slice());

@@ -7,6 +7,11 @@ import { measureBubbles } from "./flow/measures.js";
 import { checkSlitProblem, type SlitMap, type SlitProblem, slitMapOf } from "./flow/slit-map.js";
 import { gpuCauchySums } from "./gpu/cauchy-sum.js";
 import { Gpu } from "./gpu/gpu.js";
+import { disksOf } from "./maps/disks.js";
+import { cpuExecutor } from "./maps/multipole/cpu-executor.js";
+import { gpuExecutor } from "./maps/multipole/gpu-executor.js";
+import { type MultipoleSettings, solveByMultipole } from "./maps/multipole/multipole.js";
+import type { Plan } from "./maps/multipole/plan.js";
 import { type NystromSettings, solveBoundaryValues } from "./maps/nystrom/boundary-values.js";
 import { interpolateAll } from "./maps/nystrom/interior.js";
 import { solveByNystrom } from "./maps/nystrom/nystrom.js";
@@ -55,6 +60,11 @@ function nystromSettings({ settings, cpu, gpu, monitor }: Run): NystromSettings 
   return { tolerance: settings.tolerance, nodes: settings.nodes, doubleSums, singleSums, monitor };
 }
 
+function multipoleSettings({ settings, cpu, gpu, monitor }: Run): MultipoleSettings {
+  const makeExecutor = gpu ? (plan: Plan) => gpuExecutor(gpu, plan) : cpuExecutor;
+  return { tolerance: settings.tolerance, cpu, makeExecutor, monitor, start: settings.start?.shapes };
+}
+
 function diagnose(run: Run, method: Diagnostics["method"], solved: Omit<Solution, "maps">): Diagnostics {
   const { settings, cpu, gpu, monitor } = run;
   const { errorEstimate, unknowns, refinements, productSeconds } = solved;
@@ -98,11 +108,14 @@ class LocalEngine implements Engine {
 
   async solve(given: Scene, options: SolveOptions = {}): Promise<Flow> {
     const settings = checkOptions(options, SOLVE_KEYS, this.#backend);
-    const scene = checkScene(given);
+    const scene = checkScene(given, settings.start?.shapes.scene.domain);
+    const method = settings.method === "nystrom" || settings.nodes ? "nystrom" : "multipole";
     return this.#enqueue(settings, async (run) => {
-      const { maps, ...solved } = await solveByNystrom(scene.domain, nystromSettings(run));
-      const shapes = { scene, maps, measures: measureBubbles(maps) };
-      return new Flow(shapes, scene.speed, diagnose(run, "nystrom", solved));
+      const { maps, warm, ...solved } = await (method === "nystrom"
+        ? solveByNystrom(scene.domain, nystromSettings(run))
+        : solveByMultipole(disksOf(scene.domain), multipoleSettings(run)));
+      const shapes = { scene, maps, warm, measures: measureBubbles(maps) };
+      return new Flow(shapes, scene.speed, diagnose(run, method, solved));
     });
   }
 

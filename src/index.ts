@@ -8,5 +8,6 @@ export type { Bubble, Flow } from "./flow/flow.js";
 export type { SlitMap, SlitProblem } from "./flow/slit-map.js";
 export type { Progress } from "./monitor.js";
 export type { EngineOptions, SlitMapOptions, SolveOptions } from "./options.js";
+export { type GeneratorOptions, generate } from "./scene/generators.js";
 export { type Preset, preset, presets } from "./scene/presets.js";
 export type { Circle, Geometry, Point, Scene } from "./scene/scene.js";

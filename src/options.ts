@@ -1,10 +1,11 @@
 import { badValue } from "./errors.js";
+import { Flow } from "./flow/flow.js";
 import { FEWEST_NODES, MOST_NODES } from "./maps/nystrom/node-counts.js";
 import type { Progress } from "./monitor.js";
 import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "./scene/values.js";
 
 export const BACKENDS = ["auto", "gpu", "cpu"] as const;
-export const METHODS = ["auto", "nystrom"] as const;
+export const METHODS = ["auto", "nystrom", "multipole"] as const;
 export type Backend = (typeof BACKENDS)[number];
 export type Method = (typeof METHODS)[number];
 
@@ -37,12 +38,14 @@ export interface SlitMapOptions {
 export interface SolveOptions extends SlitMapOptions {
   /** Default "auto". */
   method?: Method;
+  /** An earlier flow to begin from. It changes how long the multipole method takes, and not what it finds. */
+  start?: Flow;
 }
 
 export type Settings = SolveOptions & Required<Pick<SolveOptions, "tolerance" | "backend" | "method">>;
 
 export const SLIT_MAP_KEYS = ["tolerance", "backend", "nodes", "signal", "onProgress"];
-export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method"];
+export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method", "start"];
 
 export function checkEngineOptions(options: EngineOptions): EngineOptions & { backend: Backend } {
   checkRecord("options", options, ["backend", "device", "threads"]);
@@ -76,5 +79,11 @@ export function checkOptions(options: SolveOptions, keys: string[], engineBacken
   }
   checkChoice("backend", backend, BACKENDS);
   checkChoice("method", method, METHODS);
+  if (nodes !== undefined && method === "multipole") {
+    throw badValue("nodes", nodes, 'The multipole method has no nodes. Leave it out, or use the method "nystrom".');
+  }
+  if (options.start !== undefined && !(options.start instanceof Flow)) {
+    throw badValue("start", options.start, "Give a flow that an earlier solve returned.");
+  }
   return { ...options, tolerance, backend, method };
 }

@@ -3,7 +3,19 @@ import { writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 
 const COMMON_FLAGS = [
-  ...["assembly/index.ts", "--outFile", "kernels.wasm", "-O3", "--runtime", "stub", "--noAssert", "--use", "abort="],
+  ...[
+    "assembly/index.ts",
+    "--outFile",
+    "kernels.wasm",
+    "-O3",
+    "--runtime",
+    "stub",
+    "--noAssert",
+    "--use",
+    "abort=",
+    "--disableWarning",
+    "112,201",
+  ],
   ...["--enable", "simd,threads", "--importMemory", "--noExportMemory"],
   ...["--initialMemory", "1", "--maximumMemory", "65536"],
 ];

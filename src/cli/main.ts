@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { description, version } from "../../package.json";
 import { InputError, messageOf } from "../errors.js";
+import { addGenerateCommand } from "./generate.js";
 import { addPresetsCommand } from "./presets.js";
 import { addSolveCommand } from "./solve.js";
 
@@ -20,4 +21,5 @@ function exitCodeFor(error: unknown): number {
 const program = new Command("heleshaw").description(description).version(version).exitOverride();
 addSolveCommand(program);
 addPresetsCommand(program);
+addGenerateCommand(program);
 process.exitCode = await program.parseAsync().then(() => 0, exitCodeFor);

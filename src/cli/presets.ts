@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { sceneJson } from "../export/json.js";
 import { preset, presets } from "../scene/presets.js";
 import { writeOutput } from "./output.js";
 
@@ -13,5 +14,5 @@ export function addPresetsCommand(program: Command): void {
     .command("presets")
     .description("list the paper's examples, or print one as a scene")
     .argument("[name]", "the preset to print")
-    .action((name?: string) => writeOutput(undefined, name ? [`${JSON.stringify(preset(name))}\n`] : listing()));
+    .action((name?: string) => writeOutput(undefined, name ? sceneJson(preset(name)) : listing()));
 }

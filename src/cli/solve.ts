@@ -11,6 +11,7 @@ import { checkInteger, isRecord } from "../scene/values.js";
 import { numberFor } from "./flags.js";
 import { readScene } from "./input.js";
 import { checkOutput, writeOutput } from "./output.js";
+import { withProgressBar } from "./progress-bar.js";
 import { offerSoftwareAdapter } from "./software-adapter.js";
 
 interface Flags {
@@ -42,7 +43,9 @@ async function runSolve(path: string | undefined, flags: Flags): Promise<void> {
   const { method, backend, tolerance, nodes } = flags;
   if (backend === "gpu") await offerSoftwareAdapter();
   const engine = await createEngine();
-  const flow = await engine.solve(scene, { method, backend, tolerance, nodes }).finally(() => engine.dispose());
+  const flow = await withProgressBar((onProgress) =>
+    engine.solve(scene, { method, backend, tolerance, nodes, onProgress }),
+  ).finally(() => engine.dispose());
   for (const warning of flow.diagnostics.warnings) console.error(`heleshaw: ${warning}`);
   await writeOutput(
     flags.out,

@@ -95,12 +95,17 @@ export class Cpu {
     return address;
   }
 
+  allocateZeros(bytes: number): Address {
+    const address = this.allocate(bytes);
+    this.words(address, bytes / 4).fill(0);
+    return address;
+  }
+
   /** Allocates a copy of `values`. */
-  store(values: Float64Array | Uint32Array): Address {
+  store(values: Float64Array | Uint32Array | Int32Array): Address {
     const address = this.allocate(values.byteLength);
-    (values instanceof Float64Array ? this.doubles(address, values.length) : this.words(address, values.length)).set(
-      values,
-    );
+    if (values instanceof Float64Array) this.doubles(address, values.length).set(values);
+    else this.words(address, values.length).set(values);
     return address;
   }
 

@@ -1,4 +1,5 @@
 import type { Flow } from "../flow/flow.js";
+import type { Scene } from "../scene/scene.js";
 
 const FORMAT = 1;
 
@@ -15,4 +16,21 @@ export function* resultJson(flow: Flow, points: number): Generator<string> {
     yield `${j > 0 ? "," : ""}\n    ${JSON.stringify({ area: flow.areas[j], centroid, boundary })}`;
   }
   yield `\n  ],\n  "diagnostics": ${JSON.stringify(flow.diagnostics)}\n}\n`;
+}
+
+/** A scene as JSON in pieces, with each entry of its lists on a line of its own. */
+export function* sceneJson(scene: Scene): Generator<string> {
+  let separator = "{";
+  for (const [key, value] of Object.entries(scene)) {
+    if (value === undefined) continue;
+    yield `${separator}\n  ${JSON.stringify(key)}: `;
+    separator = ",";
+    if (!Array.isArray(value) || typeof value[0] !== "object") {
+      yield JSON.stringify(value);
+      continue;
+    }
+    for (const [i, entry] of value.entries()) yield `${i > 0 ? "," : "["}\n    ${JSON.stringify(entry)}`;
+    yield "\n  ]";
+  }
+  yield "\n}\n";
 }

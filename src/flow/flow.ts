@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { SlitMaps } from "../maps/slit-maps.js";
+import type { SlitMaps, WarmState } from "../maps/slit-maps.js";
 import { checkSpeed } from "../scene/check.js";
 import type { CheckedScene, Geometry, Point } from "../scene/scene.js";
 import { checkInteger } from "../scene/values.js";
@@ -21,6 +21,7 @@ const MOST_POINTS_IN_ALL = 2 ** 27;
 export interface Shapes {
   scene: CheckedScene;
   maps: SlitMaps;
+  warm: WarmState | undefined;
   measures: UnitMeasures;
 }
 

@@ -36,7 +36,9 @@ export class Buffers {
   }
 
   write(buffer: GPUBuffer, contents: Contents): void {
-    this.#gpu.device.queue.writeBuffer(buffer, 0, contents.buffer, contents.byteOffset, contents.byteLength);
+    // Dawn's Node binding refuses shared memory.
+    const plain = contents.buffer instanceof ArrayBuffer ? contents : contents.slice();
+    this.#gpu.device.queue.writeBuffer(buffer, 0, plain.buffer, plain.byteOffset, plain.byteLength);
   }
 
   dispose(): void {

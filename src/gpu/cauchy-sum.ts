@@ -3,7 +3,7 @@ import type { Monitor } from "../monitor.js";
 import { type CauchySumMaker, type PointGroups, type TargetBlock, targetBlocks } from "../numerics/cauchy-sum.js";
 import { largestDeviation } from "../numerics/vectors.js";
 import { withNewBuffers } from "./buffers.js";
-import type { Gpu } from "./gpu.js";
+import { encodeDispatches, type Gpu } from "./gpu.js";
 
 export interface KernelVariant {
   /** 1, 2, or a multiple of 4. */
@@ -107,11 +107,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
         buffers.write(slice, Uint32Array.of(firstTile, endTile, blocks.length));
         const encoder = gpu.device.createCommandEncoder();
         if (firstTile === 0) encoder.clearBuffer(sumBuffer);
-        const pass = encoder.beginComputePass();
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(0, bindings);
-        pass.dispatchWorkgroups(Math.ceil(blocks.length / workgroupSize));
-        pass.end();
+        encodeDispatches(encoder, [{ pipeline, bindings, workgroups: Math.ceil(blocks.length / workgroupSize) }]);
         if (endTile === tileCount) encoder.copyBufferToBuffer(sumBuffer, 0, readBack, 0, sumBytes);
         gpu.device.queue.submit([encoder.finish()]);
       }

@@ -2,6 +2,23 @@ import { messageOf, SolveError } from "../errors.js";
 import { type AdapterSummary, requestAdapter, summarizeAdapter } from "./adapter.js";
 import { expandShader, type ShaderConstants } from "./shader.js";
 
+export interface Dispatch {
+  pipeline: GPUComputePipeline;
+  bindings: GPUBindGroup;
+  workgroups: number;
+}
+
+/** Adds one compute pass, in which each dispatch sees what the ones before it wrote. */
+export function encodeDispatches(encoder: GPUCommandEncoder, dispatches: Dispatch[]): void {
+  const pass = encoder.beginComputePass();
+  for (const { pipeline, bindings, workgroups } of dispatches) {
+    pass.setPipeline(pipeline);
+    pass.setBindGroup(0, bindings);
+    pass.dispatchWorkgroups(workgroups);
+  }
+  pass.end();
+}
+
 /** A WebGPU device with its pipelines. A device that an app lent is never destroyed. */
 export class Gpu {
   readonly device: GPUDevice;

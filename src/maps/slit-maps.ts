@@ -21,9 +21,20 @@ export interface SlitMaps {
   horizontal: Float64Array;
 }
 
+/** What the multipole method needs, beside the maps, to go on from a solution. Pairs are (vertical, horizontal). */
+export interface WarmState {
+  residuals: Float64Array[];
+  /** The real constants that the normalisation took off the maps. */
+  datums: number[];
+  /** The error that the residuals do not show. */
+  drift: number;
+  error: number;
+}
+
 /** What a method hands back. */
 export interface Solution {
   maps: SlitMaps;
+  warm?: WarmState;
   /** The largest error to expect in any bubble, relative to its size. */
   errorEstimate: number;
   /** Real unknowns in each map's linear system. */

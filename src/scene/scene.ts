@@ -3,6 +3,11 @@ export const GEOMETRIES = ["free-space", "half-plane", "channel"] as const;
 /** No walls, a wall at y = 0, or walls at y = ±1. */
 export type Geometry = (typeof GEOMETRIES)[number];
 
+export const WALL_COUNTS = { "free-space": 0, "half-plane": 1, channel: 2 } as const;
+
+/** Past this the kernels' 4 GiB of memory run out at any tolerance. */
+export const MOST_BUBBLES = 2_000_000;
+
 export type Point = readonly [x: number, y: number];
 
 /** One of the paper's inner circles C_j, in the unit disk of the ζ-plane. */

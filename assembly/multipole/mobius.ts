@@ -1,0 +1,99 @@
+// Every translation substitutes one ball's variable into another's series, and the one is a Möbius function of the other:
+//
+//     m(v) = base + slope·v/(1 + bend·v).
+//
+// This general form allows foci. It costs several times as much as the plain shifts, which need none.
+
+import { add, complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../complex";
+import { clear } from "../scalars";
+import { centerOf } from "./links";
+import { Ball, MIRRORED, sourceOf, term } from "./plan";
+
+export let base: v128 = f64x2(0, 0);
+export let slope: v128 = f64x2(0, 0);
+export let bend: v128 = f64x2(0, 0);
+
+/** Sets m = (1 − b̄s)/(s − b) for s = (n0 + n1 v)/(d0 + d1 v). `determinant` is n0 d1 − n1 d0, free of cancellation. */
+function setInverseVariable(focus: v128, n0: v128, n1: v128, d0: v128, d1: v128, determinant: f64): void {
+  const inverse = divide(complex(1, 0), subtract(n0, multiply(focus, d0)));
+  base = multiply(subtract(d0, multiply(conjugate(focus), n0)), inverse);
+  bend = multiply(subtract(n1, multiply(focus, d1)), inverse);
+  slope = multiply(times(inverse, determinant * (1 - squaredModulus(focus))), inverse);
+}
+
+export function focusOf(flagged: usize): v128 {
+  const focus = sourceOf(flagged).focus;
+  return flagged & MIRRORED ? conjugate(focus) : focus;
+}
+
+/** The source's 1/v as a function of the target's v. */
+export function setAcross(flagged: usize, target: Ball): void {
+  const unit = 1 / sourceOf(flagged).radius;
+  const offset = times(subtract(target.center, centerOf(flagged)), unit);
+  const ratio = target.radius * unit;
+  const mirroredFocus = conjugate(target.focus);
+  const n0 = add(offset, times(target.focus, ratio));
+  const n1 = add(multiply(offset, mirroredFocus), complex(ratio, 0));
+  const determinant = -ratio * (1 - squaredModulus(target.focus));
+  setInverseVariable(focusOf(flagged), n0, n1, complex(1, 0), mirroredFocus, determinant);
+}
+
+/** The child's 1/v as a function of its cluster's 1/v. */
+export function setUpward(child: Ball, cluster: Ball): void {
+  const unit = 1 / cluster.radius;
+  const ratio = child.radius * unit;
+  const offset = times(subtract(cluster.center, child.center), unit);
+  setInverseVariable(child.focus, complex(1, 0), offset, complex(0, 0), complex(ratio, 0), ratio);
+}
+
+/** The cluster's v as a function of its child's v. */
+export function setDownward(cluster: Ball, child: Ball): void {
+  const unit = 1 / cluster.radius;
+  base = times(add(subtract(child.center, cluster.center), times(child.focus, child.radius)), unit);
+  slope = complex(child.radius * unit * (1 - squaredModulus(child.focus)), 0);
+  bend = conjugate(child.focus);
+}
+
+/** The largest |m(v)| for |v| ≤ 1. */
+export function largestValue(): f64 {
+  const scale = 1 / (1 - squaredModulus(bend));
+  return modulus(subtract(base, times(multiply(slope, conjugate(bend)), scale))) + modulus(slope) * scale;
+}
+
+/** Σ a_k x^k for k = 1 … terms. */
+export function sumSeries(series: usize, terms: i32, x: v128): v128 {
+  let sum = f64x2.splat(0);
+  for (let k = terms; k >= 1; k--) sum = multiply(add(sum, v128.load(term(series, k))), x);
+  return sum;
+}
+
+/**
+ * Adds the first `count` Taylor terms of Σ a_k m(v)^k (k = 1 … terms) to `output`. Horner's rule on whole series
+ * cannot overflow at any order, since |m| ≤ 1. With `mirrored`, each a_k is conjugated.
+ */
+export function addComposition(
+  series: usize,
+  terms: i32,
+  mirrored: bool,
+  output: usize,
+  count: i32,
+  work: usize,
+): void {
+  const end = term(work, count);
+  const byBase = base;
+  const bySlope = slope;
+  const byBend = bend;
+  clear(work, end);
+  for (let k = terms; k >= 1; k--) {
+    const coefficient = v128.load(term(series, k));
+    v128.store(work, add(v128.load(work), mirrored ? conjugate(coefficient) : coefficient));
+    let quotient = f64x2.splat(0);
+    for (let at = work; at < end; at += 16) {
+      const value = v128.load(at);
+      v128.store(at, add(multiply(value, byBase), multiply(quotient, bySlope)));
+      quotient = subtract(value, multiply(quotient, byBend));
+    }
+  }
+  for (let l = 0; l < count; l++)
+    v128.store(term(output, l), add(v128.load(term(output, l)), v128.load(term(work, l))));
+}

@@ -1,0 +1,107 @@
+// Checks a solution disk by disk, and turns the L₀ that it carries into the slit maps' constants.
+
+import { add, complex, conjugate, divide, laneSum, multiply, real, squaredModulus, subtract, times } from "../complex";
+import { larger, roughLog2, roughPower2, smaller } from "../scalars";
+import { sumSeries } from "./mobius";
+import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, Plan, report, seriesIn, taskRoot, term } from "./plan";
+import { focusPoint, uniformFlow } from "./vectors";
+
+/** Symmetry can make a term vanish, so this many of the last ones are looked at. */
+const TAIL_TERMS: i32 = 3;
+
+function squaredNorm(series: usize, order: i32): f64 {
+  let sum = f64x2.splat(0);
+  for (let k = 1; k <= order; k++) sum = add(sum, f64x2.mul(v128.load(term(series, k)), v128.load(term(series, k))));
+  return laneSum(sum);
+}
+
+/** The square of what the terms past the order add up to, if they go on falling by `ratio`. */
+function squaredTail(series: usize, order: i32, ratio: f64): f64 {
+  let largest: f64 = 0;
+  for (let k = max(2, order + 1 - TAIL_TERMS); k <= order; k++) {
+    largest = larger(largest, squaredModulus(v128.load(term(series, k)))) * ratio * ratio;
+  }
+  return largest / ((1 - ratio) * (1 - ratio));
+}
+
+/**
+ * Reports the largest tail relative to a bubble's true size, and the most by which a bubble is smaller than was assumed.
+ * With `mend`, disks whose tail is above `allowedTail` get a higher order, and shrunken bubbles their true size.
+ */
+export function audit(
+  task: i32,
+  _thread: i32,
+  plan: Plan,
+  vertical: usize,
+  horizontal: usize,
+  allowedTail: f64,
+  mend: bool,
+): void {
+  const root = taskRoot(plan, task);
+  let worstTail: f64 = 0;
+  let worstShrinkage: f64 = 1;
+  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
+    const disk = ballAt(at);
+    if (!isDisk(disk)) continue;
+    const ratio = roughPower2(-f64(disk.logDecay));
+    const first = seriesIn(vertical, disk);
+    const second = seriesIn(horizontal, disk);
+    const size = sqrt(smaller(squaredNorm(first, disk.order), squaredNorm(second, disk.order)));
+    const tail = sqrt(larger(squaredTail(first, disk.order, ratio), squaredTail(second, disk.order, ratio))) / size;
+    // The built-in max passes NaN on.
+    worstTail = max(worstTail, tail);
+    worstShrinkage = larger(worstShrinkage, disk.size / size);
+    if (!mend) continue;
+    if (tail > allowedTail)
+      disk.order += 1 + i32(smaller(2 * disk.order, roughLog2((2 * tail) / allowedTail) / disk.logDecay));
+    if (size < disk.size) disk.size = size;
+  }
+  report(plan, task, 0, worstTail);
+  report(plan, task, 1, worstShrinkage);
+}
+
+/** Has the next layout look again at how exact every ball must be. */
+export function markAllChanged(plan: Plan): void {
+  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) ballAt(at).changed = true;
+}
+
+function valueAtInfinity(disk: Ball, series: usize): v128 {
+  return disk.shifted ? sumSeries(series, disk.order, f64x2.neg(conjugate(disk.focus))) : f64x2.splat(0);
+}
+
+/** Reports the real part at (x, y) of the disks' series and of their mirror images. */
+export function sumAtPoint(task: i32, _thread: i32, plan: Plan, vector: usize, x: f64, y: f64): void {
+  const root = taskRoot(plan, task);
+  let sum: f64 = 0;
+  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
+    const disk = ballAt(at);
+    if (!isDisk(disk)) continue;
+    const series = seriesIn(vector, disk);
+    for (let side: f64 = -1; side <= 1; side += 2) {
+      const s = times(subtract(complex(x, side * y), disk.center), 1 / disk.radius);
+      const inverse = divide(subtract(complex(1, 0), multiply(conjugate(disk.focus), s)), subtract(s, disk.focus));
+      sum += real(subtract(sumSeries(series, disk.order, inverse), valueAtInfinity(disk, series)));
+    }
+  }
+  report(plan, task, 0, sum);
+}
+
+/** Turns each L₀ into a₀ with `sign` 1, and back with −1. `datum` is the real constant that the map has taken off. */
+export function convertConstants(task: i32, _thread: i32, plan: Plan, vector: usize, datum: f64, sign: f64): void {
+  const root = taskRoot(plan, task);
+  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
+    const disk = ballAt(at);
+    if (!isDisk(disk)) continue;
+    const series = seriesIn(vector, disk);
+    const rest = subtract(uniformFlow(plan, focusPoint(disk)), add(valueAtInfinity(disk, series), complex(datum, 0)));
+    v128.store(series, add(v128.load(series), times(rest, sign)));
+  }
+}
+
+export function copyFoci(disks: usize, count: i32, foci: usize): void {
+  for (let j = 0; j < count; j++) v128.store(foci + 16 * j, ballAt(load<usize>(disks + 4 * j)).focus);
+}
+
+export function smallestSize(plan: Plan): f64 {
+  return roughPower2(plan.root.logSize);
+}

@@ -1,0 +1,76 @@
+// The first half of a product: every ball's multipole series, and a bound on its terms.
+
+import { squaredModulus } from "../complex";
+import { larger, roughLog2, roughPower2 } from "../scalars";
+import { useScratch } from "./layout";
+import {
+  addressOf,
+  BALL_BYTES,
+  Ball,
+  ballAt,
+  endOf,
+  isDisk,
+  leftOf,
+  Plan,
+  rightOf,
+  seriesIn,
+  taskRoot,
+  term,
+} from "./plan";
+import { shiftUpward } from "./shifts";
+
+/** Dipoles too weak to matter one by one still add up, so no series is cut shorter than this. */
+const FEWEST_TERMS: i32 = 2;
+
+/** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
+export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
+  const negligible = roughPower2(2 * f64(logAllowed + ball.logReach - 2));
+  let terms = count;
+  while (terms > FEWEST_TERMS && squaredModulus(v128.load(term(ball.series, terms))) < negligible) terms--;
+  const growth = roughPower2(2 * f64(ball.logDecay));
+  let weight = growth;
+  let largest: f64 = 0;
+  for (let k = 1; k <= terms; k++) {
+    largest = larger(largest, weight * squaredModulus(v128.load(term(ball.series, k))));
+    weight *= growth;
+  }
+  // A slowly falling series has a long tail.
+  const tail = isDisk(ball) ? 1 + 1 / f64(ball.logDecay) : 1;
+  ball.terms = terms;
+  ball.logStrength = f32(roughLog2(largest * tail * tail) / 2);
+}
+
+function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {
+  const left = leftOf(cluster);
+  const right = rightOf(cluster);
+  const strongest = larger(left.logStrength, right.logStrength);
+  const needed = (strongest - logAllowed - cluster.logReach) / (rate + cluster.logDecay);
+  const terms = max(FEWEST_TERMS, min(cluster.order, i32(needed)));
+  shiftUpward(cluster, terms);
+  measureSeries(cluster, terms, logAllowed);
+}
+
+/** For one task's subtree. An error of 2^logAllowed times a bubble's size is allowed in each translation. */
+export function upward(task: i32, thread: i32, plan: Plan, vector: usize, logAllowed: f32, disksOnly: bool): void {
+  useScratch(plan, thread);
+  const root = taskRoot(plan, task);
+  const rate = f32(-roughLog2(plan.separation));
+  for (let at = endOf(root) - BALL_BYTES; at >= addressOf(root); at -= BALL_BYTES) {
+    const ball = ballAt(at);
+    if (isDisk(ball)) {
+      ball.series = seriesIn(vector, ball);
+      measureSeries(ball, ball.order, logAllowed);
+    } else if (!disksOnly) {
+      mergeChildren(ball, rate, logAllowed);
+    }
+  }
+}
+
+/** For the clusters above the tasks, from `cluster` down. */
+export function upwardAboveTasks(plan: Plan, cluster: Ball, logAllowed: f32): void {
+  if (cluster.diskCount <= plan.taskDisks) return;
+  useScratch(plan, 0);
+  upwardAboveTasks(plan, leftOf(cluster), logAllowed);
+  upwardAboveTasks(plan, rightOf(cluster), logAllowed);
+  mergeChildren(cluster, f32(-roughLog2(plan.separation)), logAllowed);
+}

@@ -1,0 +1,141 @@
+import type { Cpu } from "../../cpu/cpu.js";
+import type { Monitor } from "../../monitor.js";
+import type { Disks } from "../disks.js";
+import type { Solution } from "../slit-maps.js";
+import { DRIFT_SHARE, TAIL_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import type { Executor } from "./krylov.js";
+import { Plan } from "./plan.js";
+import { Systems } from "./systems.js";
+import { amendResiduals, carryOver, type Earlier, findChanges, largestMove, matchDisks } from "./warm-start.js";
+
+export interface MultipoleSettings {
+  tolerance: number;
+  cpu: Cpu;
+  makeExecutor: (plan: Plan) => Executor | Promise<Executor>;
+  monitor: Monitor;
+  start: Pick<Solution, "maps" | "warm"> | undefined;
+}
+
+const MOST_ROUNDS = 8;
+/** What f64 leaves of a well-conditioned solve. */
+const ROUNDING = 8 * Number.EPSILON;
+/**
+ * From a guess each map needs a Krylov space of its own, and two products to begin. That pays only if less than this
+ * share of the digits is left to gain.
+ */
+const DIGITS_WORTH_A_GUESS = 0.35;
+
+/** The last plan made on each CPU, for as long as its memory stands. */
+const lastPlans = new WeakMap<Cpu, Plan>();
+
+function planFor(disks: Disks, { cpu, tolerance, start }: MultipoleSettings): Plan {
+  const last = lastPlans.get(cpu);
+  lastPlans.delete(cpu);
+  return start && last?.follow(disks, tolerance) ? last : new Plan(cpu, disks, tolerance);
+}
+
+/** Loads an earlier solution if that saves work. Returns the error that its residuals do not show, if it did. */
+function loadStart(systems: Systems, start: MultipoleSettings["start"]): number | undefined {
+  const { plan } = systems;
+  if (!start?.warm || start.maps.disks.geometry !== plan.disks.geometry) return undefined;
+  const earlier = { maps: start.maps, warm: start.warm };
+  const origins = matchDisks(earlier.maps.disks, plan.disks);
+  const changes = earlier.warm.drift < DRIFT_SHARE * plan.tolerance && findChanges(plan, earlier, origins);
+  const guessError = () => Math.max(earlier.warm.error, largestMove(earlier.maps.disks, plan.disks));
+  if (!changes && guessError() > plan.tolerance ** (1 - DIGITS_WORTH_A_GUESS)) return undefined;
+  carryOver(systems, earlier, origins);
+  if (!changes) {
+    systems.recomputeResiduals();
+    return 0;
+  }
+  amendResiduals(systems, earlier, changes);
+  return earlier.warm.drift;
+}
+
+/** Copies the solution out of the CPU's memory. The systems are spent afterwards. */
+function collect({ plan, maps: systems }: Systems, drift: number, error: number): Earlier {
+  const { cpu, disks, count } = plan;
+  const datums = systems.map(({ solution }) => {
+    if (disks.datum) plan.run("sumAtPoint", solution, ...disks.datum);
+    const datum = disks.datum ? plan.sum(0) : 0;
+    plan.run("convertConstants", solution, datum, 1);
+    return datum;
+  });
+  const fociAt = cpu.allocate(16 * count);
+  cpu.kernels.copyFoci(plan.diskBalls, count, fociAt);
+  const [starts, orders] = [plan.starts, plan.orders].map((address) => cpu.words(address, count).slice());
+  const [vertical, horizontal] = systems.map(({ solution }) => plan.view(solution).slice());
+  const residuals = systems.map(({ residual }) => plan.view(residual).slice());
+  const maps = { disks, foci: cpu.doubles(fociAt, 2 * count).slice(), starts, orders, vertical, horizontal };
+  return { maps, warm: { residuals, datums, drift, error } };
+}
+
+/** The largest tail of any disk's series, and the most by which a bubble is smaller than the plan assumed. */
+function audit({ plan, maps }: Systems, mend: boolean): { tail: number; shrinkage: number } {
+  plan.run("audit", maps[0].solution, maps[1].solution, TAIL_SHARE * plan.tolerance, Number(mend));
+  return { tail: plan.largest(0), shrinkage: plan.largest(1) };
+}
+
+/** Raises the orders that fell short, and returns systems that hold the same solution. */
+function mend(systems: Systems): Systems {
+  const { plan } = systems;
+  const earlier = collect(systems, 0, 0);
+  audit(systems, true);
+  plan.cpu.kernels.gatherSizes(plan.record);
+  plan.cpu.kernels.markAllChanged(plan.record);
+  const mended = new Systems(plan);
+  mended.productSeconds = systems.productSeconds;
+  carryOver(mended, earlier, matchDisks(plan.disks, plan.disks));
+  return mended;
+}
+
+function withoutBubbles(disks: Disks): Solution {
+  const [doubles, words] = [new Float64Array(), new Uint32Array()];
+  const maps = { disks, foci: doubles, starts: words, orders: words, vertical: doubles, horizontal: doubles };
+  return { maps, errorEstimate: 0, unknowns: 0, refinements: 0, productSeconds: 0 };
+}
+
+/** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
+export async function solveByMultipole(disks: Disks, settings: MultipoleSettings): Promise<Solution> {
+  if (disks.circles.length === 0) return withoutBubbles(disks);
+  const { tolerance, monitor, makeExecutor } = settings;
+  const plan = planFor(disks, settings);
+  await monitor.checkpoint();
+  let systems = new Systems(plan);
+  let inherited = loadStart(systems, settings.start);
+  let executor = await makeExecutor(plan);
+  try {
+    for (let round = 0, lastEstimate = Infinity; ; round++) {
+      const error = await (inherited === undefined
+        ? systems.solveFromZero(executor, monitor)
+        : systems.correct(executor, monitor));
+      const drift = Math.hypot(inherited ?? 0, TRUNCATION_SHARE * tolerance);
+      const { tail, shrinkage } = audit(systems, false);
+      const mendable = shrinkage * (error + drift) + 2 * tail;
+      const errorEstimate = mendable + shrinkage * (plan.rounding + ROUNDING * plan.amplification);
+      const stuck = round === MOST_ROUNDS || !(mendable < lastEstimate);
+      if (mendable <= tolerance || stuck) {
+        lastPlans.set(settings.cpu, plan);
+        const { productSeconds } = systems;
+        const unknowns = 2 * (plan.slots - plan.count);
+        return {
+          ...collect(systems, Math.max(drift, tail), errorEstimate),
+          errorEstimate,
+          unknowns,
+          refinements: round,
+          productSeconds,
+        };
+      }
+      // While f32 noise is most of the error, tails are noise too.
+      if (error < tolerance || executor.noise === 0) {
+        executor.dispose();
+        systems = mend(systems);
+        executor = await makeExecutor(plan);
+      }
+      systems.recomputeResiduals();
+      [inherited, lastEstimate] = [0, mendable];
+    }
+  } finally {
+    executor.dispose();
+  }
+}

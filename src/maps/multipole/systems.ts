@@ -1,0 +1,118 @@
+// The slit conditions are (I − K) a = conj g for Φh and (I + K) a = −conj g for Φv, where K a = conj(T a) translates
+// every disk's series to all the others and g is the Taylor series of Ψ.
+
+import type { Address } from "../../cpu/kernels.js";
+import type { Monitor } from "../../monitor.js";
+import { SymmetricGmres } from "../../numerics/symmetric-gmres.js";
+import { ITERATION_SHARE } from "./budget.js";
+import { multiply } from "./cpu-executor.js";
+import type { Executor } from "./krylov.js";
+import type { Plan } from "./plan.js";
+
+export const SIGNS = { vertical: -1, horizontal: 1 } as const;
+
+/** One map's vectors. */
+export interface System {
+  sign: number;
+  solution: Address;
+  residual: Address;
+  directions: [newer: Address, older: Address];
+}
+
+/** A run that has not halved its error in this many steps never will. */
+const PATIENCE = 300;
+/** However loose the tolerance, a product keeps this relative accuracy, or K would not be symmetric enough. */
+const LOOSEST_PRODUCT = 1 / 32;
+/** A first guess at the factor by which each step lowers the error. */
+const TYPICAL_RATE = 0.3;
+const SLOWEST_RATE = 0.98;
+
+/** Both maps' linear systems on one layout of a plan. */
+export class Systems {
+  readonly plan: Plan;
+  /** The vertical map's, then the horizontal map's. */
+  readonly maps: System[];
+  productSeconds = 0;
+  readonly #basis: Address[];
+
+  constructor(plan: Plan) {
+    plan.layOut();
+    this.plan = plan;
+    this.maps = Object.values(SIGNS).map((sign) => ({
+      sign,
+      solution: plan.newVector(),
+      residual: plan.newVector(),
+      directions: [plan.newVector(), plan.newVector()],
+    }));
+    this.#basis = [plan.newVector(), plan.newVector()];
+  }
+
+  /** From solutions of zero the two residuals are opposite, so one Krylov space serves both maps. */
+  solveFromZero(executor: Executor, monitor: Monitor): Promise<number> {
+    for (const { solution, residual, sign } of this.maps) this.plan.run("force", solution, residual, sign);
+    return this.#reduce(this.maps, executor, monitor);
+  }
+
+  /** Goes on from the residuals as they stand. */
+  async correct(executor: Executor, monitor: Monitor): Promise<number> {
+    let error = 0;
+    for (const system of this.maps) error = Math.max(error, await this.#reduce([system], executor, monitor));
+    return error;
+  }
+
+  /** Computes the residuals and every L₀ afresh, in f64. */
+  recomputeResiduals(): void {
+    const began = performance.now();
+    for (const { solution, residual, sign } of this.maps) {
+      this.plan.run("force", solution, residual, sign);
+      multiply(this.plan, solution, residual, sign, 1, this.plan.linkError);
+    }
+    this.productSeconds += (performance.now() - began) / 1000;
+  }
+
+  /** Runs GMRES on systems whose residuals are equal but for their signs, and returns the error that is left. */
+  async #reduce(systems: System[], executor: Executor, monitor: Monitor): Promise<number> {
+    const { plan } = this;
+    const { amplification } = plan;
+    let [current, other] = this.#basis;
+    plan.run("combine", current, systems[0].residual, systems[0].residual, 0);
+    let [currentNorm, previousNorm] = [Math.sqrt(plan.sum(0)), 0];
+    const [firstNorm, firstWorst] = [currentNorm, Math.sqrt(plan.largest(1))];
+    // Until a step has shown how far the residual moves each bubble, assume that all of it falls on the smallest.
+    let error = (amplification * firstNorm) / plan.cpu.kernels.smallestSize(plan.record);
+    const noise = executor.noise * error;
+    const goal = Math.max(ITERATION_SHARE * plan.tolerance, executor.noise * firstWorst);
+    const solvers = systems.map(({ sign }) => new SymmetricGmres(sign, sign * systems[0].sign * firstNorm));
+    let [residual, worst, lastMove, rate] = [firstNorm, firstWorst, 0, TYPICAL_RATE];
+
+    for (let step = 1, best = error, bestStep = 0; error > goal && step - bestStep < PATIENCE; step++) {
+      // A basis vector enters the solution with about the weight of the residual, so later products may be rougher.
+      const allowed = (currentNorm / residual) * Math.min(plan.linkError / amplification, LOOSEST_PRODUCT * worst);
+      const stepsLeft = Math.log(goal / (step === 1 ? worst : error)) / Math.log(rate);
+      const began = performance.now();
+      const [alpha, beta] = await executor.step({ current, currentNorm, other, previousNorm, allowed, stepsLeft });
+      this.productSeconds += (performance.now() - began) / 1000;
+
+      let move = 0;
+      worst = 0;
+      systems.forEach((system, i) => {
+        const { fromBasis, fromNewer, fromOlder, step, shrink, fromNext } = solvers[i].absorb(alpha, beta);
+        const weights = [fromBasis / currentNorm, fromNewer, fromOlder, step, shrink, fromNext] as const;
+        plan.run("advance", current, other, ...system.directions, system.solution, system.residual, ...weights);
+        system.directions.reverse();
+        worst = Math.max(worst, Math.sqrt(plan.largest(0)));
+        move = Math.max(move, Math.sqrt(plan.largest(1)));
+      });
+      const lastResidual = residual;
+      residual = Math.max(...solvers.map((solver) => solver.residual));
+      rate = Math.min(SLOWEST_RATE, step === 1 ? residual / lastResidual : Math.sqrt((rate * residual) / lastResidual));
+      // The bubbles have yet to make the rest of a geometric series of moves.
+      const movesLeft = residual > 0 ? (Math.max(move, rate * lastMove) * rate) / (1 - rate) : 0;
+      error = Math.max(amplification * worst, movesLeft);
+      if (error < best / 2) [best, bestStep] = [error, step];
+      [current, other, previousNorm, currentNorm, lastMove] = [other, current, currentNorm, beta, move];
+      await monitor.iterate(error, plan.tolerance);
+    }
+    return error + noise;
+  }
+}
