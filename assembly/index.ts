@@ -17,6 +17,7 @@ export { listLinks } from "./multipole/links";
 export { chooseOrders } from "./multipole/orders";
 export { rateLinks } from "./multipole/rates";
 export { audit, convertConstants, copyFoci, markAllChanged, smallestSize, sumAtPoint } from "./multipole/results";
-export { buildTree, cutIntoTasks, gatherSizes, moveDisk } from "./multipole/tree";
+export { gatherSizes } from "./multipole/sizes";
+export { buildTree, cutIntoTasks, moveDisk } from "./multipole/tree";
 export { upward, upwardAboveTasks } from "./multipole/upward";
 export { advance, combine, force } from "./multipole/vectors";

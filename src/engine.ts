@@ -74,7 +74,10 @@ function diagnose(run: Run, method: Diagnostics["method"], solved: Omit<Solution
     warnings.push(`${missed}, with ${settings.nodes} nodes a circle. Raise nodes, or leave it out.`);
   } else if (!(errorEstimate <= SLACK * settings.tolerance)) {
     const remedy = "Loosen the tolerance, widen the narrowest gaps or enlarge the smallest circles.";
-    throw new SolveError("not-converged", `${missed}, and further work does not lower it. ${remedy}`);
+    throw new SolveError(
+      "not-converged",
+      `${missed}, and further work does not lower it. ${solved.cause ? `${solved.cause} ` : ""}${remedy}`,
+    );
   }
   if (cpu.threadFailure) warnings.push(`A worker thread did not start (${cpu.threadFailure}).`);
   monitor.finish();

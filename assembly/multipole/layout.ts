@@ -1,23 +1,8 @@
 // Where each series and each thread's working space lies.
 
 import { roughLog2 } from "../scalars";
-import {
-  addressOf,
-  BALL_BYTES,
-  Ball,
-  ballAt,
-  endOf,
-  isDisk,
-  leftOf,
-  linkAt,
-  MOST_CLUSTER_TERMS,
-  Plan,
-  rightOf,
-  sourceOf,
-} from "./plan";
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, MOST_CLUSTER_TERMS, Plan } from "./plan";
 
-/** A parent's targets are farther from its children, so errors there count this many bits less. */
-const BITS_PER_LEVEL: f32 = 0.75;
 /** The tree's peeled levels, and the halvings of more disks than memory holds. */
 const MOST_DEPTH: usize = 64;
 /** Kernels work on four terms at a time, and may run this far past the last. */
@@ -64,30 +49,14 @@ export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
   return slots;
 }
 
-function findReach(plan: Plan, ball: Ball, inherited: f32): void {
-  if (ball.changed) {
-    // Links come in pairs, so a ball's sources are also its targets.
-    ball.logReach = ball.logSize;
-    for (let i = ball.firstLink; i < ball.endLink; i++) {
-      const logSize = sourceOf(linkAt(plan, i).source).logSize;
-      if (logSize < ball.logReach) ball.logReach = logSize;
-    }
-  }
-  if (inherited < ball.logReach) ball.logReach = inherited;
-  ball.changed = false;
-  ball.retuned = false;
-  if (isDisk(ball)) return;
-  findReach(plan, leftOf(ball), ball.logReach + BITS_PER_LEVEL);
-  findReach(plan, rightOf(ball), ball.logReach + BITS_PER_LEVEL);
-}
-
 /** Lays the clusters' series out from `from`, which must be the top of memory, and returns the bytes that they take. */
 export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
-  findReach(plan, plan.root, Infinity);
   const rate = -roughLog2(plan.separation);
   let bytes: f64 = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const cluster = ballAt(at);
+    cluster.changed = false;
+    cluster.retuned = false;
     if (isDisk(cluster)) continue;
     const bits = roughLog2(cluster.size / allowed) - cluster.logReach;
     cluster.order = max(2, min(MOST_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.logDecay)) + 1));

@@ -2,9 +2,22 @@
 // like ρ^k, ρ being the largest |v| of the limit points that it shares with its neighbours.
 
 import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../complex";
-import { larger, roughLog2 } from "../scalars";
+import { larger, roughLog2, roughPower2 } from "../scalars";
 import { centerOf } from "./links";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, linkAt, Plan, report, sourceOf, taskRoot } from "./plan";
+import {
+  addressOf,
+  BALL_BYTES,
+  Ball,
+  ballAt,
+  bubbleSize,
+  endOf,
+  isDisk,
+  linkAt,
+  Plan,
+  report,
+  sourceOf,
+  taskRoot,
+} from "./plan";
 
 const LEAST_ORDER: f64 = 2;
 /** More than any limit, and within i32. */
@@ -15,6 +28,10 @@ const FOCUS_FROM_ORDER: f64 = 64;
 const FOCUS_STEPS: i32 = 60;
 /** About how strongly the sources beyond a disk's own links act on it. */
 const FAR_AMPLITUDE: f64 = 0.25;
+/** A neighbour feels a term's slope as well as its value. */
+const NEIGHBOUR_MARGIN: f64 = 4;
+/** Two disks whose radii add up to less than this share of their distance are hardly coupled. */
+const NEAR_PAIR: f64 = 0.3;
 /** The decay is a little slower than ρ^k at first. */
 const DECAY_SHARE: f64 = 0.9;
 /** A position cannot be more exact than this share of its distance from the origin. */
@@ -50,49 +67,66 @@ function channelEnd(disk: Ball): v128 {
   return times(disk.center, -disk.radius / squaredModulus(disk.center));
 }
 
-/** Raises the order until terms amplitude·ρ^k sum to less than the tolerance. */
-function demand(amplitude: f64, rho: f64, logTolerance: f64): void {
-  const needed = (roughLog2(amplitude / (1 - rho)) - logTolerance) / -roughLog2(rho) - 1;
+/** Raises the order until terms amplitude·(ρ·reach)^k sum to less than the tolerance. */
+function demand(amplitude: f64, rho: f64, reach: f64, logTolerance: f64): void {
+  const needed = (roughLog2(amplitude / (1 - rho * reach)) - logTolerance) / -roughLog2(rho * reach) - 1;
   if (!(needed > order)) return;
   order = needed;
   ratio = rho;
 }
 
-function predictOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
+/** |v| at the worst of the points with |s| = `ratio`. */
+function worstVariable(ratio: f64, shift: f64): f64 {
+  return (ratio + shift) / (1 + ratio * shift);
+}
+
+/**
+ * Demands enough terms for each cause of them, if their sum counts `weight` times at a place where |1/v| is `reach`.
+ * Returns the largest |1/v| at which another bubble feels them.
+ */
+function demandForEachCause(plan: Plan, disk: Ball, weight: f64, reach: f64, logTolerance: f64): f64 {
   const focus = disk.focus;
   const shift = modulus(focus);
-  order = 0;
-  ratio = 0.5;
-  if (disk.shifted) demand(1, shift, logTolerance);
-  if (plan.isChannel) demand(1, modulus(variableAt(channelEnd(disk), focus)), logTolerance);
-  demand(FAR_AMPLITUDE, (disk.farRatio + shift) / (1 + disk.farRatio * shift), logTolerance);
+  let nearest = worstVariable(disk.farRatio, shift);
+  demand(FAR_AMPLITUDE * weight, nearest, reach, logTolerance);
+  if (disk.shifted) demand(weight, shift, reach, logTolerance);
+  if (plan.isChannel) demand(weight, modulus(variableAt(channelEnd(disk), focus)), reach, logTolerance);
 
-  let smallestNeighbour = disk.logSize;
   for (let i = disk.firstLink; i < disk.endLink; i++) {
     const flagged = linkAt(plan, i).source;
     const source = sourceOf(flagged);
     const distance = modulus(subtract(centerOf(flagged), disk.center));
-    const rho = limitRatio(disk.radius, source.radius, distance);
-    const amplitude = (source.size * source.radius) / (disk.size * distance);
-    demand(amplitude, disk.shifted ? modulus(variableAt(limitPoint(disk, flagged), focus)) : rho, logTolerance);
-    if (source.logSize < smallestNeighbour) smallestNeighbour = source.logSize;
-    if (!isDisk(source) || source.radius + disk.radius < 0.3 * distance) continue;
+    const centered = limitRatio(disk.radius, source.radius, distance);
+    const rho = disk.shifted ? modulus(variableAt(limitPoint(disk, flagged), focus)) : centered;
+    demand((weight * source.size * source.radius) / (disk.size * distance), rho, reach, logTolerance);
+    // A disk's response lies around its limit point; a cluster's members may be anywhere in its ball.
+    nearest = larger(nearest, isDisk(source) ? rho : worstVariable(disk.radius / (distance - source.radius), shift));
+    if (!isDisk(source) || source.radius + disk.radius < NEAR_PAIR * distance) continue;
     // The largest eigenvalue of the pair on its own, and what the rounding of their centres does to this disk.
-    const eigenvalue = rho * limitRatio(source.radius, disk.radius, distance);
+    const eigenvalue = centered * limitRatio(source.radius, disk.radius, distance);
     coupling = larger(coupling, eigenvalue);
-    const blur = (f64.EPSILON * modulus(disk.center)) / distance;
-    rounding = larger(rounding, (blur * eigenvalue) / ((1 - eigenvalue) * (1 - eigenvalue)));
+    const blur = (f64.EPSILON * modulus(disk.center)) / (2 * sqrt(source.radius * disk.radius));
+    rounding = larger(rounding, (blur * eigenvalue * sqrt(eigenvalue)) / ((1 - eigenvalue) * (1 - eigenvalue)));
   }
+  return nearest;
+}
 
-  // A term that this bubble can do without may still displace a much smaller one beside it.
-  const ownOrder = order;
-  for (let i = disk.firstLink; i < disk.endLink && smallestNeighbour < disk.logSize - 3; i++) {
-    const flagged = linkAt(plan, i).source;
-    const source = sourceOf(flagged);
-    const nearness = disk.radius / (modulus(subtract(centerOf(flagged), disk.center)) - source.radius);
-    const rate = -roughLog2((nearness + shift) / (1 + nearness * shift));
-    const excess = disk.logSize - source.logSize - rate * (ownOrder + 1);
-    order = larger(order, ownOrder + excess / (rate - roughLog2(ratio)));
+/** A term that a bubble can do without may still matter to a much smaller one, of size 2^logSize. */
+function demandForOthers(plan: Plan, disk: Ball, logSize: f64, reach: f64, logTolerance: f64): void {
+  const weight = (NEIGHBOUR_MARGIN * disk.size) / roughPower2(logSize);
+  if (roughLog2(weight * disk.share) + order * roughLog2(reach) > 0)
+    demandForEachCause(plan, disk, weight, reach, logTolerance);
+}
+
+function predictOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
+  order = 0;
+  ratio = 0.5;
+  const nearest = demandForEachCause(plan, disk, 1 / disk.share, 1, logTolerance);
+  demandForOthers(plan, disk, disk.logReach, nearest, logTolerance);
+  if (plan.hasDatum) {
+    // An error in the value there moves every bubble.
+    const reflected = divide(complex(disk.radius, 0), conjugate(subtract(plan.datum, disk.center)));
+    demandForOthers(plan, disk, plan.root.logSize, modulus(variableAt(reflected, disk.focus)), logTolerance);
   }
   return min(HUGE_ORDER, larger(LEAST_ORDER, ceil(order)));
 }
@@ -138,10 +172,17 @@ function hasChangedSource(plan: Plan, disk: Ball): bool {
 }
 
 /**
- * Gives each changed disk its focus and order, and raises the orders of their neighbours as far as needed. Reports the
- * strongest coupling of two disks, and the largest error that rounding causes.
+ * Gives each changed disk its focus and order, and likewise a neighbour that needs a higher one now. With `raiseOnly`,
+ * every disk keeps its focus. Reports the strongest coupling of two disks, and the largest error that rounding causes.
  */
-export function chooseOrders(task: i32, _thread: i32, plan: Plan, tolerance: f64, allowedTail: f64): void {
+export function chooseOrders(
+  task: i32,
+  _thread: i32,
+  plan: Plan,
+  tolerance: f64,
+  allowedTail: f64,
+  raiseOnly: bool,
+): void {
   const root = taskRoot(plan, task);
   const logTolerance = roughLog2(allowedTail);
   coupling = 0;
@@ -149,15 +190,17 @@ export function chooseOrders(task: i32, _thread: i32, plan: Plan, tolerance: f64
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
-    if (!disk.changed) {
-      disk.retuned = hasChangedSource(plan, disk) && predictOrder(plan, disk, logTolerance) > disk.order;
+    if (raiseOnly || !disk.changed) {
+      disk.retuned = (raiseOnly || hasChangedSource(plan, disk)) && predictOrder(plan, disk, logTolerance) > disk.order;
       if (!disk.retuned) continue;
     }
-    disk.order = i32(chooseFocusAndOrder(plan, disk, logTolerance));
+    disk.order = i32(
+      raiseOnly ? predictOrder(plan, disk, logTolerance) : chooseFocusAndOrder(plan, disk, logTolerance),
+    );
     disk.logDecay = f32(-DECAY_SHARE * roughLog2(larger(ratio, 0.01)));
     const distance = modulus(disk.center);
     const position = plan.isChannel ? 1 + abs(roughLog2(distance)) : distance + disk.radius;
-    disk.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * disk.size)));
+    disk.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * bubbleSize(disk))));
   }
   report(plan, task, 0, coupling);
   report(plan, task, 1, rounding);

@@ -24,9 +24,11 @@ export class Ball {
   logReach: f32;
   firstLink: u32;
   endLink: u32;
+  /** The share of `size` that a bubble is known to have, if neighbours flatten it. */
+  share: f32;
   /** The b of a disk's variable v = (s − b)/(1 − b̄s), where s = (u − center)/radius. */
   focus: v128;
-  /** For a disk its bubble's size; for a cluster, roughly its first multipole term. */
+  /** For a disk its bubble's size if it were alone; for a cluster, roughly its first multipole term. */
   size: f64;
   order: i32;
   /** A disk's slot 0 in the vectors, counted in complex numbers. */
@@ -65,6 +67,9 @@ export const RATE_UNIT: f32 = 1.0 / 2048;
 
 @unmanaged
 export class Plan {
+  /** The point at which the maps' real constant is fixed, if it is not at infinity. */
+  datum: v128;
+  hasDatum: bool;
   root: Ball;
   links: usize;
   /** The root of each task's subtree. */
@@ -99,6 +104,11 @@ export function linkAt(plan: Plan, index: u32): Link {
 
 export function isDisk(ball: Ball): bool {
   return ball.diskCount === 1;
+}
+
+/** What a disk's errors are measured against. */
+export function bubbleSize(disk: Ball): f64 {
+  return disk.size * disk.share;
 }
 
 export function leftOf(cluster: Ball): Ball {

@@ -3,15 +3,29 @@
 import { add, complex, conjugate, divide, laneSum, multiply, real, squaredModulus, subtract, times } from "../complex";
 import { larger, roughLog2, roughPower2, smaller } from "../scalars";
 import { sumSeries } from "./mobius";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, Plan, report, seriesIn, taskRoot, term } from "./plan";
+import {
+  addressOf,
+  BALL_BYTES,
+  Ball,
+  ballAt,
+  bubbleSize,
+  endOf,
+  isDisk,
+  Plan,
+  report,
+  seriesIn,
+  taskRoot,
+  term,
+} from "./plan";
 import { focusPoint, uniformFlow } from "./vectors";
 
 /** Symmetry can make a term vanish, so this many of the last ones are looked at. */
 const TAIL_TERMS: i32 = 3;
 
-function squaredNorm(series: usize, order: i32): f64 {
+function innerProduct(first: usize, second: usize, order: i32): f64 {
   let sum = f64x2.splat(0);
-  for (let k = 1; k <= order; k++) sum = add(sum, f64x2.mul(v128.load(term(series, k)), v128.load(term(series, k))));
+  for (let k = 1; k <= order; k++)
+    sum = add(sum, times(f64x2.mul(v128.load(term(first, k)), v128.load(term(second, k))), k));
   return laneSum(sum);
 }
 
@@ -25,7 +39,8 @@ function squaredTail(series: usize, order: i32, ratio: f64): f64 {
 }
 
 /**
- * Reports the largest tail relative to a bubble's true size, and the most by which a bubble is smaller than was assumed.
+ * Reports the largest tail relative to a bubble's true size, and the most by which a bubble is smaller than was assumed,
+ * the most by which one is smaller than it would be alone, and which that is.
  * With `mend`, disks whose tail is above `allowedTail` get a higher order, and shrunken bubbles their true size.
  */
 export function audit(
@@ -40,24 +55,35 @@ export function audit(
   const root = taskRoot(plan, task);
   let worstTail: f64 = 0;
   let worstShrinkage: f64 = 1;
+  let worstFlattening: f64 = 1;
+  let flattest = 0;
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
     const ratio = roughPower2(-f64(disk.logDecay));
     const first = seriesIn(vertical, disk);
     const second = seriesIn(horizontal, disk);
-    const size = sqrt(smaller(squaredNorm(first, disk.order), squaredNorm(second, disk.order)));
-    const tail = sqrt(larger(squaredTail(first, disk.order, ratio), squaredTail(second, disk.order, ratio))) / size;
+    // An error in the area counts against the bubble's thickness, which a large neighbour can make tiny.
+    const area = abs(innerProduct(first, second, disk.order));
+    const length = sqrt(larger(innerProduct(first, first, disk.order), innerProduct(second, second, disk.order)));
+    const thickness = area / length;
+    // The centroid of a sliver slides along it more easily still.
+    const size = thickness * smaller(1, 2 * sqrt(thickness / length));
+    const tail = sqrt(larger(squaredTail(first, disk.order, ratio), squaredTail(second, disk.order, ratio)) / area);
     // The built-in max passes NaN on.
     worstTail = max(worstTail, tail);
-    worstShrinkage = larger(worstShrinkage, disk.size / size);
+    worstShrinkage = larger(worstShrinkage, bubbleSize(disk) / size);
+    if (disk.size / thickness > worstFlattening) flattest = disk.disk;
+    worstFlattening = larger(worstFlattening, disk.size / thickness);
     if (!mend) continue;
     if (tail > allowedTail)
       disk.order += 1 + i32(smaller(2 * disk.order, roughLog2((2 * tail) / allowedTail) / disk.logDecay));
-    if (size < disk.size) disk.size = size;
+    disk.share = f32(smaller(disk.share, larger(size / disk.size, f64.EPSILON / allowedTail)));
   }
   report(plan, task, 0, worstTail);
   report(plan, task, 1, worstShrinkage);
+  report(plan, task, 2, worstFlattening);
+  report(plan, task, 3, flattest);
 }
 
 /** Has the next layout look again at how exact every ball must be. */

@@ -1,5 +1,5 @@
 import { add, complex, imaginary, modulus, real, subtract, times } from "../complex";
-import { larger, roughLog2, smaller } from "../scalars";
+import { larger, roughLog2 } from "../scalars";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, Plan, rightOf } from "./plan";
 
 /** A disk's singularities lie within about this share of its radius. Only the speed depends on the guess. */
@@ -57,6 +57,7 @@ export function placeDisk(plan: Plan, ball: Ball, center: v128, radius: f64): vo
   ball.center = center;
   ball.radius = radius;
   ball.size = plan.isChannel ? ((2 / Math.PI) * radius) / modulus(center) : radius;
+  ball.share = 1;
   ball.changed = true;
 }
 
@@ -103,21 +104,6 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
   }
   build(plan, leftOf(ball), first, leftCount, depth + 1, disks);
   build(plan, rightOf(ball), first + usize(leftCount) * ITEM_BYTES, count - leftCount, depth + 1, disks);
-}
-
-/** Gives each cluster its size, and every ball that of its smallest bubble. */
-export function gatherSizes(plan: Plan): void {
-  for (let at = endOf(plan.root) - BALL_BYTES; at >= addressOf(plan.root); at -= BALL_BYTES) {
-    const ball = ballAt(at);
-    if (isDisk(ball)) {
-      ball.logSize = f32(roughLog2(ball.size));
-      continue;
-    }
-    const left = leftOf(ball);
-    const right = rightOf(ball);
-    ball.size = (left.size * left.radius + right.size * right.radius) / ball.radius;
-    ball.logSize = f32(smaller(left.logSize, right.logSize));
-  }
 }
 
 /**

@@ -15,7 +15,20 @@ import {
   times,
 } from "../complex";
 import { larger } from "../scalars";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, Plan, report, seriesIn, taskRoot, term } from "./plan";
+import {
+  addressOf,
+  BALL_BYTES,
+  Ball,
+  ballAt,
+  bubbleSize,
+  endOf,
+  isDisk,
+  Plan,
+  report,
+  seriesIn,
+  taskRoot,
+  term,
+} from "./plan";
 
 /** The point u at which a disk's variable is 0. */
 export function focusPoint(disk: Ball): v128 {
@@ -80,7 +93,7 @@ export function combine(
       sum = add(sum, f64x2.mul(weight, f64x2.mul(value, value)));
     }
     total += laneSum(sum);
-    worst = larger(worst, laneSum(sum) / (disk.size * disk.size));
+    worst = larger(worst, laneSum(sum) / (bubbleSize(disk) * bubbleSize(disk)));
   }
   report(plan, task, 0, total);
   report(plan, task, 1, worst);
@@ -130,7 +143,7 @@ export function advance(
       v128.store(residual + offset, value);
       squares = add(squares, f64x2.mul(value, value));
     }
-    const perSize = 1 / (disk.size * disk.size);
+    const perSize = 1 / (bubbleSize(disk) * bubbleSize(disk));
     const scale = f64(disk.positionScale);
     worstResidual = larger(worstResidual, laneSum(squares) * perSize);
     worstMove = larger(worstMove, (squaredModulus(v128.load(older + first)) * perSize) / (scale * scale));

@@ -9,7 +9,7 @@ type Flag = number;
 export interface ParallelKernels {
   cauchySum(sources: Address, sourceCount: number, blocks: Address, blockCount: number, sums: Address): void;
 
-  chooseOrders(plan: Address, tolerance: number, allowedTail: number): void;
+  chooseOrders(plan: Address, tolerance: number, allowedTail: number, raiseOnly: Flag): void;
   rateLinks(plan: Address): void;
   upward(plan: Address, vector: Address, logAllowed: number, disksOnly: Flag): void;
   downward(plan: Address, vector: Address, result: Address, scale: number, keep: number, logAllowed: number): void;
@@ -56,7 +56,7 @@ interface SerialKernels {
     items: Address,
     walls: number,
   ): void;
-  gatherSizes(plan: Address): void;
+  gatherSizes(plan: Address, datumX: number, datumY: number): void;
   moveDisk(plan: Address, disk: Address, x: number, y: number, radius: number): void;
   cutIntoTasks(plan: Address, taskDisks: number, tasks: Address, results: Address): number;
   listLinks(

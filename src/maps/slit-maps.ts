@@ -37,6 +37,8 @@ export interface Solution {
   warm?: WarmState;
   /** The largest error to expect in any bubble, relative to its size. */
   errorEstimate: number;
+  /** A sentence on what sets that error, if one thing does. */
+  cause?: string;
   /** Real unknowns in each map's linear system. */
   unknowns: number;
   /** Restarts of GMRES from a residual computed in f64. */

@@ -2,7 +2,7 @@ import type { Cpu } from "../../cpu/cpu.js";
 import type { Monitor } from "../../monitor.js";
 import type { Disks } from "../disks.js";
 import type { Solution } from "../slit-maps.js";
-import { DRIFT_SHARE, TAIL_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { DRIFT_SHARE, TRUNCATION_SHARE } from "./budget.js";
 import type { Executor } from "./krylov.js";
 import { Plan } from "./plan.js";
 import { Systems } from "./systems.js";
@@ -18,7 +18,9 @@ export interface MultipoleSettings {
 
 const MOST_ROUNDS = 8;
 /** What f64 leaves of a well-conditioned solve. */
-const ROUNDING = 8 * Number.EPSILON;
+const ROUNDING = 4 * Number.EPSILON;
+/** A bubble flattened this much is worth naming when a tolerance is missed. */
+const FLAT = 100;
 /**
  * From a guess each map needs a Krylov space of its own, and two products to begin. That pays only if less than this
  * share of the digits is left to gain.
@@ -70,19 +72,12 @@ function collect({ plan, maps: systems }: Systems, drift: number, error: number)
   return { maps, warm: { residuals, datums, drift, error } };
 }
 
-/** The largest tail of any disk's series, and the most by which a bubble is smaller than the plan assumed. */
-function audit({ plan, maps }: Systems, mend: boolean): { tail: number; shrinkage: number } {
-  plan.run("audit", maps[0].solution, maps[1].solution, TAIL_SHARE * plan.tolerance, Number(mend));
-  return { tail: plan.largest(0), shrinkage: plan.largest(1) };
-}
-
 /** Raises the orders that fell short, and returns systems that hold the same solution. */
 function mend(systems: Systems): Systems {
   const { plan } = systems;
   const earlier = collect(systems, 0, 0);
-  audit(systems, true);
-  plan.cpu.kernels.gatherSizes(plan.record);
-  plan.cpu.kernels.markAllChanged(plan.record);
+  systems.audit(true);
+  plan.retune();
   const mended = new Systems(plan);
   mended.productSeconds = systems.productSeconds;
   carryOver(mended, earlier, matchDisks(plan.disks, plan.disks));
@@ -110,10 +105,15 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
         ? systems.solveFromZero(executor, monitor)
         : systems.correct(executor, monitor));
       const drift = Math.hypot(inherited ?? 0, TRUNCATION_SHARE * tolerance);
-      const { tail, shrinkage } = audit(systems, false);
-      const mendable = shrinkage * (error + drift) + 2 * tail;
-      const errorEstimate = mendable + shrinkage * (plan.rounding + ROUNDING * plan.amplification);
-      const stuck = round === MOST_ROUNDS || !(mendable < lastEstimate);
+      const { tail, shrinkage, flattening, flattest } = systems.audit();
+      // The three are independent, and seldom peak on the same bubble.
+      const mendable = Math.hypot(shrinkage * error, Math.sqrt(shrinkage) * drift, tail);
+      const errorEstimate = mendable + plan.rounding + ROUNDING * (flattening + plan.amplification);
+      const cause =
+        flattening > FLAT
+          ? `Its neighbours flatten bubble ${flattest} to ${(1 / flattening).toExponential(0)} of its size.`
+          : undefined;
+      const stuck = round === MOST_ROUNDS || !(mendable < lastEstimate / 2);
       if (mendable <= tolerance || stuck) {
         lastPlans.set(settings.cpu, plan);
         const { productSeconds } = systems;
@@ -124,6 +124,7 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
           unknowns,
           refinements: round,
           productSeconds,
+          cause,
         };
       }
       // While f32 noise is most of the error, tails are noise too.

@@ -7,12 +7,12 @@ import { LINK_SHARE, TAIL_SHARE } from "./budget.js";
 
 // These follow assembly/multipole/.
 export const BALL_BYTES = 112;
-const PLAN_BYTES = 64;
+const PLAN_BYTES = 128;
 const LINK_BYTES = 8;
 const ITEM_BYTES = 32;
 const RESULT_DOUBLES = 8;
 
-/** Clusters are linked when their radius is at most this share of the distance. Measured best from 1e-4 to 1e-12. */
+/** Clusters are linked when their radius is at most this share of the distance. The cost is flat from 0.45 to 0.55. */
 const SEPARATION = 0.5;
 const LINKS_PER_DISK = 48;
 /** One translation at this order takes about a tenth of a second. */
@@ -89,7 +89,10 @@ export class Plan {
     const { cpu } = this;
     const [before, after] = [this.disks.circles, disks.circles];
     const alike =
-      disks.geometry === this.disks.geometry && after.length === before.length && tolerance === this.tolerance;
+      disks.geometry === this.disks.geometry &&
+      String(disks.datum) === String(this.disks.datum) &&
+      after.length === before.length &&
+      tolerance === this.tolerance;
     if (!alike || cpu.generation !== this.#generation) return false;
     const balls = cpu.words(this.diskBalls, this.count);
     for (let i = 0, moved = 0; i < after.length; i += 3) {
@@ -99,6 +102,12 @@ export class Plan {
     }
     this.disks = disks;
     return this.#tune();
+  }
+
+  /** Raises the orders for bubbles that an audit has found smaller than assumed. */
+  retune(): void {
+    this.cpu.kernels.markAllChanged(this.record);
+    this.#tune(true);
   }
 
   /** Numbers the disks' terms and frees every vector. Call it after any change of orders. */
@@ -146,6 +155,13 @@ export class Plan {
     return largest;
   }
 
+  /** What the task with the largest value in one slot reported in another. */
+  besideLargest(slot: number, other: number): number {
+    const results = this.cpu.doubles(this.#results, RESULT_DOUBLES * this.#taskCount);
+    const largest = this.largest(slot);
+    return results[results.findIndex((value, i) => i % RESULT_DOUBLES === slot && value === largest) - slot + other];
+  }
+
   #buildTree(): void {
     const { cpu, count } = this;
     const circles = cpu.store(this.disks.circles);
@@ -183,9 +199,9 @@ export class Plan {
   }
 
   /** Returns whether the links still keep their distances. */
-  #tune(): boolean {
-    this.cpu.kernels.gatherSizes(this.record);
-    this.run("chooseOrders", this.tolerance, TAIL_SHARE * this.tolerance);
+  #tune(raiseOnly = false): boolean {
+    this.cpu.kernels.gatherSizes(this.record, ...(this.disks.datum ?? [Infinity, 0]));
+    this.run("chooseOrders", this.tolerance, TAIL_SHARE * this.tolerance, Number(raiseOnly));
     this.amplification = Math.max(this.amplification, 1 / (1 - this.largest(0)));
     this.rounding = Math.max(this.rounding, this.largest(1));
     this.run("rateLinks");

@@ -4,7 +4,7 @@
 import type { Address } from "../../cpu/kernels.js";
 import type { Monitor } from "../../monitor.js";
 import { SymmetricGmres } from "../../numerics/symmetric-gmres.js";
-import { ITERATION_SHARE } from "./budget.js";
+import { ITERATION_SHARE, TAIL_SHARE } from "./budget.js";
 import { multiply } from "./cpu-executor.js";
 import type { Executor } from "./krylov.js";
 import type { Plan } from "./plan.js";
@@ -17,6 +17,16 @@ export interface System {
   solution: Address;
   residual: Address;
   directions: [newer: Address, older: Address];
+}
+
+export interface Audit {
+  /** The most that any disk's series leaves out, relative to its bubble's size. */
+  tail: number;
+  /** The most by which a bubble is smaller than the plan assumes. */
+  shrinkage: number;
+  /** The most by which a bubble is smaller than it would be alone, and which bubble that is. */
+  flattening: number;
+  flattest: number;
 }
 
 /** A run that has not halved its error in this many steps never will. */
@@ -70,6 +80,18 @@ export class Systems {
     this.productSeconds += (performance.now() - began) / 1000;
   }
 
+  /** With `mend`, the plan takes higher orders and the bubbles' true sizes, and these systems are spent. */
+  audit(mend = false): Audit {
+    const { plan, maps } = this;
+    plan.run("audit", maps[0].solution, maps[1].solution, TAIL_SHARE * plan.tolerance, Number(mend));
+    return {
+      tail: plan.largest(0),
+      shrinkage: plan.largest(1),
+      flattening: plan.largest(2),
+      flattest: plan.besideLargest(2, 3),
+    };
+  }
+
   /** Runs GMRES on systems whose residuals are equal but for their signs, and returns the error that is left. */
   async #reduce(systems: System[], executor: Executor, monitor: Monitor): Promise<number> {
     const { plan } = this;
@@ -81,7 +103,9 @@ export class Systems {
     // Until a step has shown how far the residual moves each bubble, assume that all of it falls on the smallest.
     let error = (amplification * firstNorm) / plan.cpu.kernels.smallestSize(plan.record);
     const noise = executor.noise * error;
-    const goal = Math.max(ITERATION_SHARE * plan.tolerance, executor.noise * firstWorst);
+    const goalFor = (shrinkage: number) =>
+      Math.max((ITERATION_SHARE * plan.tolerance) / shrinkage, executor.noise * firstWorst);
+    let goal = goalFor(1);
     const solvers = systems.map(({ sign }) => new SymmetricGmres(sign, sign * systems[0].sign * firstNorm));
     let [residual, worst, lastMove, rate] = [firstNorm, firstWorst, 0, TYPICAL_RATE];
 
@@ -109,6 +133,8 @@ export class Systems {
       // The bubbles have yet to make the rest of a geometric series of moves.
       const movesLeft = residual > 0 ? (Math.max(move, rate * lastMove) * rate) / (1 - rate) : 0;
       error = Math.max(amplification * worst, movesLeft);
+      // Only now is it known how small the bubbles really are.
+      if (error <= goal) goal = goalFor(this.audit().shrinkage);
       if (error < best / 2) [best, bestStep] = [error, step];
       [current, other, previousNorm, currentNorm, lastMove] = [other, current, currentNorm, beta, move];
       await monitor.iterate(error, plan.tolerance);

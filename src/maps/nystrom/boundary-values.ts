@@ -88,12 +88,21 @@ function spectralTail(samples: Float64Array): number {
   return 2 * largestDeviation(spectrum(samples).subarray(2 * Math.max(2, top - 1), 2 * top + 2));
 }
 
-/** A quarter of the length of circle j's slit, which is the radius of a round bubble. */
-function slitSize(contour: Contour, values: Float64Array, angle: number, j: number): number {
+/** Where each node of circle j lies along its slit, from the mean. */
+function alongSlit(contour: Contour, values: Float64Array, angle: number, j: number): Float64Array {
   const [cos, sin] = unit(angle);
   const pairs = values.subarray(2 * contour.starts[j], 2 * contour.starts[j + 1]);
   const along = new Float64Array(pairs.length / 2).map((_, t) => cos * pairs[2 * t] + sin * pairs[2 * t + 1]);
-  return largestDeviation(along, mean(along)) / 2;
+  const middle = mean(along);
+  return along.map((position) => position - middle);
+}
+
+/** What errors count against: a quarter of one slit's length, or half the thickness of the bubble that two make. */
+function thickness([first, second]: Float64Array[]): number {
+  if (!second) return largestDeviation(first) / 2;
+  const next = (t: number) => (t + 1) % first.length;
+  const area = first.reduce((sum, x, t) => sum + (x * second[next(t)] - second[t] * first[next(t)]) / 2, 0);
+  return Math.abs(area) / (2 * Math.PI * Math.max(largestDeviation(first), largestDeviation(second)));
 }
 
 /** One solve with given node counts. `errors` are for each circle, relative to its bubble's size. */
@@ -139,10 +148,9 @@ async function solveOn(
       const ofEachMap = solved.map(({ density, level, residual }, i) => {
         const [levels, own] = [onCircle(contour, level, j), (nodal: Float64Array) => onCircle(contour, nodal, j)];
         const tail = Math.max(spectralTail(own(density)), spectralTail(own(forcings[i])));
-        const error = Math.max(largestDeviation(levels, mean(levels)), largestDeviation(own(residual)), tail);
-        return error / slitSize(contour, values[i], angles[i][j], j);
+        return Math.max(largestDeviation(levels, mean(levels)), largestDeviation(own(residual)), tail);
       });
-      return Math.max(...ofEachMap);
+      return Math.max(...ofEachMap) / thickness(values.map((map, i) => alongSlit(contour, map, angles[i][j], j)));
     });
     return { contour, disturbances, values, errors, refinements, productSeconds };
   } finally {
