@@ -16,8 +16,13 @@ export { layOutClusters, layOutDisks, scratchBytesOf, setScratch } from "./multi
 export { listLinks } from "./multipole/links";
 export { chooseOrders } from "./multipole/orders";
 export { rateLinks } from "./multipole/rates";
-export { audit, convertConstants, copyFoci, markAllChanged, smallestSize, sumAtPoint } from "./multipole/results";
+export { audit, convertConstants, copyFoci, markAllChanged, sumAtPoint } from "./multipole/results";
 export { gatherSizes } from "./multipole/sizes";
 export { buildTree, cutIntoTasks, moveDisk } from "./multipole/tree";
 export { upward, upwardAboveTasks } from "./multipole/upward";
 export { advance, combine, force } from "./multipole/vectors";
+
+/** Far quicker than a typed array's fill when memory is shared. */
+export function clearBytes(address: usize, bytes: usize): void {
+  memory.fill(address, 0, bytes);
+}

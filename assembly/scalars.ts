@@ -29,3 +29,15 @@ export function roughPower2(x: f64): f64 {
   const scale = reinterpret<f64>(reinterpret<i64>(whole + (4503599627370496 + 1023)) << 52);
   return scale * (1 + part * (Math.LN2 + part * (0.2324 + part * 0.0744)));
 }
+
+// The next two read an f64's bits as its logarithm. They are within a tenth of a bit, and take no time.
+
+export function crudeLog2(x: f64): f32 {
+  return f32(i32(reinterpret<i64>(x) >> 32) - 0x3ff00000) * f32(1.0 / 0x100000);
+}
+
+/** For x from −1000 to 1000. */
+export function crudePower2(x: f32): f64 {
+  const bits = i32x4.extract_lane(i32x4.trunc_sat_f32x4_s(f32x4.splat(x * 0x100000)), 0);
+  return reinterpret<f64>(i64(bits + 0x3ff00000) << 32);
+}

@@ -117,7 +117,7 @@ class LocalEngine implements Engine {
       const { maps, warm, ...solved } = await (method === "nystrom"
         ? solveByNystrom(scene.domain, nystromSettings(run))
         : solveByMultipole(disksOf(scene.domain), multipoleSettings(run)));
-      const shapes = { scene, maps, warm, measures: measureBubbles(maps) };
+      const shapes = { scene, maps, warm, measures: measureBubbles(maps, settings.tolerance) };
       return new Flow(shapes, scene.speed, diagnose(run, method, solved));
     });
   }

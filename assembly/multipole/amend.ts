@@ -17,6 +17,7 @@ import {
   MIRRORED,
   Plan,
   seriesIn,
+  setDecay,
   taskRoot,
   term,
 } from "./plan";
@@ -81,9 +82,9 @@ export function makeGhost(
   ghost.shifted = focusX !== 0 || focusY !== 0;
   ghost.series = series;
   ghost.diskCount = 0;
-  ghost.logDecay = 0;
+  setDecay(ghost, 0);
   ghost.logReach = 0;
-  measureSeries(ghost, order, -1000);
+  measureSeries(ghost, order, -400);
 }
 
 let links: usize = 0;

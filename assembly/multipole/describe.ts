@@ -130,7 +130,8 @@ export function describeDownward(
   for (let i = target.firstLink; i < target.endLink; i++) {
     const link = linkAt(plan, i);
     const source = sourceOf(link.source);
-    const bits = smaller(MOST_BITS, roughLog2(source.size) - target.logReach - logAllowed) + source.logDecay;
+    const bits =
+      smaller(MOST_BITS, roughLog2(source.size) - target.logReach - logAllowed) + source.logDecay + source.logTail;
     const rate = max(f64(RATE_UNIT), link.sourceRate * f64(RATE_UNIT) - (smooth ? 0 : f64(source.logDecay)));
     const terms = max(1, min(shaderOrder(source), i32(bits / rate)));
     const scale = magnification(plan, source);

@@ -1,7 +1,7 @@
 // The second half of a product: each disk's local series L, and from it K a = conj L.
 
 import { add, conjugate, laneSum, squaredModulus, times } from "../complex";
-import { clear, roughPower2 } from "../scalars";
+import { clear, crudePower2 } from "../scalars";
 import { gather } from "./gather";
 import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
 import { addComposition, setDownward } from "./mobius";
@@ -85,7 +85,7 @@ function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usiz
     finishDisk(ball, count);
     return;
   }
-  const negligible = roughPower2(2 * f64(logAllowed + ball.logReach - 1));
+  const negligible = crudePower2(2 * (logAllowed + ball.logReach - 1));
   while (count > 2 && squaredModulus(v128.load(term(local, count - 1))) < negligible) count--;
   const left = leftOf(ball);
   const right = rightOf(ball);

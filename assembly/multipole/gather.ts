@@ -11,6 +11,7 @@ import { translatePair } from "./translate";
 @unmanaged
 class Job {
   source: usize;
+  rates: u32;
   sourceTerms: i32;
   targetTerms: i32;
 }
@@ -18,18 +19,26 @@ class Job {
 const JOB_BYTES: usize = 16;
 const LINKS_PER_BATCH: usize = QUEUE_BYTES / JOB_BYTES;
 
-/** Truncates without the range checks of a scalar conversion. */
-function floorOf(value: f32): i32 {
-  return reinterpret<i32>(value + (8388608 - 0.5)) - 0x4b000000;
+/** Sets a job's term counts, before any cap, and returns them in lanes 0 and 1. */
+function countTerms(job: Job, logAllowed: f32): v128 {
+  const rates = f32x4.convert_i32x4_s(
+    i32x4.extend_low_i16x8_u(v128.load32_splat(changetype<usize>(job), offsetof<Job>("rates"))),
+  );
+  const bits = f32x4.splat((sourceOf(job.source).logStrength - logAllowed) / RATE_UNIT);
+  // bits/sourceRate, and (bits − sourceRate + targetRate)/targetRate.
+  const counts = f32x4.div(f32x4.add(bits, f32x4.sub(rates, v128.shuffle<f32>(rates, rates, 0, 0, 0, 0))), rates);
+  v128.store64_lane(changetype<usize>(job), i32x4.trunc_sat_f32x4_s(counts), 0, offsetof<Job>("sourceTerms"));
+  return counts;
 }
 
-function addShifted(target: Ball, job: Job, local: usize): void {
+function addShifted(target: Ball, job: Job, local: usize, capacity: i32): void {
   const source = sourceOf(job.source);
+  const terms = min(source.terms, job.sourceTerms);
   const mirrored = (job.source & MIRRORED) !== 0;
   setAcross(job.source, target);
-  addComposition(source.series, job.sourceTerms, mirrored, local, job.targetTerms, workSpace);
+  addComposition(source.series, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
   // Each disk's part of the map vanishes at infinity, as a cluster's series does.
-  const atInfinity = sumSeries(source.series, job.sourceTerms, f64x2.neg(conjugate(source.focus)));
+  const atInfinity = sumSeries(source.series, terms, f64x2.neg(conjugate(source.focus)));
   v128.store(local, subtract(v128.load(local), mirrored ? conjugate(atInfinity) : atInfinity));
 }
 
@@ -50,39 +59,43 @@ export function gather(
   let cleared = 0;
   for (let batch = from; batch < to; batch += LINKS_PER_BATCH * LINK_BYTES) {
     const batchEnd = min(to, batch + LINKS_PER_BATCH * LINK_BYTES);
-    let queueEnd = queue;
-    let most = 0;
+    // Whether a link matters is a coin toss, so it is decided without a branch.
+    const first = queue;
+    let queueEnd = first;
     for (let at = batch; at < batchEnd; at += LINK_BYTES) {
       const link = changetype<Link>(at);
-      const source = sourceOf(link.source);
-      const sourceRate = f32(i32(link.sourceRate));
-      const bits = (source.logStrength - logAllowed) * (1 / RATE_UNIT);
-      if (bits <= sourceRate) continue;
       const job = changetype<Job>(queueEnd);
       job.source = link.source;
-      job.sourceTerms = min(source.terms, max(1, floorOf(bits / sourceRate)));
-      job.targetTerms = min(capacity, floorOf(1 + (bits - sourceRate) / f32(i32(link.targetRate))));
-      most = max(most, job.targetTerms);
-      queueEnd += JOB_BYTES;
+      job.rates = load<u32>(at, offsetof<Link>("sourceRate"));
+      const bits = sourceOf(link.source).logStrength - logAllowed;
+      queueEnd += usize(bits > f32(i32(link.sourceRate)) * RATE_UNIT) * JOB_BYTES;
     }
+    if (queueEnd === first) continue;
 
-    const padded = (most + 3) & ~3;
+    let most = f32x4.splat(0);
+    for (let at = first; at < queueEnd; at += JOB_BYTES)
+      most = f32x4.pmax(most, countTerms(changetype<Job>(at), logAllowed));
+
+    const padded = (min(capacity, i32x4.extract_lane(i32x4.trunc_sat_f32x4_s(most), 1)) + 3) & ~3;
     clear(laneSums + 32 * cleared, laneSums + 32 * padded);
     cleared = max(cleared, padded);
     clear(term(local, terms), term(local, min(capacity, padded)));
     terms = max(terms, min(capacity, padded));
 
-    for (let at = queue; at < queueEnd; at += JOB_BYTES) {
+    for (let at = first; at < queueEnd; at += JOB_BYTES) {
       const job = changetype<Job>(at);
       if (job.source & SHIFTED) {
-        addShifted(target, job, local);
+        addShifted(target, job, local, capacity);
         continue;
       }
       const next = changetype<Job>(at + JOB_BYTES);
       const paired = at + JOB_BYTES < queueEnd && !(next.source & SHIFTED);
       const partner = paired ? next : job;
-      const sourceTerms = max(job.sourceTerms, partner.sourceTerms);
-      const targetTerms = max(job.targetTerms, partner.targetTerms);
+      const sourceTerms = max(
+        min(job.sourceTerms, sourceOf(job.source).terms),
+        min(partner.sourceTerms, sourceOf(partner.source).terms),
+      );
+      const targetTerms = min(capacity, max(job.targetTerms, partner.targetTerms));
       translatePair(
         target,
         job.source,

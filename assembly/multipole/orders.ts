@@ -15,6 +15,7 @@ import {
   linkAt,
   Plan,
   report,
+  setDecay,
   sourceOf,
   taskRoot,
 } from "./plan";
@@ -197,7 +198,7 @@ export function chooseOrders(
     disk.order = i32(
       raiseOnly ? predictOrder(plan, disk, logTolerance) : chooseFocusAndOrder(plan, disk, logTolerance),
     );
-    disk.logDecay = f32(-DECAY_SHARE * roughLog2(larger(ratio, 0.01)));
+    setDecay(disk, -DECAY_SHARE * roughLog2(larger(ratio, 0.01)));
     const distance = modulus(disk.center);
     const position = plan.isChannel ? 1 + abs(roughLog2(distance)) : distance + disk.radius;
     disk.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * bubbleSize(disk))));

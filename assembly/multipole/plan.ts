@@ -1,5 +1,7 @@
 // The records that every multipole kernel shares. A series is a run of complex numbers whose slot 0 is the constant.
 
+import { roughLog2, roughPower2 } from "../scalars";
+
 /** The most terms in a cluster's expansions. The scaled shifts stay within f64's range up to here. */
 export const MOST_CLUSTER_TERMS: i32 = 96;
 
@@ -45,9 +47,12 @@ export class Ball {
   retuned: bool;
   /** Whether a disk differs from the one in the earlier solution. */
   moved: bool;
+  /** 4^logDecay, and the bits that the tail of so slow a series adds to a term. */
+  growth: f32;
+  logTail: f32;
 }
 
-export const BALL_BYTES: usize = 112;
+export const BALL_BYTES: usize = 128;
 
 /** A translation from a source ball to the target that owns the link. */
 @unmanaged
@@ -104,6 +109,12 @@ export function linkAt(plan: Plan, index: u32): Link {
 
 export function isDisk(ball: Ball): bool {
   return ball.diskCount === 1;
+}
+
+export function setDecay(ball: Ball, logDecay: f64): void {
+  ball.logDecay = f32(logDecay);
+  ball.growth = f32(roughPower2(2 * logDecay));
+  ball.logTail = isDisk(ball) ? f32(roughLog2(1 + 1 / logDecay)) : 0;
 }
 
 /** What a disk's errors are measured against. */

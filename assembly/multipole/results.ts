@@ -1,7 +1,7 @@
 // Checks a solution disk by disk, and turns the L₀ that it carries into the slit maps' constants.
 
 import { add, complex, conjugate, divide, laneSum, multiply, real, squaredModulus, subtract, times } from "../complex";
-import { larger, roughLog2, roughPower2, smaller } from "../scalars";
+import { larger, roughLog2, smaller } from "../scalars";
 import { sumSeries } from "./mobius";
 import {
   addressOf,
@@ -21,13 +21,6 @@ import { focusPoint, uniformFlow } from "./vectors";
 
 /** Symmetry can make a term vanish, so this many of the last ones are looked at. */
 const TAIL_TERMS: i32 = 3;
-
-function innerProduct(first: usize, second: usize, order: i32): f64 {
-  let sum = f64x2.splat(0);
-  for (let k = 1; k <= order; k++)
-    sum = add(sum, times(f64x2.mul(v128.load(term(first, k)), v128.load(term(second, k))), k));
-  return laneSum(sum);
-}
 
 /** The square of what the terms past the order add up to, if they go on falling by `ratio`. */
 function squaredTail(series: usize, order: i32, ratio: f64): f64 {
@@ -60,12 +53,22 @@ export function audit(
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
-    const ratio = roughPower2(-f64(disk.logDecay));
+    const ratio = 1 / sqrt(f64(disk.growth));
     const first = seriesIn(vertical, disk);
     const second = seriesIn(horizontal, disk);
+    let mixed = f64x2.splat(0);
+    let firstSquares = mixed;
+    let secondSquares = mixed;
+    for (let k = 1; k <= disk.order; k++) {
+      const a = v128.load(term(first, k));
+      const b = v128.load(term(second, k));
+      mixed = add(mixed, times(f64x2.mul(a, b), k));
+      firstSquares = add(firstSquares, f64x2.mul(a, a));
+      secondSquares = add(secondSquares, f64x2.mul(b, b));
+    }
     // An error in the area counts against the bubble's thickness, which a large neighbour can make tiny.
-    const area = abs(innerProduct(first, second, disk.order));
-    const length = sqrt(larger(innerProduct(first, first, disk.order), innerProduct(second, second, disk.order)));
+    const area = abs(laneSum(mixed));
+    const length = sqrt(larger(laneSum(firstSquares), laneSum(secondSquares)));
     const thickness = area / length;
     // The centroid of a sliver slides along it more easily still.
     const size = thickness * smaller(1, 2 * sqrt(thickness / length));
@@ -126,8 +129,4 @@ export function convertConstants(task: i32, _thread: i32, plan: Plan, vector: us
 
 export function copyFoci(disks: usize, count: i32, foci: usize): void {
   for (let j = 0; j < count; j++) v128.store(foci + 16 * j, ballAt(load<usize>(disks + 4 * j)).focus);
-}
-
-export function smallestSize(plan: Plan): f64 {
-  return roughPower2(plan.root.logSize);
 }

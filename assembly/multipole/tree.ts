@@ -1,6 +1,6 @@
 import { add, complex, imaginary, modulus, real, subtract, times } from "../complex";
 import { larger, roughLog2 } from "../scalars";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, Plan, rightOf } from "./plan";
+import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, Plan, rightOf, setDecay } from "./plan";
 
 /** A disk's singularities lie within about this share of its radius. Only the speed depends on the guess. */
 const TYPICAL_CORE: f64 = 0.45;
@@ -92,7 +92,7 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
   }
   ball.center = center;
   ball.radius = real(reaches);
-  ball.logDecay = f32(roughLog2(real(reaches) / imaginary(reaches)));
+  setDecay(ball, roughLog2(real(reaches) / imaginary(reaches)));
 
   let leftCount = count >> 1;
   if (count >= FEWEST_TO_PEEL && depth < DEEPEST_PEEL && itemAt(largest).radius > DOMINANT_SHARE * ball.radius) {

@@ -1,7 +1,7 @@
 // The first half of a product: every ball's multipole series, and a bound on its terms.
 
-import { squaredModulus } from "../complex";
-import { larger, roughLog2, roughPower2 } from "../scalars";
+import { laneSum, squaredModulus, times } from "../complex";
+import { crudeLog2, crudePower2, larger, roughLog2 } from "../scalars";
 import { useScratch } from "./layout";
 import {
   addressOf,
@@ -24,20 +24,19 @@ const FEWEST_TERMS: i32 = 2;
 
 /** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
 export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
-  const negligible = roughPower2(2 * f64(logAllowed + ball.logReach - 2));
+  const negligible = crudePower2(2 * (logAllowed + ball.logReach - 2));
   let terms = count;
   while (terms > FEWEST_TERMS && squaredModulus(v128.load(term(ball.series, terms))) < negligible) terms--;
-  const growth = roughPower2(2 * f64(ball.logDecay));
-  let weight = growth;
-  let largest: f64 = 0;
+  const growth = f64(ball.growth);
+  let weight = f64x2.splat(growth);
+  let largest = f64x2.splat(0);
   for (let k = 1; k <= terms; k++) {
-    largest = larger(largest, weight * squaredModulus(v128.load(term(ball.series, k))));
-    weight *= growth;
+    const value = v128.load(term(ball.series, k));
+    largest = f64x2.pmax(largest, f64x2.mul(weight, f64x2.mul(value, value)));
+    weight = times(weight, growth);
   }
-  // A slowly falling series has a long tail.
-  const tail = isDisk(ball) ? 1 + 1 / f64(ball.logDecay) : 1;
   ball.terms = terms;
-  ball.logStrength = f32(roughLog2(largest * tail * tail) / 2);
+  ball.logStrength = crudeLog2(laneSum(largest)) / 2 + ball.logTail;
 }
 
 function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {

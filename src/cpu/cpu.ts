@@ -1,7 +1,7 @@
 import { SolveError } from "../errors.js";
 import { shared, single } from "./binary.js";
 import type { Address, Kernels, ParallelKernels } from "./kernels.js";
-import { Team } from "./team.js";
+import { MOST_TASKS, Team } from "./team.js";
 
 const PAGE_BYTES = 65536;
 const MOST_PAGES = 65536;
@@ -97,7 +97,7 @@ export class Cpu {
 
   allocateZeros(bytes: number): Address {
     const address = this.allocate(bytes);
-    this.words(address, bytes / 4).fill(0);
+    this.kernels.clearBytes(address, bytes);
     return address;
   }
 
@@ -125,7 +125,7 @@ export class Cpu {
   ): void {
     const kernel = this.kernels[name] as (...values: number[]) => void;
     const runHere = (task: number) => kernel(task, 0, ...values);
-    if (this.threads === 1 || taskCount <= 1) {
+    if (this.threads === 1 || taskCount <= 1 || taskCount > MOST_TASKS) {
       for (let task = 0; task < taskCount; task++) runHere(task);
       return;
     }

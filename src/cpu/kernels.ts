@@ -47,6 +47,8 @@ export interface ParallelKernels {
 
 /** An address that one of these returns is signed: pass it on, but do not index with it. */
 interface SerialKernels {
+  clearBytes(address: Address, bytes: number): void;
+
   buildTree(
     plan: Address,
     balls: Address,
@@ -74,7 +76,6 @@ interface SerialKernels {
   markAllChanged(plan: Address): void;
   upwardAboveTasks(plan: Address, root: Address, logAllowed: number): void;
   copyFoci(disks: Address, count: number, foci: Address): void;
-  smallestSize(plan: Address): number;
 
   carry(
     vector: Address,

@@ -1,13 +1,16 @@
 import { messageOf, SolveError } from "../errors.js";
 
-/** Slots of the control block, as 32-bit integers. The kernel's arguments follow as doubles. */
-const UNCLAIMED = 0;
-const FINISHED = 1;
-const KERNEL = 2;
+// The control block: 32-bit slots, then the kernel's arguments as doubles, then a flag for each unclaimed task.
+const JOB = 0;
+const KERNEL = 1;
+const TASK_COUNT = 2;
 const ARGUMENT_COUNT = 3;
 const FAILED = 4;
-const CONTROL_BYTES = 64;
-const MOST_ARGUMENTS = 32;
+/** In a cache line of its own, since the calling thread spins on it. */
+const FINISHED = 16;
+const ARGUMENTS_BYTE = 128;
+const UNCLAIMED_BYTE = 384;
+export const MOST_TASKS = 2 ** 16;
 
 /** Products follow each other within microseconds, and waking a sleeping thread takes longer than that. */
 const SPINS_BEFORE_SLEEP = 100_000;
@@ -16,22 +19,27 @@ const GIVE_UP_AFTER_MS = 60_000;
 
 // Plain text, so that no bundler can lose it or rewrite it.
 const WORKER_SOURCE = `
-function serve({ module, memory, block, thread }) {
+function serve({ module, memory, block, thread, threads }) {
   const kernels = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports);
   const control = new Int32Array(block);
-  const values = new Float64Array(block, ${CONTROL_BYTES});
-  for (let spins = 0; ; ) {
-    const left = Atomics.load(control, ${UNCLAIMED});
-    if (left === 0) {
-      if (++spins > ${SPINS_BEFORE_SLEEP}) Atomics.wait(control, ${UNCLAIMED}, 0);
-    } else if (Atomics.compareExchange(control, ${UNCLAIMED}, left, left - 1) === left) {
+  const values = new Float64Array(block, ${ARGUMENTS_BYTE});
+  const unclaimed = new Int32Array(block, ${UNCLAIMED_BYTE});
+  for (let job = 0; ; ) {
+    for (let spins = 0; spins < ${SPINS_BEFORE_SLEEP} && Atomics.load(control, ${JOB}) === job; spins++);
+    Atomics.wait(control, ${JOB}, job);
+    job = Atomics.load(control, ${JOB});
+    const count = control[${TASK_COUNT}];
+    for (let i = 0; i < count; i++) {
+      const task = (Math.floor((thread * count) / threads) + i) % count;
+      if (Atomics.exchange(unclaimed, task, 0) === 0) continue;
       try {
-        kernels[control[${KERNEL}]](left - 1, thread, ...values.subarray(0, control[${ARGUMENT_COUNT}]));
+        const call = [task, thread];
+        for (let k = 0; k < control[${ARGUMENT_COUNT}]; k++) call.push(values[k]);
+        kernels[control[${KERNEL}]](...call);
       } catch {
         Atomics.store(control, ${FAILED}, 1);
       }
       Atomics.add(control, ${FINISHED}, 1);
-      spins = 0;
     }
   }
 }
@@ -60,7 +68,8 @@ function startHelper(onError: (message: string) => void): Helper {
 
 /**
  * Worker threads that share the kernels' memory. Tasks are claimed one by one, and the calling thread claims them
- * too, so it never waits for a worker that is still starting or that failed to start.
+ * too, so it never waits for a worker that is still starting or that failed to start. Each thread begins at its own
+ * share of the tasks, which keeps their data in its cache from one kernel to the next.
  */
 export class Team {
   /** Why a worker could not start, if one could not. */
@@ -68,18 +77,20 @@ export class Team {
   readonly #helpers: Helper[] = [];
   readonly #control: Int32Array;
   readonly #values: Float64Array;
+  readonly #unclaimed: Int32Array;
 
   constructor(module: WebAssembly.Module, memory: WebAssembly.Memory, threads: number) {
-    const block = new SharedArrayBuffer(CONTROL_BYTES + 8 * MOST_ARGUMENTS);
+    const block = new SharedArrayBuffer(UNCLAIMED_BYTE + 4 * MOST_TASKS);
     this.#control = new Int32Array(block);
-    this.#values = new Float64Array(block, CONTROL_BYTES);
+    this.#values = new Float64Array(block, ARGUMENTS_BYTE);
+    this.#unclaimed = new Int32Array(block, UNCLAIMED_BYTE);
     try {
       for (let thread = 1; thread < threads; thread++) {
         const helper = startHelper((message) => {
           this.failure = message;
         });
         this.#helpers.push(helper);
-        helper.postMessage({ module, memory, block, thread });
+        helper.postMessage({ module, memory, block, thread, threads });
       }
     } catch (error) {
       this.failure = messageOf(error);
@@ -94,18 +105,22 @@ export class Team {
     control[ARGUMENT_COUNT] = values.length;
     control[FINISHED] = 0;
     control[FAILED] = 0;
-    Atomics.store(control, UNCLAIMED, taskCount);
-    Atomics.notify(control, UNCLAIMED);
+    control[TASK_COUNT] = taskCount;
+    for (let task = 0; task < taskCount; task++) Atomics.store(this.#unclaimed, task, 1);
+    Atomics.add(control, JOB, 1);
+    Atomics.notify(control, JOB);
 
     let othersTasks = taskCount;
-    for (let left = taskCount; left > 0; left = Atomics.load(control, UNCLAIMED)) {
-      if (Atomics.compareExchange(control, UNCLAIMED, left, left - 1) !== left) continue;
-      runHere(left - 1);
+    for (let task = 0; task < taskCount; task++) {
+      if (Atomics.exchange(this.#unclaimed, task, 0) === 0) continue;
+      runHere(task);
       othersTasks--;
     }
     // A page's main thread may not sleep, so spin; what is left is one task at most for each worker.
     const deadline = performance.now() + GIVE_UP_AFTER_MS;
-    while (Atomics.load(control, FINISHED) < othersTasks && performance.now() < deadline);
+    for (let spins = 1; Atomics.load(control, FINISHED) < othersTasks; spins++) {
+      if (spins % SPINS_BEFORE_SLEEP === 0 && performance.now() > deadline) break;
+    }
     if (Atomics.load(control, FINISHED) < othersTasks || control[FAILED]) {
       throw new SolveError("device", "A worker thread failed. Make a new engine, with threads: 1 if it happens again.");
     }

@@ -4,8 +4,8 @@
 
 import type { SlitMaps } from "../maps/slit-maps.js";
 
-/** Coefficients this far below the first do not change a centroid in f64, since they count only in products. */
-const NEGLIGIBLE_SQUARED = 1e-19;
+/** Terms count in a centroid only in products, so those whose square is this far below the tolerance do not. */
+const NEGLIGIBLE_SHARE = 1e-2;
 
 export interface UnitMeasures {
   /** The area within (X, Y). */
@@ -15,24 +15,32 @@ export interface UnitMeasures {
   verticalCenters: Float64Array;
 }
 
-export function measureBubbles({ starts, orders, horizontal: h, vertical: v }: SlitMaps): UnitMeasures {
+export function measureBubbles(
+  { starts, orders, horizontal: h, vertical: v }: SlitMaps,
+  tolerance: number,
+): UnitMeasures {
   const areas = new Float64Array(orders.length);
   const horizontalCenters = new Float64Array(2 * orders.length);
   const verticalCenters = new Float64Array(2 * orders.length);
   for (let bubble = 0; bubble < orders.length; bubble++) {
-    const base = 2 * starts[bubble];
-    const floor = NEGLIGIBLE_SQUARED * (h[base + 2] ** 2 + h[base + 3] ** 2 + v[base + 2] ** 2 + v[base + 3] ** 2);
+    // As 32-bit integers, or every index would go through floating point.
+    const base = starts[bubble] << 1;
+    const order = orders[bubble] | 0;
     let area = 0;
+    for (let n = 1, at = base + 2; n <= order; n++, at += 2) area -= n * (h[at] * v[at] + h[at + 1] * v[at + 1]);
+    let last = order;
+    for (let at = base + 2 * last - 2; last > 2; last--, at -= 2) {
+      const squares = h[at] * h[at] + h[at + 1] * h[at + 1] + v[at] * v[at] + v[at + 1] * v[at + 1];
+      if (last * last * squares > NEGLIGIBLE_SHARE * tolerance * area) break;
+    }
     let momentX = 0;
     let momentY = 0;
-    for (let n = 1; n <= orders[bubble]; n++) {
+    for (let n = 2; n <= last; n++) {
       const at = base + 2 * n;
       const hRe = h[at];
       const hIm = h[at + 1];
       const vRe = v[at];
       const vIm = v[at + 1];
-      area -= n * (hRe * vRe + hIm * vIm);
-      if (hRe * hRe + hIm * hIm + vRe * vRe + vIm * vIm < floor) continue;
       // Each pair of modes j + k = n meets mode n in ∮ X² dY and ∮ Y² dX.
       for (let k = 1; k < n; k++) {
         const atK = base + 2 * k;

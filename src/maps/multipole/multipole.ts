@@ -51,7 +51,7 @@ function loadStart(systems: Systems, start: MultipoleSettings["start"]): number 
     return 0;
   }
   amendResiduals(systems, earlier, changes);
-  return earlier.warm.drift;
+  return systems.worthCorrecting() ? earlier.warm.drift : undefined;
 }
 
 /** Copies the solution out of the CPU's memory. The systems are spent afterwards. */
@@ -100,7 +100,8 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
   let inherited = loadStart(systems, settings.start);
   let executor = await makeExecutor(plan);
   try {
-    for (let round = 0, lastEstimate = Infinity; ; round++) {
+    const estimates: number[] = [];
+    for (let round = 0; ; round++) {
       const error = await (inherited === undefined
         ? systems.solveFromZero(executor, monitor)
         : systems.correct(executor, monitor));
@@ -113,7 +114,8 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
         flattening > FLAT
           ? `Its neighbours flatten bubble ${flattest} to ${(1 / flattening).toExponential(0)} of its size.`
           : undefined;
-      const stuck = round === MOST_ROUNDS || !(mendable < lastEstimate / 2);
+      // One round may only find out how small a bubble is, so two must pass without gain.
+      const stuck = round === MOST_ROUNDS || !(mendable < (estimates.at(-2) ?? Infinity) / 2);
       if (mendable <= tolerance || stuck) {
         lastPlans.set(settings.cpu, plan);
         const { productSeconds } = systems;
@@ -134,7 +136,8 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
         executor = await makeExecutor(plan);
       }
       systems.recomputeResiduals();
-      [inherited, lastEstimate] = [0, mendable];
+      inherited = 0;
+      estimates.push(mendable);
     }
   } finally {
     executor.dispose();

@@ -6,7 +6,7 @@ import type { Disks } from "../disks.js";
 import { LINK_SHARE, TAIL_SHARE } from "./budget.js";
 
 // These follow assembly/multipole/.
-export const BALL_BYTES = 112;
+export const BALL_BYTES = 128;
 const PLAN_BYTES = 128;
 const LINK_BYTES = 8;
 const ITEM_BYTES = 32;

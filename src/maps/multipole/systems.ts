@@ -33,6 +33,8 @@ export interface Audit {
 const PATIENCE = 300;
 /** However loose the tolerance, a product keeps this relative accuracy, or K would not be symmetric enough. */
 const LOOSEST_PRODUCT = 1 / 32;
+/** A little over 1/√2, because a correction is local and so its products are cheaper. */
+const DIGITS_WORTH_CORRECTING = 0.75;
 /** A first guess at the factor by which each step lowers the error. */
 const TYPICAL_RATE = 0.3;
 const SLOWEST_RATE = 0.98;
@@ -59,15 +61,31 @@ export class Systems {
 
   /** From solutions of zero the two residuals are opposite, so one Krylov space serves both maps. */
   solveFromZero(executor: Executor, monitor: Monitor): Promise<number> {
-    for (const { solution, residual, sign } of this.maps) this.plan.run("force", solution, residual, sign);
+    for (const { solution, residual, sign } of this.maps) {
+      this.plan.cpu.kernels.clearBytes(solution, 16 * this.plan.slots);
+      this.plan.run("force", solution, residual, sign);
+    }
     return this.#reduce(this.maps, executor, monitor);
   }
 
   /** Goes on from the residuals as they stand. */
   async correct(executor: Executor, monitor: Monitor): Promise<number> {
     let error = 0;
-    for (const system of this.maps) error = Math.max(error, await this.#reduce([system], executor, monitor));
+    const { shrinkage } = this.audit();
+    for (const system of this.maps) error = Math.max(error, await this.#reduce([system], executor, monitor, shrinkage));
     return error;
+  }
+
+  /**
+   * Whether going on is quicker than starting from zero. It takes a Krylov space for each map, and the cost of one
+   * grows with the square of the digits to gain.
+   */
+  worthCorrecting(): boolean {
+    const { solution, residual } = this.maps[1];
+    const [cold, warm] = [solution, residual].map((vector) =>
+      Math.max(0, Math.log(this.#loadBasis(vector).felt / this.plan.linkError)),
+    );
+    return warm < DIGITS_WORTH_CORRECTING * cold;
   }
 
   /** Computes the residuals and every L₀ afresh, in f64. */
@@ -92,20 +110,25 @@ export class Systems {
     };
   }
 
+  #loadBasis(vector: Address): { norm: number; worst: number; felt: number } {
+    const { plan } = this;
+    plan.run("combine", this.#basis[0], vector, vector, 0);
+    return { norm: Math.sqrt(plan.sum(0)), worst: Math.sqrt(plan.largest(1)), felt: Math.sqrt(plan.sum(2)) };
+  }
+
   /** Runs GMRES on systems whose residuals are equal but for their signs, and returns the error that is left. */
-  async #reduce(systems: System[], executor: Executor, monitor: Monitor): Promise<number> {
+  async #reduce(systems: System[], executor: Executor, monitor: Monitor, knownShrinkage?: number): Promise<number> {
     const { plan } = this;
     const { amplification } = plan;
     let [current, other] = this.#basis;
-    plan.run("combine", current, systems[0].residual, systems[0].residual, 0);
-    let [currentNorm, previousNorm] = [Math.sqrt(plan.sum(0)), 0];
-    const [firstNorm, firstWorst] = [currentNorm, Math.sqrt(plan.largest(1))];
-    // Until a step has shown how far the residual moves each bubble, assume that all of it falls on the smallest.
-    let error = (amplification * firstNorm) / plan.cpu.kernels.smallestSize(plan.record);
+    const { norm: firstNorm, worst: firstWorst, felt } = this.#loadBasis(systems[0].residual);
+    let [currentNorm, previousNorm] = [firstNorm, 0];
+    // Until a step has shown how far the residual moves each bubble, assume the worst.
+    let error = amplification * felt;
     const noise = executor.noise * error;
     const goalFor = (shrinkage: number) =>
       Math.max((ITERATION_SHARE * plan.tolerance) / shrinkage, executor.noise * firstWorst);
-    let goal = goalFor(1);
+    let goal = goalFor(knownShrinkage ?? 1);
     const solvers = systems.map(({ sign }) => new SymmetricGmres(sign, sign * systems[0].sign * firstNorm));
     let [residual, worst, lastMove, rate] = [firstNorm, firstWorst, 0, TYPICAL_RATE];
 
@@ -134,7 +157,7 @@ export class Systems {
       const movesLeft = residual > 0 ? (Math.max(move, rate * lastMove) * rate) / (1 - rate) : 0;
       error = Math.max(amplification * worst, movesLeft);
       // Only now is it known how small the bubbles really are.
-      if (error <= goal) goal = goalFor(this.audit().shrinkage);
+      if (error <= goal && knownShrinkage === undefined) goal = goalFor(this.audit().shrinkage);
       if (error < best / 2) [best, bestStep] = [error, step];
       [current, other, previousNorm, currentNorm, lastMove] = [other, current, currentNorm, beta, move];
       await monitor.iterate(error, plan.tolerance);

@@ -5,7 +5,9 @@ import type { Operators } from "./operators.js";
 
 /** How far one run of GMRES can lower the true residual, with products in f32 and in f64. */
 export const F32_REDUCTION = 4e-7;
-const F64_REDUCTION = 1e-15;
+const F64_REDUCTION = 2e-14;
+/** The least residual that f64 can show, relative to the right-hand side. */
+const ROUNDING = 1e-15;
 const MOST_ITERATIONS = 500;
 const MOST_ROUNDS = 8;
 
@@ -39,7 +41,7 @@ export async function solveIntegralEquation(
   const densities = rightSides.map((rightSide) => new Float64Array(rightSide.length));
   const largestNorm = (vectors: Float64Array[]) => Math.max(...vectors.map(norm));
   const initial = largestNorm(rightSides);
-  const goal = Math.max(allowed, F64_REDUCTION * initial);
+  const goal = Math.max(allowed, ROUNDING * initial);
 
   let residuals = rightSides;
   for (let round = 0; ; round++) {

@@ -1,5 +1,6 @@
 import { SolveError } from "../../errors.js";
 import type { Complex } from "../../numerics/complex.js";
+import { smallest } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
 import { limitPointRatio } from "../circle-pairs.js";
 import { allCircles } from "./contour.js";
@@ -39,6 +40,8 @@ function termsFor(amplitude: number, allowed: number, ratio: number): number {
 export function chooseNodeCounts(domain: Domain, sizes: Float64Array, allowed: Float64Array): Uint32Array {
   const circles = allCircles(domain);
   refuseTooManyNodes(FEWEST_NODES * sizes.length, `at least ${FEWEST_NODES} on each of ${sizes.length} circles`);
+  // The rule's error reaches the lowest modes, and through them displaces every bubble, the smallest too.
+  const strictest = smallest(allowed);
   const counts = sizes.map((size, j) => {
     const [x, y, radius] = circles.subarray(3 * j);
     let count = FEWEST_NODES;
@@ -53,7 +56,7 @@ export function chooseNodeCounts(domain: Domain, sizes: Float64Array, allowed: F
       const distance = Math.sqrt((circles[3 * k] - x) ** 2 + (circles[3 * k + 1] - y) ** 2);
       const reach = j === 0 ? distance + otherRadius : radius / Math.abs(distance - otherRadius);
       const limit = limitPointRatio(radius, otherRadius, distance);
-      count = Math.max(count, 2 + termsFor(size, allowed[k], reach), 4 + 2 * termsFor(sizes[k], allowed[j], limit));
+      count = Math.max(count, 2 + termsFor(size, strictest, reach), 4 + 2 * termsFor(sizes[k], allowed[j], limit));
     }
     return NODE_STEP * Math.ceil(count / NODE_STEP);
   });
