@@ -9,6 +9,7 @@ export {
   mostTranslations,
   multipoleSlot,
   numberForShaders,
+  sampleCount,
   shaderOrder,
 } from "./multipole/describe";
 export { downward } from "./multipole/downward";

@@ -10,7 +10,7 @@ export class InputError extends Error {
   }
 }
 
-export type SolveFailure = "no-adapter" | "not-converged" | "limit" | "device" | "disposed";
+export type SolveFailure = "no-adapter" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
 
 /** The input is valid but could not be solved. */
 export class SolveError extends Error {

@@ -56,11 +56,20 @@ test.each([
   ["solve --preset channel-25 --points 2", /--points is 2/],
   ["solve --preset channel-25 --out picture.bmp", /--out is "picture\.bmp"/],
   ["solve --preset channel-25 --out absent/out.json", /folder does not exist/],
+  ["generate spiral", /layout is "spiral"/],
+  ["generate lattice --count 0.5", /count is 0\.5/],
   ["solve --preset channel-25 --sped 2", /unknown option '--sped'/],
 ])("%s exits with 2", (line, message) => {
   const { status, stdout, stderr } = heleshaw(line, { cwd });
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
   expect(stderr).toMatch(message);
+});
+
+test("a generated scene solves through a pipe", () => {
+  const input = heleshaw("generate random --count 200 --geometry channel --seed 4").stdout;
+  const result = JSON.parse(heleshaw("solve - --points 0", { input }).stdout);
+  expect(result.bubbles).toHaveLength(200);
+  expect(result.diagnostics.method).toBe("multipole");
 });
 
 test("presets lists the paper's examples", () => {

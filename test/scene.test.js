@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InputError, preset, presets } from "../src/index.ts";
+import { generate, InputError, preset, presets } from "../src/index.ts";
 import { checkScene } from "../src/scene/check.ts";
 import { findOverlap } from "../src/scene/overlaps.ts";
 import { circle } from "./support/scenes.js";
@@ -64,6 +64,28 @@ test("one overlap is found among 250,000 circles", () => {
 test("every preset is a valid scene with a name of its own", () => {
   for (const { scene } of presets()) expect(checkScene(scene).domain.circles.length).toBeGreaterThan(0);
   expect(new Set(presets().map(({ name }) => name)).size).toBe(presets().length);
+});
+
+test.each(["sunflower", "lattice", "random"])(
+  "the %s generator gives valid scenes of the count asked for",
+  (layout) => {
+    for (const count of [1, 2, 7, 100, 5000]) {
+      expect(checkScene(generate({ layout, count })).domain.circles).toHaveLength(3 * count);
+    }
+  },
+);
+
+test("a seed fixes a random scene", () => {
+  const [one, same, other] = [5, 5, 6].map((seed) => generate({ layout: "random", count: 30, seed }));
+  expect(same).toEqual(one);
+  expect(other).not.toEqual(one);
+});
+
+test("an overlap that a move makes is found although the rest was checked before", () => {
+  const scene = generate({ layout: "sunflower", count: 100 });
+  const { domain } = checkScene(scene);
+  scene.circles[7] = { ...scene.circles[90] };
+  expect(() => checkScene(scene, domain)).toThrow(/circles\[7\] and circles\[90\] overlap/);
 });
 
 test("editing a preset leaves the next copy alone", () => {

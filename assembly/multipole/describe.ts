@@ -35,6 +35,12 @@ export function shaderOrder(ball: Ball): i32 {
   return isDisk(ball) ? ball.order : ball.disk;
 }
 
+/** Terms past the last sample fold back onto the first ones, which reach far, so a disk may need more than its order. */
+export function sampleCount(ball: Ball): i32 {
+  if (!isDisk(ball)) return ball.disk;
+  return ball.order + i32(smaller(ball.order, (ball.logSize - ball.logReach + 1) / ball.logDecay));
+}
+
 export function multipoleSlot(ball: Ball): u32 {
   return ball.start;
 }
@@ -61,7 +67,7 @@ export function numberForShaders(plan: Plan, vectorSlots: u32, logAllowed: f64):
     const cluster = ballAt(at);
     if (isDisk(cluster)) continue;
     const bits = smaller(MOST_BITS, roughLog2(cluster.size) - cluster.logReach - logAllowed);
-    cluster.disk = max(4, (i32(bits / -roughLog2(plan.separation)) + 2) & ~3);
+    cluster.disk = max(4, (i32(bits / -roughLog2(plan.separation)) + 4) & ~3);
     cluster.start = u32(slots);
     slots += 2 * (cluster.disk + 1);
   }

@@ -38,6 +38,8 @@ export class Cpu {
   readonly threads: number;
   /** Whether a worker has taken part since this was last cleared. */
   helped = false;
+  /** The most memory in use since this was last cleared. */
+  peakBytes = 0;
   /** Changes whenever all memory is released, which ends whatever was kept in it. */
   generation = 0;
   readonly #module: WebAssembly.Module;
@@ -92,6 +94,7 @@ export class Cpu {
     const top = address + Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
     if (top > this.#buffer.byteLength) this.#grow(top);
     this.#top = top;
+    this.peakBytes = Math.max(this.peakBytes, top);
     return address;
   }
 

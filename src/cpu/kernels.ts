@@ -101,6 +101,7 @@ interface SerialKernels {
   numberForShaders(plan: Address, vectorSlots: number, logAllowed: number): number;
   childOf(ball: Address, right: Flag): Address;
   shaderOrder(ball: Address): number;
+  sampleCount(ball: Address): number;
   multipoleSlot(ball: Address): number;
   localSlot(ball: Address, vectorSlots: number): number;
   mostTranslations(ball: Address): number;

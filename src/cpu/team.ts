@@ -122,7 +122,7 @@ export class Team {
       if (spins % SPINS_BEFORE_SLEEP === 0 && performance.now() > deadline) break;
     }
     if (Atomics.load(control, FINISHED) < othersTasks || control[FAILED]) {
-      throw new SolveError("device", "A worker thread failed. Make a new engine, with threads: 1 if it happens again.");
+      throw new SolveError("worker", "A worker thread failed. Make a new engine, with threads: 1 if it happens again.");
     }
     return othersTasks > 0;
   }

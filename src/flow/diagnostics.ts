@@ -16,7 +16,8 @@ export interface Diagnostics {
   unknowns: number;
   /** Restarts of GMRES from a residual computed in f64. */
   refinements: number;
-  /** The most GPU memory that the solve held. */
+  /** The most memory that the solve held in the CPU kernels, and on the GPU. */
+  cpuBytes: number;
   gpuBytes: number;
   /** What the caller should know: a tolerance that was missed, or a backend that could not be used. */
   warnings: string[];

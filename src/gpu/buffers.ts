@@ -55,7 +55,7 @@ export class Buffers {
     if (size > limit) {
       const [wanted, allowed] = [size, limit].map((bytes) => Math.ceil(bytes / 2 ** 20));
       const problem = `The GPU buffer "${label}" needs ${wanted} MiB and this device allows ${allowed} MiB.`;
-      throw new SolveError("limit", `${problem} Use the backend "cpu", or a smaller scene.`);
+      throw new SolveError("gpu-limit", `${problem} Use the backend "cpu", or a smaller scene.`);
     }
     const buffer = gpu.device.createBuffer({ label, size, usage });
     this.#alive.push(buffer);

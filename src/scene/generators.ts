@@ -17,15 +17,17 @@ export interface GeneratorOptions {
 /** Circles stay within this radius, and clear of α = 0. */
 const REACH = 0.9;
 
+/** A sunflower of few circles would reach further than this, or even leave the unit disk, and is shrunk to fit. */
+const SUNFLOWER_LIMIT = 0.98;
+
 function sunflower(count: number): Circle[] {
-  const spacing = REACH / Math.sqrt(count + 2);
+  const distanceOf = (k: number) => Math.sqrt(k + 2);
+  const radiusOf = (k: number) => 0.45 + 0.15 * Math.sin(k);
+  const outermost = Array.from({ length: Math.min(count, 8) }, (_, i) => distanceOf(count - i) + radiusOf(count - i));
+  const spacing = Math.min(REACH / distanceOf(count), SUNFLOWER_LIMIT / Math.max(...outermost));
   return Array.from({ length: count }, (_, i) => {
-    const k = i + 1;
-    const [distance, angle] = [spacing * Math.sqrt(k + 2), k * Math.PI * (3 - Math.sqrt(5))];
-    return {
-      center: [distance * Math.cos(angle), distance * Math.sin(angle)],
-      radius: spacing * (0.45 + 0.15 * Math.sin(k)),
-    };
+    const [distance, angle] = [spacing * distanceOf(i + 1), (i + 1) * Math.PI * (3 - Math.sqrt(5))];
+    return { center: [distance * Math.cos(angle), distance * Math.sin(angle)], radius: spacing * radiusOf(i + 1) };
   });
 }
 

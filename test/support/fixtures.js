@@ -30,7 +30,7 @@ export function useChrome({ adapter = "software", isolated = true, path = "test/
 }
 
 /** Every method on every backend, as [name, solve(scene, options, points)]. The shaders run in Chrome. */
-export function useEverySolver(methods = ["nystrom"]) {
+export function useEverySolver(methods = ["nystrom", "multipole"]) {
   const [node, chrome] = [useEngine(), useChrome()];
   const run = {
     cpu: async (scene, options, points) => plainResult(await node.engine.solve(scene, options), points),

@@ -1,0 +1,73 @@
+import { BackendChoice, type Workload } from "./backend-choice.js";
+import type { Cpu } from "./cpu/cpu.js";
+import { messageOf, SolveError } from "./errors.js";
+import { Gpu } from "./gpu/gpu.js";
+import { Monitor } from "./monitor.js";
+import type { Settings } from "./options.js";
+import { Run } from "./run.js";
+
+function ignore(): void {}
+
+/** An engine's CPU and GPU. Calls take turns with them, and one whose GPU fails goes on without it. */
+export class Resources {
+  readonly choice = new BackendChoice();
+  readonly #cpu: Cpu;
+  readonly #lifetime = new AbortController();
+  #gpu: Gpu | undefined;
+  #lacksAdapter = false;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(cpu: Cpu, gpu: Gpu | undefined) {
+    this.#cpu = cpu;
+    this.#gpu = gpu;
+  }
+
+  /** Runs `work` once the earlier calls have ended. Without a workload, the backend "auto" means the CPU. */
+  use<Result>(
+    settings: Settings,
+    workload: Workload | undefined,
+    work: (run: Run) => Promise<Result>,
+  ): Promise<Result> {
+    const result = this.#queue.then(async () => {
+      const monitor = new Monitor([this.#lifetime.signal, settings.signal], settings.onProgress);
+      await monitor.checkpoint();
+      const warnings: string[] = [];
+      const gpu = await this.#gpuFor(settings, workload, warnings);
+      try {
+        return await work(new Run(settings, this.#cpu, gpu, monitor, warnings));
+      } catch (error) {
+        const fault = gpu && error instanceof SolveError && error.reason;
+        if (!(fault === "device" || (fault === "gpu-limit" && settings.backend === "auto"))) throw error;
+        warnings.push(`${messageOf(error).split(". ")[0]}, so the CPU did the work instead.`);
+        return work(new Run(settings, this.#cpu, undefined, monitor, warnings));
+      }
+    });
+    this.#queue = result.then(ignore, ignore);
+    return result;
+  }
+
+  dispose(): void {
+    this.#lifetime.abort(new SolveError("disposed", "The engine has been disposed. Make a new one with createEngine."));
+    // A call under way stops at its next checkpoint, and needs its resources until then.
+    this.#queue = this.#queue.then(() => {
+      this.#cpu.dispose();
+      this.#gpu?.dispose();
+    });
+  }
+
+  async #gpuFor({ backend }: Settings, workload: Workload | undefined, warnings: string[]): Promise<Gpu | undefined> {
+    if (backend === "gpu") return this.#openGpu(warnings);
+    if (backend === "cpu" || this.#lacksAdapter || !workload || !this.choice.prefersGpu(workload)) return undefined;
+    const gpu = await this.#openGpu(warnings).catch(() => undefined);
+    // Shaders on a software adapter are slower than the CPU's own kernels.
+    this.#lacksAdapter = !gpu || gpu.adapter.software;
+    return this.#lacksAdapter ? undefined : gpu;
+  }
+
+  async #openGpu(warnings: string[]): Promise<Gpu> {
+    if (this.#gpu && !this.#gpu.lost) return this.#gpu;
+    if (this.#gpu) warnings.push("The GPU device had been lost, so the engine opened a new one of its own.");
+    this.#gpu = await Gpu.open();
+    return this.#gpu;
+  }
+}
