@@ -34,7 +34,8 @@ async function plainKernel(gpu, points, charges) {
 }
 
 /** Pairs a second, counting only the pairs that each kernel evaluates. */
-export async function kernelRates(scene, nodes, variants = OTHER_VARIANTS) {
+export async function kernelRates(heleshaw, source, nodes) {
+  const scene = heleshaw.generate(source);
   const { domain } = checkScene(scene);
   const contour = discretize(domain, new Uint32Array(scene.circles.length + 1).fill(nodes));
   const count = contour.points.length / 2;
@@ -45,7 +46,7 @@ export async function kernelRates(scene, nodes, variants = OTHER_VARIANTS) {
   ];
   const makers = [
     [`**chosen: ${describeVariant(variantFor(gpu))}**`, gpuCauchySums(gpu, monitor)],
-    ...variants.map((variant) => [describeVariant(variant), gpuCauchySums(gpu, monitor, variant)]),
+    ...OTHER_VARIANTS.map((variant) => [describeVariant(variant), gpuCauchySums(gpu, monitor, variant)]),
     [`CPU in f64, ${cpu.threads} threads`, cpuCauchySums(cpu, monitor)],
   ];
   for (const [kernel, make] of makers) {

@@ -87,7 +87,7 @@ export async function serveSource({ isolated = true } = {}) {
     server: { host: "127.0.0.1", port: 0, watch: null, headers: isolated ? ISOLATION_HEADERS : {} },
   });
   await server.listen();
-  return { url: server.resolvedUrls.local[0], close: () => server.close() };
+  return { url: server.resolvedUrls.local[0], load: (path) => server.ssrLoadModule(path), close: () => server.close() };
 }
 
 /** Opens a page, and collects in `page.problems` whatever it logs as an error or a warning. */

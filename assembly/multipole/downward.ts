@@ -1,7 +1,7 @@
 // The second half of a product: each disk's local series L, and from it K a = conj L.
 
 import { add, conjugate, laneSum, squaredModulus, times } from "../complex";
-import { clear, crudePower2 } from "../scalars";
+import { clear, crudeLog2, crudePower2 } from "../scalars";
 import { gather } from "./gather";
 import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
 import { addComposition, setDownward } from "./mobius";
@@ -80,12 +80,14 @@ function visitChild(
 function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usize): void {
   const from = changetype<usize>(linkAt(plan, ball.firstLink));
   const to = changetype<usize>(linkAt(plan, ball.endLink));
-  let count = gather(ball, from, to, local, inherited, capacityOf(ball), logAllowed + ball.logReach);
+  // Errors add up over the levels, and a large cluster's links are few, so those are held to more.
+  const logError = logAllowed + ball.logReach - crudeLog2(ball.diskCount) / 2;
+  let count = gather(ball, from, to, local, inherited, capacityOf(ball), logError);
   if (isDisk(ball)) {
     finishDisk(ball, count);
     return;
   }
-  const negligible = crudePower2(2 * (logAllowed + ball.logReach - 1));
+  const negligible = crudePower2(2 * (logError - 1));
   while (count > 2 && squaredModulus(v128.load(term(local, count - 1))) < negligible) count--;
   const left = leftOf(ball);
   const right = rightOf(ball);

@@ -10,3 +10,11 @@ export const LINK_SHARE = 1 / 16;
 export const TRUNCATION_SHARE = 0.15;
 /** Errors that no residual shows add up from one warm start to the next. Past this share a solve starts afresh. */
 export const DRIFT_SHARE = 0.5;
+
+/**
+ * What one warm start adds to those. Its products drop weak sources whole, so their bounds are reached, and a steady
+ * drag repeats the same error. Fitted to the worst drags through 1,000 bubbles.
+ */
+export function driftShareOf(iterations: number): number {
+  return Math.min(0.4, 0.003 * iterations * iterations);
+}

@@ -2,7 +2,7 @@ import type { Cpu } from "../../cpu/cpu.js";
 import type { Monitor } from "../../monitor.js";
 import type { Disks } from "../disks.js";
 import type { Solution } from "../slit-maps.js";
-import { DRIFT_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { DRIFT_SHARE, driftShareOf, TRUNCATION_SHARE } from "./budget.js";
 import type { Executor } from "./krylov.js";
 import { Plan } from "./plan.js";
 import { Systems } from "./systems.js";
@@ -102,13 +102,16 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
   try {
     const estimates: number[] = [];
     for (let round = 0; ; round++) {
+      const before = monitor.iterations;
       const error = await (inherited === undefined
         ? systems.solveFromZero(executor, monitor)
         : systems.correct(executor, monitor));
-      const drift = Math.hypot(inherited ?? 0, TRUNCATION_SHARE * tolerance);
+      const drift = inherited
+        ? inherited + driftShareOf(monitor.iterations - before) * tolerance
+        : TRUNCATION_SHARE * tolerance;
       const { tail, shrinkage, flattening, flattest } = systems.audit();
-      // The three are independent, and seldom peak on the same bubble.
-      const mendable = Math.hypot(shrinkage * error, Math.sqrt(shrinkage) * drift, tail);
+      // These are independent, and seldom peak on the same bubble.
+      const mendable = Math.hypot(shrinkage * error, drift, Math.sqrt(shrinkage) * TRUNCATION_SHARE * tolerance, tail);
       const errorEstimate = mendable + plan.rounding + ROUNDING * (flattening + plan.amplification);
       const cause =
         flattening > FLAT
@@ -121,7 +124,7 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
         const { productSeconds } = systems;
         const unknowns = 2 * (plan.slots - plan.count);
         return {
-          ...collect(systems, Math.max(drift, tail), errorEstimate),
+          ...collect(systems, drift, errorEstimate),
           errorEstimate,
           unknowns,
           refinements: round,

@@ -6,8 +6,6 @@ import type { Systems } from "./systems.js";
 
 /** Follows assembly/multipole/amend.ts. */
 const AMEND_BYTES_PER_THREAD = 512;
-/** A moved disk acts on all the others, so its field must be a little more exact than one link's. */
-const AMEND_SHARE = 0.5;
 
 export interface Earlier {
   maps: SlitMaps;
@@ -89,7 +87,7 @@ export function amendResiduals(
   { moved, gone }: { moved: number[]; gone: number[] },
 ): void {
   const { cpu } = plan;
-  const logAllowed = Math.log2(AMEND_SHARE * plan.linkError);
+  const logAllowed = Math.log2(plan.linkError);
   const work = cpu.allocate(AMEND_BYTES_PER_THREAD * cpu.threads);
   [maps.vertical, maps.horizontal].forEach((coefficients, i) => {
     const ghosts = gone.map((disk) => {

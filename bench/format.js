@@ -1,0 +1,32 @@
+const significant = (value, digits = 3) =>
+  Number(value.toPrecision(digits)).toLocaleString("en", { maximumSignificantDigits: digits });
+
+export const count = (value) => value.toLocaleString("en");
+export const ratio = (value) => `${significant(value)}×`;
+export const percent = (share) => `${Math.round(100 * share)}%`;
+export const error = (value) => value.toExponential(0);
+export const megabytes = (bytes) => significant(bytes / 1e6);
+export const number = significant;
+
+/** The median, with the least and the greatest run. */
+export function time({ median, least, greatest, runs }) {
+  const [factor, unit] = median < 1 ? [1000, "ms"] : [1, "s"];
+  const spread = runs > 1 ? ` (${significant(factor * least, 2)}–${significant(factor * greatest, 2)})` : "";
+  return `${significant(factor * median)} ${unit}${spread}`;
+}
+
+/** A Markdown table. `columns` maps each heading to the function that fills its cells. */
+export function table(rows, columns) {
+  const line = (cells) => `| ${cells.join(" | ")} |`;
+  const headings = Object.keys(columns);
+  const body = rows.map((row) => line(Object.values(columns).map((cell) => cell(row))));
+  return [line(headings), line(headings.map(() => "---")), ...body].join("\n");
+}
+
+export const SOLVE_COLUMNS = {
+  time: (row) => time(row.seconds),
+  iterations: (row) => row.iterations,
+  error: (row) => error(row.error),
+  "CPU MB": (row) => megabytes(row.cpuBytes),
+  "GPU MB": (row) => megabytes(row.gpuBytes),
+};

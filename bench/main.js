@@ -1,0 +1,77 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { join, resolve } from "node:path";
+import { Argument, program } from "commander";
+import * as heleshaw from "../dist/index.js";
+import { launchFastestChrome, openPage, serveSource } from "../tools/chrome.js";
+import { plot } from "./plot.js";
+import * as solves from "./solves.js";
+import { dense } from "./suites/dense.js";
+import { nodes } from "./suites/nodes.js";
+import { peer } from "./suites/peer.js";
+import { million, scale } from "./suites/scale.js";
+import { sweep } from "./suites/sweep.js";
+import { warm } from "./suites/warm.js";
+
+const USUAL = { dense, nodes, sweep, scale, warm };
+const SUITES = { ...USUAL, million, peer };
+
+program
+  .name("npm run bench --")
+  .addArgument(new Argument("[suites...]", `default: ${Object.keys(USUAL).join(", ")}`).choices(Object.keys(SUITES)))
+  .option("--peer <command>", "also time an outside solver; see docs/benchmarks.md")
+  .option("--out <folder>", "where the tables, JSON and plots go", "bench/out")
+  .parse();
+const { peer: peerCommand, out } = program.opts();
+const names = new Set([
+  ...(program.args.length > 0 ? program.args : Object.keys(USUAL)),
+  ...(peerCommand ? ["peer"] : []),
+]);
+if (names.has("peer") && !peerCommand) program.error("The peer suite needs --peer COMMAND.");
+
+async function adapterOf(measure) {
+  const cases = [{ source: "free-space-two", options: { backend: "gpu" } }];
+  return measure("timeSolves", cases, { warmUps: 0, fewest: 1, most: 1 }).then(([{ adapter }]) => adapter);
+}
+
+const server = await serveSource();
+const url = `${server.url}bench/page.html`;
+const browser = await launchFastestChrome(url);
+try {
+  const page = await openPage(browser, url);
+  const chrome = (...args) => page.evaluate((...inPage) => window.measure(...inPage), ...args);
+  const node = (name, ...args) => solves[name](heleshaw, ...args);
+  await (await server.load("/src/cli/software-adapter.ts")).offerSoftwareAdapter();
+  const nodeAdapter = await adapterOf(node).catch(() => undefined);
+  const machine = {
+    processor: `${cpus()[0].model}, ${availableParallelism()} cores`,
+    Chrome: `${await browser.version()}, adapter ${await adapterOf(chrome)}`,
+    Node: `${process.version}, adapter ${nodeAdapter ?? "none"}`,
+  };
+  for (const [name, value] of Object.entries(machine)) console.log(`${name}: ${value}`);
+
+  const folder = resolve(out);
+  mkdirSync(folder, { recursive: true });
+  const context = {
+    heleshaw,
+    chrome,
+    node,
+    nodeHasGpu: nodeAdapter !== undefined,
+    browser,
+    server,
+    peerCommand,
+    folder,
+  };
+  for (const name of names) {
+    const { data, tables, charts = {} } = await SUITES[name](context);
+    const text = `${tables.join("\n\n")}\n`;
+    console.log(`\n## ${name}\n\n${text}`);
+    writeFileSync(join(folder, `${name}.md`), text);
+    writeFileSync(join(folder, `${name}.json`), JSON.stringify({ machine, data }, null, 2));
+    for (const [file, chart] of Object.entries(charts))
+      writeFileSync(join(folder, `${file}.svg`), await plot(page, chart));
+  }
+} finally {
+  await browser.close();
+  await server.close();
+}
