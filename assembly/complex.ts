@@ -73,3 +73,8 @@ export function productRe(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
 export function productIm(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
   return f64x2.add(f64x2.mul(aRe, bIm), f64x2.mul(aIm, bRe));
 }
+
+/** Stores a complex number as two f32. */
+export function narrow(at: usize, value: v128): void {
+  v128.store64_lane(at, f32x4.demote_f64x2_zero(value), 0);
+}

@@ -1,5 +1,11 @@
 // The CPU kernels, in AssemblyScript. src/cpu/kernels.ts gives their types to the host.
 export { cauchySum } from "./cauchy-sum";
+export { fitBoxes } from "./field/bubbles";
+export { setUpCells } from "./field/cells";
+export { describeBubbles, describeCells } from "./field/describe";
+export { evaluateAt } from "./field/evaluate";
+export { adoptMaps, setUpField } from "./field/field";
+export { samplePoints } from "./field/invert";
 export { amend, carry, makeGhost, markMoved } from "./multipole/amend";
 export {
   childOf,
@@ -13,6 +19,7 @@ export {
   shaderOrder,
 } from "./multipole/describe";
 export { downward } from "./multipole/downward";
+export { findPinch } from "./multipole/gaps";
 export { layOutClusters, layOutDisks, scratchBytesOf, setScratch } from "./multipole/layout";
 export { listLinks } from "./multipole/links";
 export { chooseOrders } from "./multipole/orders";

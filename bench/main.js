@@ -40,7 +40,8 @@ const browser = await launchFastestChrome(url);
 try {
   const page = await openPage(browser, url);
   const chrome = (...args) => page.evaluate((...inPage) => window.measure(...inPage), ...args);
-  const node = (name, ...args) => solves[name](heleshaw, ...args);
+  const measurements = { ...solves };
+  const node = (name, ...args) => measurements[name](heleshaw, ...args);
   await (await server.load("/src/cli/software-adapter.ts")).offerSoftwareAdapter();
   const nodeAdapter = await adapterOf(node).catch(() => undefined);
   const machine = {

@@ -10,16 +10,29 @@ export class InputError extends Error {
   }
 }
 
-export type SolveFailure = "no-adapter" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
+export type SolveFailure =
+  "no-adapter" | "no-layout" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
 
 /** The input is valid but could not be solved. */
 export class SolveError extends Error {
-  override readonly name = "SolveError";
+  override readonly name: string = "SolveError";
   readonly reason: SolveFailure;
 
   constructor(reason: SolveFailure, message: string, options?: ErrorOptions) {
     super(message, options);
     this.reason = reason;
+  }
+}
+
+/** No flow has these bubbles: some would have to touch each other, or a wall. */
+export class LayoutError extends SolveError {
+  override readonly name = "LayoutError";
+  /** The two bubbles that close up, or the one that meets a wall. */
+  readonly bubbles: readonly number[];
+
+  constructor(bubbles: readonly number[], message: string) {
+    super("no-layout", message);
+    this.bubbles = bubbles;
   }
 }
 

@@ -23,6 +23,8 @@ function pause(): Promise<void> {
 /** One solve's link to its caller: it counts iterations, reports progress and notices cancellation. */
 export class Monitor {
   iterations = 0;
+  /** The tolerance of the whole call, if it consists of several solves. */
+  goal: number | undefined;
   #fraction = 0;
   #lastPause = performance.now();
   readonly #signals: readonly (AbortSignal | undefined)[];
@@ -45,13 +47,9 @@ export class Monitor {
   /** Records one iteration. Progress is the share of the wanted digits that it has reached. */
   iterate(error: number, tolerance: number): Promise<void> {
     this.iterations++;
-    const share = Math.min(0.99, Math.log(error) / Math.log(tolerance));
+    const share = Math.min(0.99, Math.log(error) / Math.log(this.goal ?? tolerance));
     if (share > this.#fraction) this.#fraction = share;
     this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
     return this.checkpoint();
-  }
-
-  finish(): void {
-    this.#onProgress?.({ fraction: 1, iterations: this.iterations });
   }
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { BackendChoice } from "../src/backend-choice.ts";
+import { BackendChoice } from "../src/engine/backend-choice.ts";
 import { createEngine, generate, preset } from "../src/index.ts";
 import { useChrome, useEngine } from "./support/fixtures.js";
 

@@ -81,7 +81,7 @@ export function makeGhost(
   ghost.focus = complex(focusX, focusY);
   ghost.shifted = focusX !== 0 || focusY !== 0;
   ghost.series = series;
-  ghost.diskCount = 0;
+  ghost.diskCount = 2;
   setDecay(ghost, 0);
   ghost.logReach = 0;
   measureSeries(ghost, order, -400);

@@ -1,6 +1,6 @@
 // Writes the plan's translations as the shaders take them: dimensionless Möbius maps in f32, never a position.
 
-import { conjugate, times } from "../complex";
+import { conjugate, narrow, times } from "../complex";
 import { roughLog2, smaller } from "../scalars";
 import { base, bend, focusOf, setAcross, setDownward, setUpward, slope } from "./mobius";
 import {
@@ -12,6 +12,7 @@ import {
   isDisk,
   leftOf,
   linkAt,
+  logAllowedOn,
   MIRRORED,
   Plan,
   RATE_UNIT,
@@ -61,21 +62,17 @@ export function mostTranslations(ball: Ball): i32 {
 }
 
 /** Gives each cluster its order and slots, and returns how many slots there are in all. */
-export function numberForShaders(plan: Plan, vectorSlots: u32, logAllowed: f64): f64 {
+export function numberForShaders(plan: Plan, vectorSlots: u32, logAllowed: f32): f64 {
   let slots = 2 * f64(vectorSlots);
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const cluster = ballAt(at);
     if (isDisk(cluster)) continue;
-    const bits = smaller(MOST_BITS, roughLog2(cluster.size) - cluster.logReach - logAllowed);
+    const bits = smaller(MOST_BITS, roughLog2(cluster.size) - logAllowedOn(cluster, logAllowed));
     cluster.disk = max(4, (i32(bits / -roughLog2(plan.separation)) + 4) & ~3);
     cluster.start = u32(slots);
     slots += 2 * (cluster.disk + 1);
   }
   return slots;
-}
-
-function narrow(at: usize, value: v128): void {
-  v128.store64_lane(at, f32x4.demote_f64x2_zero(value), 0);
 }
 
 function write(mapBase: v128, mapSlope: v128, mapBend: v128, slot: u32, termsAndFlags: i32): void {
@@ -124,7 +121,7 @@ export function describeDownward(
   target: Ball,
   parent: usize,
   vectorSlots: u32,
-  logAllowed: f64,
+  logAllowed: f32,
   smooth: bool,
   output: usize,
 ): i32 {
@@ -137,7 +134,7 @@ export function describeDownward(
     const link = linkAt(plan, i);
     const source = sourceOf(link.source);
     const bits =
-      smaller(MOST_BITS, roughLog2(source.size) - target.logReach - logAllowed) + source.logDecay + source.logTail;
+      smaller(MOST_BITS, roughLog2(source.size) - logAllowedOn(target, logAllowed)) + source.logDecay + source.logTail;
     const rate = max(f64(RATE_UNIT), link.sourceRate * f64(RATE_UNIT) - (smooth ? 0 : f64(source.logDecay)));
     const terms = max(1, min(shaderOrder(source), i32(bits / rate)));
     const scale = magnification(plan, source);

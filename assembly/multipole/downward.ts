@@ -1,7 +1,7 @@
 // The second half of a product: each disk's local series L, and from it K a = conj L.
 
 import { add, conjugate, laneSum, squaredModulus, times } from "../complex";
-import { clear, crudeLog2, crudePower2 } from "../scalars";
+import { clear, crudePower2 } from "../scalars";
 import { gather } from "./gather";
 import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
 import { addComposition, setDownward } from "./mobius";
@@ -12,6 +12,7 @@ import {
   isDisk,
   leftOf,
   linkAt,
+  logAllowedOn,
   MOST_CLUSTER_TERMS,
   Plan,
   report,
@@ -80,8 +81,7 @@ function visitChild(
 function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usize): void {
   const from = changetype<usize>(linkAt(plan, ball.firstLink));
   const to = changetype<usize>(linkAt(plan, ball.endLink));
-  // Errors add up over the levels, and a large cluster's links are few, so those are held to more.
-  const logError = logAllowed + ball.logReach - crudeLog2(ball.diskCount) / 2;
+  const logError = logAllowedOn(ball, logAllowed);
   let count = gather(ball, from, to, local, inherited, capacityOf(ball), logError);
   if (isDisk(ball)) {
     finishDisk(ball, count);

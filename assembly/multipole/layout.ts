@@ -1,7 +1,7 @@
 // Where each series and each thread's working space lies.
 
 import { roughLog2 } from "../scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, MOST_CLUSTER_TERMS, Plan } from "./plan";
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MOST_CLUSTER_TERMS, Plan } from "./plan";
 
 /** The tree's peeled levels, and the halvings of more disks than memory holds. */
 const MOST_DEPTH: usize = 64;
@@ -45,7 +45,6 @@ export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
     slots += disk.order + 1;
     plan.mostOrder = max(plan.mostOrder, disk.order);
   }
-  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MOST_DEPTH * CLUSTER_SERIES_BYTES + 63) & ~63;
   return slots;
 }
 
@@ -58,7 +57,7 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
     cluster.changed = false;
     cluster.retuned = false;
     if (isDisk(cluster)) continue;
-    const bits = roughLog2(cluster.size / allowed) - cluster.logReach;
+    const bits = roughLog2(cluster.size / allowed) - logAllowedOn(cluster, 0);
     cluster.order = max(2, min(MOST_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.logDecay)) + 1));
     cluster.series = from + usize(bytes);
     bytes += 16 * (cluster.order + 1);
@@ -67,6 +66,7 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
 }
 
 export function scratchBytesOf(plan: Plan): usize {
+  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MOST_DEPTH * CLUSTER_SERIES_BYTES + 63) & ~63;
   return plan.scratchBytes;
 }
 

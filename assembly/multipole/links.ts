@@ -60,15 +60,7 @@ function visit(plan: Plan, target: Ball, from: usize, to: usize, limit: usize, s
 }
 
 /** Returns how many links there are. If that is more than `capacity`, call again with more room. */
-export function listLinks(
-  plan: Plan,
-  separation: f64,
-  links: usize,
-  capacity: u32,
-  work: usize,
-  workBytes: usize,
-): u32 {
-  plan.separation = separation;
+export function listLinks(plan: Plan, links: usize, capacity: u32, work: usize, workBytes: usize): u32 {
   plan.links = links;
   linkCount = 0;
   linkCapacity = capacity;

@@ -1,6 +1,6 @@
 // The records that every multipole kernel shares. A series is a run of complex numbers whose slot 0 is the constant.
 
-import { roughLog2, roughPower2 } from "../scalars";
+import { crudeLog2, roughLog2, roughPower2 } from "../scalars";
 
 /** The most terms in a cluster's expansions. The scaled shifts stay within f64's range up to here. */
 export const MOST_CLUSTER_TERMS: i32 = 96;
@@ -120,6 +120,11 @@ export function setDecay(ball: Ball, logDecay: f64): void {
 /** What a disk's errors are measured against. */
 export function bubbleSize(disk: Ball): f64 {
   return disk.size * disk.share;
+}
+
+/** The error allowed on a ball. Errors add up over the levels, and large clusters are few, so those are held to more. */
+export function logAllowedOn(ball: Ball, logAllowed: f32): f32 {
+  return logAllowed + ball.logReach - crudeLog2(ball.diskCount) / 2;
 }
 
 export function leftOf(cluster: Ball): Ball {

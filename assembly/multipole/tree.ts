@@ -66,6 +66,8 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
   ball.focus = f64x2.splat(0);
   ball.shifted = false;
   ball.retuned = false;
+  ball.firstLink = 0;
+  ball.endLink = 0;
   ball.changed = true;
   if (count === 1) {
     ball.disk = itemAt(first).disk;
@@ -118,8 +120,10 @@ export function buildTree(
   count: i32,
   items: usize,
   walls: i32,
+  separation: f64,
 ): void {
   plan.root = ballAt(balls);
+  plan.separation = separation;
   plan.hasWall = walls > 0;
   plan.isChannel = walls === 2;
   for (let j = 0; j < count; j++) {

@@ -11,6 +11,7 @@ import {
   endOf,
   isDisk,
   leftOf,
+  logAllowedOn,
   Plan,
   rightOf,
   seriesIn,
@@ -24,7 +25,7 @@ const FEWEST_TERMS: i32 = 2;
 
 /** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
 export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
-  const negligible = crudePower2(2 * (logAllowed + ball.logReach - 2));
+  const negligible = crudePower2(2 * (logAllowedOn(ball, logAllowed) - 2));
   let terms = count;
   while (terms > FEWEST_TERMS && squaredModulus(v128.load(term(ball.series, terms))) < negligible) terms--;
   const growth = f64(ball.growth);
@@ -43,7 +44,7 @@ function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {
   const left = leftOf(cluster);
   const right = rightOf(cluster);
   const strongest = larger(left.logStrength, right.logStrength);
-  const needed = (strongest - logAllowed - cluster.logReach) / (rate + cluster.logDecay);
+  const needed = (strongest - logAllowedOn(cluster, logAllowed)) / (rate + cluster.logDecay);
   const terms = max(FEWEST_TERMS, min(cluster.order, i32(needed)));
   shiftUpward(cluster, terms);
   measureSeries(cluster, terms, logAllowed);

@@ -5,7 +5,7 @@ import { summarize } from "../timing.js";
 const TOLERANCE = 1e-6;
 const GEOMETRIES = ["free-space", "half-plane", "channel"];
 
-/** One solve in a process of its own, whose peak memory then is that of the solve and its scene. */
+/** One solve in a process of its own, whose memory afterwards is its peak: WebAssembly gives none back. */
 function solveAlone(source) {
   const script = `
     import { createEngine, generate } from ${JSON.stringify(import.meta.resolve("../../dist/index.js"))};
@@ -13,7 +13,7 @@ function solveAlone(source) {
     const began = performance.now();
     const { diagnostics } = await engine.solve(scene, { tolerance: ${TOLERANCE} });
     const seconds = (performance.now() - began) / 1000;
-    console.log(JSON.stringify({ ...diagnostics, seconds, peakBytes: 1024 * process.resourceUsage().maxRSS }));
+    console.log(JSON.stringify({ ...diagnostics, seconds, peakBytes: process.memoryUsage.rss() }));
     engine.dispose();`;
   return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "--eval", script]));
 }

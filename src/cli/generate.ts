@@ -15,6 +15,8 @@ export function addGenerateCommand(program: Command): void {
     .option("--count <m>", "how many", numberFor("--count"), 1000)
     .option("--geometry <name>", GEOMETRIES.join(", "), "free-space")
     .option("--seed <integer>", "for random layouts", numberFor("--seed"), 1)
+    .option("--fill <share>", "of their region that bubbles fill (default: 0.25)", numberFor("--fill"))
+    .option("--jitter <share>", "of the spacing that bubbles stray (default: 0.1)", numberFor("--jitter"))
     .option("--out <file>", "write a .json file instead")
     .action((layout: GeneratorOptions["layout"], { out, ...options }: Flags) => {
       checkOutput(out, ["json"]);

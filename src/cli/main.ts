@@ -2,9 +2,11 @@
 import { Command, CommanderError } from "commander";
 import { description, version } from "../../package.json";
 import { InputError, messageOf } from "../errors.js";
+import { addFieldCommand } from "./field.js";
+import { addFigureCommand } from "./figure.js";
 import { addGenerateCommand } from "./generate.js";
 import { addPresetsCommand } from "./presets.js";
-import { addSolveCommand } from "./solve.js";
+import { addSolveCommands } from "./solve.js";
 
 const EXIT_UNSOLVED = 1;
 const EXIT_BAD_INPUT = 2;
@@ -19,7 +21,9 @@ function exitCodeFor(error: unknown): number {
 }
 
 const program = new Command("heleshaw").description(description).version(version).exitOverride();
-addSolveCommand(program);
+addSolveCommands(program);
+addFigureCommand(program);
+addFieldCommand(program);
 addPresetsCommand(program);
 addGenerateCommand(program);
 process.exitCode = await program.parseAsync().then(() => 0, exitCodeFor);

@@ -11,6 +11,7 @@ export interface ParallelKernels {
 
   chooseOrders(plan: Address, tolerance: number, allowedTail: number, raiseOnly: Flag): void;
   rateLinks(plan: Address): void;
+  findPinch(plan: Address): void;
   upward(plan: Address, vector: Address, logAllowed: number, disksOnly: Flag): void;
   downward(plan: Address, vector: Address, result: Address, scale: number, keep: number, logAllowed: number): void;
   force(plan: Address, solution: Address, residual: Address, sign: number): void;
@@ -43,6 +44,8 @@ export interface ParallelKernels {
   audit(plan: Address, vertical: Address, horizontal: Address, allowedTail: number, mend: Flag): void;
   sumAtPoint(plan: Address, vector: Address, x: number, y: number): void;
   convertConstants(plan: Address, vector: Address, datum: number, sign: number): void;
+
+  samplePoints(field: Address, points: Address, count: number, output: Address): void;
 }
 
 /** An address that one of these returns is signed: pass it on, but do not index with it. */
@@ -57,18 +60,12 @@ interface SerialKernels {
     count: number,
     items: Address,
     walls: number,
+    separation: number,
   ): void;
   gatherSizes(plan: Address, datumX: number, datumY: number): void;
   moveDisk(plan: Address, disk: Address, x: number, y: number, radius: number): void;
   cutIntoTasks(plan: Address, taskDisks: number, tasks: Address, results: Address): number;
-  listLinks(
-    plan: Address,
-    separation: number,
-    links: Address,
-    capacity: number,
-    work: Address,
-    workBytes: number,
-  ): number;
+  listLinks(plan: Address, links: Address, capacity: number, work: Address, workBytes: number): number;
   layOutDisks(plan: Address, starts: Address, orders: Address): number;
   layOutClusters(plan: Address, from: Address, allowed: number): number;
   scratchBytesOf(plan: Address): number;
@@ -115,6 +112,45 @@ interface SerialKernels {
     smooth: Flag,
     output: Address,
   ): number;
+
+  adoptMaps(
+    plan: Address,
+    starts: Address,
+    orders: Address,
+    foci: Address,
+    vertical: Address,
+    horizontal: Address,
+  ): void;
+  setUpField(
+    field: Address,
+    plan: Address,
+    twinPlan: Address,
+    verticalDatum: number,
+    horizontalDatum: number,
+    across: number,
+    tolerance: number,
+    logAllowed: number,
+  ): void;
+  fitBoxes(field: Address, boxes: Address): void;
+  setUpCells(
+    field: Address,
+    x: number,
+    y: number,
+    half: number,
+    arenas: Address,
+    arenaBytes: number,
+    threads: number,
+  ): void;
+  evaluateAt(field: Address, x: number, y: number, output: Address): void;
+  describeCells(
+    field: Address,
+    diskSlots: number,
+    counts: Address,
+    cells: Address,
+    nears: Address,
+    series: Address,
+  ): Flag;
+  describeBubbles(field: Address, nodes: Address, bubbles: Address, series: Address): void;
 }
 
 type Task<Kernel> = Kernel extends (...rest: infer Rest) => void

@@ -1,34 +1,171 @@
-import { DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
+import { badValue } from "../errors.js";
+import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
+import { Slit } from "../flow/slits.js";
+import type { Streamline } from "../flow/streamlines/streamlines.js";
+import { unitCircle } from "../numerics/fft.js";
+import { FLUID_RANGES } from "../scene/scene.js";
+import { checkChoice, checkRecord } from "../scene/values.js";
+import { checkWindow, cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
+import { Canvas } from "./canvas.js";
 
-const WIDTH = 800;
+export const PLANES = ["z", "zeta", "w", "tau"] as const;
+export type Plane = (typeof PLANES)[number];
+
+export interface FigureOptions {
+  /** The flow plane z (the default), the circles of ζ, or the slits of w or τ. */
+  plane?: Plane;
+  /** From `engine.streamlines`. Stagnation points are marked where dividing ones are among them. */
+  streamlines?: readonly Streamline[];
+  /** For the legend of several flows. Default: their speeds. */
+  labels?: readonly string[];
+  title?: string;
+  /** Default: all that there is to see. */
+  window?: Window;
+  /** On each boundary. Default 128. */
+  points?: number;
+}
+
+const AXIS_NAMES = { z: ["x", "y"], zeta: ["Re ζ", "Im ζ"], w: ["Re w", "Im w"], tau: ["Re τ", "Im τ"] } as const;
+/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
+const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const MARGIN = 0.08;
+/** In pixels of a bubble's size. Smaller bubbles get fewer points and thinner lines. */
+const SMALL_BUBBLE = 6;
+const POINTS_ON_SMALL_BUBBLE = 16;
 
-/** The bubbles and walls as an SVG image, with equal scales on both axes. */
-export function toSvg(flow: Flow, { points = DEFAULT_BOUNDARY_POINTS }: { points?: number } = {}): string {
-  const polygons = flow.boundaries(points);
-  const walls = { "free-space": [], "half-plane": [0], channel: [-1, 1] }[flow.geometry];
-  const low = polygons.length > 0 ? [Infinity, Math.min(...walls)] : [-1, Math.min(...walls)];
-  const high = polygons.length > 0 ? [-Infinity, Math.max(...walls)] : [1, 1];
-  polygons.forEach((value, i) => {
-    low[i & 1] = Math.min(low[i & 1], value);
-    high[i & 1] = Math.max(high[i & 1], value);
+interface Drawing {
+  /** Pairs (x, y) for each bubble's outline, circle or slit. */
+  curves: Float64Array[];
+  closed: boolean;
+  /** The y of the fluid's floor and ceiling, which may be infinite. */
+  fluid: readonly number[];
+}
+
+function circlesOf(flow: Flow, points: number): Drawing {
+  const around = unitCircle(points);
+  const circles = [{ center: [0, 0], radius: 1 }, ...(flow.circleScene().circles ?? [])];
+  const curves = circles.map(({ center, radius }) => around.map((value, i) => center[i & 1] + radius * value));
+  return { curves, closed: true, fluid: [] };
+}
+
+function slitsOf({ shapes, areas, speed, magnification, offset, geometry }: Flow, plane: "w" | "tau"): Drawing {
+  const factor = plane === "w" ? 1 : 1 - speed;
+  const curves = Array.from(areas, (_, j) => {
+    const slit = new Slit(shapes.maps, j, plane === "w" ? "vertical" : "horizontal");
+    return Float64Array.from(
+      slit.ends.flatMap((t) => slit.at(t)),
+      (value, i) => factor * (magnification * value + offset[i & 1]),
+    );
   });
-  const extent = Math.max(high[0] - low[0], high[1] - low[1]);
-  const scale = WIDTH / (extent * (1 + 2 * MARGIN));
-  const x = (value: number) => ((value - low[0] + MARGIN * extent) * scale).toFixed(2);
-  const y = (value: number) => ((high[1] - value + MARGIN * extent) * scale).toFixed(2);
-  const [width, height] = [x(high[0] + MARGIN * extent), y(low[1] - MARGIN * extent)];
-  const bubbles = Array.from(flow.areas, (_, j) => {
-    const corners = Array.from({ length: points }, (_, k) => 2 * (points * j + k));
-    return `<polygon points="${corners.map((at) => `${x(polygons[at])},${y(polygons[at + 1])}`).join(" ")}"/>`;
-  });
+  return { curves, closed: false, fluid: FLUID_RANGES[geometry].map((y) => factor * y).sort((a, b) => a - b) };
+}
+
+function outlinesOf(flow: Flow, points: number, scale: number): Drawing {
+  const fewer = Math.min(points, POINTS_ON_SMALL_BUBBLE);
+  const curves = Array.from(flow.areas, (area, j) =>
+    flow.boundary(j, Math.sqrt(area) * scale < SMALL_BUBBLE ? fewer : points),
+  );
+  return { curves, closed: true, fluid: FLUID_RANGES[flow.geometry] };
+}
+
+function windowOf(drawings: Drawing[]): Window {
+  const corners = drawings.flatMap(({ curves }) => curves.flatMap((curve) => cornersOf(windowAround(curve))));
+  const x = corners[0] ?? 0;
+  const walls = drawings.flatMap(({ fluid }) => fluid.filter(Number.isFinite).flatMap((y) => [x, y]));
+  const tight = windowAround([...corners, ...walls]);
+  const side = longerSide(tight) || 1;
+  // A lone slit has no breadth of its own.
+  const atLeast = ([least, most]: Window["x"]): Window["x"] => {
+    const lack = Math.max(0, side / 4 - (most - least)) / 2;
+    return [least - lack, most + lack];
+  };
+  return widened({ x: atLeast(tight.x), y: atLeast(tight.y) }, MARGIN * side);
+}
+
+function wallShapes(canvas: Canvas, [floor, ceiling]: readonly number[]): string[] {
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">`,
-    '<rect width="100%" height="100%" fill="#fff"/>',
-    '<g fill="#dcebf7" stroke="#17456e" stroke-width="1.2">',
-    ...bubbles,
-    "</g>",
-    ...walls.map((wall) => `<path d="M0 ${y(wall)}H${width}" stroke="#222" stroke-width="2"/>`),
-    "</svg>\n",
-  ].join("\n");
+    [floor, canvas.height + 1],
+    [ceiling, -1],
+  ]
+    .filter(([y]) => Number.isFinite(y))
+    .map(
+      ([y, edge]) =>
+        `<path d="M-2 ${canvas.y(y)}H${canvas.width + 2}V${edge}H-2z" fill="#d9d9d9" stroke="#222" stroke-width="1.6"/>`,
+    );
+}
+
+function streamlineShapes(canvas: Canvas, streamlines: readonly Streamline[]): string[] {
+  return [false, true].flatMap((dividing) => {
+    const data = streamlines.filter((line) => line.dividing === dividing).map(({ points }) => canvas.path(points));
+    const style = dividing ? 'stroke="#d55e00" stroke-width=".7"' : 'stroke="#7d8791" stroke-width=".7"';
+    return data.length > 0
+      ? [`<path class="${dividing ? "dividing" : "streamlines"}" ${style} d="${data.join("")}"/>`]
+      : [];
+  });
+}
+
+function dots(canvas: Canvas, points: ArrayLike<number>, diameter: number): string {
+  const data = Array.from(
+    { length: points.length / 2 },
+    (_, i) => `M${canvas.x(points[2 * i])} ${canvas.y(points[2 * i + 1])}h.01`,
+  );
+  return `<path stroke="#d55e00" stroke-width="${diameter}" stroke-linecap="round" d="${data.join("")}"/>`;
+}
+
+function checkFigureOptions(options: FigureOptions, count: number): void {
+  checkRecord("options", options, ["plane", "streamlines", "labels", "title", "window", "points"]);
+  const { labels, title, streamlines } = options;
+  if (labels !== undefined && !(Array.isArray(labels) && labels.length === count)) {
+    throw badValue("labels", labels, `Give ${count}, one for each flow.`);
+  }
+  if (title !== undefined && typeof title !== "string") throw badValue("title", title, "Give text.");
+  if (streamlines !== undefined && !Array.isArray(streamlines)) {
+    throw badValue("streamlines", streamlines, "Give the list that engine.streamlines resolves to.");
+  }
+}
+
+/** A figure with equal axes. One flow is drawn filled; several are drawn as outlines, with a legend. */
+export function toSvg(shown: Flow | readonly Flow[], options: FigureOptions = {}): string {
+  const flows = (Array.isArray(shown) && shown.length > 0 ? shown : [shown]).map((flow) => checkFlow("flow", flow));
+  checkFigureOptions(options, flows.length);
+  const { streamlines = [], points = DEFAULT_BOUNDARY_POINTS, title } = options;
+  const plane = checkChoice("plane", options.plane ?? "z", PLANES);
+  const asked = options.window && checkWindow("window", options.window);
+  const others =
+    plane === "z" ? [] : flows.map((flow) => (plane === "zeta" ? circlesOf(flow, points) : slitsOf(flow, plane)));
+  const canvas = new Canvas(
+    asked ?? (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : windowOf(others)),
+  );
+  const drawings = plane === "z" ? flows.map((flow) => outlinesOf(flow, points, canvas.scale)) : others;
+
+  const crowded = drawings[0].curves.length > 200;
+  const styles = drawings.map(({ closed }, i) => {
+    const dashes = i < COLORS.length ? "" : ` stroke-dasharray="${2 * Math.floor(i / COLORS.length) + 3} 2"`;
+    return `stroke="${COLORS[i % COLORS.length]}" stroke-width="${crowded ? 0.5 : closed ? 1.4 : 2}"${dashes}`;
+  });
+  const fill = flows.length === 1 && drawings[0].closed ? ' fill="#d6e9f7" fill-rule="evenodd"' : "";
+  const shapes = [
+    ...(plane === "z" ? streamlineShapes(canvas, streamlines) : []),
+    ...drawings.map(
+      ({ curves, closed }, i) =>
+        `<path class="bubbles" ${styles[i]}${fill} d="${curves.map((curve) => canvas.path(curve, closed)).join("\n")}"/>`,
+    ),
+    ...wallShapes(canvas, drawings[0].fluid),
+  ];
+  if (plane === "z" && streamlines.some(({ dividing }) => dividing))
+    shapes.push(dots(canvas, flows[0].stagnationPoints(), crowded ? 1.5 : 4));
+  const alpha = plane === "zeta" && flows[0].circleScene().alpha;
+  if (alpha)
+    shapes.push(
+      dots(canvas, alpha, 5),
+      `<text x="${canvas.x(alpha[0]) + 5}" y="${canvas.y(alpha[1]) - 4}" fill="#000" font-style="italic">α</text>`,
+    );
+
+  const labels = options.labels ?? (flows.length > 1 ? flows.map(({ speed }) => `U = ${speed}`) : []);
+  return canvas.toSvg(
+    shapes,
+    AXIS_NAMES[plane],
+    title,
+    labels.map((label, i) => ({ label: String(label), style: styles[i] })),
+  );
 }

@@ -12,6 +12,8 @@ export interface Diagnostics {
   seconds: number;
   /** The part of `seconds` inside matrix products. */
   productSeconds: number;
+  /** Forward solves: one for circles, and several to place bubbles. */
+  solves: number;
   /** Real unknowns in each map's linear system. */
   unknowns: number;
   /** Restarts of GMRES from a residual computed in f64. */

@@ -2,7 +2,7 @@ import { badValue } from "../errors.js";
 import { planeU, uniformFlow } from "../maps/disks.js";
 import type { BoundaryValues } from "../maps/nystrom/boundary-values.js";
 import { type Complex, modulus, pairAt } from "../numerics/complex.js";
-import { checkDomain, circleHolding } from "../scene/check.js";
+import { checkDomain, circleHolding } from "../scene/check-circles.js";
 import { TOUCHING } from "../scene/overlaps.js";
 import { bubbleCount, type Domain, type Scene } from "../scene/scene.js";
 import { checkRecord, isFiniteNumber } from "../scene/values.js";

@@ -4,9 +4,9 @@ import type { Gpu } from "./gpu.js";
 // The values of GPUBufferUsage, which Node does not define.
 const MAP_READ = 0x01;
 const COPY_SRC = 0x04;
-const COPY_DST = 0x08;
+export const COPY_DST = 0x08;
 const UNIFORM = 0x40;
-const STORAGE = 0x80;
+export const STORAGE = 0x80;
 
 /** Room for one element of any type that the shaders use, since WebGPU refuses an empty binding. */
 const SMALLEST_BYTES = 64;

@@ -28,7 +28,7 @@ export class Gpu {
   /** Bytes in the buffers that are alive, and the most there have been since `peakBytes` was last cleared. */
   bytes = 0;
   peakBytes = 0;
-  readonly #owned: boolean;
+  readonly owned: boolean;
   readonly #pipelines = new Map<string, Promise<GPUComputePipeline>>();
 
   static async open(): Promise<Gpu> {
@@ -41,7 +41,7 @@ export class Gpu {
   constructor(device: GPUDevice, owned = false) {
     this.device = device;
     this.adapter = summarizeAdapter(device.adapterInfo);
-    this.#owned = owned;
+    this.owned = owned;
     device.lost.then(() => {
       this.lost = true;
     });
@@ -96,7 +96,7 @@ export class Gpu {
   }
 
   dispose(): void {
-    if (this.#owned) this.device.destroy();
+    if (this.owned) this.device.destroy();
   }
 }
 

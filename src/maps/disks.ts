@@ -10,6 +10,7 @@ import {
   times,
 } from "../numerics/complex.js";
 import { bubbleCount, type Domain, type Geometry } from "../scene/scene.js";
+import { type Window, windowAround } from "../scene/window.js";
 
 /**
  * The bubbles' preimages in the plane u, where the point that goes to infinity is at infinity and any wall is the real
@@ -22,6 +23,9 @@ export interface Disks {
   /** The point u at which Re Φ = Re Ψ. Without one, Φ − Ψ vanishes at infinity. */
   datum: Complex | undefined;
 }
+
+/** The point ζ = i, which the paper sends to z = i. */
+export const CHANNEL_DATUM: Complex = [-1, 0];
 
 /** u = (slope·ζ + intercept)/(ζ − pole) */
 interface Mobius {
@@ -59,6 +63,36 @@ export function nominalSize({ geometry, circles }: Disks, j: number): number {
   return ((2 / Math.PI) * radius) / Math.sqrt(circles[3 * j] ** 2 + circles[3 * j + 1] ** 2);
 }
 
+/** Where disk j lies in the plane s = Ψ(u): the middle of its box, and half the box's sides. */
+export function footprintOf(
+  { geometry, circles }: Disks,
+  j: number,
+): [x: number, y: number, halfWidth: number, halfHeight: number] {
+  const [x, y, radius] = [circles[3 * j], circles[3 * j + 1], circles[3 * j + 2]];
+  if (geometry !== "channel") return [x, y, radius, radius];
+  const ratio = radius / Math.sqrt(x * x + y * y);
+  const [along, across] = uniformFlow(geometry, [x, y]);
+  return [
+    along + Math.log1p(-ratio * ratio) / Math.PI,
+    across,
+    (2 / Math.PI) * Math.atanh(ratio),
+    (2 / Math.PI) * Math.asin(ratio),
+  ];
+}
+
+/** Where the disks lie in the plane s. */
+export function footprintWindow(disks: Disks): Window {
+  const corners = new Float64Array((4 * disks.circles.length) / 3);
+  for (let j = 0; 4 * j < corners.length; j++) {
+    const [x, y, halfWidth, halfHeight] = footprintOf(disks, j);
+    corners[4 * j] = x - halfWidth;
+    corners[4 * j + 1] = y - halfHeight;
+    corners[4 * j + 2] = x + halfWidth;
+    corners[4 * j + 3] = y + halfHeight;
+  }
+  return windowAround(corners);
+}
+
 export function disksOf(domain: Domain): Disks {
   const { geometry, circles: inner, alpha } = domain;
   const mobius = mobiusOf(domain);
@@ -83,7 +117,7 @@ export function disksOf(domain: Domain): Disks {
     circles[skipped + i + 1] = (numeratorY * dx - numeratorX * dy - slopeY * radius * radius) * inversePower;
     circles[skipped + i + 2] = stretch * radius * inversePower;
   }
-  const wallDatum = geometry === "channel" ? ([-1, 0] as const) : alpha && planeU(domain)(alpha);
+  const wallDatum = geometry === "channel" ? CHANNEL_DATUM : alpha && planeU(domain)(alpha);
   return { geometry, circles, datum: geometry === "free-space" ? undefined : wallDatum };
 }
 

@@ -1,17 +1,26 @@
+import { badValue } from "../errors.js";
 import { seededRandom } from "../numerics/random.js";
-import { type Circle, GEOMETRIES, type Geometry, MOST_BUBBLES, type Scene } from "./scene.js";
-import { checkChoice, checkInteger, checkRecord } from "./values.js";
+import { cloud, grid, train } from "./layouts.js";
+import { dropCircles } from "./packing.js";
+import { type Circle, type Geometry, MOST_BUBBLES, type Scene } from "./scene.js";
+import { readGeometry } from "./spelling.js";
+import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "./values.js";
 
-export const LAYOUTS = ["sunflower", "lattice", "random"] as const;
+export const LAYOUTS = ["grid", "cloud", "train", "sunflower", "lattice", "random"] as const;
 
 export interface GeneratorOptions {
+  /** "grid", "cloud" and "train" give bubbles in the flow plane, and the others circles in the unit disk. */
   layout: (typeof LAYOUTS)[number];
-  /** How many circles. In free space the unit circle is one more bubble. */
+  /** How many entries. With circles in free space, the unit circle is one more bubble. */
   count: number;
   /** Default "free-space". */
   geometry?: Geometry;
-  /** The same seed gives the same scene everywhere. Default 1. */
+  /** The same seed gives the same scene. Default 1. */
   seed?: number;
+  /** For bubbles: the share of their region that they fill, up to 0.6. Default 0.25. */
+  fill?: number;
+  /** For a grid or a train: how far each bubble may stray, up to 0.4 of the spacing. Default 0.1. */
+  jitter?: number;
 }
 
 /** Circles stay within this radius, and clear of α = 0. */
@@ -44,46 +53,41 @@ function lattice(count: number): Circle[] {
 }
 
 const PACKED_SHARE = 0.35;
-const LARGEST_OVER_SMALLEST = 6;
-/** The least gap between two circles, as a share of the sum of their radii. */
-const CLEARANCE = 0.08;
 
-/** Drops circles of mixed sizes at random places, the largest first. */
 function randomPacking(count: number, random: () => number): Circle[] {
-  const sizes = Float64Array.from({ length: count }, () => LARGEST_OVER_SMALLEST ** (random() ** 2))
-    .sort()
-    .reverse();
-  const unit =
-    REACH * Math.sqrt(PACKED_SHARE / sizes.reduce((sum, size) => sum + size * size, 4 * (sizes[0] ?? 0) ** 2));
-  const cell = 2 * (1 + CLEARANCE) * unit * sizes[0];
-  const side = Math.ceil(2 / cell) + 2;
-  const cellOf = (x: number, y: number) => Math.floor((x + 1) / cell + 1) + side * Math.floor((y + 1) / cell + 1);
-  const around = [-side, 0, side].flatMap((row) => [row - 1, row, row + 1]);
-  const cells: Circle[][] = Array.from({ length: side * side }, () => []);
-
-  return Array.from(sizes, (size) => {
-    // Shrinking a little with each miss makes sure that the search ends.
-    for (let radius = unit * size; ; radius *= 0.9995) {
-      const [x, y] = [REACH * (2 * random() - 1), REACH * (2 * random() - 1)];
-      const distance = Math.sqrt(x * x + y * y);
-      if (distance + radius > REACH || distance < 1.5 * radius) continue;
-      const hits = (other: Circle) =>
-        (x - other.center[0]) ** 2 + (y - other.center[1]) ** 2 < ((1 + CLEARANCE) * (radius + other.radius)) ** 2;
-      if (around.some((offset) => cells[cellOf(x, y) + offset].some(hits))) continue;
-      const circle: Circle = { center: [x, y], radius };
-      cells[cellOf(x, y)].push(circle);
-      return circle;
-    }
-  });
+  const totalArea = (PACKED_SHARE * Math.PI * REACH * REACH * count) / (count + 12);
+  const room = (x: number, y: number) => Math.min(REACH - Math.sqrt(x * x + y * y), Math.sqrt(x * x + y * y) / 1.5);
+  return dropCircles({ count, totalArea, spread: 6, clearance: 0.08, reach: REACH, room, random });
 }
 
-/** A valid scene of any size. */
+function checkShare(item: string, value: unknown, least: number, most: number): number {
+  if (!isFiniteNumber(value) || value < least || value > most)
+    throw badValue(item, value, `Give a number from ${least} to ${most}.`);
+  return value;
+}
+
+/** A scene of any size. Circles can always be solved for; bubbles that fill more than a third may be too dense. */
 export function generate(options: GeneratorOptions): Scene {
-  checkRecord("options", options, ["layout", "count", "geometry", "seed"]);
+  checkRecord("options", options, ["layout", "count", "geometry", "seed", "fill", "jitter"]);
   const layout = checkChoice("layout", options.layout, LAYOUTS);
   const count = checkInteger("count", options.count, 1, MOST_BUBBLES);
-  const geometry = checkChoice("geometry", options.geometry ?? "free-space", GEOMETRIES);
+  const geometry = readGeometry(options.geometry ?? "free-space");
   const random = seededRandom(checkInteger("seed", options.seed ?? 1, 0, 2 ** 32 - 1));
-  const circles = { sunflower, lattice, random: randomPacking }[layout](count, random);
-  return { geometry, speed: 2, alpha: [0, 0], circles };
+  if (layout === "grid" || layout === "cloud" || layout === "train") {
+    const [fill, jitter] = [
+      checkShare("fill", options.fill ?? 0.25, 1e-6, 0.6),
+      checkShare("jitter", options.jitter ?? 0.1, 0, 0.4),
+    ];
+    return { geometry, speed: 2, bubbles: { grid, cloud, train }[layout]({ count, geometry, fill, jitter, random }) };
+  }
+  for (const item of ["fill", "jitter"] as const) {
+    if (options[item] !== undefined)
+      throw badValue(item, options[item], `The layout ${layout} has none. Leave it out, or use a grid.`);
+  }
+  return {
+    geometry,
+    speed: 2,
+    alpha: [0, 0],
+    circles: { sunflower, lattice, random: randomPacking }[layout](count, random),
+  };
 }

@@ -33,36 +33,38 @@ function fewChanged(circles: Float64Array, cleared: Float64Array): number[] | un
   return changed;
 }
 
-/** A pair of (x, y, radius) triples that touch or overlap, if there is one. `cleared` is a set known to have none. */
-export function findOverlap(circles: Float64Array, cleared: Float64Array = new Float64Array()): Overlap | undefined {
+/** Every pair of (x, y, radius) triples whose gap is at most `margin`. There must be a circle. */
+export function* overlapsOf(circles: Float64Array, margin: number): Generator<Overlap> {
   const count = circles.length / 3;
-  const changed = fewChanged(circles, cleared);
-  if (changed) {
-    for (const i of changed) {
-      for (let j = 0; j < count; j++) {
-        if (j !== i && gapBetween(circles, i, j) <= TOUCHING) return overlapOf(circles, i, j);
-      }
-    }
-    return undefined;
-  }
-
   const index = new Flatbush(count, 8);
   for (let i = 0; i < circles.length; i += 3) {
-    const reach = circles[i + 2] + TOUCHING;
+    const reach = circles[i + 2] + margin;
     index.add(circles[i] - reach, circles[i + 1] - reach, circles[i] + reach, circles[i + 1] + reach);
   }
   index.finish();
   let i = 0;
-  const touches = (j: number) => j > i && gapBetween(circles, i, j) <= TOUCHING;
+  const touches = (j: number) => j > i && gapBetween(circles, i, j) <= margin;
   for (; i < count; i++) {
-    const [x, y, radius] = [circles[3 * i], circles[3 * i + 1], circles[3 * i + 2]];
-    const found = index.search(x - radius, y - radius, x + radius, y + radius, touches);
-    if (found.length > 0)
-      return overlapOf(
-        circles,
-        i,
-        found.reduce((a, b) => Math.min(a, b)),
-      );
+    const x = circles[3 * i];
+    const y = circles[3 * i + 1];
+    const radius = circles[3 * i + 2];
+    for (const j of index.search(x - radius, y - radius, x + radius, y + radius, touches))
+      yield overlapOf(circles, i, j);
+  }
+}
+
+/** One such pair, if there is any. `cleared` is a set known to have none. */
+export function findOverlap(
+  circles: Float64Array,
+  cleared: Float64Array = new Float64Array(),
+  margin = TOUCHING,
+): Overlap | undefined {
+  const changed = fewChanged(circles, cleared);
+  if (!changed) return overlapsOf(circles, margin).next().value;
+  for (const i of changed) {
+    for (let j = 0; 3 * j < circles.length; j++) {
+      if (j !== i && gapBetween(circles, i, j) <= margin) return overlapOf(circles, i, j);
+    }
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import { badValue } from "../errors.js";
 import { CHANNEL_25, type CircleRow, FREE_SPACE_25, HALF_PLANE_25, SCHEMATIC } from "./preset-circles.js";
 import type { Geometry, Scene } from "./scene.js";
+import { suggestion } from "./values.js";
 
 type Entry = [name: string, description: string, rows: readonly CircleRow[], rest?: Partial<Scene>];
 
@@ -159,7 +160,13 @@ export function presets(): Preset[] {
 
 /** The scene of one of `presets()`. */
 export function preset(name: string): Scene {
-  const found = presets().find((entry) => entry.name === name);
-  if (!found) throw badValue("preset", name, 'Choose a name from "heleshaw presets", such as channel-25.');
+  const all = presets();
+  const found = all.find((entry) => entry.name === String(name).toLowerCase());
+  const hint = () =>
+    suggestion(
+      name,
+      all.map((entry) => entry.name),
+    );
+  if (!found) throw badValue("preset", name, `${hint()}Choose a name from "heleshaw presets", such as channel-25.`);
   return found.scene;
 }

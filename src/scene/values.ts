@@ -1,3 +1,4 @@
+import leven from "leven";
 import { badValue, InputError } from "../errors.js";
 import type { Point } from "./scene.js";
 
@@ -31,8 +32,25 @@ export function checkInteger(item: string, value: unknown, least: number, most: 
 }
 
 export function checkChoice<Choice extends string>(item: string, value: unknown, choices: readonly Choice[]): Choice {
-  if (!choices.includes(value as Choice)) throw badValue(item, value, `Choose one of ${choices.join(", ")}.`);
+  if (!choices.includes(value as Choice))
+    throw badValue(item, value, `${suggestion(value, choices)}Choose one of ${choices.join(", ")}.`);
   return value as Choice;
+}
+
+/** "Did you mean …? " if one of the names is a slip of the pen away, and otherwise nothing. */
+export function suggestion(written: unknown, names: readonly string[]): string {
+  if (typeof written !== "string" || written.length > 60) return "";
+  const slips = names.map((name) => leven(written.toLowerCase(), name.toLowerCase()));
+  const fewest = Math.min(...slips);
+  return fewest <= Math.min(3, written.length / 2) ? `Did you mean "${names[slips.indexOf(fewest)]}"? ` : "";
+}
+
+export function unknownKey(item: string, key: string, keys: readonly string[]): InputError {
+  const problem = `${item} has the unknown key ${JSON.stringify(key.slice(0, 60))}.`;
+  return new InputError(
+    `${item}.${key}`,
+    `${problem} ${suggestion(key, keys)}Remove it, or use one of ${keys.join(", ")}.`,
+  );
 }
 
 /** Refuses anything but an object whose keys are all among `keys`. */
@@ -40,8 +58,7 @@ export function checkRecord(item: string, value: unknown, keys: readonly string[
   if (!isRecord(value)) throw badValue(item, value, `Give an object with the keys ${keys.join(", ")}.`);
   for (const key in value) {
     if (keys.includes(key) || value[key] === undefined) continue;
-    const problem = `${item} has the unknown key ${JSON.stringify(key)}.`;
-    throw new InputError(`${item}.${key}`, `${problem} Remove it, or use one of ${keys.join(", ")}.`);
+    throw unknownKey(item, key, keys);
   }
   return value;
 }

@@ -11,10 +11,8 @@ export function multiply(
   keep: number,
   allowed: number,
 ): number {
-  const logAllowed = Math.log2(allowed);
-  plan.run("upward", vector, logAllowed, 0);
-  plan.cpu.kernels.upwardAboveTasks(plan.record, plan.root, logAllowed);
-  plan.run("downward", vector, result, scale, keep, logAllowed);
+  plan.gatherUpward(vector, allowed);
+  plan.run("downward", vector, result, scale, keep, Math.log2(allowed));
   return plan.sum(0);
 }
 

@@ -3,6 +3,7 @@ import type { Monitor } from "../../monitor.js";
 import type { Disks } from "../disks.js";
 import type { Solution } from "../slit-maps.js";
 import { DRIFT_SHARE, driftShareOf, TRUNCATION_SHARE } from "./budget.js";
+import { Crowding, type Pinch } from "./crowding.js";
 import type { Executor } from "./krylov.js";
 import { Plan } from "./plan.js";
 import { Systems } from "./systems.js";
@@ -14,6 +15,8 @@ export interface MultipoleSettings {
   makeExecutor: (plan: Plan) => Executor | Promise<Executor>;
   monitor: Monitor;
   start: Pick<Solution, "maps" | "warm"> | undefined;
+  /** For disks that have not been checked: a narrower gap than this many radii ends the solve before it begins. */
+  leastGap?: number;
 }
 
 const MOST_ROUNDS = 8;
@@ -58,8 +61,7 @@ function loadStart(systems: Systems, start: MultipoleSettings["start"]): number 
 function collect({ plan, maps: systems }: Systems, drift: number, error: number): Earlier {
   const { cpu, disks, count } = plan;
   const datums = systems.map(({ solution }) => {
-    if (disks.datum) plan.run("sumAtPoint", solution, ...disks.datum);
-    const datum = disks.datum ? plan.sum(0) : 0;
+    const datum = plan.datumOf(solution);
     plan.run("convertConstants", solution, datum, 1);
     return datum;
   });
@@ -91,10 +93,15 @@ function withoutBubbles(disks: Disks): Solution {
 }
 
 /** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
-export async function solveByMultipole(disks: Disks, settings: MultipoleSettings): Promise<Solution> {
+export async function solveByMultipole(
+  disks: Disks,
+  settings: MultipoleSettings,
+): Promise<Solution & { pinch?: Pinch }> {
   if (disks.circles.length === 0) return withoutBubbles(disks);
   const { tolerance, monitor, makeExecutor } = settings;
   const plan = planFor(disks, settings);
+  const pinch = settings.leastGap === undefined ? undefined : plan.findPinch();
+  if (pinch && !(pinch.gap >= (settings.leastGap ?? 0))) throw new Crowding(pinch, "Two disks are too close.");
   await monitor.checkpoint();
   let systems = new Systems(plan);
   let inherited = loadStart(systems, settings.start);
@@ -130,6 +137,7 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
           refinements: round,
           productSeconds,
           cause,
+          pinch,
         };
       }
       // While f32 noise is most of the error, tails are noise too.

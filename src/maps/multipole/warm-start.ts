@@ -1,8 +1,10 @@
 import type { Address } from "../../cpu/kernels.js";
+import { matchEntries } from "../../numerics/matching.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps, WarmState } from "../slit-maps.js";
-import { BALL_BYTES, MOST_MOVED, type Plan } from "./plan.js";
+import { MOST_MOVED, type Plan } from "./plan.js";
 import type { Systems } from "./systems.js";
+import { BALL_BYTES } from "./tree.js";
 
 /** Follows assembly/multipole/amend.ts. */
 const AMEND_BYTES_PER_THREAD = 512;
@@ -15,22 +17,11 @@ export interface Earlier {
 /** For each disk, the earlier one that it continues, or −1. Disks may have been added or removed anywhere. */
 export function matchDisks(before: Disks, after: Disks): Int32Array {
   const [old, now] = [before.circles, after.circles];
-  const origins = new Int32Array(now.length / 3);
-  const same = (i: number, j: number) => old[3 * i] === now[3 * j] && old[3 * i + 1] === now[3 * j + 1];
-  for (let i = 0, j = 0; j < origins.length; j++) {
-    if (old.length !== now.length && !same(i, j)) {
-      const reach = Array.from({ length: MOST_MOVED }, (_, k) => k + 1);
-      const removed = reach.find((k) => same(i + k, j));
-      if (removed) {
-        i += removed;
-      } else if (3 * i >= old.length || reach.some((k) => 3 * (j + k) < now.length && same(i, j + k))) {
-        origins[j] = -1;
-        continue;
-      }
-    }
-    origins[j] = i++;
-  }
-  return origins;
+  return matchEntries(
+    old.length / 3,
+    now.length / 3,
+    (i, j) => old[3 * i] === now[3 * j] && old[3 * i + 1] === now[3 * j + 1],
+  );
 }
 
 /** The largest change of any disk, relative to its radius; 1 for a disk added or removed. */

@@ -1,4 +1,4 @@
-import type { Diagnostics } from "./flow/diagnostics.js";
+import type { Diagnostics } from "../flow/diagnostics.js";
 
 export interface Workload {
   method: Diagnostics["method"];

@@ -1,9 +1,9 @@
-import { BackendChoice, type Workload } from "./backend-choice.js";
-import type { Cpu } from "./cpu/cpu.js";
-import { messageOf, SolveError } from "./errors.js";
-import { Gpu } from "./gpu/gpu.js";
-import { Monitor } from "./monitor.js";
-import type { Settings } from "./options.js";
+import type { Cpu } from "../cpu/cpu.js";
+import { messageOf, SolveError } from "../errors.js";
+import { Gpu } from "../gpu/gpu.js";
+import { Monitor } from "../monitor.js";
+import { BackendChoice } from "./backend-choice.js";
+import type { Backend, Settings } from "./options.js";
 import { Run } from "./run.js";
 
 function ignore(): void {}
@@ -11,34 +11,37 @@ function ignore(): void {}
 /** An engine's CPU and GPU. Calls take turns with them, and one whose GPU fails goes on without it. */
 export class Resources {
   readonly choice = new BackendChoice();
+  /** For calls that do not name their own. */
+  readonly backend: Backend;
   readonly #cpu: Cpu;
   readonly #lifetime = new AbortController();
   #gpu: Gpu | undefined;
   #lacksAdapter = false;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(cpu: Cpu, gpu: Gpu | undefined) {
+  constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
+    this.backend = backend;
     this.#cpu = cpu;
     this.#gpu = gpu;
   }
 
-  /** Runs `work` once the earlier calls have ended. Without a workload, the backend "auto" means the CPU. */
-  use<Result>(
-    settings: Settings,
-    workload: Workload | undefined,
-    work: (run: Run) => Promise<Result>,
-  ): Promise<Result> {
+  get borrowsDevice(): boolean {
+    return this.#gpu?.owned === false;
+  }
+
+  /** Runs `work` once the earlier calls have ended. For the backend "auto", `suitsGpu` says if hardware would help. */
+  use<Result>(settings: Settings, suitsGpu: () => boolean, work: (run: Run) => Promise<Result>): Promise<Result> {
     const result = this.#queue.then(async () => {
       const monitor = new Monitor([this.#lifetime.signal, settings.signal], settings.onProgress);
       await monitor.checkpoint();
       const warnings: string[] = [];
-      const gpu = await this.#gpuFor(settings, workload, warnings);
+      const gpu = await this.#gpuFor(settings, suitsGpu, warnings);
       try {
         return await work(new Run(settings, this.#cpu, gpu, monitor, warnings));
       } catch (error) {
         const fault = gpu && error instanceof SolveError && error.reason;
         if (!(fault === "device" || (fault === "gpu-limit" && settings.backend === "auto"))) throw error;
-        warnings.push(`${messageOf(error).split(". ")[0]}, so the CPU did the work instead.`);
+        warnings.push(`${messageOf(error).replace(/\.[^.]*\.$/, "")}, so the CPU did the work instead.`);
         return work(new Run(settings, this.#cpu, undefined, monitor, warnings));
       }
     });
@@ -55,9 +58,9 @@ export class Resources {
     });
   }
 
-  async #gpuFor({ backend }: Settings, workload: Workload | undefined, warnings: string[]): Promise<Gpu | undefined> {
+  async #gpuFor({ backend }: Settings, suitsGpu: () => boolean, warnings: string[]): Promise<Gpu | undefined> {
     if (backend === "gpu") return this.#openGpu(warnings);
-    if (backend === "cpu" || this.#lacksAdapter || !workload || !this.choice.prefersGpu(workload)) return undefined;
+    if (backend === "cpu" || this.#lacksAdapter || !suitsGpu()) return undefined;
     const gpu = await this.#openGpu(warnings).catch(() => undefined);
     // Shaders on a software adapter are slower than the CPU's own kernels.
     this.#lacksAdapter = !gpu || gpu.adapter.software;

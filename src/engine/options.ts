@@ -1,8 +1,8 @@
-import { badValue } from "./errors.js";
-import { Flow } from "./flow/flow.js";
-import { FEWEST_NODES, MOST_NODES } from "./maps/nystrom/node-counts.js";
-import type { Progress } from "./monitor.js";
-import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "./scene/values.js";
+import { badValue } from "../errors.js";
+import { checkFlow, type Flow } from "../flow/flow.js";
+import { FEWEST_NODES, MOST_NODES } from "../maps/nystrom/node-counts.js";
+import type { Progress } from "../monitor.js";
+import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "../scene/values.js";
 
 export const BACKENDS = ["auto", "gpu", "cpu"] as const;
 export const METHODS = ["auto", "nystrom", "multipole"] as const;
@@ -12,6 +12,7 @@ export type Method = (typeof METHODS)[number];
 export const DEFAULT_TOLERANCE = 1e-10;
 const TIGHTEST_TOLERANCE = 1e-13;
 const LOOSEST_TOLERANCE = 0.1;
+const MOST_STEPS = 1000;
 const MOST_THREADS = 64;
 
 export interface EngineOptions {
@@ -40,12 +41,17 @@ export interface SolveOptions extends SlitMapOptions {
   method?: Method;
   /** An earlier flow to begin from. It changes how long the multipole method takes, and not what it finds. */
   start?: Flow;
+  /**
+   * For a scene of bubbles: make at most this many forward solves, and return the flow reached, with a warning if it is
+   * not there yet. With `start`, an app can take one a frame.
+   */
+  steps?: number;
 }
 
 export type Settings = SolveOptions & Required<Pick<SolveOptions, "tolerance" | "backend" | "method">>;
 
 export const SLIT_MAP_KEYS = ["tolerance", "backend", "nodes", "signal", "onProgress"];
-export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method", "start"];
+export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method", "start", "steps"];
 
 export function checkEngineOptions(options: EngineOptions): EngineOptions & { backend: Backend } {
   checkRecord("options", options, ["backend", "device", "threads"]);
@@ -57,16 +63,14 @@ export function checkEngineOptions(options: EngineOptions): EngineOptions & { ba
   return { backend: checkChoice("backend", backend, BACKENDS), device, threads };
 }
 
-export function checkOptions(options: SolveOptions, keys: string[], engineBackend: Backend): Settings {
+export function checkOptions(
+  options: SolveOptions,
+  keys: string[],
+  engineBackend: Backend,
+  usualTolerance = DEFAULT_TOLERANCE,
+): Settings {
   checkRecord("options", options, keys);
-  const {
-    tolerance = DEFAULT_TOLERANCE,
-    backend = engineBackend,
-    method = "auto",
-    nodes,
-    signal,
-    onProgress,
-  } = options;
+  const { tolerance = usualTolerance, backend = engineBackend, method = "auto", nodes, signal, onProgress } = options;
   if (!isFiniteNumber(tolerance) || tolerance < TIGHTEST_TOLERANCE || tolerance > LOOSEST_TOLERANCE) {
     throw badValue("tolerance", tolerance, `Give a number from ${TIGHTEST_TOLERANCE} to ${LOOSEST_TOLERANCE}.`);
   }
@@ -82,8 +86,7 @@ export function checkOptions(options: SolveOptions, keys: string[], engineBacken
   if (nodes !== undefined && method === "multipole") {
     throw badValue("nodes", nodes, 'The multipole method has no nodes. Leave it out, or use the method "nystrom".');
   }
-  if (options.start !== undefined && !(options.start instanceof Flow)) {
-    throw badValue("start", options.start, "Give a flow that an earlier solve returned.");
-  }
+  if (options.start !== undefined) checkFlow("start", options.start);
+  if (options.steps !== undefined) checkInteger("steps", options.steps, 1, MOST_STEPS);
   return { ...options, tolerance, backend, method };
 }

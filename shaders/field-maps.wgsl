@@ -1,0 +1,71 @@
+// Both slit maps at one point s = Ψ(u). Each is s plus the Cauchy integrals over the disks: those of the far disks are
+// one Taylor series for each cell of a quadtree, and those of the near ones are summed in closed form, Σ a_k v^−k.
+// This follows assembly/field/evaluate.ts. A vec4f holds two complex numbers: the vertical map's, then the horizontal's.
+
+struct Cell { center: vec2f, turn: vec2f, children: array<u32, 4>, slot: u32, terms: u32, firstNear: u32, endNear: u32 }
+struct Near { fromFocus: vec2f, focus: vec2f, stretch: f32, flip: f32, slot: u32, order: u32, bits: f32, logDecay: f32, growth: f32, spare: f32 }
+struct Sum { value: vec4f, slope: vec4f }
+/// `depth` is the largest |1/v|² of a near disk, and `scale` the length over which the maps change.
+struct Maps { value: vec4f, slope: vec4f, depth: f32, scale: f32, usable: bool }
+
+const HALF_PI = 1.5707963;
+
+fn times(a: vec2f, b: vec2f) -> vec2f { return a * b.x + vec2f(-a.y, a.x) * b.y; }
+fn timesBoth(a: vec4f, b: vec2f) -> vec4f { return a * b.x + vec4f(-a.y, a.x, -a.w, a.z) * b.y; }
+fn conjugate(a: vec2f) -> vec2f { return vec2f(a.x, -a.y); }
+fn divide(a: vec2f, b: vec2f) -> vec2f { return times(a, conjugate(b)) / dot(b, b); }
+fn blend(a: vec4f) -> vec2f { return settings.across * a.xy + settings.along * a.zw; }
+
+/// Σ a_k x^k for k = 1 … terms, and its derivative.
+fn sumSeries(slot: u32, terms: u32, x: vec2f) -> Sum {
+  var sum = Sum();
+  for (var k = terms; k > 0u; k--) {
+    let inner = sum.value + series[slot + k];
+    sum = Sum(timesBoth(inner, x), timesBoth(sum.slope, x) + inner);
+  }
+  return sum;
+}
+
+fn evaluate(s: vec2f) -> Maps {
+  let inside = clamp(s, vec2f(-settings.half), vec2f(settings.half));
+  var index = 0u;
+  while (cells[index].terms == 0u) {
+    let upper = inside >= cells[index].center;
+    index = cells[index].children[u32(upper.x) + 2u * u32(upper.y)];
+    if (index == 0u) { return Maps(); }
+  }
+  let turn = cells[index].turn;
+  var offset = inside - cells[index].center;
+  var chain = turn;
+#if ${isChannel}
+  // e^x − 1 by its series, since WGSL's sine is too rough.
+  let x = HALF_PI * offset;
+  let one = vec2f(1, 0);
+  offset = times(one + times(one + times(one + times(one + times(one + x / 6, x / 5), x / 4), x / 3), x / 2), x);
+  chain = HALF_PI * times(turn, one + offset);
+#endif
+  offset = times(turn, offset);
+  let slot = cells[index].slot;
+  var sum = sumSeries(slot, cells[index].terms - 1u, offset);
+  sum.value += series[slot];
+
+  var depth = 0.0;
+  var scale = 1.0;
+  for (var i = cells[index].firstNear; i < cells[index].endNear; i++) {
+    let near = nears[i];
+    let fromFocus = near.fromFocus + offset * vec2f(1, near.flip);
+    let square = dot(fromFocus, fromFocus);
+    let inverse = conjugate(fromFocus) / max(square, 1e-30);
+    let x = near.stretch * inverse - conjugate(near.focus);
+    let nearness = dot(x, x);
+    if (nearness * nearness > near.growth || square < 1e-30) { return Maps(); }
+    let terms = min(near.order, 1u + u32(max(0, near.bits / (near.logDecay - log2(nearness + 1e-30) / 2))));
+    let part = sumSeries(near.slot, terms, x);
+    let flip = vec4f(1, near.flip, 1, near.flip);
+    sum.value += flip * part.value;
+    sum.slope -= flip * timesBoth(part.slope, near.stretch * times(inverse, inverse));
+    depth = max(depth, nearness);
+    scale = min(scale, sqrt(square) * min(1, abs(near.logDecay + 1 - nearness)));
+  }
+  return Maps(sum.value + s.xyxy, timesBoth(sum.slope, chain) + vec4f(1, 0, 1, 0), depth, scale / length(chain), true);
+}

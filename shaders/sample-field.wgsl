@@ -1,0 +1,157 @@
+// The flow at given points z: Newton's method finds the s with z(s) = z. This follows assembly/field/invert.ts, and is
+// compiled together with field-maps.wgsl and field-bubbles.wgsl. Positions are relative to `origin`, before any scaling.
+
+struct Settings {
+  origin: vec2f, across: f32, along: f32,
+  half: f32, tolerance: f32, noise: f32, magnification: f32,
+  /// The fluid lies between these y. `frameSpeed` is U in the co-travelling frame and 0 in the fixed one.
+  floor: f32, ceiling: f32, speed: f32, frameSpeed: f32,
+  first: u32, end: u32, nodeCount: u32,
+}
+struct Sample { potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }
+/// Φv at z, and the conjugate velocity.
+struct Root { found: bool, potential: vec2f, velocity: vec2f }
+
+@group(0) @binding(0) var<uniform> settings: Settings;
+@group(0) @binding(1) var<storage, read> cells: array<Cell>;
+@group(0) @binding(2) var<storage, read> nears: array<Near>;
+@group(0) @binding(3) var<storage, read> series: array<vec4f>;
+@group(0) @binding(4) var<storage, read> nodes: array<Node>;
+@group(0) @binding(5) var<storage, read> bubbles: array<Bubble>;
+@group(0) @binding(6) var<storage, read> points: array<vec2f>;
+@group(0) @binding(7) var<storage, read_write> samples: array<Sample>;
+
+const FLUID = -1;
+const BEYOND_WALL = -2;
+const UNRESOLVED = -3;
+const QUICK_STEPS = 10u;
+const SURE_STEPS = 120u;
+
+/// Only a start for Newton's method, so the rough logarithm does no harm.
+fn pointAt(bubble: Bubble, v: vec2f) -> vec2f {
+  let x = times(bubble.radius, divide(v + bubble.focus, vec2f(1, 0) + times(conjugate(bubble.focus), v)));
+#if ${isChannel}
+  let small = x - times(times(x, x), vec2f(0.5, 0) - x / 3);
+  let large = vec2f(log(length(x + vec2f(1, 0))), atan2(x.y, 1 + x.x));
+  return bubble.center + select(large, small, dot(x, x) < 1e-3) / HALF_PI;
+#else
+  return bubble.center + x;
+#endif
+}
+
+fn guessNear(bubble: Bubble, z: vec2f) -> vec2f {
+  let first = series[bubble.slot + 1u];
+  let a = conjugate(settings.along * first.zw - settings.across * first.xy);
+  let b = blend(first);
+  let d = z - bubble.middle;
+  // In units of the distance, so that squares cannot overflow.
+  let unit = max(abs(d.x) + abs(d.y), 1e-20);
+  let square = times(d / unit, d / unit) - 4 * times(a / unit, b / unit);
+  let major = sqrt((length(square) + abs(square.x)) / 2);
+  let minor = square.y / (2 * major + 1e-30);
+  let root = unit * select(vec2f(minor, major), vec2f(major, minor), square.x >= 0);
+  let v = divide(d + select(-root, root, dot(root, d) >= 0), 2 * a);
+  let size = length(v);
+  let edge = v * (clamp(size, 1.001, max(1.001, bubble.range)) / size);
+  return pointAt(bubble, edge) + select(vec2f(), d - times(a, edge) - divide(b, edge), size > bubble.range);
+}
+
+/// With a `slack`, every point stays in the fluid and not only the last, and z may lie that far inside a bubble.
+fn newton(z: vec2f, start: vec2f, slack: f32) -> Root {
+  let strict = slack > 0;
+  let rounding = settings.noise + 2e-7 * (abs(z.x) + abs(z.y));
+  var root = Root();
+  var accepted = start;
+  var step = vec2f();
+  var best = 3e38;
+  var share = 1.0;
+  for (var i = 0u; i < select(QUICK_STEPS, SURE_STEPS, strict); i++) {
+    let s = accepted + share * step;
+    let maps = evaluate(s);
+    let residual = z - blend(maps.value);
+    if (maps.usable && (!strict || i == 0u || maps.depth <= 1) && length(residual) < best) {
+      let slope = blend(maps.slope);
+      best = length(residual);
+      accepted = s;
+      step = divide(residual, slope);
+      share = min(1, 2 * share);
+      root = Root(strict || maps.depth <= 1, maps.value.xy + times(maps.slope.xy, step), divide(maps.slope.xy, slope));
+      if (length(step) <= 0.25 * settings.tolerance * maps.scale * min(1, length(slope)) || best <= rounding) { return root; }
+    } else {
+      share /= 2;
+      if (i == 0u || share * length(step) < rounding / 4) { break; }
+    }
+  }
+  root.found = strict && best <= slack + 16 * rounding;
+  return root;
+}
+
+/// The node of a bubble whose box holds z or is near it, and whether the bubble itself holds z.
+fn findBubble(z: vec2f) -> vec2u {
+  var near = 0u;
+  for (var node = 0u; node < settings.nodeCount;) {
+    if (boxDistance(node, z) > 0) {
+      node = nodes[node].end;
+      continue;
+    }
+    if (nodes[node].bubble >= 0) {
+      if (contains(bubbles[nodes[node].bubble], z).inside) { return vec2u(node, 1u); }
+      near = node;
+    }
+    node++;
+  }
+  while (nodes[near].bubble < 0) {
+    let right = nodes[near + 1u].end;
+    near = select(right, near + 1u, boxDistance(near + 1u, z) <= boxDistance(right, z));
+  }
+  return vec2u(near, 0u);
+}
+
+/// From the nearest point of any boundary, whence nothing can block the way.
+fn solveSurely(z: vec2f, near: u32) -> Root {
+  let diagonal = length(nodes[near].high - nodes[near].low);
+  var least = sqrt(boxDistance(near, z)) + diagonal;
+  var start = vec2f();
+  var slack = 1.0;
+  for (var node = 0u; node < settings.nodeCount;) {
+    if (sqrt(boxDistance(node, z)) > least) {
+      node = nodes[node].end;
+      continue;
+    }
+    if (nodes[node].bubble >= 0) {
+      let bubble = bubbles[nodes[node].bubble];
+      let nearest = nearestPoint(bubble, z);
+      if (distance(z, bubble.middle + nearest.point) <= least) {
+        least = distance(z, bubble.middle + nearest.point);
+        start = pointAt(bubble, nearest.v);
+        slack = 4 * settings.tolerance * distance(nodes[node].high, nodes[node].low);
+      }
+    }
+    node++;
+  }
+  return newton(z, start, slack);
+}
+
+fn sampleAt(z: vec2f) -> Sample {
+  if (z.y < settings.floor || z.y > settings.ceiling) { return Sample(vec2f(), vec2f(), 0, BEYOND_WALL); }
+  let place = findBubble(z);
+  let bubble = bubbles[nodes[place.x].bubble];
+  var verdict = nodes[place.x].bubble;
+  var potential = series[bubble.slot].xy + vec2f(0, settings.speed * (z.y - bubble.middle.y));
+  var velocity = vec2f(settings.speed, 0);
+  if (place.y == 0u) {
+    var root = newton(z, guessNear(bubble, z), 0);
+    if (!root.found) { root = solveSurely(z, place.x); }
+    verdict = select(UNRESOLVED, FLUID, root.found);
+    potential = root.potential + settings.origin;
+    velocity = conjugate(root.velocity);
+  }
+  let inFrame = potential - settings.frameSpeed * (z + settings.origin);
+  return Sample(settings.magnification * inFrame, velocity - vec2f(settings.frameSpeed, 0), -settings.magnification * potential.x, verdict);
+}
+
+@compute @workgroup_size(${workgroupSize})
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  let index = settings.first + id.x;
+  if (index < settings.end) { samples[index] = sampleAt(points[index]); }
+}

@@ -1,0 +1,95 @@
+import { cpuCauchySums } from "../cpu/cauchy-sum.js";
+import type { Cpu } from "../cpu/cpu.js";
+import { SolveError } from "../errors.js";
+import type { Diagnostics } from "../flow/diagnostics.js";
+import type { FieldDiagnostics } from "../flow/field/field.js";
+import { gpuCauchySums } from "../gpu/cauchy-sum.js";
+import type { Gpu } from "../gpu/gpu.js";
+import { cpuExecutor } from "../maps/multipole/cpu-executor.js";
+import { gpuExecutor } from "../maps/multipole/gpu-executor.js";
+import type { MultipoleSettings } from "../maps/multipole/multipole.js";
+import type { Plan } from "../maps/multipole/plan.js";
+import type { NystromSettings } from "../maps/nystrom/boundary-values.js";
+import type { Solution } from "../maps/slit-maps.js";
+import type { Monitor } from "../monitor.js";
+import type { Settings } from "./options.js";
+
+/** A result may be this many times worse than the tolerance, and no more. */
+export const SLACK = 10;
+
+/** One call on an engine: the resources that it has to itself, and the record of what it did. */
+export class Run {
+  readonly settings: Settings;
+  readonly cpu: Cpu;
+  /** Present if the call is to use shaders. */
+  readonly gpu: Gpu | undefined;
+  readonly monitor: Monitor;
+  readonly warnings: string[];
+  solves = 0;
+  readonly #began = performance.now();
+
+  constructor(settings: Settings, cpu: Cpu, gpu: Gpu | undefined, monitor: Monitor, warnings: string[]) {
+    this.settings = settings;
+    this.cpu = cpu;
+    this.gpu = gpu;
+    this.monitor = monitor;
+    this.warnings = warnings;
+    cpu.helped = false;
+    cpu.peakBytes = 0;
+    if (gpu) gpu.peakBytes = gpu.bytes;
+  }
+
+  /** This frees whatever the CPU's memory held. */
+  nystromSettings(): NystromSettings {
+    const { settings, cpu, gpu, monitor } = this;
+    cpu.releaseAll();
+    const [doubleSums, singleSums] = [cpuCauchySums(cpu, monitor), gpu && gpuCauchySums(gpu, monitor)];
+    return { tolerance: settings.tolerance, nodes: settings.nodes, doubleSums, singleSums, monitor };
+  }
+
+  multipoleSettings(): MultipoleSettings {
+    const { settings, cpu, gpu, monitor } = this;
+    const makeExecutor = gpu ? (plan: Plan) => gpuExecutor(gpu, plan) : cpuExecutor;
+    return { tolerance: settings.tolerance, cpu, makeExecutor, monitor, start: settings.start?.shapes };
+  }
+
+  /** What ran, and how long it has taken. */
+  summarize(errorEstimate: number): FieldDiagnostics {
+    const { cpu, gpu } = this;
+    const threadWarnings = cpu.threadFailure ? [`A worker thread did not start (${cpu.threadFailure}).`] : [];
+    return {
+      backend: gpu ? "gpu" : "cpu",
+      adapter: gpu?.adapter.name ?? `WebAssembly SIMD, ${cpu.helped ? `${cpu.threads} threads` : "1 thread"}`,
+      errorEstimate,
+      seconds: (performance.now() - this.#began) / 1000,
+      warnings: [...this.warnings, ...threadWarnings],
+    };
+  }
+
+  /** It throws rather than let a result pass that misses the tolerance, unless the caller has asked for that. */
+  diagnose(method: Diagnostics["method"], solved: Omit<Solution, "maps">, excuse?: string): Diagnostics {
+    const { tolerance, nodes } = this.settings;
+    const { errorEstimate, unknowns, refinements, productSeconds, cause } = solved;
+    const summary = this.summarize(errorEstimate);
+    const missed = `The error is about ${errorEstimate.toExponential(1)}, above the tolerance ${tolerance}`;
+    const isExcused =
+      Number.isFinite(errorEstimate) && errorEstimate > tolerance && (excuse || (nodes && method === "nystrom"));
+    if (isExcused) {
+      summary.warnings.push(excuse ?? `${missed}, with ${nodes} nodes a circle. Raise nodes, or leave it out.`);
+    } else if (!(errorEstimate <= SLACK * tolerance)) {
+      const remedy = "Loosen the tolerance, widen the narrowest gaps or enlarge the smallest bubbles.";
+      throw new SolveError(
+        "not-converged",
+        [`${missed}, and further work does not lower it.`, cause, remedy].filter(Boolean).join(" "),
+      );
+    }
+    const [cpuBytes, gpuBytes] = [this.cpu.peakBytes, this.gpu?.peakBytes ?? 0];
+    return {
+      method,
+      ...summary,
+      iterations: this.monitor.iterations,
+      productSeconds, solves: this.solves, unknowns, refinements, cpuBytes,
+      gpuBytes,
+    };
+  }
+}

@@ -1,0 +1,32 @@
+// Tables hold a header and numbers alone, so nothing in them needs quoting.
+
+import { FLUID, type Samples } from "../flow/field/field.js";
+import { checkFlow, type Flow } from "../flow/flow.js";
+
+/** Each bubble's centroid and area. It reads back as a scene of bubbles. */
+export function* bubblesCsv({ areas, centroids }: Flow): Generator<string> {
+  yield "bubble,x,y,area\n";
+  for (let j = 0; j < areas.length; j++) yield `${j},${centroids[2 * j]},${centroids[2 * j + 1]},${areas[j]}\n`;
+}
+
+export function* boundariesCsv(flow: Flow, points: number): Generator<string> {
+  yield "bubble,x,y\n";
+  for (let j = 0; j < flow.areas.length; j++) {
+    const polygon = flow.boundary(j, points);
+    for (let i = 0; i < polygon.length; i += 2) yield `${j},${polygon[i]},${polygon[i + 1]}\n`;
+  }
+}
+
+/** Outside the fluid the values are left empty, which MATLAB and pandas read as NaN. */
+export function* fieldCsv(points: Float64Array, { potential, velocity, pressure, bubble }: Samples): Generator<string> {
+  yield "x,y,phi,psi,pressure,vx,vy,bubble\n";
+  for (let i = 0; i < bubble.length; i++) {
+    const values = [potential[2 * i], potential[2 * i + 1], pressure[i], velocity[2 * i], velocity[2 * i + 1]];
+    yield `${points[2 * i]},${points[2 * i + 1]},${bubble[i] === FLUID ? values : ",,,,"},${bubble[i]}\n`;
+  }
+}
+
+/** The table of a flow's bubbles: number, centroid and area. `readScene` reads it back. */
+export function toCsv(flow: Flow): string {
+  return [...bubblesCsv(checkFlow("flow", flow))].join("");
+}

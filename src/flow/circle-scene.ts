@@ -1,0 +1,65 @@
+import { SolveError } from "../errors.js";
+import { footprintWindow } from "../maps/disks.js";
+import { add, type Complex, conjugate, modulus, multiply, subtract, times } from "../numerics/complex.js";
+import { type Circle, circlesOf, pairsOf, type Scene, sceneFrom } from "../scene/scene.js";
+import { longerSide } from "../scene/window.js";
+import type { Flow } from "./flow.js";
+
+/** Circles count as the same scene if rounding them changes it by no more than this, or than the flow's tolerance. */
+const HELD = 1e-9;
+
+/** The image of a circle under u → shift + residue/(u − pole). */
+function inverted({ center, radius }: Circle, pole: Complex, residue: Complex, shift: Complex): Circle {
+  const fromPole = subtract(center, pole);
+  const distance = modulus(fromPole);
+  const power = (distance - radius) * (distance + radius);
+  return {
+    center: add(shift, multiply(residue, times(conjugate(fromPole), 1 / power))),
+    radius: (modulus(residue) * radius) / power,
+  };
+}
+
+function fromDisks({ geometry, speed, shapes, areas, offset }: Flow): Scene {
+  const disks = circlesOf(shapes.maps.disks.circles);
+  const scale = { bubble: 0, area: areas[0] };
+  if (disks.length === 0)
+    return { geometry, speed, ...(geometry === "free-space" ? { bubbles: [] } : { circles: [] }) };
+  if (geometry === "channel") {
+    const circles = disks.map((disk) => inverted(disk, [0, -1], [0, -2], [1, 0]));
+    return { geometry, speed, ...(offset[0] === 0 ? {} : { offset }), circles };
+  }
+  if (geometry === "free-space") {
+    const [{ center, radius }, ...others] = disks;
+    const circles = others.map((disk) => inverted(disk, center, [radius, 0], [0, 0]));
+    return { geometry, speed, alpha: [0, 0], scale, offset: center, circles };
+  }
+  // The point that becomes ζ = 0 is in the middle of the layout, so that no circle is needlessly small.
+  const window = footprintWindow(shapes.maps.disks);
+  const [x, height] = [(window.x[0] + window.x[1]) / 2, Math.max(longerSide(window), window.y[0] + window.y[1]) / 2];
+  return {
+    geometry,
+    speed,
+    scale,
+    offset: [x, 0],
+    circles: disks.map((disk) => inverted(disk, [x, -height], [2 * height, 0], [0, 1])),
+  };
+}
+
+export function circleSceneOf(flow: Flow): Scene {
+  const { scene, tolerance } = flow.shapes;
+  if (scene.domain) return sceneFrom({ ...scene, speed: flow.speed });
+  const equivalent = { ...fromDisks(flow), ...(scene.probes.length > 0 ? { probes: pairsOf(scene.probes) } : {}) };
+  const circles = equivalent.circles ?? [];
+  const lost = circles.findIndex(({ radius }) => !(Number.EPSILON / radius <= Math.max(HELD, tolerance)));
+  if (lost < 0) return equivalent;
+  const bubble = lost + flow.areas.length - circles.length;
+  const problem = `bubbles[${bubble}] would be a circle of radius ${circles[lost].radius.toExponential(1)} in the unit disk, which f64 cannot place.`;
+  const reason =
+    flow.geometry === "channel"
+      ? "Circles shrink like e^(−π|x|/2) along a channel: shorten the layout"
+      : "Bring the bubbles closer together";
+  throw new SolveError(
+    "limit",
+    `This layout has no scene of circles, which the Nyström method and the ζ-plane need. ${problem} ${reason}, or keep to the multipole method.`,
+  );
+}

@@ -1,0 +1,110 @@
+// A dense layout is reached by growing all areas together from small ones. If two disks close up on the way, so do
+// their bubbles, and the layout does not exist.
+
+import { LayoutError } from "../../errors.js";
+import { type Pinch, WALL } from "../../maps/multipole/crowding.js";
+import type { Geometry } from "../../scene/scene.js";
+import { missOf, type Search, type Trial } from "./search.js";
+import { loneDisks, withAreas } from "./unknowns.js";
+
+/** In radii. The bubbles are then about a hundredth of their size apart, and orders are in the thousands. */
+export const NARROWEST_GAP = 5e-5;
+/** From this gap down, a steady closing is taken to go on. */
+const CLOSING_GAP = 2e-3;
+const STAGE_TOLERANCE = 3e-3;
+const FIRST_SHARE = 0.1;
+/** Stages shorter than this, in the logarithm of the areas, get nowhere. */
+const SHORTEST_STAGE = 2e-3;
+const MOST_STAGES = 80;
+
+interface Stage {
+  trial: Trial;
+  /** The logarithm of the share of the areas reached. */
+  logShare: number;
+}
+
+export function describePinch(
+  { first, second }: Pinch,
+  geometry: Geometry,
+): { problem: string; remedy: string; bubbles: number[] } {
+  if (second !== WALL) {
+    const bubbles = [first, second].sort((a, b) => a - b);
+    const problem = `bubbles[${bubbles[0]}] and bubbles[${bubbles[1]}] press against each other`;
+    return { problem, remedy: "Move them apart, or make them or their neighbours smaller.", bubbles };
+  }
+  const problem = `bubbles[${first}] presses against ${geometry === "channel" ? "a wall, or is longer than the method resolves" : "the wall"}`;
+  const capacity =
+    geometry === "channel" ? " Across a channel, bubbles at speed U are less than 2/U thick in all." : "";
+  return { problem, remedy: `Move it away from the wall, or make it smaller.${capacity}`, bubbles: [first] };
+}
+
+function cannotExist(geometry: Geometry, pinch: Pinch, logShare: number): LayoutError {
+  const { problem, remedy, bubbles } = describePinch(pinch, geometry);
+  const percent = Number((100 * Math.exp(logShare)).toPrecision(2));
+  const share = percent < 100 ? `${percent}% of` : "just under";
+  return new LayoutError(bubbles, `This layout cannot exist: at ${share} the given areas, ${problem}. ${remedy}`);
+}
+
+/** Where the narrowest gap will close. Its root goes like the gap between the bubbles, which closes steadily. */
+function closingPoint(earlier: Stage | undefined, latest: Stage): number {
+  const [before, now] = [earlier?.trial.solved?.pinch, latest.trial.solved?.pinch];
+  if (
+    !earlier ||
+    !before ||
+    !now ||
+    before.first !== now.first ||
+    before.second !== now.second ||
+    now.gap >= before.gap
+  )
+    return Infinity;
+  const [from, to] = [Math.sqrt(before.gap), Math.sqrt(now.gap)];
+  return latest.logShare + ((latest.logShare - earlier.logShare) * to) / (from - to);
+}
+
+async function firstStage(search: Search, geometry: Geometry, speed: number, target: Float64Array): Promise<Stage> {
+  for (let share = FIRST_SHARE; ; share *= FIRST_SHARE) {
+    const layout = withAreas(target, share);
+    const guess = { unknowns: loneDisks(geometry, layout), layout, secants: [] };
+    const trial = await search.approach(guess, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    if (search.meets(trial, layout, STAGE_TOLERANCE)) return { trial, logShare: Math.log(share) };
+    if (share > 1e-12) continue;
+    const pinch = search.blockage ?? { gap: 0, first: missOf(trial.layout, layout, speed).bubble, second: WALL };
+    throw cannotExist(geometry, pinch, Math.log(share));
+  }
+}
+
+/** Returns disks whose bubbles are roughly the target, or throws a LayoutError. */
+export async function growAreas(
+  search: Search,
+  geometry: Geometry,
+  speed: number,
+  target: Float64Array,
+): Promise<Trial> {
+  let earlier: Stage | undefined;
+  let latest = await firstStage(search, geometry, speed, target);
+  for (let stage = 0, length = 1; latest.logShare < 0; stage++) {
+    const pinch = latest.trial.solved?.pinch as Pinch;
+    const closing = closingPoint(earlier, latest);
+    if (pinch.gap < CLOSING_GAP && closing - latest.logShare < -latest.logShare / 2)
+      throw cannotExist(geometry, pinch, closing);
+    if (length < SHORTEST_STAGE || stage === MOST_STAGES)
+      throw cannotExist(geometry, search.blockage ?? pinch, latest.logShare);
+
+    const logShare = Math.min(
+      0,
+      latest.logShare + Math.min(length, Math.max(SHORTEST_STAGE, 0.7 * (closing - latest.logShare))),
+    );
+    const layout = withAreas(target, Math.exp(logShare));
+    const before = search.solves;
+    search.blockage = undefined;
+    const trial = await search.approach(latest.trial, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    length = logShare - latest.logShare;
+    if (search.meets(trial, layout, STAGE_TOLERANCE)) {
+      [earlier, latest] = [latest, { trial, logShare }];
+      length *= search.solves - before < 12 ? 2 : 1;
+    } else {
+      length /= 3;
+    }
+  }
+  return latest.trial;
+}

@@ -1,0 +1,150 @@
+import { SolveError } from "../../errors.js";
+import { type MultipoleSettings, solveByMultipole } from "../../maps/multipole/multipole.js";
+import type { Solution } from "../../maps/slit-maps.js";
+import type { Secant } from "../../numerics/anderson.js";
+import { matchEntries } from "../../numerics/matching.js";
+import { FLUID_RANGES, type Geometry, type Point } from "../../scene/scene.js";
+import type { Flow } from "../flow.js";
+import { measureBubbles, type UnitMeasures } from "../measures.js";
+import { describePinch, growAreas, NARROWEST_GAP } from "./growth.js";
+import { missOf, Search, type Trial } from "./search.js";
+import { disksFrom, logRadiusOf, loneDisks, unknownsFrom } from "./unknowns.js";
+
+export interface Placed {
+  solution: Solution;
+  measures: UnitMeasures;
+  /** What to add to the maps' z. */
+  offset: Point;
+  secants: Secant[];
+  solves: number;
+  /** Why the bubbles are not yet where they should be, if the steps ran out. */
+  unsettled: string | undefined;
+}
+
+export interface PlacementSettings extends MultipoleSettings {
+  earlier: Flow | undefined;
+  /** The most forward solves to make. */
+  steps: number | undefined;
+}
+
+/** The direct attempt, and a frame's steps, leave narrower gaps than this to the slower way. */
+const QUICK_GAP = 2e-3;
+/** A layout within this distance of x = 0 needs no offset along a channel. */
+const CENTERED = 3;
+const KEPT_SECANTS = 6;
+
+/** In a channel |u| = e^(πx/2), so x is measured from the middle of the layout. */
+function offsetFor(geometry: Geometry, bubbles: Float64Array, earlier: Flow | undefined): number {
+  if (geometry !== "channel" || bubbles.length === 0) return 0;
+  const xs = bubbles.filter((_, i) => i % 3 === 0);
+  const [least, most] = [xs.reduce((a, b) => Math.min(a, b)), xs.reduce((a, b) => Math.max(a, b))];
+  if (earlier && Math.abs((least + most) / 2 - earlier.offset[0]) <= CENTERED) return earlier.offset[0];
+  return Math.max(-least, most) <= CENTERED ? 0 : (least + most) / 2;
+}
+
+/** A disk for an added bubble: displaced as its nearest neighbour is, and small enough to fit. */
+function fitNewDisk(geometry: Geometry, { unknowns, layout }: Trial, others: number[], i: number): boolean {
+  const distance = (values: Float64Array, k: number) =>
+    Math.hypot(values[k] - values[i], values[k + 1] - values[i + 1]);
+  const nearest = others.reduce((best, k) => (distance(layout, k) < distance(layout, best) ? k : best));
+  const [floor, ceiling] = FLUID_RANGES[geometry];
+  for (const share of [1, 0]) {
+    for (const axis of [0, 1])
+      unknowns[i + axis] = layout[i + axis] + share * (unknowns[nearest + axis] - layout[nearest + axis]);
+    const walls = Math.min(unknowns[i + 1] - floor, ceiling - unknowns[i + 1]);
+    const room = others.reduce((least, k) => Math.min(least, distance(unknowns, k) - Math.exp(unknowns[k + 2])), walls);
+    if (!(room > 0)) continue;
+    unknowns[i + 2] = layout[i + 2] = Math.min(layout[i + 2], Math.log(room / 2));
+    return true;
+  }
+  return false;
+}
+
+/** An earlier flow's disks as a trial for a new layout, if most of its bubbles are still there. */
+function trialFrom(earlier: Flow, speed: number, target: Float64Array, offset: number): Trial | undefined {
+  const { shapes, areas, centroids, magnification, geometry } = earlier.withSpeed(speed);
+  const old = unknownsFrom(shapes.maps.disks, magnification, [earlier.offset[0] - offset, earlier.offset[1]]);
+  const isSame = (i: number, j: number) =>
+    (centroids[2 * i] - offset - target[3 * j]) ** 2 + (centroids[2 * i + 1] - target[3 * j + 1]) ** 2 < areas[i] / 16;
+  const origins = matchEntries(areas.length, target.length / 3, isSame);
+  const trial: Trial = { unknowns: target.slice(), layout: target.slice(), secants: [] };
+  const [placed, added]: number[][] = [[], []];
+  origins.forEach((i, j) => {
+    (i < 0 ? added : placed).push(3 * j);
+    if (i < 0) return;
+    for (let part = 0; part < 3; part++) trial.unknowns[3 * j + part] = old[3 * i + part];
+    trial.layout[3 * j] = centroids[2 * i] - offset;
+    trial.layout[3 * j + 1] = centroids[2 * i + 1];
+    trial.layout[3 * j + 2] = logRadiusOf(areas[i], speed);
+  });
+  if (placed.length === 0 || added.length > 64) return undefined;
+  for (const i of added) {
+    if (!fitNewDisk(geometry, trial, placed, i)) return undefined;
+    placed.push(i);
+  }
+  const unchanged = areas.length === origins.length && shapes.scene.speed === speed;
+  return { ...trial, secants: unchanged ? (shapes.secants ?? []) : [] };
+}
+
+/** Finds the disks whose bubbles have the given centroids and areas. `bubbles` holds triples (x, y, area). */
+export async function placeBubbles(
+  geometry: Geometry,
+  speed: number,
+  bubbles: Float64Array,
+  settings: PlacementSettings,
+): Promise<Placed> {
+  const { tolerance, steps } = settings;
+  const earlier = settings.earlier?.geometry === geometry ? settings.earlier : undefined;
+  const offset = offsetFor(geometry, bubbles, earlier);
+  const target = bubbles.map((value, i) =>
+    i % 3 === 2 ? logRadiusOf(value, speed) : i % 3 === 0 ? value - offset : value,
+  );
+  if (bubbles.length === 0) {
+    const solution = await solveByMultipole(disksFrom(geometry, target), settings);
+    return {
+      solution,
+      measures: measureBubbles(solution.maps, tolerance),
+      offset: [0, 0],
+      secants: [], solves: 0, unsettled: undefined,
+    };
+  }
+  const search = new Search(geometry, speed, settings);
+  settings.monitor.goal = tolerance;
+
+  const attempt = (first: Trial) => search.approach(first, target, tolerance, QUICK_GAP, steps);
+  const isDone = (trial: Trial | undefined) =>
+    trial?.solved && (steps !== undefined || search.meets(trial, target, tolerance));
+  const warm = earlier && trialFrom(earlier, speed, target, offset);
+  let trial = warm && (await attempt(warm));
+  if (!trial || !isDone(trial))
+    trial = await attempt({ unknowns: loneDisks(geometry, target), layout: target, secants: [] });
+  if (!isDone(trial)) {
+    const close = trial.solved && missOf(trial.layout, target, speed).miss < 1e-4;
+    trial = await search.approach(
+      close ? trial : await growAreas(search, geometry, speed, target),
+      target,
+      tolerance,
+      NARROWEST_GAP,
+    );
+  }
+  if (!trial.solved) throw new SolveError("not-converged", "The bubbles could not be placed. Make them smaller.");
+
+  const { solution, measures, pinch } = trial.solved;
+  const { miss, bubble } = missOf(trial.layout, target, speed);
+  const errorEstimate = Math.hypot(miss, solution.errorEstimate);
+  const blockage =
+    search.blockage && pinch.gap < 4 * QUICK_GAP ? `, and ${describePinch(pinch, geometry).problem}` : "";
+  const cause =
+    solution.cause ?? `bubbles[${bubble}] is ${miss.toExponential(1)} of its size from where it should be${blockage}.`;
+  return {
+    solution: { ...solution, errorEstimate, cause, productSeconds: search.productSeconds },
+    measures,
+    offset: [offset, 0],
+    solves: search.solves,
+    secants: trial.secants.slice(0, KEPT_SECANTS),
+    unsettled:
+      steps !== undefined && errorEstimate > tolerance
+        ? `${cause} Solve again with this flow as the start.`
+        : undefined,
+  };
+}

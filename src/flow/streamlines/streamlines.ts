@@ -1,0 +1,212 @@
+import type { Cpu } from "../../cpu/cpu.js";
+import { badValue } from "../../errors.js";
+import { nominalSize } from "../../maps/disks.js";
+import type { Monitor } from "../../monitor.js";
+import { add, type Complex, conjugate, modulus, subtract, times, unit } from "../../numerics/complex.js";
+import { FLUID_RANGES } from "../../scene/scene.js";
+import { checkInteger, isFiniteNumber } from "../../scene/values.js";
+import { checkWindow, cornersOf, gridPoints, longerSide, type Window, windowAround } from "../../scene/window.js";
+import { Evaluator } from "../field/evaluator.js";
+import { checkFrame, type Frame } from "../field/field.js";
+import { inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
+import type { Flow } from "../flow.js";
+import { boundaryPoint, pointOfDisk, Slit } from "../slits.js";
+import { clipPolyline } from "./clip.js";
+import { type Contact, type Course, traceStreamline } from "./trace.js";
+
+export interface StreamlineChoice {
+  /** Default "moving", in which the fluid goes around the bubbles. */
+  frame?: Frame;
+  /** How many levels of ψ, evenly spaced across the window. Default 30. */
+  count?: number;
+  /** Values of ψ, instead of a count. */
+  levels?: readonly number[];
+  /** Whether to add the lines that end at stagnation points. Default: in the moving frame, up to 100 bubbles. */
+  dividing?: boolean;
+  /** Default: `flow.window()`. */
+  window?: Window;
+}
+
+/** A stretch of one level of ψ that lies in the fluid and in the window. */
+export interface Streamline {
+  level: number;
+  /** Whether its level is a bubble's own, in the moving frame. */
+  dividing: boolean;
+  /** Pairs (x, y), from left to right. */
+  points: Float64Array;
+}
+
+const DEFAULT_COUNT = 30;
+const MOST_LEVELS = 10_000;
+const MOST_DIVIDED_BY_DEFAULT = 100;
+/** How far a chord may stray, as a share of the window: a quarter of a pixel in 2,000. */
+const FLATNESS = 1 / 8000;
+/** Levels closer than this share of the window count as one, unless that is more than the next share of a bubble. */
+const SAME_LEVEL = 1e-6;
+const MOST_SNAP = 1e-3;
+/** The last straight stretch to a bubble, as a share of the length over which the maps change. */
+const APPROACH = 0.02;
+
+export function checkStreamlineChoice(flow: Flow, choice: StreamlineChoice) {
+  const { levels, dividing } = choice;
+  const frame = checkFrame(choice.frame, "moving");
+  if (
+    levels !== undefined &&
+    !(Array.isArray(levels) && levels.length <= MOST_LEVELS && levels.every(isFiniteNumber))
+  ) {
+    throw badValue("levels", levels, `Give a list of at most ${MOST_LEVELS} finite values of ψ.`);
+  }
+  if (dividing !== undefined && typeof dividing !== "boolean")
+    throw badValue("dividing", dividing, "Give true or false.");
+  return {
+    frame,
+    count: checkInteger("count", choice.count ?? DEFAULT_COUNT, 0, MOST_LEVELS),
+    levels: levels && [...levels],
+    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MOST_DIVIDED_BY_DEFAULT),
+    window: choice.window === undefined ? flow.window() : checkWindow("window", choice.window),
+  };
+}
+
+type Choice = ReturnType<typeof checkStreamlineChoice>;
+
+/** Levels of ψ between its least and its greatest value on the window's edge, those two left out. */
+async function evenLevels(cpu: Cpu, flow: Flow, { window, frame, count }: Choice, monitor: Monitor): Promise<number[]> {
+  const [floor, ceiling] = FLUID_RANGES[flow.geometry];
+  const y = [Math.max(floor, window.y[0]), Math.min(ceiling, window.y[1])] as const;
+  if (!(y[0] < y[1])) return [];
+  const edge = gridPoints({ x: window.x, y, columns: 33, rows: 2 });
+  const { potential } = await sampleOnCpu(cpu, flow, edge, frame, flow.shapes.tolerance, monitor);
+  const [least, most] = windowAround(potential).y;
+  return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));
+}
+
+/** Finds the bubbles on a level of Im Φ, and where the level meets them. */
+class Contacts {
+  readonly #flow: Flow;
+  readonly #evaluator: Evaluator;
+  readonly #moving: boolean;
+  readonly #slits = new Map<number, Slit>();
+  /** For each bubble, the middle of the levels that can meet it, and how far to either side they go. */
+  readonly middles: Float64Array;
+  readonly reaches: Float64Array;
+
+  constructor(flow: Flow, evaluator: Evaluator, moving: boolean, sameLevel: number) {
+    const { disks, starts, orders, vertical, horizontal } = flow.shapes.maps;
+    this.#flow = flow;
+    this.#evaluator = evaluator;
+    this.#moving = moving;
+    this.middles = flow.areas.map((_, j) => (moving ? horizontal : vertical)[2 * starts[j] + 1]);
+    this.reaches = flow.areas.map((_, j) => {
+      const size = nominalSize(disks, j);
+      if (moving) return Math.max(4 * flow.shapes.tolerance * size, Math.min(sameLevel, MOST_SNAP * size));
+      return vertical
+        .subarray(2 * starts[j] + 2, 2 * (starts[j] + orders[j] + 1))
+        .reduce((sum, part) => sum + 2 * Math.abs(part), 0);
+    });
+  }
+
+  /** From left to right: where the level reaches each bubble, and where it leaves it. */
+  on(level: number): Contact[][] {
+    const found: Contact[][] = [];
+    for (let j = 0; j < this.middles.length; j++) {
+      if (Math.abs(level - this.middles[j]) > this.reaches[j]) continue;
+      const slit = this.#slits.get(j) ?? new Slit(this.#flow.shapes.maps, j, this.#moving ? "horizontal" : "vertical");
+      this.#slits.set(j, slit);
+      const [low, high] = slit.ends.map((t) => slit.at(t)[1]);
+      if (!this.#moving && !(low < level && level < high)) continue;
+      found.push((this.#moving ? slit.ends : slit.crossings(level)).map((t) => this.#contact(j, slit, t, level)));
+    }
+    return found.sort(([a], [b]) => a.along - b.along);
+  }
+
+  #contact(bubble: number, slit: Slit, t: number, level: number): Contact {
+    const { shapes, speed } = this.#flow;
+    const s = pointOfDisk(shapes.maps, bubble, unit(t));
+    const { scale, slopes } = this.#evaluator.at(s);
+    // At a stagnation point the line is normal to the disk, and a level that is slightly off passes further away.
+    const way = this.#moving
+      ? subtract(pointOfDisk(shapes.maps, bubble, times(unit(t), 1 + 1e-6)), s)
+      : conjugate(slopes[0]);
+    const passing = this.#moving ? 3 * Math.sqrt(Math.abs(level - this.middles[bubble]) * scale) : 0;
+    const approach = add(s, times(way, Math.max(APPROACH * scale, passing) / modulus(way)));
+    return { s, z: boundaryPoint(shapes.maps, bubble, speed, t), along: slit.at(t)[0], approach };
+  }
+}
+
+/** The point s of the level that is left of the window and of every bubble. */
+function upstreamPoint({ evaluator, map, level }: Course, window: Window, inChannel: boolean): Complex {
+  const { footprint } = evaluator;
+  const x = Math.min(window.x[0], footprint.x[0]) - longerSide(footprint) - (inChannel ? 2 : 0);
+  let y = level;
+  for (let step = 0; step < 8; step++) {
+    const { values, slopes } = evaluator.at([x, y]);
+    y += (level - values[map][1]) / slopes[map][0];
+  }
+  return [x, y];
+}
+
+export async function findStreamlines(cpu: Cpu, flow: Flow, choice: Choice, monitor: Monitor): Promise<Streamline[]> {
+  const { magnification, offset, speed, geometry } = flow;
+  const moving = choice.frame === "moving";
+  const factor = moving ? 1 - speed : 1;
+  const [floor, ceiling] = FLUID_RANGES[geometry];
+  const asked = (choice.levels ?? (await evenLevels(cpu, flow, choice, monitor)))
+    .map((psi) => ({ psi, level: (psi / factor - offset[1]) / magnification }))
+    .filter(({ level }) => level > floor && level < ceiling);
+  const piecesOf = (psi: number, dividing: boolean, points: Complex[]) =>
+    clipPolyline(points, choice.window).map((piece) => ({ level: psi, dividing, points: piece }));
+  if (flow.areas.length === 0) {
+    return asked.flatMap(({ psi }) =>
+      piecesOf(
+        psi,
+        false,
+        choice.window.x.map((x) => [x, psi / factor]),
+      ),
+    );
+  }
+
+  const window = windowAround(inMapCoordinates(flow, Float64Array.from(cornersOf(choice.window))));
+  const evaluator = new Evaluator(cpu, flow, window, flow.shapes.tolerance);
+  try {
+    const sameLevel = SAME_LEVEL * longerSide(window);
+    const contacts = new Contacts(flow, evaluator, moving, sameLevel);
+    const lines = asked.filter(({ psi }, i) => asked.findIndex((other) => other.psi === psi) === i);
+    for (const [j, level] of choice.dividing ? contacts.middles.entries() : []) {
+      if (lines.some((line) => Math.abs(line.level - level) <= contacts.reaches[j])) continue;
+      lines.push({ psi: factor * (magnification * level + offset[1]), level });
+    }
+    lines.sort((a, b) => a.level - b.level);
+
+    const streamlines: Streamline[] = [];
+    for (const [i, { psi, level }] of lines.entries()) {
+      const gaps = [level - (lines[i - 1]?.level ?? floor), (lines[i + 1]?.level ?? ceiling) - level];
+      const spacing = Math.max(Math.min(...gaps), sameLevel / 10);
+      const course = {
+        evaluator,
+        speed,
+        map: Number(moving),
+        level,
+        spacing,
+        flatness: FLATNESS * longerSide(window),
+        right: window.x[1],
+      };
+      const met = contacts.on(level);
+      for (let k = 0; k <= met.length; k++) {
+        const [from, to] = [met[k - 1]?.[1], met[k]?.[0]];
+        if (from?.z[0] > window.x[1] || to?.z[0] < window.x[0]) continue;
+        const points = traceStreamline(course, from ?? upstreamPoint(course, window, geometry === "channel"), to);
+        streamlines.push(
+          ...piecesOf(
+            psi,
+            moving && met.length > 0,
+            points.map((z) => add(times(z, magnification), offset)),
+          ),
+        );
+      }
+      await monitor.checkpoint();
+    }
+    return streamlines;
+  } finally {
+    evaluator.dispose();
+  }
+}

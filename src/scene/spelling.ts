@@ -1,0 +1,86 @@
+// Scenes as people write them: names in any letter case, and points as the paper and MATLAB print them.
+
+import { badValue, InputError } from "../errors.js";
+import { GEOMETRIES, type Geometry, MOST_BUBBLES, type Point } from "./scene.js";
+import { checkChoice, isFiniteNumber, isRecord, unknownKey } from "./values.js";
+
+const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
+const DECIMAL = new RegExp(`^[+-]?${NUMBER}$`, "i");
+const COMPLEX = new RegExp(
+  `^(?:([+-]?${NUMBER})(?=[+-]|$))?(?:([+-]?)(?:(${NUMBER})\\*?)?[ij]|([+-]?)[ij]\\*?(${NUMBER}))?$`,
+  "i",
+);
+/** No number is longer, and the patterns are slow on long runs of digits. */
+const LONGEST_NUMBER = 200;
+
+function tidy(text: string): string {
+  return text.trim().replace(/[−–]/g, "-");
+}
+
+/** The value of a plain decimal number in text; otherwise whatever was given. */
+export function readNumber(value: unknown): unknown {
+  return typeof value === "string" && value.length < LONGEST_NUMBER && DECIMAL.test(tidy(value))
+    ? Number(tidy(value))
+    : value;
+}
+
+function readComplex(text: string): unknown[] {
+  const compact = tidy(text)
+    .replace(/\s*([+*-])\s*|\s+(?=[ij]$)/gi, "$1")
+    .replace(/^\((.*)\)$/, "$1");
+  const match = compact !== "" && compact.length < LONGEST_NUMBER && COMPLEX.exec(compact);
+  if (!match) return [];
+  const [, real = "0", signAfter, after = "1", signBefore, before] = match;
+  return [
+    Number(real),
+    signAfter === undefined && before === undefined ? 0 : Number(before ? signBefore + before : signAfter + after),
+  ];
+}
+
+/** [x, y], a complex number in text such as "0.6+0.23i", or a real number. */
+export function readPoint(item: string, value: unknown): Point {
+  const parts = Array.isArray(value)
+    ? value.map(readNumber)
+    : typeof value === "string"
+      ? readComplex(value)
+      : [value, 0];
+  const [x, y] = parts;
+  if (parts.length === 2 && isFiniteNumber(x) && isFiniteNumber(y)) return [x, y];
+  throw badValue(item, value, 'Give two finite numbers, as [x, y] or as "0.6+0.23i".');
+}
+
+export function readGeometry(value: unknown): Geometry {
+  const letters = (name: string) => name.toLowerCase().replace(/[\s_-]/g, "");
+  const found = typeof value === "string" ? GEOMETRIES.find((name) => letters(name) === letters(value)) : undefined;
+  return found ?? checkChoice("geometry", value, GEOMETRIES);
+}
+
+/** An object's fields under the names in `keys`. Any other key is refused. */
+export function readRecord(item: string, value: unknown, keys: readonly string[]): Record<string, unknown> {
+  if (!isRecord(value)) throw badValue(item, value, `Give an object with the keys ${keys.join(", ")}.`);
+  const fields: Record<string, unknown> = {};
+  for (const [written, field] of Object.entries(value)) {
+    const key = written
+      .trim()
+      .toLowerCase()
+      .replace(/^centre$/, "center");
+    if (field === undefined || key === "$schema") continue;
+    if (!keys.includes(key)) throw unknownKey(item, written, keys);
+    if (key in fields)
+      throw new InputError(
+        `${item}.${key}`,
+        `${item} gives ${key} twice, once as ${JSON.stringify(written)}. Keep one.`,
+      );
+    fields[key] = field;
+  }
+  return fields;
+}
+
+/** MATLAB writes a list of one struct as that struct. */
+export function readList(item: string, value: unknown, example: string): unknown[] {
+  const list = isRecord(value) ? [value] : value;
+  if (!Array.isArray(list)) throw badValue(item, value, `Give a list of ${example}.`);
+  if (list.length > MOST_BUBBLES)
+    throw new InputError(item, `${item} has ${list.length} entries, and the limit is ${MOST_BUBBLES}. Use fewer.`);
+  return list;
+}
