@@ -4,9 +4,10 @@
 
 struct Cell { center: vec2f, turn: vec2f, children: array<u32, 4>, slot: u32, terms: u32, firstNear: u32, endNear: u32 }
 struct Near { fromFocus: vec2f, focus: vec2f, stretch: f32, flip: f32, slot: u32, order: u32, bits: f32, logDecay: f32, growth: f32, spare: f32 }
-struct Sum { value: vec4f, slope: vec4f }
+/// `curve` is half the second derivative.
+struct Sum { value: vec4f, slope: vec4f, curve: vec4f }
 /// `depth` is the largest |1/v|² of a near disk, and `scale` the length over which the maps change.
-struct Maps { value: vec4f, slope: vec4f, depth: f32, scale: f32, usable: bool }
+struct Maps { value: vec4f, slope: vec4f, curve: vec4f, depth: f32, scale: f32, usable: bool }
 
 const HALF_PI = 1.5707963;
 
@@ -16,24 +17,37 @@ fn conjugate(a: vec2f) -> vec2f { return vec2f(a.x, -a.y); }
 fn divide(a: vec2f, b: vec2f) -> vec2f { return times(a, conjugate(b)) / dot(b, b); }
 fn blend(a: vec4f) -> vec2f { return settings.across * a.xy + settings.along * a.zw; }
 
-/// Σ a_k x^k for k = 1 … terms, and its derivative.
+/// Σ a_k x^k for k = 1 … terms, and its derivatives.
 fn sumSeries(slot: u32, terms: u32, x: vec2f) -> Sum {
   var sum = Sum();
   for (var k = terms; k > 0u; k--) {
     let inner = sum.value + series[slot + k];
-    sum = Sum(timesBoth(inner, x), timesBoth(sum.slope, x) + inner);
+    sum = Sum(timesBoth(inner, x), timesBoth(sum.slope, x) + inner, timesBoth(sum.curve, x) + sum.slope);
   }
   return sum;
 }
 
-fn evaluate(s: vec2f) -> Maps {
-  let inside = clamp(s, vec2f(-settings.half), vec2f(settings.half));
+/// The smallest cell that holds a point. Only beyond a wall is that not a leaf.
+fn leafAt(inside: vec2f) -> u32 {
   var index = 0u;
-  while (cells[index].terms == 0u) {
-    let upper = inside >= cells[index].center;
-    index = cells[index].children[u32(upper.x) + 2u * u32(upper.y)];
-    if (index == 0u) { return Maps(); }
+  var center = vec2f();
+  var half = settings.half;
+  var next = 1u;
+  while (next != 0u) {
+    let upper = inside >= center;
+    next = cells[index].children[u32(upper.x) + 2u * u32(upper.y)];
+    index = select(next, index, next == 0u);
+    half /= 2;
+    center += select(vec2f(-half), vec2f(half), upper);
   }
+  return index;
+}
+
+/// No series is summed past `mostTerms`.
+fn evaluate(s: vec2f, mostTerms: u32) -> Maps {
+  let inside = clamp(s, vec2f(-settings.half), vec2f(settings.half));
+  let index = leafAt(inside);
+  let cellTerms = cells[index].terms;
   let turn = cells[index].turn;
   var offset = inside - cells[index].center;
   var chain = turn;
@@ -46,26 +60,35 @@ fn evaluate(s: vec2f) -> Maps {
 #endif
   offset = times(turn, offset);
   let slot = cells[index].slot;
-  var sum = sumSeries(slot, cells[index].terms - 1u, offset);
+  var sum = sumSeries(slot, min(mostTerms, max(cellTerms, 1u) - 1u), offset);
   sum.value += series[slot];
 
   var depth = 0.0;
   var scale = 1.0;
-  for (var i = cells[index].firstNear; i < cells[index].endNear; i++) {
+  var usable = cellTerms > 0u;
+  let endNear = select(0u, cells[index].endNear, usable);
+  for (var i = cells[index].firstNear; i < endNear; i++) {
     let near = nears[i];
     let fromFocus = near.fromFocus + offset * vec2f(1, near.flip);
     let square = dot(fromFocus, fromFocus);
     let inverse = conjugate(fromFocus) / max(square, 1e-30);
     let x = near.stretch * inverse - conjugate(near.focus);
     let nearness = dot(x, x);
-    if (nearness * nearness > near.growth || square < 1e-30) { return Maps(); }
+    usable = usable && nearness * nearness <= near.growth && square > 1e-30;
     let terms = min(near.order, 1u + u32(max(0, near.bits / (near.logDecay - log2(nearness + 1e-30) / 2))));
-    let part = sumSeries(near.slot, terms, x);
+    let part = sumSeries(near.slot, select(0u, min(terms, mostTerms), usable), x);
     let flip = vec4f(1, near.flip, 1, near.flip);
     sum.value += flip * part.value;
-    sum.slope -= flip * timesBoth(part.slope, near.stretch * times(inverse, inverse));
+    let rate = near.stretch * times(inverse, inverse);
+    sum.slope -= flip * timesBoth(part.slope, rate);
+    sum.curve += flip * timesBoth(part.slope + timesBoth(part.curve, near.stretch * inverse), times(rate, inverse));
     depth = max(depth, nearness);
     scale = min(scale, sqrt(square) * min(1, abs(near.logDecay + 1 - nearness)));
   }
-  return Maps(sum.value + s.xyxy, timesBoth(sum.slope, chain) + vec4f(1, 0, 1, 0), depth, scale / length(chain), true);
+  let slope = timesBoth(sum.slope, chain);
+  var curve = timesBoth(sum.curve, times(chain, chain));
+#if ${isChannel}
+  curve += HALF_PI / 2 * slope;
+#endif
+  return Maps(sum.value + s.xyxy, slope + vec4f(1, 0, 1, 0), curve, depth, scale / length(chain), usable);
 }

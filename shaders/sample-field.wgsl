@@ -1,4 +1,4 @@
-// The flow at given points z: Newton's method finds the s with z(s) = z. This follows assembly/field/invert.ts, and is
+// The flow at given points z: Halley's method finds the s with z(s) = z. This follows assembly/field/invert.ts, and is
 // compiled together with field-maps.wgsl and field-bubbles.wgsl. Positions are relative to `origin`, before any scaling.
 
 struct Settings {
@@ -11,6 +11,8 @@ struct Settings {
 struct Sample { potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }
 /// Φv at z, and the conjugate velocity.
 struct Root { found: bool, potential: vec2f, velocity: vec2f }
+/// Each entry is a point's index and the node of a bubble near it.
+struct LeftOver { count: atomic<u32>, points: array<vec2u> }
 
 @group(0) @binding(0) var<uniform> settings: Settings;
 @group(0) @binding(1) var<storage, read> cells: array<Cell>;
@@ -20,14 +22,17 @@ struct Root { found: bool, potential: vec2f, velocity: vec2f }
 @group(0) @binding(5) var<storage, read> bubbles: array<Bubble>;
 @group(0) @binding(6) var<storage, read> points: array<vec2f>;
 @group(0) @binding(7) var<storage, read_write> samples: array<Sample>;
+@group(0) @binding(8) var<storage, read_write> leftOver: LeftOver;
 
 const FLUID = -1;
 const BEYOND_WALL = -2;
 const UNRESOLVED = -3;
-const QUICK_STEPS = 10u;
+const QUICK_STEPS = 6u;
+/// The first step from a guess needs no more terms than this.
+const ROUGH_TERMS = 4u;
 const SURE_STEPS = 120u;
 
-/// Only a start for Newton's method, so the rough logarithm does no harm.
+/// Only a start for the iteration, so the rough logarithm does no harm.
 fn pointAt(bubble: Bubble, v: vec2f) -> vec2f {
   let x = times(bubble.radius, divide(v + bubble.focus, vec2f(1, 0) + times(conjugate(bubble.focus), v)));
 #if ${isChannel}
@@ -57,7 +62,7 @@ fn guessNear(bubble: Bubble, z: vec2f) -> vec2f {
 }
 
 /// With a `slack`, every point stays in the fluid and not only the last, and z may lie that far inside a bubble.
-fn newton(z: vec2f, start: vec2f, slack: f32) -> Root {
+fn findRoot(z: vec2f, start: vec2f, slack: f32) -> Root {
   let strict = slack > 0;
   let rounding = settings.noise + 2e-7 * (abs(z.x) + abs(z.y));
   var root = Root();
@@ -67,16 +72,22 @@ fn newton(z: vec2f, start: vec2f, slack: f32) -> Root {
   var share = 1.0;
   for (var i = 0u; i < select(QUICK_STEPS, SURE_STEPS, strict); i++) {
     let s = accepted + share * step;
-    let maps = evaluate(s);
+    let isRough = i == 0u && !strict;
+    let maps = evaluate(s, select(0xffffffu, ROUGH_TERMS, isRough));
     let residual = z - blend(maps.value);
     if (maps.usable && (!strict || i == 0u || maps.depth <= 1) && length(residual) < best) {
       let slope = blend(maps.slope);
-      best = length(residual);
+      let bend = times(blend(maps.curve), divide(residual, slope));
+      step = divide(residual, slope + select(vec2f(), bend, 4 * dot(bend, bend) < dot(slope, slope)));
+      best = select(length(residual), 3e38, isRough);
       accepted = s;
-      step = divide(residual, slope);
       share = min(1, 2 * share);
-      root = Root(strict || maps.depth <= 1, maps.value.xy + times(maps.slope.xy, step), divide(maps.slope.xy, slope));
-      if (length(step) <= 0.25 * settings.tolerance * maps.scale * min(1, length(slope)) || best <= rounding) { return root; }
+      let change = timesBoth(maps.curve, step);
+      let slopes = maps.slope + 2 * change;
+      root = Root(strict || maps.depth <= 1, maps.value.xy + times(maps.slope.xy + change.xy, step), divide(slopes.xy, blend(slopes)));
+      // The last step is taken on the Taylor series, so the velocity's error is its square.
+      let isClose = length(step) <= 0.3 * sqrt(settings.tolerance) * maps.scale * min(1, length(slope));
+      if ((isClose && !isRough) || best <= rounding) { return root; }
     } else {
       share /= 2;
       if (i == 0u || share * length(step) < rounding / 4) { break; }
@@ -86,25 +97,38 @@ fn newton(z: vec2f, start: vec2f, slack: f32) -> Root {
   return root;
 }
 
+/// The next bubble from `first` on whose box is within `reach` of z, or the node count. Keeping this loop apart from
+/// the work on a bubble lets neighbouring threads walk the tree together.
+fn nextBubble(first: u32, z: vec2f, reach: f32) -> u32 {
+  var node = first;
+  var found = false;
+  while (node < settings.nodeCount && !found) {
+    let end = nodes[node].end;
+    let isNear = boxDistance(node, z) <= reach * reach;
+    found = isNear && end == node + 1u;
+    node = select(end, node + u32(!found), isNear);
+  }
+  return node;
+}
+
 /// The node of a bubble whose box holds z or is near it, and whether the bubble itself holds z.
 fn findBubble(z: vec2f) -> vec2u {
   var near = 0u;
-  for (var node = 0u; node < settings.nodeCount;) {
-    if (boxDistance(node, z) > 0) {
-      node = nodes[node].end;
-      continue;
-    }
-    if (nodes[node].bubble >= 0) {
-      if (contains(bubbles[nodes[node].bubble], z).inside) { return vec2u(node, 1u); }
-      near = node;
-    }
+  var inside = false;
+  var node = 0u;
+  loop {
+    node = nextBubble(node, z, 0);
+    if (node == settings.nodeCount) { break; }
+    near = node;
+    inside = contains(bubbles[nodes[node].bubble], z).inside;
     node++;
+    if (inside) { break; }
   }
   while (nodes[near].bubble < 0) {
     let right = nodes[near + 1u].end;
     near = select(right, near + 1u, boxDistance(near + 1u, z) <= boxDistance(right, z));
   }
-  return vec2u(near, 0u);
+  return vec2u(near, u32(inside));
 }
 
 /// From the nearest point of any boundary, whence nothing can block the way.
@@ -113,45 +137,51 @@ fn solveSurely(z: vec2f, near: u32) -> Root {
   var least = sqrt(boxDistance(near, z)) + diagonal;
   var start = vec2f();
   var slack = 1.0;
-  for (var node = 0u; node < settings.nodeCount;) {
-    if (sqrt(boxDistance(node, z)) > least) {
-      node = nodes[node].end;
-      continue;
+  for (var node = nextBubble(0u, z, least); node < settings.nodeCount; node = nextBubble(node + 1u, z, least)) {
+    let bubble = bubbles[nodes[node].bubble];
+    let nearest = nearestPoint(bubble, z);
+    if (distance(z, bubble.middle + nearest.point) <= least) {
+      least = distance(z, bubble.middle + nearest.point);
+      start = pointAt(bubble, nearest.v);
+      slack = 4 * settings.tolerance * distance(nodes[node].high, nodes[node].low);
     }
-    if (nodes[node].bubble >= 0) {
-      let bubble = bubbles[nodes[node].bubble];
-      let nearest = nearestPoint(bubble, z);
-      if (distance(z, bubble.middle + nearest.point) <= least) {
-        least = distance(z, bubble.middle + nearest.point);
-        start = pointAt(bubble, nearest.v);
-        slack = 4 * settings.tolerance * distance(nodes[node].high, nodes[node].low);
-      }
-    }
-    node++;
   }
-  return newton(z, start, slack);
+  return findRoot(z, start, slack);
 }
 
-fn sampleAt(z: vec2f) -> Sample {
-  if (z.y < settings.floor || z.y > settings.ceiling) { return Sample(vec2f(), vec2f(), 0, BEYOND_WALL); }
-  let place = findBubble(z);
-  let bubble = bubbles[nodes[place.x].bubble];
-  var verdict = nodes[place.x].bubble;
-  var potential = series[bubble.slot].xy + vec2f(0, settings.speed * (z.y - bubble.middle.y));
-  var velocity = vec2f(settings.speed, 0);
-  if (place.y == 0u) {
-    var root = newton(z, guessNear(bubble, z), 0);
-    if (!root.found) { root = solveSurely(z, place.x); }
-    verdict = select(UNRESOLVED, FLUID, root.found);
-    potential = root.potential + settings.origin;
-    velocity = conjugate(root.velocity);
-  }
+fn sampleOf(z: vec2f, potential: vec2f, velocity: vec2f, verdict: i32) -> Sample {
   let inFrame = potential - settings.frameSpeed * (z + settings.origin);
   return Sample(settings.magnification * inFrame, velocity - vec2f(settings.frameSpeed, 0), -settings.magnification * potential.x, verdict);
 }
 
+fn sampleOfRoot(z: vec2f, root: Root) -> Sample {
+  return sampleOf(z, root.potential + settings.origin, conjugate(root.velocity), select(UNRESOLVED, FLUID, root.found));
+}
+
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
+#if ${isSecondPass}
+  // The few points that the first pass left, side by side, so that they hold up no others.
+  for (var i = id.x; i < atomicLoad(&leftOver.count); i += ${secondPassThreads}u) {
+    let point = leftOver.points[i];
+    samples[point.x] = sampleOfRoot(points[point.x], solveSurely(points[point.x], point.y));
+  }
+#else
   let index = settings.first + id.x;
-  if (index < settings.end) { samples[index] = sampleAt(points[index]); }
+  if (index >= settings.end) { return; }
+  let z = points[index];
+  var sample = Sample(vec2f(), vec2f(), 0, BEYOND_WALL);
+  if (z.y >= settings.floor && z.y <= settings.ceiling) {
+    let place = findBubble(z);
+    let bubble = bubbles[nodes[place.x].bubble];
+    if (place.y == 0u) {
+      sample = sampleOfRoot(z, findRoot(z, guessNear(bubble, z), 0));
+    } else {
+      let potential = series[bubble.slot].xy + settings.origin + vec2f(0, settings.speed * (z.y - bubble.middle.y));
+      sample = sampleOf(z, potential, vec2f(settings.speed, 0), nodes[place.x].bubble);
+    }
+    if (sample.bubble == UNRESOLVED) { leftOver.points[atomicAdd(&leftOver.count, 1u)] = vec2u(index, place.x); }
+  }
+  samples[index] = sample;
+#endif
 }

@@ -56,6 +56,7 @@ function describeCell(field: Field, cell: Cell): u32 {
   if (cells !== 0) {
     narrow(at, subtract(cell.center, field.center));
     narrow(at + 8, times(field.plan.isChannel ? cell.ballCenter : complex(1, 0), 1 / cell.radius));
+    v128.store(at, i32x4.splat(0), 16);
     store<u32>(at, slotCount, 32);
     store<u32>(at, cell.isLeaf ? cell.terms : 0, 36);
     store<u32>(at, nearCount, 40);
@@ -124,5 +125,6 @@ export function describeBubbles(field: Field, nodes: usize, bubbles: usize, seri
     store<u32>(bubble, ball.order, 36);
     store<f32>(bubble, f32(guessRange(field, ball)), 40);
     writeTerms(ball.start, ball.series, twinOf(field, ball).series, ball.order + 1);
+    narrow(term(series, ball.start), subtract(v128.load(ball.series), field.center));
   }
 }

@@ -29,6 +29,7 @@ export const TIGHTEST_GPU_TOLERANCE = 1e-5;
 const F32_ROUNDING = 1e-7;
 const POINTS_PER_SUBMIT = 2 ** 18;
 const WORKGROUP_SIZE = 64;
+const SECOND_PASS_WORKGROUPS = 64;
 const MOST_ARENA_BYTES = 2 ** 30;
 /** Beyond this, squares overflow in f32. */
 const FARTHEST_IN_F32 = 1e15;
@@ -127,18 +128,24 @@ export async function sampleIntoBuffer(
   monitor: Monitor,
 ): Promise<void> {
   const { flow, points, tolerance } = request;
-  const constants = { isChannel: flow.geometry === "channel", workgroupSize: WORKGROUP_SIZE };
-  const pipeline = await gpu.pipeline("sample-field", [sampleSource, mapsSource, bubblesSource].join("\n"), constants);
+  const pipelines = await Promise.all(
+    [false, true].map((isSecondPass) => {
+      const sizes = { workgroupSize: WORKGROUP_SIZE, secondPassThreads: WORKGROUP_SIZE * SECOND_PASS_WORKGROUPS };
+      const constants = { ...sizes, isSecondPass, isChannel: flow.geometry === "channel" };
+      return gpu.pipeline("sample-field", [sampleSource, mapsSource, bubblesSource].join("\n"), constants);
+    }),
+  );
   const window = windowAround(inMapCoordinates(flow, points));
   const evaluator = new Evaluator(cpu, flow, window, Math.max(tolerance, TIGHTEST_GPU_TOLERANCE));
   const settings = settingsOf(evaluator, request);
-  const { buffers, uniform, bindings } = await withNewBuffers(gpu, (buffers) => {
+  const { buffers, uniform, leftOver, bindings } = await withNewBuffers(gpu, (buffers) => {
     const uniform = buffers.uniform("field settings", settings);
     const inputs = [
       ...upload(evaluator, flow, buffers),
       buffers.storage("points", narrowedPoints(evaluator, flow, points)),
     ];
-    return { buffers, uniform, bindings: gpu.bind(pipeline, [uniform, ...inputs, output]) };
+    const leftOver = buffers.storage("points left over", 8 + 8 * Math.min(points.length / 2, POINTS_PER_SUBMIT));
+    return { buffers, uniform, leftOver, bindings: pipelines.map((pipeline) => gpu.bind(pipeline, [uniform, ...inputs, output, leftOver])) };
   }).finally(() => evaluator.dispose());
 
   try {
@@ -149,7 +156,9 @@ export async function sampleIntoBuffer(
       await gpu.checked(() => {
         buffers.write(uniform, settings);
         const encoder = gpu.device.createCommandEncoder();
-        encodeDispatches(encoder, [{ pipeline, bindings, workgroups: Math.ceil((end - first) / WORKGROUP_SIZE) }]);
+        const workgroups = [Math.ceil((end - first) / WORKGROUP_SIZE), SECOND_PASS_WORKGROUPS];
+        encoder.clearBuffer(leftOver, 0, 4);
+        encodeDispatches(encoder, pipelines.map((pipeline, i) => ({ pipeline, bindings: bindings[i], workgroups: workgroups[i] })));
         gpu.device.queue.submit([encoder.finish()]);
       });
     }
