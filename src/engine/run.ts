@@ -88,7 +88,11 @@ export class Run {
       method,
       ...summary,
       iterations: this.monitor.iterations,
-      productSeconds, solves: this.solves, unknowns, refinements, cpuBytes,
+      productSeconds,
+      solves: this.solves,
+      unknowns,
+      refinements,
+      cpuBytes,
       gpuBytes,
     };
   }

@@ -19,7 +19,7 @@ export async function slitMap(resources: Resources, problem: SlitProblem, option
     async (run) => {
       const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
       run.solves++;
-    const backend = run.gpu && tolerance >= F32_INTERIOR_ERROR ? "gpu" : "cpu";
+      const backend = run.gpu && tolerance >= F32_INTERIOR_ERROR ? "gpu" : "cpu";
       const interpolate = (nodal: Float64Array, points: Float64Array) =>
         resources.use(
           { tolerance, method: "nystrom", backend },

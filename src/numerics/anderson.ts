@@ -11,18 +11,13 @@ const DEPENDENT = 1e-3;
 
 /**
  * Anderson's step towards F(x) = target, for a map whose Jacobian is near the identity. The secants, newest first,
- * explain as much of `residual` = target − F(x) as they can in least squares, and the rest is taken as it stands, times
- * `damping`. `weights` are the squared scales of F's components.
+ * explain as much of `residual` = target − F(x) as they can in least squares, and the rest is taken as it stands.
+ * `weights` bring F's components to one scale.
  */
-export function andersonStep(
-  residual: Float64Array,
-  secants: readonly Secant[],
-  weights: Float64Array,
-  damping: number,
-): Float64Array {
+export function andersonStep(residual: Float64Array, secants: readonly Secant[], weights: Float64Array): Float64Array {
   const weighted = new Float64Array(residual.length);
   const products = (vector: Float64Array, others: Float64Array[]) => {
-    for (let i = 0; i < vector.length; i++) weighted[i] = weights[i] * vector[i];
+    for (let i = 0; i < vector.length; i++) weighted[i] = weights[i] * weights[i] * vector[i];
     return others.map((other) => dot(weighted, other));
   };
 
@@ -46,13 +41,12 @@ export function andersonStep(
     kept.push(secant);
   }
 
-  const step = new Float64Array(residual.length);
-  addScaled(step, damping, residual);
+  const step = residual.slice();
   for (let k = kept.length - 1; k >= 0; k--) {
     const share = solved[k] / rows[k][k];
     for (let i = 0; i < k; i++) solved[i] -= share * rows[k][i];
     addScaled(step, share, kept[k].step);
-    addScaled(step, -damping * share, kept[k].change);
+    addScaled(step, -share, kept[k].change);
   }
   return step;
 }

@@ -145,7 +145,12 @@ export async function sampleIntoBuffer(
       buffers.storage("points", narrowedPoints(evaluator, flow, points)),
     ];
     const leftOver = buffers.storage("points left over", 8 + 8 * Math.min(points.length / 2, POINTS_PER_SUBMIT));
-    return { buffers, uniform, leftOver, bindings: pipelines.map((pipeline) => gpu.bind(pipeline, [uniform, ...inputs, output, leftOver])) };
+    return {
+      buffers,
+      uniform,
+      leftOver,
+      bindings: pipelines.map((pipeline) => gpu.bind(pipeline, [uniform, ...inputs, output, leftOver])),
+    };
   }).finally(() => evaluator.dispose());
 
   try {
@@ -158,7 +163,10 @@ export async function sampleIntoBuffer(
         const encoder = gpu.device.createCommandEncoder();
         const workgroups = [Math.ceil((end - first) / WORKGROUP_SIZE), SECOND_PASS_WORKGROUPS];
         encoder.clearBuffer(leftOver, 0, 4);
-        encodeDispatches(encoder, pipelines.map((pipeline, i) => ({ pipeline, bindings: bindings[i], workgroups: workgroups[i] })));
+        encodeDispatches(
+          encoder,
+          pipelines.map((pipeline, i) => ({ pipeline, bindings: bindings[i], workgroups: workgroups[i] })),
+        );
         gpu.device.queue.submit([encoder.finish()]);
       });
     }

@@ -4,7 +4,8 @@
 import { LayoutError } from "../../errors.js";
 import { type Pinch, WALL } from "../../maps/multipole/crowding.js";
 import type { Geometry } from "../../scene/scene.js";
-import { missOf, type Search, type Trial } from "./search.js";
+import { Search } from "./search.js";
+import type { Trial, Trials } from "./trials.js";
 import { loneDisks, withAreas } from "./unknowns.js";
 
 /** In radii. The bubbles are then about a hundredth of their size apart, and orders are in the thousands. */
@@ -13,6 +14,9 @@ export const NARROWEST_GAP = 5e-5;
 const CLOSING_GAP = 2e-3;
 const STAGE_TOLERANCE = 3e-3;
 const FIRST_SHARE = 0.1;
+const LEAST_SHARE = 1e-20;
+/** A stage that needs more of Newton's steps than this was too long. */
+const NEWTON_STEPS_PER_STAGE = 4;
 /** Stages shorter than this, in the logarithm of the areas, get nowhere. */
 const SHORTEST_STAGE = 2e-3;
 const MOST_STAGES = 80;
@@ -61,47 +65,43 @@ function closingPoint(earlier: Stage | undefined, latest: Stage): number {
   return latest.logShare + ((latest.logShare - earlier.logShare) * to) / (from - to);
 }
 
-async function firstStage(search: Search, geometry: Geometry, speed: number, target: Float64Array): Promise<Stage> {
+async function firstStage(trials: Trials, target: Float64Array): Promise<Stage> {
   for (let share = FIRST_SHARE; ; share *= FIRST_SHARE) {
     const layout = withAreas(target, share);
-    const guess = { unknowns: loneDisks(geometry, layout), layout, secants: [] };
-    const trial = await search.approach(guess, layout, STAGE_TOLERANCE, NARROWEST_GAP);
-    if (search.meets(trial, layout, STAGE_TOLERANCE)) return { trial, logShare: Math.log(share) };
-    if (share > 1e-12) continue;
-    const pinch = search.blockage ?? { gap: 0, first: missOf(trial.layout, layout, speed).bubble, second: WALL };
-    throw cannotExist(geometry, pinch, Math.log(share));
+    const search = new Search(trials, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    const trial = await search.approach({ unknowns: loneDisks(trials.geometry, layout), layout, secants: [] }, 0);
+    if (search.isMet(trial)) return { trial, logShare: Math.log(share) };
+    if (share > LEAST_SHARE) continue;
+    const pinch = trials.blockage ?? trial.solved?.pinch ?? { gap: 0, first: 0, second: WALL };
+    throw cannotExist(trials.geometry, pinch, Math.log(share));
   }
 }
 
 /** Returns disks whose bubbles are roughly the target, or throws a LayoutError. */
-export async function growAreas(
-  search: Search,
-  geometry: Geometry,
-  speed: number,
-  target: Float64Array,
-): Promise<Trial> {
+export async function growAreas(trials: Trials, target: Float64Array): Promise<Trial> {
+  const { geometry } = trials;
   let earlier: Stage | undefined;
-  let latest = await firstStage(search, geometry, speed, target);
+  let latest = await firstStage(trials, target);
   for (let stage = 0, length = 1; latest.logShare < 0; stage++) {
     const pinch = latest.trial.solved?.pinch as Pinch;
     const closing = closingPoint(earlier, latest);
     if (pinch.gap < CLOSING_GAP && closing - latest.logShare < -latest.logShare / 2)
       throw cannotExist(geometry, pinch, closing);
     if (length < SHORTEST_STAGE || stage === MOST_STAGES)
-      throw cannotExist(geometry, search.blockage ?? pinch, latest.logShare);
+      throw cannotExist(geometry, trials.blockage ?? pinch, latest.logShare);
 
     const logShare = Math.min(
       0,
       latest.logShare + Math.min(length, Math.max(SHORTEST_STAGE, 0.7 * (closing - latest.logShare))),
     );
     const layout = withAreas(target, Math.exp(logShare));
-    const before = search.solves;
-    search.blockage = undefined;
-    const trial = await search.approach(latest.trial, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    const search = new Search(trials, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    trials.blockage = undefined;
+    const trial = await search.approach(latest.trial, NEWTON_STEPS_PER_STAGE);
     length = logShare - latest.logShare;
-    if (search.meets(trial, layout, STAGE_TOLERANCE)) {
+    if (search.isMet(trial)) {
       [earlier, latest] = [latest, { trial, logShare }];
-      length *= search.solves - before < 12 ? 2 : 1;
+      length *= 1.5;
     } else {
       length /= 3;
     }

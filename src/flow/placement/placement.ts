@@ -1,14 +1,15 @@
-import { SolveError } from "../../errors.js";
 import { type MultipoleSettings, solveByMultipole } from "../../maps/multipole/multipole.js";
 import type { Solution } from "../../maps/slit-maps.js";
 import type { Secant } from "../../numerics/anderson.js";
 import { matchEntries } from "../../numerics/matching.js";
+import { mean } from "../../numerics/vectors.js";
 import { FLUID_RANGES, type Geometry, type Point } from "../../scene/scene.js";
 import type { Flow } from "../flow.js";
 import { measureBubbles, type UnitMeasures } from "../measures.js";
 import { describePinch, growAreas, NARROWEST_GAP } from "./growth.js";
-import { missOf, Search, type Trial } from "./search.js";
-import { disksFrom, logRadiusOf, loneDisks, unknownsFrom } from "./unknowns.js";
+import { Search } from "./search.js";
+import { type Trial, Trials } from "./trials.js";
+import { centerAlongChannel, disksFrom, logRadiusOf, loneDisks, unknownsFrom } from "./unknowns.js";
 
 export interface Placed {
   solution: Solution;
@@ -29,18 +30,12 @@ export interface PlacementSettings extends MultipoleSettings {
 
 /** The direct attempt, and a frame's steps, leave narrower gaps than this to the slower way. */
 const QUICK_GAP = 2e-3;
-/** A layout within this distance of x = 0 needs no offset along a channel. */
-const CENTERED = 3;
+const QUICK_NEWTON_STEPS = 1;
+/** A miss this small needs no growing of areas, only more of Newton's steps. */
+const CLOSE_MISS = 1e-3;
+/** A gap this narrow is worth naming when a step has been cut short. */
+const BLOCKING_GAP = 0.02;
 const KEPT_SECANTS = 6;
-
-/** In a channel |u| = e^(πx/2), so x is measured from the middle of the layout. */
-function offsetFor(geometry: Geometry, bubbles: Float64Array, earlier: Flow | undefined): number {
-  if (geometry !== "channel" || bubbles.length === 0) return 0;
-  const xs = bubbles.filter((_, i) => i % 3 === 0);
-  const [least, most] = [xs.reduce((a, b) => Math.min(a, b)), xs.reduce((a, b) => Math.max(a, b))];
-  if (earlier && Math.abs((least + most) / 2 - earlier.offset[0]) <= CENTERED) return earlier.offset[0];
-  return Math.max(-least, most) <= CENTERED ? 0 : (least + most) / 2;
-}
 
 /** A disk for an added bubble: displaced as its nearest neighbour is, and small enough to fit. */
 function fitNewDisk(geometry: Geometry, { unknowns, layout }: Trial, others: number[], i: number): boolean {
@@ -64,6 +59,11 @@ function fitNewDisk(geometry: Geometry, { unknowns, layout }: Trial, others: num
 function trialFrom(earlier: Flow, speed: number, target: Float64Array, offset: number): Trial | undefined {
   const { shapes, areas, centroids, magnification, geometry } = earlier.withSpeed(speed);
   const old = unknownsFrom(shapes.maps.disks, magnification, [earlier.offset[0] - offset, earlier.offset[1]]);
+  if (geometry === "channel") {
+    // The disks may slide along a channel freely. Put them back beside their bubbles.
+    const lag = mean(areas.map((_, i) => centroids[2 * i] - offset - old[3 * i]));
+    for (let i = 0; i < old.length; i += 3) old[i] += lag;
+  }
   const isSame = (i: number, j: number) =>
     (centroids[2 * i] - offset - target[3 * j]) ** 2 + (centroids[2 * i + 1] - target[3 * j + 1]) ** 2 < areas[i] / 16;
   const origins = matchEntries(areas.length, target.length / 3, isSame);
@@ -82,6 +82,7 @@ function trialFrom(earlier: Flow, speed: number, target: Float64Array, offset: n
     if (!fitNewDisk(geometry, trial, placed, i)) return undefined;
     placed.push(i);
   }
+  centerAlongChannel(geometry, trial.layout);
   const unchanged = areas.length === origins.length && shapes.scene.speed === speed;
   return { ...trial, secants: unchanged ? (shapes.secants ?? []) : [] };
 }
@@ -95,56 +96,51 @@ export async function placeBubbles(
 ): Promise<Placed> {
   const { tolerance, steps } = settings;
   const earlier = settings.earlier?.geometry === geometry ? settings.earlier : undefined;
-  const offset = offsetFor(geometry, bubbles, earlier);
-  const target = bubbles.map((value, i) =>
-    i % 3 === 2 ? logRadiusOf(value, speed) : i % 3 === 0 ? value - offset : value,
-  );
+  const target = bubbles.map((value, i) => (i % 3 === 2 ? logRadiusOf(value, speed) : value));
+  const offset = centerAlongChannel(geometry, target);
   if (bubbles.length === 0) {
     const solution = await solveByMultipole(disksFrom(geometry, target), settings);
     return {
       solution,
       measures: measureBubbles(solution.maps, tolerance),
       offset: [0, 0],
-      secants: [], solves: 0, unsettled: undefined,
+      secants: [],
+      solves: 0,
+      unsettled: undefined,
     };
   }
-  const search = new Search(geometry, speed, settings);
+  const trials = new Trials(geometry, speed, settings);
   settings.monitor.goal = tolerance;
 
-  const attempt = (first: Trial) => search.approach(first, target, tolerance, QUICK_GAP, steps);
-  const isDone = (trial: Trial | undefined) =>
-    trial?.solved && (steps !== undefined || search.meets(trial, target, tolerance));
+  const quick = new Search(trials, target, tolerance, QUICK_GAP);
+  const attempt = (first: Trial) => (steps ? quick.advance(first, steps) : quick.approach(first, QUICK_NEWTON_STEPS));
+  const isDone = (trial: Trial) => trial.solved && (steps !== undefined || quick.isMet(trial));
   const warm = earlier && trialFrom(earlier, speed, target, offset);
   let trial = warm && (await attempt(warm));
+  // A frame whose step is blocked keeps the disks that it has.
+  if (steps && warm && !trial?.solved)
+    trial = await trials.solve(warm.unknowns, { ...warm, secants: [] }, tolerance / 2, 0);
   if (!trial || !isDone(trial))
     trial = await attempt({ unknowns: loneDisks(geometry, target), layout: target, secants: [] });
   if (!isDone(trial)) {
-    const close = trial.solved && missOf(trial.layout, target, speed).miss < 1e-4;
-    trial = await search.approach(
-      close ? trial : await growAreas(search, geometry, speed, target),
-      target,
-      tolerance,
-      NARROWEST_GAP,
+    const isClose = trial.solved && trials.missOf(trial, target).miss < CLOSE_MISS;
+    trial = await new Search(trials, target, tolerance, NARROWEST_GAP).approach(
+      isClose ? trial : await growAreas(trials, target),
     );
   }
-  if (!trial.solved) throw new SolveError("not-converged", "The bubbles could not be placed. Make them smaller.");
 
-  const { solution, measures, pinch } = trial.solved;
-  const { miss, bubble } = missOf(trial.layout, target, speed);
+  const { solution, measures, pinch, middle } = trial.solved as NonNullable<Trial["solved"]>;
+  const { miss, bubble } = trials.missOf(trial, target);
   const errorEstimate = Math.hypot(miss, solution.errorEstimate);
-  const blockage =
-    search.blockage && pinch.gap < 4 * QUICK_GAP ? `, and ${describePinch(pinch, geometry).problem}` : "";
+  const blockage = trials.blockage && pinch.gap < BLOCKING_GAP ? `, and ${describePinch(pinch, geometry).problem}` : "";
   const cause =
     solution.cause ?? `bubbles[${bubble}] is ${miss.toExponential(1)} of its size from where it should be${blockage}.`;
   return {
-    solution: { ...solution, errorEstimate, cause, productSeconds: search.productSeconds },
+    solution: { ...solution, errorEstimate, cause, productSeconds: trials.productSeconds },
     measures,
-    offset: [offset, 0],
-    solves: search.solves,
+    offset: [offset - middle, 0],
+    solves: trials.solves,
     secants: trial.secants.slice(0, KEPT_SECANTS),
-    unsettled:
-      steps !== undefined && errorEstimate > tolerance
-        ? `${cause} Solve again with this flow as the start.`
-        : undefined,
+    unsettled: steps && errorEstimate > tolerance ? `${cause} Solve again with this flow as the start.` : undefined,
   };
 }

@@ -1,159 +1,129 @@
-import { Crowding, type Pinch } from "../../maps/multipole/crowding.js";
-import { type MultipoleSettings, solveByMultipole } from "../../maps/multipole/multipole.js";
-import type { Solution } from "../../maps/slit-maps.js";
-import { andersonStep, type Secant } from "../../numerics/anderson.js";
-import { addScaled, dot } from "../../numerics/vectors.js";
-import type { Geometry } from "../../scene/scene.js";
-import { measureBubbles, type UnitMeasures } from "../measures.js";
-import { disksFrom } from "./unknowns.js";
-
-/** Disks, and the layout that they give. */
-export interface Trial {
-  unknowns: Float64Array;
-  layout: Float64Array;
-  /** Newest first. */
-  secants: Secant[];
-  /** Absent for a guess that has not been solved. */
-  solved?: { solution: Solution; measures: UnitMeasures; pinch: Pinch };
-}
+import { andersonStep } from "../../numerics/anderson.js";
+import { Gmres } from "../../numerics/gmres.js";
+import { addScaled, difference, largestDeviation, norm, product } from "../../numerics/vectors.js";
+import type { Trial, Trials } from "./trials.js";
 
 /** Each forward solve is this much more exact than the miss that is left. */
 const SOLVE_SHARE = 0.03;
 const LOOSEST_SOLVE = 0.03;
 /** The last solves take this share of the tolerance, and the miss may take the rest. */
 const FINAL_SOLVE_SHARE = 0.5;
-const MOST_SECANTS = 24;
 /** A step may close the narrowest gap to this share, and change a radius by this logarithm. */
 const CLOSING_SHARE = 0.2;
 const LARGEST_GROWTH = 0.7;
 const MOST_HALVINGS = 8;
-/** The search gives up when this many solves have not brought the miss down by this factor. */
-const PATIENCE = 9;
+/** Anderson's steps go on while every few of them bring the residual down by this factor. */
+const PATIENCE = 4;
 const PROGRESS = 0.7;
-const POSITION_ROUNDING = 32 * Number.EPSILON;
+/** A difference quotient moves a disk by this share of its radius, and its solves are exact to this share of that. */
+const PROBE = 1e-3;
+const MOST_PROBES = 40;
+/** How much of the residual Newton's linear solve may leave. */
+const FORCING = 0.05;
+const MOST_NEWTON_STEPS = 12;
 
-/** The worst miss of any bubble: its centroid's over the root of its area, or its area's relative. */
-export function missOf(layout: Float64Array, target: Float64Array, speed: number): { miss: number; bubble: number } {
-  const rootAreaPerRadius = Math.sqrt(4 * Math.PI * (speed - 1)) / speed;
-  let [miss, bubble] = [0, 0];
-  for (let i = 0; i < target.length; i += 3) {
-    const dx = layout[i] - target[i];
-    const dy = layout[i + 1] - target[i + 1];
-    const distance = Math.sqrt(dx * dx + dy * dy) - POSITION_ROUNDING * (Math.abs(target[i]) + Math.abs(target[i + 1]));
-    const own = Math.max(
-      distance / (rootAreaPerRadius * Math.exp(target[i + 2])),
-      2 * Math.abs(layout[i + 2] - target[i + 2]),
-    );
-    if (!(own <= miss)) [miss, bubble] = [own, i / 3];
-  }
-  return { miss, bubble };
-}
-
-/** Moves disks until their bubbles are a given layout. */
+/** Moves disks until their bubbles are one given layout. */
 export class Search {
-  solves = 0;
-  productSeconds = 0;
-  /** The gap that last stopped a step. */
-  blockage: Pinch | undefined;
-  readonly #geometry: Geometry;
-  readonly #speed: number;
-  readonly #settings: MultipoleSettings;
+  readonly #trials: Trials;
+  readonly #target: Float64Array;
+  readonly #tolerance: number;
+  readonly #leastGap: number;
+  /** What makes each component relative to its bubble's size, and the reverse. */
+  readonly #weights: Float64Array;
+  readonly #sizes: Float64Array;
 
-  constructor(geometry: Geometry, speed: number, settings: MultipoleSettings) {
-    this.#geometry = geometry;
-    this.#speed = speed;
-    this.#settings = settings;
+  constructor(trials: Trials, target: Float64Array, tolerance: number, leastGap: number) {
+    this.#trials = trials;
+    this.#target = target;
+    this.#tolerance = tolerance;
+    this.#leastGap = leastGap;
+    this.#sizes = new Float64Array(target.length).fill(1);
+    for (let i = 0; i < target.length; i += 3) this.#sizes[i] = this.#sizes[i + 1] = Math.exp(target[i + 2]);
+    this.#weights = this.#sizes.map((size) => 1 / size);
   }
 
-  /** Solves for these disks, unless two are closer than `leastGap` radii. */
-  async evaluate(
-    unknowns: Float64Array,
-    from: Trial | undefined,
-    tolerance: number,
-    leastGap: number,
-  ): Promise<Trial | undefined> {
-    const settings = { ...this.#settings, tolerance, leastGap, start: from?.solved?.solution };
-    const solution = await solveByMultipole(disksFrom(this.#geometry, unknowns), settings).catch((error) => {
-      if (!(error instanceof Crowding)) throw error;
-      this.blockage = error.pinch;
-    });
-    if (!solution) return undefined;
-    this.solves++;
-    this.productSeconds += solution.productSeconds;
-    const measures = measureBubbles(solution.maps, tolerance);
-    const [across, along] = [1 / this.#speed, 1 - 1 / this.#speed];
-    const layout = new Float64Array(unknowns.length);
-    for (let j = 0; j < measures.areas.length; j++) {
-      layout[3 * j] = across * measures.verticalCenters[2 * j] + along * measures.horizontalCenters[2 * j];
-      layout[3 * j + 1] = across * measures.verticalCenters[2 * j + 1] + along * measures.horizontalCenters[2 * j + 1];
-      layout[3 * j + 2] = Math.log(measures.areas[j] / (4 * Math.PI)) / 2;
+  isMet(trial: Trial): boolean {
+    return this.#trials.meets(trial, this.#target, this.#tolerance);
+  }
+
+  /** Anderson's steps while they gain, and Newton's to get them going again. Returns the best trial found. */
+  async approach(first: Trial, mostNewtonSteps = MOST_NEWTON_STEPS): Promise<Trial> {
+    let best = await this.#accelerate(first);
+    for (let step = 0; step < mostNewtonSteps && best.solved && !this.isMet(best); step++) {
+      const next = await this.#newtonStep(best);
+      if (!next) break;
+      best = await this.#accelerate(next);
     }
-    if (!Number.isFinite(dot(layout, layout))) return undefined;
-    const secants = from?.solved ? [secantBetween(from, unknowns, layout), ...from.secants] : (from?.secants ?? []);
-    return {
-      unknowns,
-      layout,
-      secants: secants.slice(0, MOST_SECANTS),
-      solved: { solution, measures, pinch: solution.pinch as Pinch },
-    };
+    return best;
   }
 
-  /** Whether a trial is the target to within the tolerance, counting its own solve's error. */
-  meets({ layout, solved }: Trial, target: Float64Array, tolerance: number): boolean {
-    return (
-      solved !== undefined &&
-      Math.hypot(missOf(layout, target, this.#speed).miss, solved.solution.errorEstimate) <= tolerance
-    );
+  /** At most `count` solves, for a frame. Returns the last trial, which follows the target most closely. */
+  async advance(first: Trial, count: number): Promise<Trial> {
+    let trial = first;
+    for (let step = 0; step < count && !this.isMet(trial); step++) {
+      const next = await this.#andersonStep(trial);
+      if (!next) return { ...trial, secants: [] };
+      // A step that does harm shows that the older secants no longer hold.
+      trial = this.#sizeOf(next) > this.#sizeOf(trial) ? { ...next, secants: next.secants.slice(0, 1) } : next;
+    }
+    return trial;
   }
 
-  /** Returns the first trial that meets the target, or else the best one found within `mostSolves`. */
-  async approach(
-    first: Trial,
-    target: Float64Array,
-    tolerance: number,
-    leastGap: number,
-    mostSolves = Infinity,
-  ): Promise<Trial> {
-    const weights = new Float64Array(target.length);
-    for (let i = 0; i < weights.length; i += 3)
-      weights.fill(Math.exp(-2 * target[i + 2]), i, i + 2).fill(1, i + 2, i + 3);
-    const residualOf = ({ layout }: Trial) => {
-      const residual = target.slice();
-      addScaled(residual, -1, layout);
-      return residual;
-    };
-    const sizeOf = (residual: Float64Array) =>
-      Math.sqrt(residual.reduce((sum, value, i) => sum + weights[i] * value * value, 0));
-    let [trial, best, bestSize, damping] = [first, first, first.solved ? sizeOf(residualOf(first)) : Infinity, 1];
-
-    for (let solves = 0, mark = bestSize, idle = 0; solves < mostSolves && idle < PATIENCE; solves++) {
-      if (this.meets(trial, target, tolerance)) return trial;
-      const { miss } = missOf(trial.layout, target, this.#speed);
-      const solveTolerance = Math.max(FINAL_SOLVE_SHARE * tolerance, Math.min(LOOSEST_SOLVE, SOLVE_SHARE * miss));
-      const next = await this.#step(
-        trial,
-        andersonStep(residualOf(trial), trial.secants, weights, damping),
-        solveTolerance,
-        leastGap,
-      );
-      if (!next && trial.secants.length === 0) break;
-      const size = next ? sizeOf(residualOf(next)) : Infinity;
-      if (next && size < bestSize) [best, bestSize] = [next, size];
+  async #accelerate(first: Trial): Promise<Trial> {
+    let [best, bestSize] = [first, first.solved ? this.#sizeOf(first) : Infinity];
+    for (let trial: Trial | undefined = first, mark = bestSize, idle = 0; trial && idle < PATIENCE; ) {
+      if (this.isMet(trial)) return trial;
+      trial = await this.#andersonStep(trial);
+      const size = trial ? this.#sizeOf(trial) : Infinity;
+      if (trial && size < bestSize) [best, bestSize] = [trial, size];
       [mark, idle] = size < PROGRESS * mark ? [size, 0] : [mark, idle + 1];
-      // A step that makes things much worse has left the region that the secants describe.
-      if (next && size < 3 * bestSize) trial = next;
-      else [trial, damping] = [{ ...best, secants: next?.secants.slice(0, 1) ?? [] }, damping / 2];
     }
-    return this.meets(trial, target, tolerance) || !best.solved || (best === first && mostSolves < PATIENCE)
-      ? trial
-      : best;
+    return best;
+  }
+
+  #andersonStep(from: Trial): Promise<Trial | undefined> {
+    const step = andersonStep(difference(this.#target, from.layout), from.secants, this.#weights);
+    return this.#take(from, step, this.#solveTolerance(from, SOLVE_SHARE));
+  }
+
+  /** GMRES on difference quotients, then as much of the step as lowers the residual. */
+  async #newtonStep(from: Trial): Promise<Trial | undefined> {
+    const probe = Math.min(PROBE, (from.solved?.pinch.gap ?? 1) / 30);
+    const tolerance = Math.min(PROBE * probe, this.#solveTolerance(from, SOLVE_SHARE));
+    let base = await this.#trials.solve(from.unknowns, { ...from, secants: [] }, tolerance, 0);
+    if (!base) return undefined;
+    base = { ...base, secants: [] };
+    const residual = this.#residualOf(base);
+    const gmres = new Gmres(residual);
+    for (let count = 0; count < MOST_PROBES && gmres.residual > FORCING * norm(residual); count++) {
+      const length = probe / largestDeviation(gmres.direction);
+      const unknowns = base.unknowns.slice();
+      addScaled(unknowns, length, product(this.#sizes, gmres.direction));
+      const probed = await this.#trials.solve(unknowns, base, PROBE * probe, 0);
+      if (!probed) break;
+      base = { ...base, secants: probed.secants };
+      gmres.absorb(product(this.#weights, probed.secants[0].change).map((value) => value / length));
+    }
+
+    const step = product(this.#sizes, gmres.solution());
+    for (let share = 1; share > 0.02; share /= 2) {
+      const next = await this.#take(
+        base,
+        step.map((value) => share * value),
+        this.#solveTolerance(base, SOLVE_SHARE / 10),
+      );
+      if (!next) return undefined;
+      if (this.#sizeOf(next) < (1 - 0.2 * share) * norm(residual))
+        return { ...next, secants: share < 1 ? base.secants : next.secants };
+    }
+    return undefined;
   }
 
   /** Takes as much of a step as keeps the disks apart. */
-  async #step(from: Trial, step: Float64Array, tolerance: number, leastGap: number): Promise<Trial | undefined> {
+  async #take(from: Trial, step: Float64Array, tolerance: number): Promise<Trial | undefined> {
     let growth = 0;
     for (let i = 2; i < step.length; i += 3) growth = Math.max(growth, Math.abs(step[i]));
-    const allowedGap = Math.max(leastGap, CLOSING_SHARE * Math.min(0.1, from.solved?.pinch.gap ?? 0));
+    const leastGap = Math.max(this.#leastGap, CLOSING_SHARE * Math.min(0.1, from.solved?.pinch.gap ?? 0));
     for (
       let halvings = 0, share = Math.min(1, LARGEST_GROWTH / growth);
       halvings < MOST_HALVINGS;
@@ -161,16 +131,23 @@ export class Search {
     ) {
       const unknowns = from.unknowns.slice();
       addScaled(unknowns, share, step);
-      const trial = await this.evaluate(unknowns, from, tolerance, allowedGap);
+      const trial = await this.#trials.solve(unknowns, from, tolerance, leastGap);
       if (trial) return trial;
     }
     return undefined;
   }
-}
 
-function secantBetween(from: Trial, unknowns: Float64Array, layout: Float64Array): Secant {
-  const [step, change] = [unknowns.slice(), layout.slice()];
-  addScaled(step, -1, from.unknowns);
-  addScaled(change, -1, from.layout);
-  return { step, change };
+  #solveTolerance(from: Trial, share: number): number {
+    // Nothing is known of a guess's miss, except that its own layout claims none.
+    const miss = from.solved || from.layout !== this.#target ? this.#trials.missOf(from, this.#target).miss : Infinity;
+    return Math.max(FINAL_SOLVE_SHARE * this.#tolerance, Math.min(LOOSEST_SOLVE, share * miss));
+  }
+
+  #residualOf({ layout }: Trial): Float64Array {
+    return product(this.#weights, difference(this.#target, layout));
+  }
+
+  #sizeOf(trial: Trial): number {
+    return norm(this.#residualOf(trial));
+  }
 }

@@ -3,6 +3,7 @@
 // the identity.
 
 import { CHANNEL_DATUM, type Disks, footprintOf } from "../../maps/disks.js";
+import { smallest } from "../../numerics/vectors.js";
 import { overlapsOf } from "../../scene/overlaps.js";
 import { FLUID_RANGES, type Geometry } from "../../scene/scene.js";
 
@@ -13,9 +14,12 @@ export function logRadiusOf(area: number, speed: number): number {
 
 export function disksFrom(geometry: Geometry, unknowns: Float64Array): Disks {
   const circles = new Float64Array(unknowns.length);
+  const xs = unknowns.filter((_, i) => geometry === "channel" && i % 3 === 0);
+  // The middle of a channel's disks goes to |u| = 1, in whole steps so that it seldom changes.
+  const middle = xs.length > 0 ? Math.round((smallest(xs) - smallest(xs.map((x) => -x))) / 2) : 0;
   for (let i = 0; i < circles.length; i += 3) {
     if (geometry === "channel") {
-      const reach = Math.exp((Math.PI / 2) * unknowns[i]);
+      const reach = Math.exp((Math.PI / 2) * (unknowns[i] - middle));
       const angle = (Math.PI / 2) * unknowns[i + 1];
       const length = (Math.PI / 2) * Math.exp(unknowns[i + 2]);
       circles[i] = -reach * Math.cosh(length) * Math.sin(angle);
@@ -40,6 +44,18 @@ export function unknownsFrom(disks: Disks, magnification: number, [x, y]: readon
     unknowns[3 * j + 2] = Math.log(magnification * halfLength);
   }
   return unknowns;
+}
+
+/**
+ * Takes the mean x off a channel's layout, and returns it. The maps' real constant is fixed at a point of a wall, and
+ * would otherwise swing every bubble whenever one passes over that point.
+ */
+export function centerAlongChannel(geometry: Geometry, layout: Float64Array): number {
+  if (geometry !== "channel") return 0;
+  let middle = 0;
+  for (let i = 0; i < layout.length; i += 3) middle += (3 * layout[i]) / layout.length;
+  for (let i = 0; i < layout.length; i += 3) layout[i] -= middle;
+  return middle;
 }
 
 /** The layout with every area multiplied by `share`. */
