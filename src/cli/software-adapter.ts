@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
+import { mayHaveHardware } from "../gpu/adapter.js";
 
 const DRIVER = "vk_swiftshader_icd.json";
 const LOADER = "libvulkan.so.1";
-const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
 const CHROME_FOLDERS = ["/opt/google/chrome", "/usr/lib/chromium", "/usr/lib/chromium-browser"];
 const RTLD_NODELETE = 0x1000;
 
@@ -28,7 +28,7 @@ function preloadLoader(folder: string): void {
 
 /** On a Linux machine without a GPU, points Vulkan at the SwiftShader that comes with Chrome, unless told otherwise. */
 export async function offerSoftwareAdapter(): Promise<void> {
-  if (process.platform !== "linux" || GPU_DEVICE_FILES.some((path) => existsSync(path))) return;
+  if (mayHaveHardware()) return;
   if (process.env.VK_ICD_FILENAMES === undefined) {
     const folders = [...(await packagedChromiumFolder()), ...CHROME_FOLDERS];
     const folder = folders.find((path) => existsSync(join(path, DRIVER)));

@@ -1,5 +1,6 @@
 import type { Cpu } from "../cpu/cpu.js";
 import { messageOf, SolveError } from "../errors.js";
+import { mayHaveHardware } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { Monitor } from "../monitor.js";
 import { BackendChoice } from "./backend-choice.js";
@@ -16,13 +17,14 @@ export class Resources {
   readonly #cpu: Cpu;
   readonly #lifetime = new AbortController();
   #gpu: Gpu | undefined;
-  #lacksAdapter = false;
+  #lacksAdapter: boolean;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
     this.backend = backend;
     this.#cpu = cpu;
     this.#gpu = gpu;
+    this.#lacksAdapter = !gpu && !mayHaveHardware();
   }
 
   get borrowsDevice(): boolean {

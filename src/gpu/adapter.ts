@@ -31,6 +31,14 @@ async function requestFromDawn(options: GPURequestAdapterOptions): Promise<GPUAd
   return adapter;
 }
 
+const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
+
+/** False in Node on a Linux machine that plainly has no GPU, where asking Dawn would only print its complaints. */
+export function mayHaveHardware(): boolean {
+  const files = globalThis.process?.platform === "linux" && process.getBuiltinModule?.("node:fs");
+  return !files || GPU_DEVICE_FILES.some((path) => files.existsSync(path));
+}
+
 /** The most capable adapter, or an error that says which of the ways to lack one this is. */
 export async function requestAdapter(): Promise<GPUAdapter> {
   const options = { powerPreference: "high-performance" } as const;

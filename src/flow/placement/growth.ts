@@ -11,8 +11,10 @@ import { loneDisks, withAreas } from "./unknowns.js";
 /** In radii. The bubbles are then about a hundredth of their size apart, and orders are in the thousands. */
 export const NARROWEST_GAP = 5e-5;
 /** From this gap down, a steady closing is taken to go on. */
-const CLOSING_GAP = 2e-3;
+const CLOSING_GAP = 4e-3;
 const STAGE_TOLERANCE = 3e-3;
+/** Narrow gaps make solves slow, so a stage that overshoots is stopped at this share of the gap that it began with. */
+const STAGE_CLOSING = 0.04;
 const FIRST_SHARE = 0.1;
 const LEAST_SHARE = 1e-20;
 /** A stage that needs more of Newton's steps than this was too long. */
@@ -32,7 +34,7 @@ export function describePinch(
   geometry: Geometry,
 ): { problem: string; remedy: string; bubbles: number[] } {
   if (second !== WALL) {
-    const bubbles = [first, second].sort((a, b) => a - b);
+    const bubbles = [first, second];
     const problem = `bubbles[${bubbles[0]}] and bubbles[${bubbles[1]}] press against each other`;
     return { problem, remedy: "Move them apart, or make them or their neighbours smaller.", bubbles };
   }
@@ -52,15 +54,7 @@ function cannotExist(geometry: Geometry, pinch: Pinch, logShare: number): Layout
 /** Where the narrowest gap will close. Its root goes like the gap between the bubbles, which closes steadily. */
 function closingPoint(earlier: Stage | undefined, latest: Stage): number {
   const [before, now] = [earlier?.trial.solved?.pinch, latest.trial.solved?.pinch];
-  if (
-    !earlier ||
-    !before ||
-    !now ||
-    before.first !== now.first ||
-    before.second !== now.second ||
-    now.gap >= before.gap
-  )
-    return Infinity;
+  if (!earlier || !before || !now || now.gap >= before.gap) return Infinity;
   const [from, to] = [Math.sqrt(before.gap), Math.sqrt(now.gap)];
   return latest.logShare + ((latest.logShare - earlier.logShare) * to) / (from - to);
 }
@@ -85,7 +79,7 @@ export async function growAreas(trials: Trials, target: Float64Array): Promise<T
   for (let stage = 0, length = 1; latest.logShare < 0; stage++) {
     const pinch = latest.trial.solved?.pinch as Pinch;
     const closing = closingPoint(earlier, latest);
-    if (pinch.gap < CLOSING_GAP && closing - latest.logShare < -latest.logShare / 2)
+    if (pinch.gap < CLOSING_GAP && closing - latest.logShare < -latest.logShare / 3)
       throw cannotExist(geometry, pinch, closing);
     if (length < SHORTEST_STAGE || stage === MOST_STAGES)
       throw cannotExist(geometry, trials.blockage ?? pinch, latest.logShare);
@@ -95,7 +89,12 @@ export async function growAreas(trials: Trials, target: Float64Array): Promise<T
       latest.logShare + Math.min(length, Math.max(SHORTEST_STAGE, 0.7 * (closing - latest.logShare))),
     );
     const layout = withAreas(target, Math.exp(logShare));
-    const search = new Search(trials, layout, STAGE_TOLERANCE, NARROWEST_GAP);
+    const search = new Search(
+      trials,
+      layout,
+      STAGE_TOLERANCE,
+      Math.max(NARROWEST_GAP, STAGE_CLOSING * Math.min(1, pinch.gap)),
+    );
     trials.blockage = undefined;
     const trial = await search.approach(latest.trial, NEWTON_STEPS_PER_STAGE);
     length = logShare - latest.logShare;

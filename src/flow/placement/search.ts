@@ -1,13 +1,11 @@
 import { andersonStep } from "../../numerics/anderson.js";
 import { Gmres } from "../../numerics/gmres.js";
 import { addScaled, difference, largestDeviation, norm, product } from "../../numerics/vectors.js";
-import type { Trial, Trials } from "./trials.js";
+import { FINAL_SOLVE_SHARE, type Trial, type Trials } from "./trials.js";
 
 /** Each forward solve is this much more exact than the miss that is left. */
 const SOLVE_SHARE = 0.03;
 const LOOSEST_SOLVE = 0.03;
-/** The last solves take this share of the tolerance, and the miss may take the rest. */
-const FINAL_SOLVE_SHARE = 0.5;
 /** A step may close the narrowest gap to this share, and change a radius by this logarithm. */
 const CLOSING_SHARE = 0.2;
 const LARGEST_GROWTH = 0.7;

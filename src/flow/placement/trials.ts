@@ -17,6 +17,11 @@ export interface Trial {
   solved?: { solution: Solution; measures: UnitMeasures; pinch: Pinch; middle: number };
 }
 
+/** The last solves take this share of the tolerance, and the miss may take the rest. */
+export const FINAL_SOLVE_SHARE = 0.8;
+/** By solves this exact the disks have almost settled, and from this near the final tolerance they share its plan. */
+const SETTLED_TOLERANCE = 1e-3;
+const FINAL_REACH = 1e3;
 const MOST_SECANTS = 24;
 const POSITION_ROUNDING = 32 * Number.EPSILON;
 
@@ -38,7 +43,10 @@ export class Trials {
 
   /** Solves for these disks, unless two are closer than `leastGap` radii. */
   async solve(unknowns: Float64Array, from: Trial, tolerance: number, leastGap: number): Promise<Trial | undefined> {
-    const settings = { ...this.#settings, tolerance, leastGap, start: from.solved?.solution };
+    const final = FINAL_SOLVE_SHARE * this.#settings.tolerance;
+    const finalTolerance =
+      tolerance < SETTLED_TOLERANCE && tolerance < FINAL_REACH * final ? Math.min(final, tolerance) : tolerance;
+    const settings = { ...this.#settings, tolerance, finalTolerance, leastGap, start: from.solved?.solution };
     const solution = await solveByMultipole(disksFrom(this.geometry, unknowns), settings).catch((error) => {
       if (!(error instanceof Crowding)) throw error;
       this.blockage = error.pinch;

@@ -3,7 +3,6 @@
 // the identity.
 
 import { CHANNEL_DATUM, type Disks, footprintOf } from "../../maps/disks.js";
-import { smallest } from "../../numerics/vectors.js";
 import { overlapsOf } from "../../scene/overlaps.js";
 import { FLUID_RANGES, type Geometry } from "../../scene/scene.js";
 
@@ -14,9 +13,13 @@ export function logRadiusOf(area: number, speed: number): number {
 
 export function disksFrom(geometry: Geometry, unknowns: Float64Array): Disks {
   const circles = new Float64Array(unknowns.length);
-  const xs = unknowns.filter((_, i) => geometry === "channel" && i % 3 === 0);
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < unknowns.length; i += 3) {
+    least = Math.min(least, unknowns[i]);
+    most = Math.max(most, unknowns[i]);
+  }
   // The middle of a channel's disks goes to |u| = 1, in whole steps so that it seldom changes.
-  const middle = xs.length > 0 ? Math.round((smallest(xs) - smallest(xs.map((x) => -x))) / 2) : 0;
+  const middle = Math.round((least + most) / 2);
   for (let i = 0; i < circles.length; i += 3) {
     if (geometry === "channel") {
       const reach = Math.exp((Math.PI / 2) * (unknowns[i] - middle));

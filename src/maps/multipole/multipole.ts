@@ -17,6 +17,8 @@ export interface MultipoleSettings {
   start: Pick<Solution, "maps" | "warm"> | undefined;
   /** For disks that have not been checked: a narrower gap than this many radii ends the solve before it begins. */
   leastGap?: number;
+  /** A tighter tolerance that later solves of nearly the same disks will ask for, so that one plan serves all. */
+  finalTolerance?: number;
 }
 
 const MOST_ROUNDS = 8;
@@ -33,10 +35,12 @@ const DIGITS_WORTH_A_GUESS = 0.35;
 /** The last plan made on each CPU, for as long as its memory stands. */
 const lastPlans = new WeakMap<Cpu, Plan>();
 
-function planFor(disks: Disks, { cpu, tolerance, start }: MultipoleSettings): Plan {
+function planFor(disks: Disks, { cpu, tolerance, start, finalTolerance = tolerance }: MultipoleSettings): Plan {
   const last = lastPlans.get(cpu);
   lastPlans.delete(cpu);
-  return start && last?.follow(disks, tolerance) ? last : new Plan(cpu, disks, tolerance);
+  return start && last?.follow(disks, tolerance, finalTolerance)
+    ? last
+    : new Plan(cpu, disks, tolerance, finalTolerance);
 }
 
 /** Loads an earlier solution if that saves work. Returns the error that its residuals do not show, if it did. */

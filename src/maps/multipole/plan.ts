@@ -10,15 +10,18 @@ const LINK_BYTES = 8;
 const LINKS_PER_DISK = 48;
 /** One translation at this order takes about a tenth of a second. */
 export const MOST_ORDER = 16_384;
-/** When more disks than this have moved, planning afresh is quicker and gives a better tree. */
+/** A plan can follow this many disks however far they move, or any number that move by this share of their radii. */
 export const MOST_MOVED = 16;
+const SLIGHT_MOVE = 0.05;
+/** Moves that add up to less than this change no order and no rate. */
+const UNFELT_MOVE = 0.01;
 
 /**
  * What the multipole method works out before any product: the translations between the tree's balls, and each disk's
  * focus and order. Both executors run it.
  */
 export class Plan extends Tree {
-  readonly tolerance: number;
+  tolerance: number;
   /** For each disk: its first slot in a vector, and its order. */
   readonly starts: Address;
   readonly orders: Address;
@@ -28,14 +31,18 @@ export class Plan extends Tree {
   amplification = 1;
   /** The error that the rounding of the disks' centres causes. */
   rounding = 0;
+  /** The tolerance that the orders are chosen for. It may be tighter, for the sake of solves to come. */
+  #orderTolerance: number;
+  #untunedMoves = 0;
   readonly #generation: number;
   readonly #layoutStart: Address;
 
   /** Takes over all of the CPU's memory. */
-  constructor(cpu: Cpu, disks: Disks, tolerance: number) {
+  constructor(cpu: Cpu, disks: Disks, tolerance: number, finalTolerance: number) {
     cpu.releaseAll();
     super(cpu, disks);
     this.tolerance = tolerance;
+    this.#orderTolerance = finalTolerance;
     this.#generation = cpu.generation;
     this.starts = cpu.allocate(4 * this.count);
     this.orders = cpu.allocate(4 * this.count);
@@ -49,25 +56,35 @@ export class Plan extends Tree {
     return (LINK_SHARE * this.tolerance) / this.amplification;
   }
 
-  /** Adapts the plan to disks of which a few have moved. If it returns false, the plan is spent. */
-  follow(disks: Disks, tolerance: number): boolean {
+  /** Adapts the plan to disks that have moved a little. If it returns false, the plan is spent. */
+  follow(disks: Disks, tolerance: number, finalTolerance: number): boolean {
     const { cpu } = this;
     const [before, after] = [this.disks.circles, disks.circles];
     const sameWalls = disks.geometry === this.disks.geometry && String(disks.datum) === String(this.disks.datum);
-    if (
-      !sameWalls ||
-      after.length !== before.length ||
-      tolerance !== this.tolerance ||
-      cpu.generation !== this.#generation
-    )
-      return false;
-    const balls = cpu.words(this.diskBalls, this.count);
-    for (let i = 0, moved = 0; i < after.length; i += 3) {
-      if (after[i] === before[i] && after[i + 1] === before[i + 1] && after[i + 2] === before[i + 2]) continue;
-      if (++moved > MOST_MOVED) return false;
-      cpu.kernels.moveDisk(this.record, balls[i / 3], after[i], after[i + 1], after[i + 2]);
+    if (!sameWalls || after.length !== before.length || cpu.generation !== this.#generation) return false;
+    const moved: number[] = [];
+    let farthest = 0;
+    for (let i = 0; i < after.length; i += 3) {
+      const move =
+        Math.abs(after[i] - before[i]) +
+        Math.abs(after[i + 1] - before[i + 1]) +
+        Math.abs(after[i + 2] - before[i + 2]);
+      if (move > 0) moved.push(i);
+      farthest = Math.max(farthest, move / after[i + 2]);
     }
-    this.disks = disks;
+    if (moved.length > MOST_MOVED && farthest > SLIGHT_MOVE) return false;
+    const balls = cpu.words(this.diskBalls, this.count);
+    for (const i of moved) cpu.kernels.moveDisk(this.record, balls[i / 3], after[i], after[i + 1], after[i + 2]);
+    [this.disks, this.tolerance] = [disks, tolerance];
+
+    // The amplification is about one over the root of the narrowest gap, and rates change as that gap does.
+    this.#untunedMoves += farthest * this.amplification ** 2;
+    if (finalTolerance === this.#orderTolerance && this.#untunedMoves < UNFELT_MOVE) return true;
+    if (finalTolerance !== this.#orderTolerance || this.#untunedMoves > farthest * this.amplification ** 2) {
+      cpu.kernels.markAllChanged(this.record);
+      [this.amplification, this.rounding] = [1, 0];
+    }
+    [this.#orderTolerance, this.#untunedMoves] = [finalTolerance, 0];
     return this.#tune();
   }
 
@@ -79,7 +96,9 @@ export class Plan extends Tree {
 
   findPinch(): Pinch {
     this.run("findPinch");
-    return { gap: -this.largest(0), first: this.besideLargest(0, 1), second: this.besideLargest(0, 2) };
+    const [one, other] = [this.besideLargest(0, 1), this.besideLargest(0, 2)];
+    const [first, second] = other === WALL || one < other ? [one, other] : [other, one];
+    return { gap: -this.largest(0), first, second };
   }
 
   /** Numbers the disks' terms and frees every vector. Call it after any change of orders. */
@@ -123,7 +142,7 @@ export class Plan extends Tree {
   /** Returns whether the links still keep their distances. */
   #tune(raiseOnly = false): boolean {
     this.cpu.kernels.gatherSizes(this.record, ...(this.disks.datum ?? [Infinity, 0]));
-    this.run("chooseOrders", this.tolerance, TAIL_SHARE * this.tolerance, Number(raiseOnly));
+    this.run("chooseOrders", this.#orderTolerance, TAIL_SHARE * this.#orderTolerance, Number(raiseOnly));
     this.amplification = Math.max(this.amplification, 1 / (1 - this.largest(0)));
     this.rounding = Math.max(this.rounding, this.largest(1));
     this.run("rateLinks");
