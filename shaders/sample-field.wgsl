@@ -37,7 +37,7 @@ fn pointAt(bubble: Bubble, v: vec2f) -> vec2f {
   let x = times(bubble.radius, divide(v + bubble.focus, vec2f(1, 0) + times(conjugate(bubble.focus), v)));
 #if ${isChannel}
   let small = x - times(times(x, x), vec2f(0.5, 0) - x / 3);
-  let large = vec2f(log(length(x + vec2f(1, 0))), atan2(x.y, 1 + x.x));
+  let large = vec2f(log(length(x + vec2f(1, 0))), atan(x.y / (1 + x.x)));
   return bubble.center + select(large, small, dot(x, x) < 1e-3) / HALF_PI;
 #else
   return bubble.center + x;

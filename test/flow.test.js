@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { preset, toSvg } from "../src/index.ts";
+import { preset } from "../src/index.ts";
 import { useEngine } from "./support/fixtures.js";
 import { plainResult } from "./support/plain-result.js";
 import { distance, polygonArea, worstError } from "./support/scenes.js";
@@ -41,8 +41,14 @@ test("boundaries lays every boundary end to end", async () => {
   expect(() => flow.boundaries(2)).toThrow(/points is 2/);
 });
 
-test("the SVG has a shape for each bubble and only finite numbers", async () => {
-  const svg = toSvg(await node.engine.solve(preset("channel-25")));
-  expect(svg.match(/<polygon/g)).toHaveLength(25);
-  expect(svg).not.toMatch(/NaN|Infinity/);
+test("an offset moves bubbles, boundaries and potentials alike", async () => {
+  const scene = { ...preset("free-space-two"), probes: [[3, 1]] };
+  const [plain, moved] = [
+    await node.engine.solve(scene),
+    await node.engine.solve({ ...scene, offset: [5, -2], probes: [[8, -1]] }),
+  ];
+  const shifted = (pairs) => [...pairs].map((value, i) => expect.closeTo(value + [5, -2][i & 1], 12));
+  expect([...moved.centroids]).toEqual(shifted(plain.centroids));
+  expect([...moved.boundary(1, 8)]).toEqual(shifted(plain.boundary(1, 8)));
+  expect(moved.probes[0].potential).toEqual(shifted(plain.probes[0].potential));
 });

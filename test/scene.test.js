@@ -14,7 +14,24 @@ test.each([
   [{ ...channel(), velocity: 2 }, /unknown key "velocity"/],
   [{ ...channel(), speed: 1 }, /speed is 1\..*above 1/],
   [{ ...channel(), speed: Infinity }, /speed is Infinity/],
-  [{ ...channel(), speed: "2" }, /speed is "2"/],
+  [{ ...channel(), speed: "fast" }, /speed is "fast"/],
+  [{ ...channel(), sped: 2 }, /unknown key "sped"\. Did you mean "speed"\?/],
+  [{ geometry: "chanel" }, /Did you mean "channel"\?/],
+  [{ ...channel(), speed: 2, Speed: 3 }, /gives speed twice/],
+  [channel({ center: "0.1+0.2", radius: 0.1 }), /center is "0\.1\+0\.2"/],
+  [{ ...channel(), probes: [1, 2] }, /list of points/],
+  [{ ...channel(), offset: [0, 1] }, /its y must be 0/],
+  [{ ...channel(), bubbles: [] }, /both bubbles and circles/],
+  [
+    { geometry: "channel", bubbles: [{ centroid: [0, 1.2], area: 0.1 }] },
+    /bubbles\[0\]\.centroid is \[0, 1\.2\].*between the walls/,
+  ],
+  [{ geometry: "half-plane", bubbles: [{ centroid: [0, 1], area: 0 }] }, /bubbles\[0\]\.area is 0/],
+  [
+    { geometry: "free-space", bubbles: [1, 2].map((area) => ({ centroid: [3, 1], area })) },
+    /bubbles\[0\] and bubbles\[1\] are on top/,
+  ],
+  [{ geometry: "channel", bubbles: [0, 500].map((x) => ({ centroid: [x, 0], area: 1 })) }, /500 apart.*limit is 320/],
   [{ geometry: "channel", circles: null }, /circles is null/],
   [channel(circle(0, 0, 0)), /circles\[0\]\.radius is 0/],
   [channel(circle(0, Number.NaN, 0.1)), /circles\[0\]\.center is \[0, NaN\]/],
@@ -75,6 +92,13 @@ test.each(["sunflower", "lattice", "random"])(
   },
 );
 
+test.each(["grid", "cloud", "train"])("the %s generator gives valid layouts in every geometry", (layout) => {
+  for (const geometry of ["free-space", "half-plane", "channel"]) {
+    for (const count of [1, 2, 7, 1000])
+      expect(checkScene(generate({ layout, count, geometry })).bubbles).toHaveLength(3 * count);
+  }
+});
+
 test("a seed fixes a random scene", () => {
   const [one, same, other] = [5, 5, 6].map((seed) => generate({ layout: "random", count: 30, seed }));
   expect(same).toEqual(one);
@@ -83,9 +107,9 @@ test("a seed fixes a random scene", () => {
 
 test("an overlap that a move makes is found although the rest was checked before", () => {
   const scene = generate({ layout: "sunflower", count: 100 });
-  const { domain } = checkScene(scene);
+  const earlier = checkScene(scene);
   scene.circles[7] = { ...scene.circles[90] };
-  expect(() => checkScene(scene, domain)).toThrow(/circles\[7\] and circles\[90\] overlap/);
+  expect(() => checkScene(scene, earlier)).toThrow(/circles\[7\] and circles\[90\] overlap/);
 });
 
 test("editing a preset leaves the next copy alone", () => {

@@ -88,7 +88,15 @@ function cross(a: v128, b: v128): f64 {
   return laneSum(f64x2.mul(timesI(a), b));
 }
 
-/** Halfway from one value of v to another, turning counterclockwise by `turn`/2^`halvings` of a circle in all. */
+/** What rounding may have done to each coordinate of the point in question. */
+let blur: v128 = f64x2(0, 0);
+
+/** Whether a point is to the left of a line by more than its blur. */
+function isLeftOf(origin: v128, direction: v128, target: v128): bool {
+  return cross(direction, subtract(target, origin)) > laneSum(f64x2.mul(f64x2.abs(timesI(direction)), blur));
+}
+
+/** Halfway from one value of v to another, which are a full circle apart but for `halvings`. `turn` is ±1. */
 function halfway(from: v128, to: v128, halvings: i32, turn: f64): v128 {
   if (halvings === 0) return f64x2.neg(from);
   if (halvings === 1) return times(timesI(from), turn);
@@ -107,9 +115,8 @@ function comesFirst(start: v128, a: v128, b: v128): bool {
  */
 export function contains(field: Field, disk: Ball, z: v128): bool {
   const middle = middleOf(field, disk);
-  const blur = times(add(f64x2.abs(z), f64x2.abs(middle)), 4 * f64.EPSILON);
-  let target = times(subtract(z, middle), 1 + field.tolerance);
-  target = add(target, v128.or(blur, v128.and(target, f64x2.splat(-0))));
+  const target = times(subtract(z, middle), 1 + field.tolerance);
+  blur = times(add(f64x2.abs(z), f64x2.abs(middle)), 4 * f64.EPSILON);
   let from = complex(1, 0);
   let to = from;
   trace(field, disk, from);
@@ -117,9 +124,8 @@ export function contains(field: Field, disk: Ball, z: v128): bool {
   let fromPoint = start;
   let toPoint = start;
   for (let halvings = 0; halvings < BISECTIONS; halvings++) {
-    if (cross(tangent, subtract(target, point)) <= 0) return false;
-    if (cross(fromPoint, toPoint) > 0 && cross(subtract(toPoint, fromPoint), subtract(target, fromPoint)) > 0)
-      return true;
+    if (!isLeftOf(point, tangent, target)) return false;
+    if (cross(fromPoint, toPoint) > 0 && isLeftOf(fromPoint, subtract(toPoint, fromPoint), target)) return true;
     trace(field, disk, halfway(from, to, halvings, 1));
     if (comesFirst(start, point, target)) {
       from = parameter;
@@ -145,7 +151,7 @@ export function distanceTo(field: Field, disk: Ball, z: v128): f64 {
     trace(field, disk, halfway(from, to, halvings, turn));
     const toTarget = subtract(target, point);
     const nearing = turn * laneSum(f64x2.mul(tangent, toTarget)) > 0 && turn * cross(start, point) > 0;
-    if (nearing && cross(tangent, subtract(times(target, 1 + field.tolerance), point)) <= 0) from = parameter;
+    if (nearing && !isLeftOf(point, tangent, times(target, 1 + field.tolerance))) from = parameter;
     else to = parameter;
   }
   trace(field, disk, from);

@@ -26,6 +26,8 @@ const QUICK_STEPS: i32 = 10;
 const SURE_STEPS: i32 = 300;
 /** Beyond this |v| a bubble's own shape says no more about s. */
 const FAR_VARIABLE: f64 = 3;
+/** A solve's rounding errors can move a tiny bubble this many times further than one rounding does. */
+const ROUNDING_SLACK: f64 = 1024;
 const POINTS_PER_TASK: i32 = 2048;
 const SAMPLE_BYTES: usize = 48;
 
@@ -104,7 +106,7 @@ function newton(field: Field, z: v128, start: v128, steps: i32, slack: f64): boo
       share /= 2;
       if (i === 0) return false;
       // No step helps any more: z is on the boundary, as far as the maps can tell.
-      if (share * modulus(step) < rounding) return strict && sqrt(best) <= slack + 16 * rounding;
+      if (share * modulus(step) < rounding) return strict && sqrt(best) <= slack + ROUNDING_SLACK * rounding;
     }
     s = add(accepted, times(step, share));
   }

@@ -1,11 +1,11 @@
-import { accessSync, constants, createWriteStream, statSync } from "node:fs";
-import { rename, rm } from "node:fs/promises";
+import { accessSync, constants, createWriteStream, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, extname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { badValue } from "../errors.js";
 
 /** Few enough writes that their overhead does not show. */
 const CHUNK_CHARACTERS = 2 ** 16;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 function* inChunks(pieces: Iterable<string>): Generator<string> {
   let chunk = "";
@@ -35,11 +35,21 @@ export function checkOutput<Format extends string>(path: string | undefined, for
 /** Writes to standard output, or to a file that is replaced only once the new one is whole. */
 export async function writeOutput(path: string | undefined, pieces: Iterable<string>): Promise<void> {
   if (path === undefined) return pipeline(inChunks(pieces), process.stdout, { end: false });
-  const partial = `${path}.${process.pid}.partial`;
+  // A device or a pipe cannot be replaced, and a link should go on leading to the file.
+  const old = statSync(path, { throwIfNoEntry: false });
+  if (old && !old.isFile()) return pipeline(inChunks(pieces), createWriteStream(path));
+  const target = old ? realpathSync(path) : path;
+  const partial = `${target}.${process.pid}.partial`;
+  function abandon(signal: NodeJS.Signals): void {
+    rmSync(partial, { force: true });
+    process.kill(process.pid, signal);
+  }
+  for (const signal of SIGNALS) process.once(signal, abandon);
   try {
-    await pipeline(inChunks(pieces), createWriteStream(partial));
-    await rename(partial, path);
+    await pipeline(inChunks(pieces), createWriteStream(partial, { mode: old?.mode }));
+    renameSync(partial, target);
   } finally {
-    await rm(partial, { force: true });
+    for (const signal of SIGNALS) process.off(signal, abandon);
+    rmSync(partial, { force: true });
   }
 }

@@ -4,6 +4,7 @@ import {
   checkPlaces,
   type Field,
   type FieldDiagnostics,
+  mergeSamples,
   type Places,
   UNRESOLVED,
 } from "../flow/field/field.js";
@@ -24,6 +25,7 @@ import {
   type StreamlineChoice,
 } from "../flow/streamlines/streamlines.js";
 import { COPY_DST, STORAGE } from "../gpu/buffers.js";
+import { pairAt } from "../numerics/complex.js";
 import { checkOptions, type SlitMapOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 import { SLACK } from "./run.js";
@@ -66,8 +68,14 @@ export async function sample(resources: Resources, given: Flow, options: SampleO
     const samples = await (gpu
       ? sampleOnGpu(cpu, gpu, request, monitor)
       : sampleOnCpu(cpu, flow, points, frame, tolerance, monitor));
-    if (samples.bubble.includes(UNRESOLVED))
-      throw new SolveError("device", "The shaders could not resolve a point in f32. Use the CPU.");
+    const left = samples.bubble.includes(UNRESOLVED)
+      ? [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED)
+      : [];
+    if (left.length > 0) {
+      const places = Float64Array.from(left.flatMap((i) => pairAt(points, i)));
+      mergeSamples(samples, left, await sampleOnCpu(cpu, flow, places, frame, tolerance, monitor));
+      run.warnings.push(`f32 could not resolve ${left.length} of the points, so the CPU did those.`);
+    }
     return {
       ...samples,
       diagnostics: run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, gpu ? gpuError : 0)),

@@ -76,7 +76,7 @@ function windowOf(drawings: Drawing[]): Window {
   const side = longerSide(tight) || 1;
   // A lone slit has no breadth of its own.
   const atLeast = ([least, most]: Window["x"]): Window["x"] => {
-    const lack = Math.max(0, side / 4 - (most - least)) / 2;
+    const lack = Math.max(0, side / 2 - (most - least)) / 2;
     return [least - lack, most + lack];
   };
   return widened({ x: atLeast(tight.x), y: atLeast(tight.y) }, MARGIN * side);

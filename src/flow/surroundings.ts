@@ -10,6 +10,8 @@ const SCENE_MARGIN = 0.05;
 const BUBBLE_MARGIN = 0.5;
 /** How much of a wall shows, as a share of the scene. */
 const WALL_DEPTH = 0.015;
+/** The window is at least this many times as wide as it is high, to show the flow coming and going. */
+const LEAST_ASPECT = 1.2;
 const CHANNEL_WALL_DEPTH = 0.08;
 
 export function surroundings(flow: Flow): Window {
@@ -28,5 +30,10 @@ export function surroundings(flow: Flow): Window {
   const { x, y } = widened(tight, Math.max(SCENE_MARGIN * longerSide(tight), BUBBLE_MARGIN * largest));
   const [floor, ceiling] = FLUID_RANGES[geometry];
   const depth = geometry === "channel" ? CHANNEL_WALL_DEPTH : WALL_DEPTH * Math.max(x[1] - x[0], y[1]);
-  return { x, y: [Number.isFinite(floor) ? floor - depth : y[0], Number.isFinite(ceiling) ? ceiling + depth : y[1]] };
+  const [bottom, top] = [
+    Number.isFinite(floor) ? floor - depth : y[0],
+    Number.isFinite(ceiling) ? ceiling + depth : y[1],
+  ];
+  const lack = Math.max(0, LEAST_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
+  return { x: [x[0] - lack, x[1] + lack], y: [bottom, top] };
 }

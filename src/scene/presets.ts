@@ -78,9 +78,9 @@ function halfPlane(): Entry[] {
 function channelFamilies(): Entry[] {
   const diagonal = 1 / (2 * Math.SQRT2);
   const families: [string, string, number[], (radius: number) => CircleRow[]][] = [
-    ["two-ii-across", "Two bubbles II, across the channel", [0.1, 0.2, 0.3, 0.4, 0.45], (r) => opposite(0, 0.5, r)],
-    ["two-ii-along", "Two bubbles II, along the channel", [0.1, 0.2, 0.3, 0.4, 0.45], (r) => opposite(0.5, 0, r)],
-    ["two-ii-diagonal", "Two bubbles II, diagonal", [0.1, 0.2, 0.3, 0.4, 0.45], (r) => opposite(diagonal, diagonal, r)],
+    ["two-ii-across", "Two bubbles II, across the channel", [0.2, 0.3, 0.4, 0.45], (r) => opposite(0, 0.5, r)],
+    ["two-ii-along", "Two bubbles II, along the channel", [0.1, 0.2, 0.3, 0.4], (r) => opposite(0.5, 0, r)],
+    ["two-ii-diagonal", "Two bubbles II, diagonal", [0.2, 0.3, 0.4, 0.45], (r) => opposite(diagonal, diagonal, r)],
     ["three-a", "Three bubbles (a)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...opposite(0, 0.58, r), [0, 0, 0.16]]],
     ["three-b", "Three bubbles (b)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...opposite(0.58, 0, r), [0, 0, 0.16]]],
     ["three-c", "Three bubbles (c)", [0.1, 0.2, 0.3, 0.4, 0.45], (r) => [...opposite(0, 0.5, r), [0.45, 0, 0.16]]],

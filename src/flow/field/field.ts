@@ -45,6 +45,16 @@ export function emptySamples(count: number): Samples {
   return { potential, velocity, pressure: new Float64Array(count), bubble: new Int32Array(count) };
 }
 
+/** Copies each of `some` to its place among `all`. */
+export function mergeSamples(all: Samples, places: number[], some: Samples): void {
+  places.forEach((place, i) => {
+    all.potential.set(some.potential.subarray(2 * i, 2 * i + 2), 2 * place);
+    all.velocity.set(some.velocity.subarray(2 * i, 2 * i + 2), 2 * place);
+    all.pressure[place] = some.pressure[i];
+    all.bubble[place] = some.bubble[i];
+  });
+}
+
 export function checkFrame(frame: Frame | undefined, otherwise: Frame): Frame {
   return checkChoice("frame", frame ?? otherwise, FRAMES);
 }
