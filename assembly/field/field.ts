@@ -43,7 +43,7 @@ export function setUpField(
   field.constants = complex(-verticalDatum, -horizontalDatum);
   field.weights = complex(across, 1 - across);
   field.tolerance = tolerance;
-  field.logAllowed = logAllowed + plan.root.logSize;
+  field.logAllowed = logAllowed;
   field.plan = plan;
   field.twin = addressOf(twinPlan.root) - addressOf(plan.root);
 }
@@ -66,7 +66,7 @@ function largestPart(first: usize, second: usize, from: i32, to: i32): f64 {
   return max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }
 
-/** Gives a new tree's disks the foci and orders of solved maps. Call it once the tree has its sizes. */
+/** Gives a new tree's disks the foci and orders of solved maps. */
 export function adoptMaps(
   plan: Plan,
   starts: usize,
@@ -78,7 +78,6 @@ export function adoptMaps(
   plan.mostOrder = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const ball = ballAt(at);
-    ball.logReach = plan.root.logSize;
     if (!isDisk(ball)) continue;
     ball.start = load<u32>(starts + 4 * ball.disk);
     ball.order = load<i32>(orders + 4 * ball.disk);

@@ -83,7 +83,6 @@ export function makeGhost(
   ghost.series = series;
   ghost.diskCount = 2;
   setDecay(ghost, 0);
-  ghost.logReach = 0;
   measureSeries(ghost, order, -400);
 }
 
@@ -92,7 +91,7 @@ let linksEnd: usize = 0;
 let localTerms: i32 = 0;
 
 function flush(target: Ball, logAllowed: f32): void {
-  localTerms = gather(target, links, linksEnd, diskLocal, localTerms, target.order + 1, logAllowed + target.logReach);
+  localTerms = gather(target, links, linksEnd, diskLocal, localTerms, target.order + 1, logAllowed);
   linksEnd = links;
 }
 

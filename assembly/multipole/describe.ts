@@ -37,9 +37,9 @@ export function shaderOrder(ball: Ball): i32 {
 }
 
 /** Terms past the last sample fold back onto the first ones, which reach far, so a disk may need more than its order. */
-export function sampleCount(ball: Ball): i32 {
+export function sampleCount(plan: Plan, ball: Ball): i32 {
   if (!isDisk(ball)) return ball.disk;
-  return ball.order + i32(smaller(ball.order, (ball.logSize - ball.logReach + 1) / ball.logDecay));
+  return ball.order + i32(smaller(ball.order, roughLog2((2 * ball.size) / plan.smallestSize) / ball.logDecay));
 }
 
 export function multipoleSlot(ball: Ball): u32 {

@@ -2,7 +2,7 @@
 // like ρ^k, ρ being the largest |v| of the limit points that it shares with its neighbours.
 
 import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../complex";
-import { larger, roughLog2, roughPower2 } from "../scalars";
+import { larger, roughLog2 } from "../scalars";
 import { centerOf } from "./links";
 import {
   addressOf,
@@ -112,9 +112,9 @@ function demandForEachCause(plan: Plan, disk: Ball, weight: f64, reach: f64, log
   return nearest;
 }
 
-/** A term that a bubble can do without may still matter to a much smaller one, of size 2^logSize. */
-function demandForOthers(plan: Plan, disk: Ball, logSize: f64, reach: f64, logTolerance: f64): void {
-  const weight = (NEIGHBOUR_MARGIN * disk.size) / roughPower2(logSize);
+/** A term that a bubble can do without may still matter to a much smaller one. */
+function demandForOthers(plan: Plan, disk: Ball, reach: f64, logTolerance: f64): void {
+  const weight = (NEIGHBOUR_MARGIN * disk.size) / plan.smallestSize;
   if (roughLog2(weight * disk.share) + order * roughLog2(reach) > 0)
     demandForEachCause(plan, disk, weight, reach, logTolerance);
 }
@@ -123,11 +123,11 @@ function predictOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
   order = 0;
   ratio = 0.5;
   const nearest = demandForEachCause(plan, disk, 1 / disk.share, 1, logTolerance);
-  demandForOthers(plan, disk, disk.logReach, nearest, logTolerance);
+  demandForOthers(plan, disk, nearest, logTolerance);
   if (plan.hasDatum) {
     // An error in the value there moves every bubble.
     const reflected = divide(complex(disk.radius, 0), conjugate(subtract(plan.datum, disk.center)));
-    demandForOthers(plan, disk, plan.root.logSize, modulus(variableAt(reflected, disk.focus)), logTolerance);
+    demandForOthers(plan, disk, modulus(variableAt(reflected, disk.focus)), logTolerance);
   }
   return min(HUGE_ORDER, larger(LEAST_ORDER, ceil(order)));
 }

@@ -20,10 +20,6 @@ export class Ball {
   logStrength: f32;
   logDecay: f32;
   diskCount: i32;
-  /** Of the smallest bubble within. */
-  logSize: f32;
-  /** Of the smallest bubble that an error here would disturb, which sets how exact this ball's series must be. */
-  logReach: f32;
   firstLink: u32;
   endLink: u32;
   /** The share of `size` that a bubble is known to have, if neighbours flatten it. */
@@ -87,6 +83,7 @@ export class Plan {
   mostOrder: i32;
   /** A cluster is at least its radius over this from whatever it is linked to. */
   separation: f64;
+  smallestSize: f64;
   hasWall: bool;
   isChannel: bool;
 }
@@ -124,7 +121,7 @@ export function bubbleSize(disk: Ball): f64 {
 
 /** The error allowed on a ball. Errors add up over the levels, and large clusters are few, so those are held to more. */
 export function logAllowedOn(ball: Ball, logAllowed: f32): f32 {
-  return logAllowed + ball.logReach - crudeLog2(ball.diskCount) / 2;
+  return logAllowed - crudeLog2(ball.diskCount) / 2;
 }
 
 export function leftOf(cluster: Ball): Ball {

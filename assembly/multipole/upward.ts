@@ -50,7 +50,7 @@ function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {
   measureSeries(cluster, terms, logAllowed);
 }
 
-/** For one task's subtree. An error of 2^logAllowed times a bubble's size is allowed in each translation. */
+/** For one task's subtree. An error of 2^logAllowed is allowed in each translation. */
 export function upward(task: i32, thread: i32, plan: Plan, vector: usize, logAllowed: f32, disksOnly: bool): void {
   useScratch(plan, thread);
   const root = taskRoot(plan, task);

@@ -14,7 +14,7 @@ import {
   subtract,
   times,
 } from "../complex";
-import { crudePower2, larger } from "../scalars";
+import { larger } from "../scalars";
 import {
   addressOf,
   BALL_BYTES,
@@ -67,10 +67,7 @@ export function force(task: i32, _thread: i32, plan: Plan, solution: usize, resi
   }
 }
 
-/**
- * result ← from − factor·other. Reports three squares: the result's norm, its largest part relative to a bubble's size,
- * and its norm relative to the smallest bubbles that each part reaches.
- */
+/** result ← from − factor·other. Reports the squares of its norm, and of its largest part relative to a bubble's size. */
 export function combine(
   task: i32,
   _thread: i32,
@@ -83,7 +80,6 @@ export function combine(
   const root = taskRoot(plan, task);
   let total: f64 = 0;
   let worst: f64 = 0;
-  let felt: f64 = 0;
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
@@ -97,12 +93,10 @@ export function combine(
       sum = add(sum, f64x2.mul(weight, f64x2.mul(value, value)));
     }
     total += laneSum(sum);
-    felt += laneSum(sum) * crudePower2(-2 * disk.logReach);
     worst = larger(worst, laneSum(sum) / (bubbleSize(disk) * bubbleSize(disk)));
   }
   report(plan, task, 0, total);
   report(plan, task, 1, worst);
-  report(plan, task, 2, felt);
 }
 
 /**

@@ -62,7 +62,7 @@ interface SerialKernels {
     walls: number,
     separation: number,
   ): void;
-  gatherSizes(plan: Address, datumX: number, datumY: number): void;
+  gatherSizes(plan: Address, datumX: number, datumY: number): number;
   moveDisk(plan: Address, disk: Address, x: number, y: number, radius: number): void;
   cutIntoTasks(plan: Address, taskDisks: number, tasks: Address, results: Address): number;
   listLinks(plan: Address, links: Address, capacity: number, work: Address, workBytes: number): number;
@@ -98,7 +98,7 @@ interface SerialKernels {
   numberForShaders(plan: Address, vectorSlots: number, logAllowed: number): number;
   childOf(ball: Address, right: Flag): Address;
   shaderOrder(ball: Address): number;
-  sampleCount(ball: Address): number;
+  sampleCount(plan: Address, ball: Address): number;
   multipoleSlot(ball: Address): number;
   localSlot(ball: Address, vectorSlots: number): number;
   mostTranslations(ball: Address): number;

@@ -78,14 +78,13 @@ export class Evaluator {
     );
     const trees = vectors.map((vector) => {
       const tree = new Tree(cpu, disks);
-      cpu.kernels.gatherSizes(tree.record, Infinity, 0);
+      tree.gatherSizes();
       cpu.kernels.adoptMaps(tree.record, startsAt, ordersAt, fociAt, vectors[0], vectors[1]);
       tree.allocateSeries(LINK_SHARE * tolerance);
       tree.gatherUpward(vector, LINK_SHARE * tolerance);
-      return { record: tree.record, datum: tree.datumOf(vector) };
+      return { record: tree.record, datum: tree.datumOf(vector), logAllowed: tree.logAllowed(LINK_SHARE * tolerance) };
     });
     const [first, second] = trees;
-    const logAllowed = Math.log2(LINK_SHARE * tolerance);
     cpu.kernels.setUpField(
       this.record,
       first.record,
@@ -93,9 +92,7 @@ export class Evaluator {
       first.datum,
       second.datum,
       1 / flow.speed,
-      tolerance,
-      logAllowed,
-    );
+      tolerance, first.logAllowed);
     cpu.kernels.fitBoxes(this.record, cpu.allocate(2 * BOX_BYTES * orders.length));
 
     this.footprint = footprintWindow(disks);

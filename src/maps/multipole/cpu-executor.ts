@@ -12,7 +12,7 @@ export function multiply(
   allowed: number,
 ): number {
   plan.gatherUpward(vector, allowed);
-  plan.run("downward", vector, result, scale, keep, Math.log2(allowed));
+  plan.run("downward", vector, result, scale, keep, plan.logAllowed(allowed));
   return plan.sum(0);
 }
 

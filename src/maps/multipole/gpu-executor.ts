@@ -51,7 +51,7 @@ function weightsOf({ cpu, count, slots, starts, orders }: Plan): Uint32Array {
 /** One step of the recurrence as dispatches, each with its work, and the buffers through which the host reaches it. */
 function prepareStep(gpu: Gpu, plan: Plan, pipelines: Pipelines, buffers: Buffers) {
   const { sample, transform, arnoldi, workgroupSize, arnoldiWorkgroups } = pipelines;
-  const logAllowed = Math.log2(plan.linkError);
+  const logAllowed = plan.logAllowed(plan.linkError);
   const series = buffers.storage("series", 8 * plan.cpu.kernels.numberForShaders(plan.record, plan.slots, logAllowed));
   const rootTable = new RootTable();
   const passes = Array.from(passesOf(plan, rootTable, logAllowed, plan.tolerance >= SMOOTH_FROM_TOLERANCE), (pass) => ({

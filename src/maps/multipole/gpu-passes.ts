@@ -88,7 +88,7 @@ export function* passesOf(plan: Plan, roots: RootTable, logAllowed: number, smoo
         const written = output + 4 * TRANSLATION_WORDS * count;
         const added = describe(visit, written);
         const order = kernels.shaderOrder(visit.ball);
-        const groups = Math.ceil(kernels.sampleCount(visit.ball) / SAMPLES_PER_BLOCK);
+        const groups = Math.ceil(kernels.sampleCount(record, visit.ball) / SAMPLES_PER_BLOCK);
         const [start, slot] = [roots.startOf(groups), slotOf(visit.ball)];
         for (let index = 0; index < groups; index++)
           blocks.push(count, count + added, index, groups, start, slot, order, 0);

@@ -9,7 +9,7 @@ export interface KrylovStep {
   other: Address;
   /** 0 in the first step of a run. */
   previousNorm: number;
-  /** The error allowed in each translation of `current`, relative to a bubble's size. */
+  /** The error allowed in each translation of `current`, relative to the smallest bubble. */
   allowed: number;
   /** About how many steps the run still needs, this one included. */
   stepsLeft: number;

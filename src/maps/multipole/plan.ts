@@ -51,7 +51,7 @@ export class Plan extends Tree {
     this.#tune();
   }
 
-  /** The bound on each translation's error, relative to the size of a bubble that it disturbs. */
+  /** The bound on each translation's error, relative to the smallest bubble. */
   get linkError(): number {
     return (LINK_SHARE * this.tolerance) / this.amplification;
   }
@@ -141,7 +141,7 @@ export class Plan extends Tree {
 
   /** Returns whether the links still keep their distances. */
   #tune(raiseOnly = false): boolean {
-    this.cpu.kernels.gatherSizes(this.record, ...(this.disks.datum ?? [Infinity, 0]));
+    this.gatherSizes();
     this.run("chooseOrders", this.#orderTolerance, TAIL_SHARE * this.#orderTolerance, Number(raiseOnly));
     this.amplification = Math.max(this.amplification, 1 / (1 - this.largest(0)));
     this.rounding = Math.max(this.rounding, this.largest(1));

@@ -110,10 +110,11 @@ export class Systems {
     };
   }
 
+  /** `felt` is the norm relative to the smallest bubble. */
   #loadBasis(vector: Address): { norm: number; worst: number; felt: number } {
     const { plan } = this;
     plan.run("combine", this.#basis[0], vector, vector, 0);
-    return { norm: Math.sqrt(plan.sum(0)), worst: Math.sqrt(plan.largest(1)), felt: Math.sqrt(plan.sum(2)) };
+    return { norm: Math.sqrt(plan.sum(0)), worst: Math.sqrt(plan.largest(1)), felt: Math.sqrt(plan.sum(0)) / plan.smallestSize };
   }
 
   /** Runs GMRES on systems whose residuals are equal but for their signs, and returns the error that is left. */

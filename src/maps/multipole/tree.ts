@@ -31,6 +31,8 @@ export class Tree {
   /** The address of each disk's ball. */
   readonly diskBalls: Address;
   disks: Disks;
+  /** Of the smallest bubble. Errors that are allowed on translations count relative to it. */
+  smallestSize = 0;
   readonly #tasks: Address;
   readonly #results: Address;
   #taskCount = 0;
@@ -61,6 +63,15 @@ export class Tree {
     this.cutIntoTasks(WORK_PER_DISK * count);
   }
 
+  gatherSizes(): void {
+    this.smallestSize = this.cpu.kernels.gatherSizes(this.record, ...(this.disks.datum ?? [Infinity, 0]));
+  }
+
+  /** A relative error, as the kernels take it. */
+  logAllowed(allowed: number): number {
+    return Math.log2(allowed * this.smallestSize);
+  }
+
   cutIntoTasks(work: number): void {
     const share = Math.min(MOST_DISKS_PER_TASK, Math.ceil(this.count / TASKS_WANTED));
     const taskDisks = work < LEAST_WORK_FOR_THREADS ? this.count : share;
@@ -70,14 +81,14 @@ export class Tree {
   /** Makes room for the clusters' series, and for each thread's working space. The disks must have their orders. */
   allocateSeries(allowed: number): void {
     const { cpu, record } = this;
-    cpu.allocate(cpu.kernels.layOutClusters(record, cpu.mark, allowed));
+    cpu.allocate(cpu.kernels.layOutClusters(record, cpu.mark, allowed * this.smallestSize));
     cpu.kernels.setScratch(record, cpu.allocateZeros(cpu.threads * cpu.kernels.scratchBytesOf(record)));
   }
 
   /** Gives every ball the multipole series of the disks' series in `vector`. */
   gatherUpward(vector: Address, allowed: number): void {
-    this.run("upward", vector, Math.log2(allowed), 0);
-    this.cpu.kernels.upwardAboveTasks(this.record, this.root, Math.log2(allowed));
+    this.run("upward", vector, this.logAllowed(allowed), 0);
+    this.cpu.kernels.upwardAboveTasks(this.record, this.root, this.logAllowed(allowed));
   }
 
   /** The real constant that the geometry's normalisation takes off the map with these series. */

@@ -78,7 +78,7 @@ export function amendResiduals(
   { moved, gone }: { moved: number[]; gone: number[] },
 ): void {
   const { cpu } = plan;
-  const logAllowed = Math.log2(plan.linkError);
+  const logAllowed = plan.logAllowed(plan.linkError);
   const work = cpu.allocate(AMEND_BYTES_PER_THREAD * cpu.threads);
   [maps.vertical, maps.horizontal].forEach((coefficients, i) => {
     const ghosts = gone.map((disk) => {
