@@ -4,10 +4,12 @@ export default defineConfig({
   build: {
     target: "es2022",
     minify: false,
-    lib: { entry: { index: "src/index.ts", cli: "src/cli/main.ts" }, formats: ["es"] },
+    // The libraries are bundled, so that a page can import the entry points without a bundler of its own.
+    license: { fileName: "bundled-licenses.md" },
+    lib: { entry: { index: "src/index.ts", view: "src/view/index.ts", cli: "src/cli/main.ts" }, formats: ["es"] },
     rollupOptions: {
       external: [/^node:/, "commander"],
-      output: { chunkFileNames: "core.js" },
+      output: { chunkFileNames: "shared-[hash].js" },
     },
   },
   test: {

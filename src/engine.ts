@@ -1,5 +1,4 @@
-import { Cpu } from "./cpu/cpu.js";
-import { checkEngineOptions, type EngineOptions, type SlitMapOptions, type SolveOptions } from "./engine/options.js";
+import type { EngineOptions, SlitMapOptions, SolveOptions } from "./engine/options.js";
 import { Resources } from "./engine/resources.js";
 import {
   type BufferOptions,
@@ -9,13 +8,12 @@ import {
   sampleInto,
   streamlines,
 } from "./engine/sample.js";
-import { slitMap } from "./engine/slit-map.js";
-import { solve } from "./engine/solve.js";
+import { slitMap, slitWorkOn } from "./engine/slit-map.js";
+import { checkSolve, solveChecked } from "./engine/solve.js";
 import type { Field, FieldDiagnostics } from "./flow/field/field.js";
 import type { Flow } from "./flow/flow.js";
 import type { SlitMap, SlitProblem } from "./flow/slit-map.js";
 import type { Streamline } from "./flow/streamlines/streamlines.js";
-import { Gpu } from "./gpu/gpu.js";
 import type { Scene } from "./scene/scene.js";
 
 /** Calls on one engine run one after another. A flow may be given to any engine. */
@@ -39,15 +37,16 @@ export interface Engine {
 
 /** Works alike in a page, a worker and Node. Call `dispose` when done. */
 export async function createEngine(options: EngineOptions = {}): Promise<Engine> {
-  const { backend, device, threads } = checkEngineOptions(options);
-  const gpu = device ? new Gpu(device) : backend === "gpu" ? await Gpu.open() : undefined;
-  const resources = new Resources(backend, await Cpu.create(threads), gpu);
+  const resources = await Resources.open(options);
   return {
-    solve: (scene, options = {}) => solve(resources, scene, options),
+    async solve(given, options = {}) {
+      const { scene, settings } = checkSolve(given, options, resources.backend);
+      return solveChecked(resources, scene, settings);
+    },
     sample: (flow, options) => sample(resources, flow, options),
     sampleInto: (flow, buffer, options) => sampleInto(resources, flow, buffer, options),
     streamlines: (flow, options = {}) => streamlines(resources, flow, options),
-    slitMap: (problem, options = {}) => slitMap(resources, problem, options),
+    slitMap: (problem, options = {}) => slitMap(slitWorkOn(resources), resources.backend, problem, options),
     dispose: () => resources.dispose(),
   };
 }

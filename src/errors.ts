@@ -58,6 +58,10 @@ export function badValue(item: string, value: unknown, remedy: string): InputErr
   return new InputError(item, `${item} is ${quote(value)}. ${remedy}`);
 }
 
+export function disposedError(): SolveError {
+  return new SolveError("disposed", "The engine has been disposed. Make a new one.");
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

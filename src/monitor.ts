@@ -52,4 +52,8 @@ export class Monitor {
     this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
     return this.checkpoint();
   }
+
+  finish(): void {
+    this.#onProgress?.({ fraction: 1, iterations: this.iterations });
+  }
 }

@@ -1,5 +1,7 @@
+import Ajv from "ajv";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import schema from "../scene.schema.json";
 import { generate, InputError, preset, presets } from "../src/index.ts";
 import { checkScene } from "../src/scene/check.ts";
 import { findOverlap } from "../src/scene/overlaps.ts";
@@ -97,6 +99,36 @@ test.each(["grid", "cloud", "train"])("the %s generator gives valid layouts in e
     for (const count of [1, 2, 7, 1000])
       expect(checkScene(generate({ layout, count, geometry })).bubbles).toHaveLength(3 * count);
   }
+});
+
+// Links store a generator's options, so what it makes from them must not change.
+test.each([
+  ["grid", [1.8007781, 0.83228602, 0.04]],
+  ["cloud", [-0.15550821, -0.76781898, 0.013653996]],
+  ["train", [49.003891, 0.080715043, 0.5]],
+  ["sunflower", [0.73372235, 0.52120199, 0.051251441]],
+  ["lattice", [0.5712277, 0.59363724, 0.076163693]],
+  ["random", [0.45613743, 0.32542533, 0.026343152]],
+])("the %s generator still makes the same scene", (layout, last) => {
+  const { bubbles, circles } = generate({ layout, count: 50, geometry: "channel" });
+  expect(Object.values((bubbles ?? circles).at(-1)).flat()).toEqual(last.map((value) => expect.closeTo(value, 6)));
+});
+
+test("the JSON Schema accepts the scenes that the library does, and flags slips", () => {
+  const isValid = new Ajv({ strict: false }).compile(schema);
+  const good = [
+    ...presets().map(({ scene }) => scene),
+    generate({ layout: "grid", count: 4 }),
+    channel({ centre: "0.5i", radius: 0.1 }),
+  ];
+  const bad = [
+    {},
+    { ...channel(), sped: 2 },
+    { ...channel(), speed: 1 },
+    { ...channel(), bubbles: [] },
+    channel({ center: [0], radius: 0.1 }),
+  ];
+  expect([good.filter((scene) => !isValid(scene)), bad.filter((scene) => isValid(scene))]).toEqual([[], []]);
 });
 
 test("a seed fixes a random scene", () => {

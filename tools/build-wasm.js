@@ -27,9 +27,17 @@ async function compile(flags) {
   };
   const { error } = await asc.main([...COMMON_FLAGS, ...flags], { stderr: process.stderr, writeFile });
   if (error) process.exit(1);
-  return Buffer.from(binary).toString("base64");
+  return binary;
 }
 
-// Whether its memory is shared is part of a module's type, so threads need a build of their own.
+// Whether its memory is shared is part of a module's type. The two builds differ in that one byte, so one is shipped.
 const [single, shared] = [await compile([]), await compile(["--sharedMemory"])];
-writeFileSync("src/cpu/binary.js", `export const single = "${single}";\nexport const shared = "${shared}";\n`);
+const differences = [...single.keys()].filter((i) => single[i] !== shared[i]);
+if (single.length !== shared.length || differences.length !== 1)
+  throw new Error(`The builds differ at ${differences}.`);
+const sharing = { at: differences[0], byte: shared[differences[0]] };
+const base64 = Buffer.from(single).toString("base64");
+writeFileSync(
+  "src/cpu/binary.js",
+  `export const base64 = "${base64}";\nexport const sharing = ${JSON.stringify(sharing)};\n`,
+);

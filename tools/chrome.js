@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import packagedChromium from "@sparticuz/chromium";
 import puppeteer from "puppeteer";
 import { createServer } from "vite";
+import { ISOLATION_HEADERS, sourceAliases } from "./pages.js";
 
 const QUIET = [
   "--disable-background-networking",
@@ -35,11 +36,6 @@ const ADAPTER_FLAGS = {
 
 /** Asking for hardware can hang where there is none. */
 const HARDWARE_PATIENCE_MS = 15_000;
-
-export const ISOLATION_HEADERS = {
-  "Cross-Origin-Opener-Policy": "same-origin",
-  "Cross-Origin-Embedder-Policy": "require-corp",
-};
 
 /** CHROME_PATH if set; on x64 Linux the Chromium inside an npm package; elsewhere the installed Chrome. */
 async function browserChoice() {
@@ -83,7 +79,9 @@ export async function serveSource({ isolated = true } = {}) {
     root: fileURLToPath(new URL("..", import.meta.url)),
     configFile: false,
     logLevel: "error",
-    optimizeDeps: { noDiscovery: true },
+    resolve: { alias: sourceAliases },
+    // Finding a dependency late would reload the page in mid-test.
+    optimizeDeps: { noDiscovery: true, include: ["regl", "d3-array", "d3-dsv", "d3-scale-chromatic", "jsonc-parser"] },
     server: { host: "127.0.0.1", port: 0, watch: null, headers: isolated ? ISOLATION_HEADERS : {} },
   });
   await server.listen();

@@ -1,6 +1,6 @@
 // binary.js is written by tools/build-wasm.js.
 
-/** The kernels in base64, for ordinary memory. */
-export const single: string;
-/** The same kernels, for memory that threads share. */
-export const shared: string;
+/** The kernels, for ordinary memory. */
+export const base64: string;
+/** The one byte that makes them take memory that threads share. */
+export const sharing: { at: number; byte: number };

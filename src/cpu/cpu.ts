@@ -1,5 +1,5 @@
 import { SolveError } from "../errors.js";
-import { shared, single } from "./binary.js";
+import { base64, sharing } from "./binary.js";
 import type { Address, Kernels, ParallelKernels } from "./kernels.js";
 import { MOST_TASKS, Team } from "./team.js";
 
@@ -12,16 +12,17 @@ const ALIGNMENT = 64;
 /** The kernels are limited by memory traffic beyond this. */
 const MOST_DEFAULT_THREADS = 8;
 
-const modules = new Map<string, Promise<WebAssembly.Module>>();
+const modules = new Map<boolean, Promise<WebAssembly.Module>>();
 
-function compile(base64: string): Promise<WebAssembly.Module> {
-  let module = modules.get(base64);
+function compile(isShared: boolean): Promise<WebAssembly.Module> {
+  let module = modules.get(isShared);
   if (!module) {
     const text = atob(base64);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    if (isShared) bytes[sharing.at] = sharing.byte;
     module = WebAssembly.compile(bytes);
-    modules.set(base64, module);
+    modules.set(isShared, module);
   }
   return module;
 }
@@ -52,7 +53,7 @@ export class Cpu {
   static async create(wantedThreads = Math.min(coreCount(), MOST_DEFAULT_THREADS)): Promise<Cpu> {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
     const threads = canShare ? wantedThreads : 1;
-    const module = await compile(threads > 1 ? shared : single);
+    const module = await compile(threads > 1);
     const memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: threads > 1 });
     return new Cpu(module, memory, await WebAssembly.instantiate(module, { env: { memory } }), threads);
   }

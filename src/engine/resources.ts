@@ -1,10 +1,10 @@
-import type { Cpu } from "../cpu/cpu.js";
-import { messageOf, SolveError } from "../errors.js";
+import { Cpu } from "../cpu/cpu.js";
+import { disposedError, messageOf, SolveError } from "../errors.js";
 import { mayHaveHardware } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { Monitor } from "../monitor.js";
 import { BackendChoice } from "./backend-choice.js";
-import type { Backend, Settings } from "./options.js";
+import { type Backend, checkEngineOptions, type EngineOptions, type Settings } from "./options.js";
 import { Run } from "./run.js";
 
 function ignore(): void {}
@@ -20,7 +20,13 @@ export class Resources {
   #lacksAdapter: boolean;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
+  static async open(options: EngineOptions): Promise<Resources> {
+    const { backend, device, threads } = checkEngineOptions(options);
+    const gpu = device ? new Gpu(device) : backend === "gpu" ? await Gpu.open() : undefined;
+    return new Resources(backend, await Cpu.create(threads), gpu);
+  }
+
+  private constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
     this.backend = backend;
     this.#cpu = cpu;
     this.#gpu = gpu;
@@ -52,7 +58,7 @@ export class Resources {
   }
 
   dispose(): void {
-    this.#lifetime.abort(new SolveError("disposed", "The engine has been disposed. Make a new one with createEngine."));
+    this.#lifetime.abort(disposedError());
     // A call under way stops at its next checkpoint, and needs its resources until then.
     this.#queue = this.#queue.then(() => {
       this.#cpu.dispose();

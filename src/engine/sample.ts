@@ -37,6 +37,8 @@ export type BufferOptions = Places & Common;
 export type StreamlineOptions = StreamlineChoice & Pick<SlitMapOptions, "signal">;
 
 const PLACE_KEYS = ["points", "grid", "frame", "tolerance", "signal"];
+export const SAMPLE_KEYS = [...PLACE_KEYS, "backend"];
+export const STREAMLINE_KEYS = ["frame", "count", "levels", "dividing", "window", "signal"];
 /** With fewer points than this, or than this many for each bubble, the CPU is done before the GPU is loaded. */
 const FEWEST_POINTS_FOR_GPU = 2 ** 15;
 const POINTS_PER_BUBBLE_FOR_GPU = 16;
@@ -53,7 +55,7 @@ function checkRequest(resources: Resources, given: Flow, options: SampleOptions,
 }
 
 export async function sample(resources: Resources, given: Flow, options: SampleOptions): Promise<Field> {
-  const { settings, request } = checkRequest(resources, given, options, [...PLACE_KEYS, "backend"]);
+  const { settings, request } = checkRequest(resources, given, options, SAMPLE_KEYS);
   const { flow, points, frame, tolerance } = request;
   const count = points.length / 2;
   const gpuError = tolerance >= TIGHTEST_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
@@ -133,7 +135,7 @@ export async function streamlines(
   options: StreamlineOptions,
 ): Promise<Streamline[]> {
   const flow = checkFlow("flow", given);
-  const settings = checkOptions(options, ["frame", "count", "levels", "dividing", "window", "signal"], "cpu");
+  const settings = checkOptions(options, STREAMLINE_KEYS, "cpu");
   const choice = checkStreamlineChoice(flow, options);
   return resources.use(
     settings,

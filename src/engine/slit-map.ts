@@ -1,37 +1,72 @@
+import type { Diagnostics } from "../flow/diagnostics.js";
 import { checkSlitProblem, type SlitMap, type SlitProblem, slitMapOf } from "../flow/slit-map.js";
-import { solveBoundaryValues } from "../maps/nystrom/boundary-values.js";
+import { type BoundaryValues, solveBoundaryValues } from "../maps/nystrom/boundary-values.js";
+import type { Contour } from "../maps/nystrom/contour.js";
 import { interpolateAll } from "../maps/nystrom/interior.js";
-import { bubbleCount } from "../scene/scene.js";
-import { checkOptions, SLIT_MAP_KEYS, type SlitMapOptions } from "./options.js";
+import { bubbleCount, type Domain } from "../scene/scene.js";
+import { type Backend, checkOptions, type Settings, SLIT_MAP_KEYS, type SlitMapOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 
 /** Cauchy integrals in f32 are good to about this. */
 const F32_INTERIOR_ERROR = 1e-5;
 
-export async function slitMap(resources: Resources, problem: SlitProblem, options: SlitMapOptions): Promise<SlitMap> {
-  const settings = checkOptions(options, SLIT_MAP_KEYS, resources.backend);
-  const { domain, angles } = checkSlitProblem(problem);
-  const { tolerance } = settings;
-  const workload = { method: "nystrom", tolerance, bubbles: bubbleCount(domain), warm: false } as const;
-  return resources.use(
-    settings,
-    () => resources.choice.prefersGpu(workload),
-    async (run) => {
-      const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
-      run.solves++;
-      const backend = run.gpu && tolerance >= F32_INTERIOR_ERROR ? "gpu" : "cpu";
-      const interpolate = (nodal: Float64Array, points: Float64Array) =>
-        resources.use(
-          { tolerance, method: "nystrom", backend },
-          () => false,
-          (later) => {
-            const { singleSums, doubleSums } = later.nystromSettings();
-            return interpolateAll(solved.contour, nodal, points, singleSums ?? doubleSums);
-          },
-        );
-      const diagnostics = run.diagnose("nystrom", { ...solved, unknowns: solved.contour.points.length / 2 });
-      settings.onProgress?.({ fraction: 1, iterations: diagnostics.iterations });
-      return slitMapOf(domain, solved, interpolate, diagnostics);
+/** The two parts of a slit map's work. They take and give plain data, so a worker can do them. */
+export interface SlitWork {
+  onBoundary(
+    problem: { domain: Domain; angles: Float64Array },
+    settings: Settings,
+  ): Promise<BoundaryValues & { diagnostics: Diagnostics }>;
+  inside(
+    request: { contour: Contour; nodal: Float64Array; points: Float64Array },
+    settings: Settings,
+  ): Promise<Float64Array>;
+}
+
+export function slitWorkOn(resources: Resources): SlitWork {
+  return {
+    onBoundary({ domain, angles }, settings) {
+      const workload = {
+        method: "nystrom",
+        tolerance: settings.tolerance,
+        bubbles: bubbleCount(domain),
+        warm: false,
+      } as const;
+      return resources.use(
+        settings,
+        () => resources.choice.prefersGpu(workload),
+        async (run) => {
+          const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
+          run.solves++;
+          const diagnostics = run.diagnose("nystrom", { ...solved, unknowns: solved.contour.points.length / 2 });
+          run.monitor.finish();
+          return { ...solved, diagnostics };
+        },
+      );
     },
-  );
+    inside: ({ contour, nodal, points }, settings) =>
+      resources.use(
+        settings,
+        () => false,
+        (run) => {
+          const { singleSums, doubleSums } = run.nystromSettings();
+          return interpolateAll(contour, nodal, points, singleSums ?? doubleSums);
+        },
+      ),
+  };
+}
+
+export async function slitMap(
+  work: SlitWork,
+  engineBackend: Backend,
+  problem: SlitProblem,
+  options: SlitMapOptions,
+): Promise<SlitMap> {
+  const settings = checkOptions(options, SLIT_MAP_KEYS, engineBackend);
+  const checked = checkSlitProblem(problem);
+  const { diagnostics, ...solved } = await work.onBoundary(checked, settings);
+  const { tolerance } = settings;
+  const backend = tolerance >= F32_INTERIOR_ERROR ? diagnostics.backend : "cpu";
+  const interpolate = (nodal: Float64Array, points: Float64Array) =>
+    work.inside({ contour: solved.contour, nodal, points }, { tolerance, method: "nystrom", backend });
+  return slitMapOf(checked.domain, solved, interpolate, diagnostics);
 }

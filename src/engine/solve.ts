@@ -11,7 +11,7 @@ import type { Solution } from "../maps/slit-maps.js";
 import { pairAt } from "../numerics/complex.js";
 import { checkScene } from "../scene/check.js";
 import { bubbleCount, type CheckedScene, type Domain, pairsOf, type Scene } from "../scene/scene.js";
-import { checkOptions, SOLVE_KEYS, type SolveOptions } from "./options.js";
+import { type Backend, checkOptions, type Settings, SOLVE_KEYS, type SolveOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 import type { Run } from "./run.js";
 
@@ -49,14 +49,13 @@ async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbl
   const { geometry, speed } = scene;
   const { tolerance, start, steps } = run.settings;
   const placed = await placeBubbles(geometry, speed, bubbles, { ...run.multipoleSettings(), earlier: start, steps });
-  const { solution, measures, offset, secants, unsettled } = placed;
+  const { solution, measures, offset, secants, unsettled, obstacle } = placed;
   const { maps, warm, ...solved } = solution;
   run.solves += placed.solves;
-  const flow = new Flow(
-    { scene, maps, warm, tolerance, measures, offset, secants },
-    speed,
-    run.diagnose("multipole", solved, unsettled),
-  );
+  const flow = new Flow({ scene, maps, warm, tolerance, measures, offset, secants }, speed, {
+    ...run.diagnose("multipole", solved, unsettled),
+    ...(obstacle ? { obstacle } : {}),
+  });
   if (method === "multipole" || bubbles.length === 0) return flow;
   const equivalent = checkScene(flow.circleScene());
   return solveCircles(run, method, equivalent, equivalent.domain as Domain, solved.errorEstimate);
@@ -79,30 +78,43 @@ async function withProbes(run: Run, flow: Flow, points: Float64Array): Promise<F
   return new Flow(flow.shapes, flow.speed, flow.diagnostics, probes);
 }
 
-export async function solve(resources: Resources, given: Scene, options: SolveOptions): Promise<Flow> {
-  const settings = checkOptions(options, SOLVE_KEYS, resources.backend);
-  const { tolerance, start, steps } = settings;
-  const scene = checkScene(given, start?.shapes.scene);
-  // The multipole method is the quicker on every scene, down to a single bubble.
-  const method = settings.method === "nystrom" || settings.nodes ? "nystrom" : "multipole";
-  if (steps !== undefined && method === "nystrom")
-    throw badValue("steps", steps, "Only the multipole method works in steps. Leave steps out.");
+/** The multipole method is the quicker on every scene, down to a single bubble. */
+function methodFor({ method, nodes }: Settings): Method {
+  return method === "nystrom" || nodes ? "nystrom" : "multipole";
+}
+
+export function checkSolve(
+  given: Scene,
+  options: SolveOptions,
+  engineBackend: Backend,
+): { scene: CheckedScene; settings: Settings } {
+  const settings = checkOptions(options, SOLVE_KEYS, engineBackend);
+  if (settings.steps !== undefined && methodFor(settings) === "nystrom") {
+    throw badValue("steps", settings.steps, "Only the multipole method works in steps. Leave steps out.");
+  }
+  return { scene: checkScene(given, settings.start?.shapes.scene), settings };
+}
+
+export function solveChecked(resources: Resources, scene: CheckedScene, settings: Settings): Promise<Flow> {
+  const method = methodFor(settings);
   const bubbles = scene.domain ? bubbleCount(scene.domain) : scene.bubbles.length / 3;
-  const workload = { method, tolerance, bubbles, warm: start !== undefined || !scene.domain } as const;
-  return resources
-    .use(
-      settings,
-      () => resources.choice.prefersGpu(workload),
-      async (run) => {
-        const flow = await (scene.domain
-          ? solveCircles(run, method, scene, scene.domain)
-          : solveBubbles(run, method, scene, scene.bubbles));
-        resources.choice.record(workload, flow.diagnostics);
-        return withProbes(run, flow, scene.probes);
-      },
-    )
-    .then((flow) => {
-      settings.onProgress?.({ fraction: 1, iterations: flow.diagnostics.iterations });
+  const workload = {
+    method,
+    tolerance: settings.tolerance,
+    bubbles,
+    warm: settings.start !== undefined || !scene.domain,
+  };
+  return resources.use(
+    settings,
+    () => resources.choice.prefersGpu(workload),
+    async (run) => {
+      const solved = await (scene.domain
+        ? solveCircles(run, method, scene, scene.domain)
+        : solveBubbles(run, method, scene, scene.bubbles));
+      resources.choice.record(workload, solved.diagnostics);
+      const flow = await withProbes(run, solved, scene.probes);
+      run.monitor.finish();
       return flow;
-    });
+    },
+  );
 }

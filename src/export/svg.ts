@@ -1,6 +1,5 @@
 import { badValue } from "../errors.js";
 import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
-import { Slit } from "../flow/slits.js";
 import type { Streamline } from "../flow/streamlines/streamlines.js";
 import { unitCircle } from "../numerics/fft.js";
 import { FLUID_RANGES } from "../scene/scene.js";
@@ -48,16 +47,12 @@ function circlesOf(flow: Flow, points: number): Drawing {
   return { curves, closed: true, fluid: [] };
 }
 
-function slitsOf({ shapes, areas, speed, magnification, offset, geometry }: Flow, plane: "w" | "tau"): Drawing {
-  const factor = plane === "w" ? 1 : 1 - speed;
-  const curves = Array.from(areas, (_, j) => {
-    const slit = new Slit(shapes.maps, j, plane === "w" ? "vertical" : "horizontal");
-    return Float64Array.from(
-      slit.ends.flatMap((t) => slit.at(t)),
-      (value, i) => factor * (magnification * value + offset[i & 1]),
-    );
-  });
-  return { curves, closed: false, fluid: FLUID_RANGES[geometry].map((y) => factor * y).sort((a, b) => a - b) };
+function slitsOf(flow: Flow, plane: "w" | "tau"): Drawing {
+  const ends = flow.slits(plane);
+  const fluid = FLUID_RANGES[flow.geometry]
+    .map((y) => (plane === "w" ? y : (1 - flow.speed) * y))
+    .sort((a, b) => a - b);
+  return { curves: Array.from(flow.areas, (_, j) => ends.subarray(4 * j, 4 * j + 4)), closed: false, fluid };
 }
 
 function outlinesOf(flow: Flow, points: number, scale: number): Drawing {

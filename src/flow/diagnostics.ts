@@ -21,6 +21,8 @@ export interface Diagnostics {
   /** The most memory that the solve held in the CPU kernels, and on the GPU. */
   cpuBytes: number;
   gpuBytes: number;
+  /** If `steps` ran out with bubbles in each other's way, a clause that names them. */
+  obstacle?: string;
   /** What the caller should know: a tolerance that was missed, or a backend that could not be used. */
   warnings: string[];
 }

@@ -3,7 +3,7 @@ import type { SlitMaps, WarmState } from "../maps/slit-maps.js";
 import type { Secant } from "../numerics/anderson.js";
 import { checkSpeed } from "../scene/check.js";
 import type { Bubble, CheckedScene, Geometry, Point, Scene } from "../scene/scene.js";
-import { checkInteger } from "../scene/values.js";
+import { checkChoice, checkInteger } from "../scene/values.js";
 import type { Window } from "../scene/window.js";
 import { circleSceneOf } from "./circle-scene.js";
 import type { Diagnostics } from "./diagnostics.js";
@@ -123,6 +123,16 @@ export class Flow {
       new Slit(maps, j, "horizontal").ends.flatMap((t) => boundaryPoint(maps, j, this.speed, t)),
     );
     return Float64Array.from(points, (value, i) => this.magnification * value + this.offset[i & 1]);
+  }
+
+  /** Four numbers a bubble: the two ends of its vertical slit in the plane w, or of its horizontal one in τ. */
+  slits(plane: "w" | "tau"): Float64Array {
+    const factor = checkChoice("plane", plane, ["w", "tau"]) === "w" ? 1 : 1 - this.speed;
+    const ends = Array.from(this.areas).flatMap((_, j) => {
+      const slit = new Slit(this.shapes.maps, j, plane === "w" ? "vertical" : "horizontal");
+      return slit.ends.flatMap((t) => slit.at(t));
+    });
+    return Float64Array.from(ends, (value, i) => factor * (this.magnification * value + this.offset[i & 1]));
   }
 
   /** A rectangle that shows every bubble and the walls, with a margin. */

@@ -92,7 +92,9 @@ export class Evaluator {
       first.datum,
       second.datum,
       1 / flow.speed,
-      tolerance, first.logAllowed);
+      tolerance,
+      first.logAllowed,
+    );
     cpu.kernels.fitBoxes(this.record, cpu.allocate(2 * BOX_BYTES * orders.length));
 
     this.footprint = footprintWindow(disks);

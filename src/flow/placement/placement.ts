@@ -19,7 +19,8 @@ export interface Placed {
   secants: Secant[];
   solves: number;
   /** Why the bubbles are not yet where they should be, if the steps ran out. */
-  unsettled: string | undefined;
+  unsettled?: string;
+  obstacle?: string;
 }
 
 export interface PlacementSettings extends MultipoleSettings {
@@ -34,7 +35,7 @@ const QUICK_NEWTON_STEPS = 1;
 /** A miss this small needs no growing of areas, only more of Newton's steps. */
 const CLOSE_MISS = 1e-3;
 /** A gap this narrow is worth naming when a step has been cut short. */
-const BLOCKING_GAP = 0.02;
+const BLOCKING_GAP = 0.05;
 const KEPT_SECANTS = 6;
 
 /** A disk for an added bubble: displaced as its nearest neighbour is, and small enough to fit. */
@@ -106,7 +107,6 @@ export async function placeBubbles(
       offset: [0, 0],
       secants: [],
       solves: 0,
-      unsettled: undefined,
     };
   }
   const trials = new Trials(geometry, speed, settings);
@@ -132,15 +132,17 @@ export async function placeBubbles(
   const { solution, measures, pinch, middle } = trial.solved as NonNullable<Trial["solved"]>;
   const { miss, bubble } = trials.missOf(trial, target);
   const errorEstimate = Math.hypot(miss, solution.errorEstimate);
-  const blockage = trials.blockage && pinch.gap < BLOCKING_GAP ? `, and ${describePinch(pinch, geometry).problem}` : "";
-  const cause =
-    solution.cause ?? `bubbles[${bubble}] is ${miss.toExponential(1)} of its size from where it should be${blockage}.`;
+  const obstacle = pinch.gap < BLOCKING_GAP ? describePinch(pinch, geometry).problem : undefined;
+  const missed = `bubbles[${bubble}] is ${miss.toExponential(1)} of its size from where it should be`;
+  const cause = solution.cause ?? `${missed}${obstacle ? `, and ${obstacle}` : ""}.`;
   return {
     solution: { ...solution, errorEstimate, cause, productSeconds: trials.productSeconds },
     measures,
     offset: [offset - middle, 0],
     solves: trials.solves,
     secants: trial.secants.slice(0, KEPT_SECANTS),
-    unsettled: steps && errorEstimate > tolerance ? `${cause} Solve again with this flow as the start.` : undefined,
+    ...(steps && errorEstimate > tolerance
+      ? { unsettled: `${cause} Solve again with this flow as the start.`, obstacle }
+      : {}),
   };
 }

@@ -114,7 +114,11 @@ export class Systems {
   #loadBasis(vector: Address): { norm: number; worst: number; felt: number } {
     const { plan } = this;
     plan.run("combine", this.#basis[0], vector, vector, 0);
-    return { norm: Math.sqrt(plan.sum(0)), worst: Math.sqrt(plan.largest(1)), felt: Math.sqrt(plan.sum(0)) / plan.smallestSize };
+    return {
+      norm: Math.sqrt(plan.sum(0)),
+      worst: Math.sqrt(plan.largest(1)),
+      felt: Math.sqrt(plan.sum(0)) / plan.smallestSize,
+    };
   }
 
   /** Runs GMRES on systems whose residuals are equal but for their signs, and returns the error that is left. */

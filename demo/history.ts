@@ -1,0 +1,21 @@
+/** Entries share most of their bubbles, but each has a list of its own. */
+const MOST_ENTRIES = 100;
+
+export class History<Entry> {
+  #entries: Entry[] = [];
+  #position = -1;
+
+  /** The entry `offset` steps from the present one. */
+  peek(offset: number): Entry | undefined {
+    return this.#entries[this.#position + offset];
+  }
+
+  step(offset: number): void {
+    this.#position += offset;
+  }
+
+  record(entry: Entry, most = MOST_ENTRIES): void {
+    this.#entries = [...this.#entries.slice(0, this.#position + 1), entry].slice(-most);
+    this.#position = this.#entries.length - 1;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Buffer, DrawConfig, Regl } from "regl";
+import bubbleColor from "../../shaders/view/bubble-color.glsl?raw";
+import dotFragment from "../../shaders/view/dot.frag?raw";
+import dotVertex from "../../shaders/view/dot.vert?raw";
+import fanFragment from "../../shaders/view/fan.frag?raw";
+import fanVertex from "../../shaders/view/fan.vert?raw";
+import fieldFragment from "../../shaders/view/field.frag?raw";
+import fieldVertex from "../../shaders/view/field.vert?raw";
+import imageFragment from "../../shaders/view/image.frag?raw";
+import place from "../../shaders/view/place.glsl?raw";
+import rectangleVertex from "../../shaders/view/rectangle.vert?raw";
+import tracerFragment from "../../shaders/view/tracer.frag?raw";
+import tracerVertex from "../../shaders/view/tracer.vert?raw";
+import wallFragment from "../../shaders/view/wall.frag?raw";
+import { DOT_FLOATS, FAN_FLOATS } from "./bubble-mesh.js";
+import { FIELD_FLOATS } from "./field-mesh.js";
+import { TRACER_FLOATS } from "./tracers.js";
+
+const DERIVATIVES = "#extension GL_OES_standard_derivatives : enable\n";
+const PLACEMENT = ["weights", "shift", "halfView", "pixelRatio"];
+const PREMULTIPLIED = { enable: true, func: { src: "one", dst: "one minus src alpha" } } as const;
+
+/** Attributes that lie one after another in each vertex of a buffer. */
+function interleaved(buffer: Buffer, floats: number, sizes: Record<string, number>) {
+  let offset = 0;
+  return Object.fromEntries(
+    Object.entries(sizes).map(([name, size]) => {
+      offset += 4 * size;
+      return [name, { buffer, size, offset: offset - 4 * size, stride: 4 * floats }];
+    }),
+  );
+}
+
+/** The draw calls, and the buffers that they read. Each takes its uniforms, and any `count`, as properties. */
+export function createCommands(regl: Regl) {
+  const vertexBuffer = () => regl.buffer({ type: "float32", usage: "dynamic", length: 64 });
+  const indexBuffer = () => regl.elements({ type: "uint32", primitive: "triangles", data: new Uint32Array(3) });
+  const buffers = { fans: vertexBuffer(), dots: vertexBuffer(), field: vertexBuffer(), tracers: vertexBuffer() };
+  const indices = { fans: indexBuffer(), field: indexBuffer() };
+  const property = (name: string) => regl.prop<Record<string, never>, string>(name);
+  const command = (uniformNames: string[], config: DrawConfig) =>
+    regl({
+      depth: { enable: false },
+      blend: PREMULTIPLIED,
+      count: property("count"),
+      uniforms: Object.fromEntries(uniformNames.map((name) => [name, property(name)])),
+      ...config,
+    });
+  const rectangle = {
+    vert: rectangleVertex,
+    attributes: { corner: [0, 0, 1, 0, 0, 1, 1, 1] },
+    primitive: "triangle strip",
+    count: 4,
+  } as DrawConfig;
+  const opaque = { blend: { enable: false } };
+
+  const draw = {
+    field: command([...PLACEMENT, "speeds", "coloring", "levels", "palette", "background", "opacities", "detail"], {
+      vert: place + fieldVertex,
+      frag: DERIVATIVES + fieldFragment,
+      attributes: interleaved(buffers.field, FIELD_FLOATS, { maps: 4, velocityAndFluid: 3 }),
+      elements: indices.field,
+      ...opaque,
+    }),
+    fans: command([...PLACEMENT, "highlight"], {
+      vert: place + fanVertex,
+      frag: DERIVATIVES + bubbleColor + fanFragment,
+      attributes: interleaved(buffers.fans, FAN_FLOATS, { maps: 4, bubbleAndRadial: 2 }),
+      elements: indices.fans,
+    }),
+    dots: command([...PLACEMENT, "highlight"], {
+      vert: place + dotVertex,
+      frag: bubbleColor + dotFragment,
+      attributes: interleaved(buffers.dots, DOT_FLOATS, { maps: 4, firstTerms: 4, bubble: 1 }),
+      primitive: "points",
+    }),
+    tracers: command(["halfView", "pixelRatio"], {
+      vert: tracerVertex,
+      frag: tracerFragment,
+      attributes: interleaved(buffers.tracers, TRACER_FLOATS, { positionAndVelocity: 4, opacity: 1 }),
+      primitive: "points",
+    }),
+    wall: command(["edges", "faceAndRatio"], { ...rectangle, frag: wallFragment, ...opaque }),
+    picture: command(["edges", "image"], { ...rectangle, frag: imageFragment, ...opaque }),
+    overlay: command(["edges", "image"], { ...rectangle, frag: imageFragment }),
+  };
+  return { buffers, indices, draw };
+}

@@ -1,0 +1,57 @@
+import { interpolateViridis } from "d3-scale-chromatic";
+import type { Appearance } from "./appearance.js";
+
+export const LEGEND_SIZE = [196, 54] as const;
+const PADDING = 12;
+export const PALETTE_STEPS = 256;
+
+/** The speeds at the top of the colour map. They are ratios, so that a change of U changes no text. */
+export const TOP_SPEEDS = { moving: 3, fixed: 1.2 } as const;
+const SPEED_TITLES = { moving: "speed ÷ far fluid’s, moving frame", fixed: "speed ÷ bubbles’, fixed frame" };
+
+export interface Scale {
+  title: string;
+  least: number;
+  most: number;
+}
+
+export function scaleFor({ color, frame }: Appearance, pressures: readonly [number, number]): Scale {
+  if (color === "pressure") return { title: "pressure", least: pressures[0], most: pressures[1] };
+  return { title: SPEED_TITLES[frame], least: 0, most: TOP_SPEEDS[frame] };
+}
+
+/** Viridis, as RGB bytes. */
+export function palette(): Uint8Array {
+  return Uint8Array.from({ length: 3 * PALETTE_STEPS }, (_, i) => {
+    const hex = interpolateViridis(Math.floor(i / 3) / (PALETTE_STEPS - 1));
+    return Number.parseInt(hex.slice(1 + 2 * (i % 3), 3 + 2 * (i % 3)), 16);
+  });
+}
+
+export function paintLegend({ title, least, most }: Scale, pixelRatio: number): HTMLCanvasElement {
+  const [width, height] = LEGEND_SIZE;
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: width * pixelRatio,
+    height: height * pixelRatio,
+  });
+  // On the CPU, since it is about to be read into a texture.
+  const context = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
+  context.scale(pixelRatio, pixelRatio);
+  context.fillStyle = "#0d1420d9";
+  context.roundRect(0, 0, width, height, 8);
+  context.fill();
+  const gradient = context.createLinearGradient(PADDING, 0, width - PADDING, 0);
+  for (let stop = 0; stop <= 16; stop++) gradient.addColorStop(stop / 16, interpolateViridis(stop / 16));
+  context.fillStyle = gradient;
+  context.fillRect(PADDING, 24, width - 2 * PADDING, 8);
+  context.fillStyle = "#e8eef6";
+  context.font = "11px system-ui, sans-serif";
+  context.fillText(title, PADDING, 17, width - 2 * PADDING);
+  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(most - least))));
+  (["left", "center", "right"] as const).forEach((align, i) => {
+    const label = String(Number((least + ((most - least) * i) / 2).toFixed(decimals))).replace("-", "−");
+    context.textAlign = align;
+    context.fillText(label, PADDING + ((width - 2 * PADDING) * i) / 2, 46);
+  });
+  return canvas;
+}

@@ -1,0 +1,113 @@
+import type { Engine } from "../engine.js";
+import type { Flow } from "../flow/flow.js";
+import type { Window } from "../scene/window.js";
+import { type BubbleMesh, buildBubbleMesh } from "./bubble-mesh.js";
+import type { Camera } from "./camera.js";
+import { type FieldMesh, sampleFieldMesh } from "./field-mesh.js";
+
+/** Meshes reach this far beyond the view, as a share of it, so that a small pan or change of speed shows no edge. */
+const BUBBLE_MARGIN = 0.35;
+const FIELD_MARGIN = 0.08;
+/** The bubbles' detail is chosen again after a zoom by this factor. */
+const ZOOM_SLACK = 1.4;
+/** After this long without a change, the meshes are made again in full detail. */
+const REST_MS = 180;
+/** While things move, the field's cells are this many times as large. */
+const HASTY_CELLS = 2;
+const MOST_SAMPLES = 300_000;
+
+function covers(outer: Window, inner: Window): boolean {
+  return (["x", "y"] as const).every((axis) => outer[axis][0] <= inner[axis][0] && outer[axis][1] >= inner[axis][1]);
+}
+
+export interface MeshSources {
+  camera: Camera;
+  engine: () => Promise<Engine>;
+  /** CSS pixels between the field's samples, or 0 if no field is shown. */
+  cell: () => number;
+  onChange: () => void;
+  onError: (error: unknown) => void;
+  signal: AbortSignal;
+}
+
+/** Keeps the meshes in step with the flow and the view: roughly while they change, and fully at rest. */
+export class Meshes {
+  field: FieldMesh | undefined;
+  readonly #sources: MeshSources;
+  #flow: Flow | undefined;
+  #bubbles: { mesh: BubbleMesh; flow: Flow; window: Window; scale: number } | undefined;
+  #wanted: "hasty" | "full" | undefined;
+  #sampling: Promise<void> | undefined;
+  #restTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(sources: MeshSources) {
+    this.#sources = sources;
+  }
+
+  /** A flow with the same shapes differs only in speed, and waits for the rest. */
+  setFlow(flow: Flow): void {
+    const sameShapes = flow.shapes === this.#flow?.shapes;
+    if (flow.geometry !== this.#flow?.geometry) this.field = undefined;
+    this.#flow = flow;
+    this.changed(!sameShapes);
+  }
+
+  /** Call it when the view or the appearance changes. */
+  changed(isUrgent = true): void {
+    clearTimeout(this.#restTimer);
+    this.#restTimer = setTimeout(() => this.#rest(), REST_MS);
+    if (isUrgent) this.#request("hasty");
+  }
+
+  /** Resolves once the meshes show the present flow in full detail. */
+  async settle(): Promise<void> {
+    if (this.#restTimer !== undefined) this.#rest();
+    while (this.#sampling) await this.#sampling;
+  }
+
+  bubblesOf(flow: Flow): BubbleMesh {
+    const { camera } = this.#sources;
+    const built = this.#bubbles;
+    const zoom = built ? Math.max(built.scale / camera.scale, camera.scale / built.scale) : Infinity;
+    if (built?.flow.shapes === flow.shapes && zoom < ZOOM_SLACK && covers(built.window, camera.window()))
+      return built.mesh;
+    const window = camera.window(BUBBLE_MARGIN);
+    this.#bubbles = { mesh: buildBubbleMesh(flow, window, camera.scale), flow, window, scale: camera.scale };
+    return this.#bubbles.mesh;
+  }
+
+  #rest(): void {
+    clearTimeout(this.#restTimer);
+    this.#restTimer = undefined;
+    if (this.#bubbles?.flow !== this.#flow) this.#bubbles = undefined;
+    this.#request("full");
+  }
+
+  #request(detail: "hasty" | "full"): void {
+    this.#wanted = detail;
+    this.#sampling ??= this.#sampleWanted().finally(() => {
+      this.#sampling = undefined;
+    });
+  }
+
+  /** One request at a time, each for the newest state. */
+  async #sampleWanted(): Promise<void> {
+    const { camera, engine, cell, onChange, onError, signal } = this.#sources;
+    while (this.#wanted && this.#flow && !signal.aborted) {
+      const [flow, coarseness] = [this.#flow, this.#wanted === "hasty" ? HASTY_CELLS : 1];
+      this.#wanted = undefined;
+      try {
+        const pixels = coarseness * Math.max(cell(), Math.sqrt((camera.width * camera.height) / MOST_SAMPLES));
+        const field =
+          cell() > 0
+            ? await sampleFieldMesh(await engine(), flow, camera.window(FIELD_MARGIN), pixels / camera.scale, signal)
+            : undefined;
+        if (flow.geometry === this.#flow.geometry) this.field = field;
+      } catch (error) {
+        this.field = undefined;
+        if (!signal.aborted) onError(error);
+      }
+      onChange();
+    }
+  }
+}

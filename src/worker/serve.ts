@@ -1,0 +1,81 @@
+// The worker's side: an engine's resources behind messages.
+
+import type { EngineOptions, Settings } from "../engine/options.js";
+import { Resources } from "../engine/resources.js";
+import { sample, streamlines } from "../engine/sample.js";
+import { slitWorkOn } from "../engine/slit-map.js";
+import { solveChecked } from "../engine/solve.js";
+import type { Field } from "../flow/field/field.js";
+import { Flow, type Shapes } from "../flow/flow.js";
+import type { Progress } from "../monitor.js";
+import type { CheckedScene } from "../scene/scene.js";
+import { type Call, packError, type Reply, type Request, type SentFlow } from "./messages.js";
+
+const held = new Map<number, Shapes>();
+const running = new Map<number, AbortController>();
+let opened: Promise<Resources>;
+
+function reply(message: Reply, transfer: Transferable[] = []): void {
+  postMessage(message, { transfer });
+}
+
+/** A field's arrays are new, so they can be moved instead of copied. */
+function buffersOf({ potential, velocity, pressure, bubble }: Field): Transferable[] {
+  return [potential, velocity, pressure, bubble].map(({ buffer }) => buffer as ArrayBuffer);
+}
+
+/** The lock is released when this thread ends, however it ends. That is the only way for the page to find out. */
+function holdLock(name: string): Promise<void> {
+  return new Promise((resolve) => {
+    if (!navigator.locks) return resolve();
+    navigator.locks.request(name, () => new Promise(() => resolve())).catch(() => resolve());
+  });
+}
+
+function receive(call: Call): Flow | undefined {
+  for (const id of held.keys()) if (!call.held.includes(id)) held.delete(id);
+  if (!call.flow) return undefined;
+  const { id, shapes, speed, diagnostics } = call.flow;
+  if (shapes) held.set(id, shapes);
+  return new Flow(held.get(id) as Shapes, speed, diagnostics);
+}
+
+async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
+  const { id, operation, subject } = call;
+  const flow = receive(call);
+  if (operation === "open")
+    opened = holdLock(subject as string).then(() => Resources.open(call.options as EngineOptions));
+  const resources = await opened;
+  const options = { ...call.options, signal };
+  if (operation === "open") return undefined;
+  if (operation === "sample") return sample(resources, flow as Flow, options);
+  if (operation === "streamlines") return streamlines(resources, flow as Flow, options);
+
+  const onProgress = call.wantsProgress ? (progress: Progress) => reply({ id, progress }) : undefined;
+  const settings = { ...options, onProgress, start: flow } as Settings;
+  if (operation !== "solve") return slitWorkOn(resources)[operation](subject as never, settings);
+  const { shapes, speed, diagnostics, probes } = await solveChecked(resources, subject as CheckedScene, settings);
+  held.set(id, shapes);
+  // What only a warm start needs stays here.
+  return {
+    id,
+    shapes: { ...shapes, warm: undefined, secants: undefined },
+    speed,
+    diagnostics,
+    probes,
+  } satisfies SentFlow;
+}
+
+addEventListener("message", async ({ data }: MessageEvent<Request>) => {
+  if ("abort" in data) return running.get(data.abort)?.abort();
+  const controller = new AbortController();
+  running.set(data.id, controller);
+  try {
+    const result = await perform(data, controller.signal);
+    reply({ id: data.id, result }, data.operation === "sample" ? buffersOf(result as Field) : []);
+  } catch (error) {
+    reply({ id: data.id, error: packError(error) });
+  } finally {
+    running.delete(data.id);
+  }
+});

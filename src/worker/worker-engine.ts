@@ -1,0 +1,63 @@
+import { checkEngineOptions, checkOptions, type EngineOptions } from "../engine/options.js";
+import { SAMPLE_KEYS, STREAMLINE_KEYS } from "../engine/sample.js";
+import { type SlitWork, slitMap } from "../engine/slit-map.js";
+import { checkSolve } from "../engine/solve.js";
+import type { Engine } from "../engine.js";
+import { badValue, disposedError, InputError } from "../errors.js";
+import { checkFlow, type Flow } from "../flow/flow.js";
+import { Connection } from "./connection.js";
+import type { Operation, SentFlow } from "./messages.js";
+
+/**
+ * An engine in a web worker, so that no call blocks the page. The newest solve wins: it makes any earlier one that has
+ * not ended reject with an AbortError. A worker that dies fails the calls under way, and the next call starts another.
+ */
+export async function createWorkerEngine(options: Omit<EngineOptions, "device"> = {}): Promise<Engine> {
+  const { backend, device, threads } = checkEngineOptions(options);
+  if (device) throw badValue("device", device, "A GPUDevice cannot enter a worker. Use createEngine({ device }).");
+  if (typeof Worker !== "function") throw new InputError("Worker", "There are no web workers here. Use createEngine.");
+  let connection = new Connection({ backend, threads });
+  let latestSolve: AbortController | undefined;
+  function connect(): Connection {
+    if (connection.end?.reason === "worker") {
+      connection = new Connection({ backend, threads });
+      // The call that follows fails in the same way, and reports it.
+      connection.ready.catch(() => {});
+    }
+    return connection;
+  }
+  async function onFlow<Result>(operation: Operation, flow: Flow, given: object, keys: string[]): Promise<Result> {
+    checkOptions(given, keys, backend);
+    return connect().call(operation, undefined, checkFlow("flow", flow), given);
+  }
+  const slitWork: SlitWork = {
+    onBoundary: (problem, settings) => connect().call("onBoundary", problem, undefined, settings),
+    inside: (request, settings) => connect().call("inside", request, undefined, settings),
+  };
+
+  await connection.ready.catch((error) => {
+    connection.close(error);
+    throw error;
+  });
+  return {
+    async solve(given, solveOptions = {}) {
+      const { scene, settings } = checkSolve(given, solveOptions, backend);
+      const { start, signal, ...rest } = settings;
+      latestSolve?.abort(new DOMException("A newer solve has replaced this one.", "AbortError"));
+      latestSolve = new AbortController();
+      const worker = connect();
+      const either = signal ? AbortSignal.any([signal, latestSolve.signal]) : latestSolve.signal;
+      return worker.adopt(await worker.call<Required<SentFlow>>("solve", scene, start, { ...rest, signal: either }));
+    },
+    sample: (flow, sampleOptions) => onFlow("sample", flow, sampleOptions, SAMPLE_KEYS),
+    streamlines: (flow, streamlineOptions = {}) => onFlow("streamlines", flow, streamlineOptions, STREAMLINE_KEYS),
+    slitMap: (problem, slitOptions = {}) => slitMap(slitWork, backend, problem, slitOptions),
+    async sampleInto() {
+      throw new InputError("buffer", "A GPUBuffer cannot enter a worker. Use createEngine({ device }) for sampleInto.");
+    },
+    dispose() {
+      connection.end = undefined;
+      connection.close(disposedError());
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import { PNG } from "pngjs";
+
+const KINDS = {
+  bubble: (red, green, blue) => red > 170 && green > 200 && blue > 225,
+  picked: (red, green, blue) => red > 245 && green > 150 && green < 210 && blue < 100,
+  fluid: (red, green, blue) => red < 90 && green > 60 && blue > 60,
+};
+
+/** For each kind of pixel in a PNG: its share of the image, and the middle and the box of those pixels. */
+export function surveyPng(bytes) {
+  const { width, height, data } = PNG.sync.read(Buffer.from(bytes));
+  const survey = { width, height };
+  for (const [name, isKind] of Object.entries(KINDS)) {
+    const [xs, ys] = [[], []];
+    for (let i = 0; i < width * height; i++) {
+      if (!isKind(data[4 * i], data[4 * i + 1], data[4 * i + 2])) continue;
+      xs.push(i % width);
+      ys.push(Math.floor(i / width));
+    }
+    const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
+    const span = (values) =>
+      values.reduce((a, b) => Math.max(a, b), 0) - values.reduce((a, b) => Math.min(a, b), Infinity);
+    survey[name] = { share: xs.length / (width * height), middle: [mean(xs), mean(ys)], box: [span(xs), span(ys)] };
+  }
+  return survey;
+}
+
+/** The same for what an element of the page shows. */
+export async function survey(page, selector = "canvas") {
+  return surveyPng(
+    await page.screenshot({ clip: await (await page.$(selector)).boundingBox(), captureBeyondViewport: false }),
+  );
+}
