@@ -6,14 +6,17 @@ import * as heleshaw from "../dist/index.js";
 import { launchFastestChrome, openPage, serveSource } from "../tools/chrome.js";
 import { plot } from "./plot.js";
 import * as solves from "./solves.js";
+import { demo } from "./suites/demo.js";
 import { dense } from "./suites/dense.js";
+import { field } from "./suites/field.js";
 import { nodes } from "./suites/nodes.js";
 import { peer } from "./suites/peer.js";
+import { placement } from "./suites/placement.js";
 import { million, scale } from "./suites/scale.js";
 import { sweep } from "./suites/sweep.js";
 import { warm } from "./suites/warm.js";
 
-const USUAL = { dense, nodes, sweep, scale, warm };
+const USUAL = { dense, nodes, sweep, scale, warm, field, placement, demo };
 const SUITES = { ...USUAL, million, peer };
 
 program

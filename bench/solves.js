@@ -81,3 +81,17 @@ export function timeWarmStarts(heleshaw, source, tolerance, count) {
     };
   });
 }
+
+/** Places the bubbles of each of `sources`, side by side with a forward solve of the circles that give the first. */
+export function timePlacements(heleshaw, sources, tolerance) {
+  return withEngine(heleshaw, async (engine) => {
+    const scenes = sources.map((source) => sceneOf(heleshaw, source));
+    const circles = (await engine.solve(scenes[0], { tolerance })).circleScene();
+    const jobs = [circles, ...scenes].map((scene) => () => engine.solve(scene, { tolerance }));
+    const [forward, ...placed] = await timeTogether(jobs, { fewest: 9 });
+    return {
+      forward: forward.seconds,
+      placed: placed.map(({ seconds, result }) => ({ seconds, solves: result.diagnostics.solves })),
+    };
+  });
+}
