@@ -50,9 +50,7 @@ export class Model {
   }
 
   async generate(recipe: Recipe): Promise<void> {
-    const scene = sceneOf(recipe);
-    const flow = (await this.#solve(scene)).withSpeed(recipe.speed);
-    this.show({ scene: recipe.speed === scene.speed ? scene : atSpeed(scene, flow), recipe }, flow, true);
+    this.show(...(await follow(recipe, (scene) => this.#solve(scene))), true);
     this.commit();
   }
 
@@ -121,8 +119,9 @@ export class Model {
     setTimeout(async () => {
       try {
         if (signal.aborted) return;
-        const flow = await solve(this.state.scene);
-        this.show(this.state, flow);
+        const { state } = this;
+        const [polished, flow] = state.recipe ? await follow(state.recipe, solve) : [state, await solve(state.scene)];
+        this.show(polished, flow);
         if (flow.diagnostics.warnings.length > 0) this.#listeners.onError(flow.diagnostics.warnings[0]);
       } catch (error) {
         this.#listeners.onError(error);
@@ -156,4 +155,10 @@ export class Model {
 /** Circles stay as they are at another speed, so given bubbles become the ones that the flow now has. */
 function atSpeed(scene: Scene, flow: Flow): Scene {
   return { ...scene, speed: flow.speed, ...(scene.bubbles ? { bubbles: flow.bubbles } : {}) };
+}
+
+async function follow(recipe: Recipe, solve: (scene: Scene) => Promise<Flow>): Promise<[State, Flow]> {
+  const scene = sceneOf(recipe);
+  const flow = (await solve(scene)).withSpeed(recipe.speed);
+  return [{ scene: recipe.speed === scene.speed ? scene : atSpeed(scene, flow), recipe }, flow];
 }
