@@ -1,13 +1,13 @@
-import type { EngineOptions, SlitMapOptions, SolveOptions } from "./engine/options.js";
+import type {
+  BufferOptions,
+  EngineOptions,
+  SampleOptions,
+  SlitMapOptions,
+  SolveOptions,
+  StreamlineOptions,
+} from "./engine/options.js";
 import { Resources } from "./engine/resources.js";
-import {
-  type BufferOptions,
-  type SampleOptions,
-  type StreamlineOptions,
-  sample,
-  sampleInto,
-  streamlines,
-} from "./engine/sample.js";
+import { sample, sampleInto, streamlines } from "./engine/sample.js";
 import { slitMap, slitWorkOn } from "./engine/slit-map.js";
 import { checkSolve, solveChecked } from "./engine/solve.js";
 import type { Field, FieldDiagnostics } from "./flow/field/field.js";

@@ -1,7 +1,11 @@
-/// <reference types="@webgpu/types" preserve="true" />
-
-export type { EngineOptions, SlitMapOptions, SolveOptions } from "./engine/options.js";
-export type { BufferOptions, SampleOptions, StreamlineOptions } from "./engine/sample.js";
+export type {
+  BufferOptions,
+  EngineOptions,
+  SampleOptions,
+  SlitMapOptions,
+  SolveOptions,
+  StreamlineOptions,
+} from "./engine/options.js";
 export { createEngine, type Engine } from "./engine.js";
 export { InputError, LayoutError, SolveError } from "./errors.js";
 export { toCsv } from "./export/csv.js";
@@ -17,3 +21,9 @@ export { type Preset, preset, presets } from "./scene/presets.js";
 export { readScene } from "./scene/read.js";
 export type { Bubble, Circle, Geometry, Point, Scene } from "./scene/scene.js";
 export type { Grid, Window } from "./scene/window.js";
+
+// These merge with the app's own WebGPU types, wherever it has them from, and stand in where it has none.
+declare global {
+  interface GPUDevice {}
+  interface GPUBuffer {}
+}

@@ -1,5 +1,7 @@
 import { badValue } from "../errors.js";
+import type { Places } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
+import type { StreamlineChoice } from "../flow/streamlines/streamlines.js";
 import { FEWEST_NODES, MOST_NODES } from "../maps/nystrom/node-counts.js";
 import type { Progress } from "../monitor.js";
 import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "../scene/values.js";
@@ -47,6 +49,12 @@ export interface SolveOptions extends SlitMapOptions {
    */
   steps?: number;
 }
+
+type Common = Pick<SlitMapOptions, "tolerance" | "signal">;
+/** The default `tolerance` is the flow's own. Below what f32 can give, the CPU does the work whatever the `backend`. */
+export type SampleOptions = Places & Common & Pick<SlitMapOptions, "backend">;
+export type BufferOptions = Places & Common;
+export type StreamlineOptions = StreamlineChoice & Pick<SlitMapOptions, "signal">;
 
 export type Settings = SolveOptions & Required<Pick<SolveOptions, "tolerance" | "backend" | "method">>;
 

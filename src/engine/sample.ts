@@ -5,7 +5,6 @@ import {
   type Field,
   type FieldDiagnostics,
   mergeSamples,
-  type Places,
   UNRESOLVED,
 } from "../flow/field/field.js";
 import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
@@ -18,23 +17,12 @@ import {
   TIGHTEST_GPU_TOLERANCE,
 } from "../flow/field/sample-on-gpu.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
-import {
-  checkStreamlineChoice,
-  findStreamlines,
-  type Streamline,
-  type StreamlineChoice,
-} from "../flow/streamlines/streamlines.js";
+import { checkStreamlineChoice, findStreamlines, type Streamline } from "../flow/streamlines/streamlines.js";
 import { COPY_DST, STORAGE } from "../gpu/buffers.js";
 import { pairAt } from "../numerics/complex.js";
-import { checkOptions, type SlitMapOptions } from "./options.js";
+import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 import { SLACK } from "./run.js";
-
-type Common = Pick<SlitMapOptions, "tolerance" | "signal">;
-/** The default `tolerance` is the flow's own. Below what f32 can give, the CPU does the work whatever the `backend`. */
-export type SampleOptions = Places & Common & Pick<SlitMapOptions, "backend">;
-export type BufferOptions = Places & Common;
-export type StreamlineOptions = StreamlineChoice & Pick<SlitMapOptions, "signal">;
 
 const PLACE_KEYS = ["points", "grid", "frame", "tolerance", "signal"];
 export const SAMPLE_KEYS = [...PLACE_KEYS, "backend"];
