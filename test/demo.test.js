@@ -263,11 +263,13 @@ describe.each(["software", "none"])("the demo, with the WebGPU adapter %s,", (ad
     expect(await numberOf(page, "bubbles")).toBe(30);
   });
 
-  test.runIf(adapter === "none")("runs the benchmark, and offers the figures", async () => {
+  test("runs the benchmark, and offers the figures", async () => {
     await visit(STORED_LINKS.scene);
     await page.$eval("#benchmark", (button) => button.click());
     await expect
-      .poll(() => page.$eval("#figures", ({ value }) => value), PATIENT)
-      .toMatch(/field.* [\d.]+ ms \| no adapter.*WebAssembly/s);
+      .poll(() => page.$eval("#figures", ({ value }) => value), { timeout: 100_000 })
+      .toMatch(
+        adapter === "none" ? /field.* [\d.]+ ms \| no adapter.*WebAssembly/s : /field.* ms \| [\d.]+ ms.*swiftshader/s,
+      );
   });
 });

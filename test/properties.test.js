@@ -76,11 +76,14 @@ describe("any scene ends in a result within its tolerance, or in a named error",
       fc.anything(),
       fc.double(),
       point,
-      fc.array(fc.record({ center: fc.anything(), radius: fc.double() })),
+      fc.array(fc.record({ center: fc.oneof(point, fc.anything()), radius: fc.double() })),
     );
     const keys = ["speed", "circles", "bubbles", "alpha", "scale", "offset", "probes"];
     const scenes = fc.record(
-      { ...Object.fromEntries(keys.map((key) => [key, anything])), geometry: common.geometry },
+      {
+        ...Object.fromEntries(keys.map((key) => [key, fc.option(anything, { freq: 2, nil: undefined })])),
+        geometry: common.geometry,
+      },
       { requiredKeys: ["geometry"] },
     );
     expect(await holdsFor(fc.oneof(scenes, fc.anything()), 3000, (_scene, flow) => flow.bubbles)).toBeGreaterThan(0);

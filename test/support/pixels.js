@@ -6,6 +6,9 @@ const KINDS = {
   fluid: (red, green, blue) => red < 90 && green > 60 && blue > 60,
 };
 
+/** The focus ring has the colour of a picked bubble. */
+const RIM = 4;
+
 /** For each kind of pixel in a PNG: its share of the image, and the middle and the box of those pixels. */
 export function surveyPng(bytes) {
   const { width, height, data } = PNG.sync.read(Buffer.from(bytes));
@@ -13,9 +16,11 @@ export function surveyPng(bytes) {
   for (const [name, isKind] of Object.entries(KINDS)) {
     const [xs, ys] = [[], []];
     for (let i = 0; i < width * height; i++) {
+      const [x, y] = [i % width, Math.floor(i / width)];
+      if (Math.min(x, y, width - 1 - x, height - 1 - y) < RIM) continue;
       if (!isKind(data[4 * i], data[4 * i + 1], data[4 * i + 2])) continue;
-      xs.push(i % width);
-      ys.push(Math.floor(i / width));
+      xs.push(x);
+      ys.push(y);
     }
     const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
     const span = (values) =>
