@@ -49,7 +49,8 @@ export class Tracers {
         const hasFlowedOut = isAlive && hasLeft && ages[i] <= life;
         x = hasFlowedOut ? across[Number(frameSpeed > 0)] : across[0] + Math.random() * (across[1] - across[0]);
         y = up[0] + Math.random() * (up[1] - up[0]);
-        if (!hasFlowedOut) ages[i] = 0;
+        // It fades in, unless it has only wrapped round. That also hides one that lands outside the fluid.
+        if (!hasFlowedOut || !this.#look(field, x, y)) ages[i] = 0;
       }
       places[2 * i] = x;
       places[2 * i + 1] = y;
