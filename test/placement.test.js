@@ -139,3 +139,11 @@ test.each([
     message: expect.stringMatching(message),
   });
 });
+
+test("a speck that is too small for the tolerance is not said to press against anything", async () => {
+  const bubbles = [bubble(0, 0.5, 1e-14), bubble(1, 0.4, 0.05)];
+  await expect(solve({ geometry: "channel", bubbles })).rejects.toMatchObject({
+    reason: "not-converged",
+    message: expect.stringMatching(/enlarge the smallest bubbles/),
+  });
+});

@@ -12,6 +12,7 @@ import { loneDisks, withAreas } from "./unknowns.js";
 export const NARROWEST_GAP = 5e-5;
 /** From this gap down, a steady closing is taken to go on. */
 const CLOSING_GAP = 4e-3;
+const ROOMY_GAP = 0.2;
 const STAGE_TOLERANCE = 3e-3;
 /** Narrow gaps make solves slow, so a stage that overshoots is stopped at this share of the gap that it began with. */
 const STAGE_CLOSING = 0.04;
@@ -44,11 +45,16 @@ export function describePinch(
   return { problem, remedy: `Move it away from the wall, or make it smaller.${capacity}`, bubbles: [first] };
 }
 
-function cannotExist(geometry: Geometry, pinch: Pinch, logShare: number): LayoutError {
+/** A gap that closes steadily shows that the layout does not exist. One that is merely narrow leaves some doubt. */
+function cannotExist(geometry: Geometry, pinch: Pinch, logShare: number, isClosing = false): LayoutError {
   const { problem, remedy, bubbles } = describePinch(pinch, geometry);
   const percent = Number((100 * Math.exp(logShare)).toPrecision(2));
   const share = percent < 100 ? `${percent}% of` : "just under";
-  return new LayoutError(bubbles, `This layout cannot exist: at ${share} the given areas, ${problem}. ${remedy}`);
+  const doubt = isClosing ? "" : ", or has narrower gaps than the solver resolves";
+  return new LayoutError(
+    bubbles,
+    `This layout cannot exist${doubt}: at ${share} the given areas, ${problem}. ${remedy}`,
+  );
 }
 
 /** Where the narrowest gap will close. Its root goes like the gap between the bubbles, which closes steadily. */
@@ -71,7 +77,7 @@ async function firstStage(trials: Trials, target: Float64Array): Promise<Stage> 
   }
 }
 
-/** Returns disks whose bubbles are roughly the target, or throws a LayoutError. */
+/** Returns disks whose bubbles are as near the target as stages get, or throws a LayoutError. */
 export async function growAreas(trials: Trials, target: Float64Array): Promise<Trial> {
   const { geometry } = trials;
   let earlier: Stage | undefined;
@@ -80,9 +86,12 @@ export async function growAreas(trials: Trials, target: Float64Array): Promise<T
     const pinch = latest.trial.solved?.pinch as Pinch;
     const closing = closingPoint(earlier, latest);
     if (pinch.gap < CLOSING_GAP && closing - latest.logShare < -latest.logShare / 3)
-      throw cannotExist(geometry, pinch, closing);
-    if (length < SHORTEST_STAGE || stage === MOST_STAGES)
+      throw cannotExist(geometry, pinch, closing, true);
+    if (length < SHORTEST_STAGE || stage === MOST_STAGES) {
+      // With room all round, it is accuracy that falls short, and the last search will say so.
+      if (!trials.blockage && pinch.gap > ROOMY_GAP) break;
       throw cannotExist(geometry, trials.blockage ?? pinch, latest.logShare);
+    }
 
     const logShare = Math.min(
       0,
