@@ -41,6 +41,7 @@ const LONGEST_QUOTE = 60;
 /** A user's value, short enough for a message. */
 function quote(value: unknown): string {
   if (value === undefined) return "missing";
+  if (value instanceof Promise) return "a Promise that has not been awaited";
   let text: string;
   if (typeof value === "string") text = JSON.stringify(value);
   else if (Array.isArray(value)) text = `[${value.slice(0, 8).map(quoteElement).join(", ")}]`;

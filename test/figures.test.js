@@ -49,3 +49,12 @@ test("titles and labels stay text", async () => {
   const { errors, texts } = await render(toSvg(flow, { title: `${text}\u0000`, labels: [text] }));
   expect([errors, texts.filter((found) => found === text).length]).toEqual([0, 2]);
 });
+
+test.each(["free-space", "half-plane", "channel"])("an empty %s has a figure in every plane", async (geometry) => {
+  const flow = await node.engine.solve({ geometry, bubbles: [] });
+  for (const plane of ["z", "zeta", "w", "tau"]) expect(toSvg(flow, { plane })).not.toMatch(/NaN|Infinity/);
+});
+
+test("a forgotten await is named", () => {
+  expect(() => toSvg(Promise.resolve())).toThrow(/flow is a Promise that has not been awaited/);
+});

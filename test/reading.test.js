@@ -25,6 +25,8 @@ describe("a table", () => {
       "with quoted decimal commas": 'x,y,area\n"-0,5","0,25","0,125"\n"1,5","-0,125","0,01"',
       "in another case and order": 'AREA, "Y" , X\n0.125, 0.25, −0.5\n1E-2, -0.125, +1.5',
       "from ImageJ": " ,Area,Mean,X,Y\n1,0.125,200.5,-0.5,0.25\n2,0.01,180,1.5,-0.125\n",
+      "from ImageJ, with its summary":
+        " ,Label,Area,X,Y\n1,,0.125,-0.5,0.25\n2,,0.01,1.5,-0.125\n3,Min,0.01,-0.5,-0.125\n4,Max,0.125,1.5,0.25\n",
       "with a title, empty rows and a total": `Run 4; bubbles, measured\n\n,,\nname,${CLEAN.replace(/\n(?=.)/g, "\n\nb,")},,,\nTotal,,,0.135\n`,
     }),
   )("%s reads like a clean one", (_name, contents) => {
@@ -53,6 +55,8 @@ describe("a table", () => {
     ["x,y,area\n#DIV/0!,0,1", /Line 2, column x, is "#DIV\/0!"/],
     ["x;y;area\n0,5;0.25;1", /one decimal mark/],
     ["x\ty\tarea\n1\t0\t1,234", /decimal fraction or a number in the thousands/],
+    ["name,x,y,area\nAnna,0,0,1\nMax,5,0,1", /Line 3 is labelled "Max".*summary or a bubble/],
+    ["x,y,radius\n100,100,10", /leaves the unit disk.*give areas instead of radii/],
     ["x,y,area\n", /no rows/],
     ["", /empty/],
     [Buffer.from("PK\u0003\u0004"), /Save it as CSV/],

@@ -17,7 +17,8 @@ async function runField(path: string | undefined, flags: Flags): Promise<void> {
   checkOutput(flags.out, ["csv"]);
   const frame = checkFrame(flags.frame, "fixed");
   const [, columns, rows] = /^(\d+)[x×,](\d+)$/i.exec(flags.grid)?.map(Number) ?? [];
-  if (rows === undefined) throw badValue("--grid", flags.grid, "Give columns and rows, such as 200x100.");
+  if (!(columns > 1 && rows > 1))
+    throw badValue("--grid", flags.grid, "Give columns and rows, at least 2 of each, such as 200x100.");
   checkGrid({ x: [0, 1], y: [0, 1], columns, rows });
   const scene = await onlyScene(path, flags);
   const table = await withEngine(flags, async (solve, engine) => {

@@ -5,7 +5,7 @@ import { checkWindow, type Window } from "../scene/window.js";
 export function numberFor(flag: string): (text: string) => number {
   return (text) => {
     const value = text.trim() === "" ? Number.NaN : Number(text);
-    if (Number.isNaN(value)) throw badValue(flag, text, "Give a number, such as 2, 0.5 or 1e-10.");
+    if (Number.isNaN(value)) throw badValue(flag, text, "Give a number, with a point for any decimals.");
     return value;
   };
 }

@@ -11,7 +11,7 @@ const PIXELS_PER_TICK = 75;
 /** A vertex is dropped if the line would move less than this many pixels. */
 const INVISIBLE = 0.12;
 
-export function escapeText(text: string): string {
+function escapeText(text: string): string {
   const printable = [...text].filter((character) => character >= " " && character < "\ufffe").join("");
   return printable.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -67,7 +67,7 @@ function windowOf(drawings: Drawing[]): Window {
   const corners = drawings.flatMap(({ curves }) => curves.flatMap((curve) => cornersOf(windowAround(curve))));
   const x = corners[0] ?? 0;
   const walls = drawings.flatMap(({ fluid }) => fluid.filter(Number.isFinite).flatMap((y) => [x, y]));
-  const tight = windowAround([...corners, ...walls]);
+  const tight = windowAround(corners.length + walls.length > 0 ? [...corners, ...walls] : [0, 0]);
   const side = longerSide(tight) || 1;
   // A lone slit has no breadth of its own.
   const atLeast = ([least, most]: Window["x"]): Window["x"] => {
@@ -111,7 +111,7 @@ function checkFigureOptions(options: FigureOptions, count: number): void {
   checkRecord("options", options, ["plane", "streamlines", "labels", "title", "window", "points"]);
   const { labels, title, streamlines } = options;
   if (labels !== undefined && !(Array.isArray(labels) && labels.length === count)) {
-    throw badValue("labels", labels, `Give ${count}, one for each flow.`);
+    throw badValue("labels", labels, `Give a list of texts, one for each flow: ${count} in all.`);
   }
   if (title !== undefined && typeof title !== "string") throw badValue("title", title, "Give text.");
   if (streamlines !== undefined && !Array.isArray(streamlines)) {

@@ -34,7 +34,9 @@ function checkCircles(value: unknown, cleared: Float64Array | undefined): Float6
     const gap = 1 - Math.sqrt(center[0] * center[0] + center[1] * center[1]) - radius;
     if (gap <= TOUCHING) {
       const problem = `circles[${j}] ${gap < -TOUCHING ? "leaves the unit disk" : "touches the unit circle"}`;
-      throw new InputError(`circles[${j}]`, `${problem}: ${describeGap(gap)}. Move it inwards or shrink it.`);
+      const hint =
+        gap < -1 ? " Circles lie in the plane ζ: for the bubbles themselves, give areas instead of radii." : "";
+      throw new InputError(`circles[${j}]`, `${problem}: ${describeGap(gap)}. Move it inwards or shrink it.${hint}`);
     }
     circles[3 * j] = center[0];
     circles[3 * j + 1] = center[1];

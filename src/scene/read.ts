@@ -6,7 +6,7 @@ import { readTable } from "./table.js";
 import { isRecord } from "./values.js";
 
 /** Two million bubbles take less than half of this, and a longer text does not fit a string. */
-export const MOST_FILE_BYTES = 400e6;
+const MOST_FILE_BYTES = 400e6;
 /** The format of results that this release writes. */
 export const RESULT_FORMAT = 1;
 

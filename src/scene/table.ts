@@ -69,6 +69,19 @@ function findColumns(header: string[], line: number): { places: number[]; third:
   return { places, third };
 }
 
+function dropSummary(data: { cells: string[]; line: number }[]): void {
+  const labelOf = (cells: string[]) => cells.find((cell) => SUMMARY.test(cell.trim()));
+  const summary = data.splice(1 + data.findLastIndex(({ cells }) => !labelOf(cells)));
+  if (summary.length !== 1) return;
+  const [{ cells, line }] = summary;
+  // On its own, either of these may as well be a name.
+  if (!/min|max/i.test(labelOf(cells) ?? "")) return;
+  throw new InputError(
+    "file",
+    `Line ${line} is labelled ${JSON.stringify(labelOf(cells))}, so it could be a summary or a bubble. Remove the row, or rename it.`,
+  );
+}
+
 /** The circles or bubbles of a CSV or TSV table. Other columns, empty rows, comments and a title are passed over. */
 export function readTable(text: string): Pick<Scene, "circles" | "bubbles"> {
   const delimiter = DELIMITERS.find((candidate) => rowsOf(text.slice(0, HEADER_WITHIN), candidate).some(isHeader));
@@ -82,7 +95,7 @@ export function readTable(text: string): Pick<Scene, "circles" | "bubbles"> {
     !/^\s*[#%](?![A-Z]+[/!?])/.test(cells[0]) &&
     !places.every((place) => cells[place] === header[place]);
   const data = rows.slice(headerAt + 1).filter(isData);
-  while (data.at(-1)?.cells.some((cell) => SUMMARY.test(cell.trim()))) data.pop();
+  dropSummary(data);
   if (data.length === 0)
     throw new InputError(
       "file",

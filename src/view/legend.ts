@@ -6,7 +6,7 @@ const PADDING = 12;
 export const PALETTE_STEPS = 256;
 
 /** The speeds at the top of the colour map. They are ratios, so that a change of U changes no text. */
-export const TOP_SPEEDS = { moving: 3, fixed: 1.2 } as const;
+const TOP_SPEEDS = { moving: 3, fixed: 1.2 } as const;
 const SPEED_TITLES = { moving: "speed ÷ far fluid’s, moving frame", fixed: "speed ÷ bubbles’, fixed frame" };
 
 export interface Scale {

@@ -9,7 +9,7 @@ import { Tree, WORK_PER_DISK } from "./tree.js";
 const LINK_BYTES = 8;
 const LINKS_PER_DISK = 48;
 /** One translation at this order takes about a tenth of a second. */
-export const MOST_ORDER = 16_384;
+const MOST_ORDER = 16_384;
 /** A plan can follow this many disks however far they move, or any number that move by this share of their radii. */
 export const MOST_MOVED = 16;
 const SLIGHT_MOVE = 0.05;

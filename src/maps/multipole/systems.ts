@@ -9,7 +9,7 @@ import { multiply } from "./cpu-executor.js";
 import type { Executor } from "./krylov.js";
 import type { Plan } from "./plan.js";
 
-export const SIGNS = { vertical: -1, horizontal: 1 } as const;
+const SIGNS = { vertical: -1, horizontal: 1 } as const;
 
 /** One map's vectors. */
 export interface System {
