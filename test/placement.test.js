@@ -29,7 +29,7 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
   });
 
   test.each([1.5, 2, 3])(
-    "one that fills 40%% is placed at U = %d, or two bubbles are shown to close up",
+    "one that fills two fifths is placed at U = %d, or two bubbles are shown to close up",
     async (speed) => {
       const scene = { ...generate({ layout: "grid", count: 100, geometry, fill: 0.4 }), speed };
       const outcome = await solve(scene, { tolerance: 1e-8 }).catch((error) => error);
