@@ -32,5 +32,5 @@ export async function dragRate(_heleshaw, recipe, seconds) {
   }
   const rate = (1000 * errors.length) / (performance.now() - began);
   engine.dispose();
-  return { rate, error: Math.max(...errors), threads: model.flow.diagnostics.threads };
+  return { rate, error: Math.max(...errors) };
 }

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 const require = createRequire(import.meta.url);
 const bundleOf = (name, file) => join(dirname(require.resolve(name)), "..", "dist", file);
 
-/** In the page: lines through points { x, y, series }, each named at its end. */
+/** In the page: lines through points { x, y, series }, with a legend. */
 function draw({ points, x, y, logY }) {
   const { Plot } = window;
   const channels = { x: "x", y: "y", stroke: "series" };

@@ -1,6 +1,8 @@
 // Timed solves. These run both in the page and in Node, on the library that each passes in.
 import { summarize, timeTogether } from "./timing.js";
 
+export const GEOMETRIES = ["free-space", "half-plane", "channel"];
+
 /** The worst error in any bubble's area or centroid, relative to that bubble's size. */
 export function worstError(flow, exact) {
   return exact.areas.reduce((worst, area, j) => {

@@ -14,8 +14,9 @@ export class History<Entry> {
     this.#position += offset;
   }
 
-  record(entry: Entry, most = MOST_ENTRIES): void {
-    this.#entries = [...this.#entries.slice(0, this.#position + 1), entry].slice(-most);
+  /** Keeps no more than `most` entries, nor more than its own limit. */
+  record(entry: Entry, most: number): void {
+    this.#entries = [...this.#entries.slice(0, this.#position + 1), entry].slice(-Math.min(MOST_ENTRIES, most));
     this.#position = this.#entries.length - 1;
   }
 }

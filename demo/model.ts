@@ -130,10 +130,7 @@ export class Model {
   }
 
   #record(): void {
-    this.history.record(
-      this.state,
-      Math.min(100, Math.ceil(REMEMBERED_BUBBLES / (1 + (this.flow?.areas.length ?? 0)))),
-    );
+    this.history.record(this.state, Math.ceil(REMEMBERED_BUBBLES / (1 + (this.flow?.areas.length ?? 0))));
     if (this.flow) this.#listeners.onFlow(this.flow, false);
   }
 

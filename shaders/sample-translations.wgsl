@@ -10,9 +10,6 @@ const WITH_CONSTANT = 1u << 25;
 const NEGATED = 1u << 26;
 
 struct Translation { base: vec2f, slope: vec2f, bend: vec2f, slot: u32, termsAndFlags: u32 }
-/// A thread's share of a target. Its samples are number `index` of the target's `count` groups of four.
-struct Block { firstTranslation: u32, endTranslation: u32, index: u32, count: u32, roots: u32, slot: u32, order: u32, spare: u32 }
-struct Quad { re: vec4f, im: vec4f }
 
 @group(0) @binding(0) var<storage, read> blocks: array<Block>;
 @group(0) @binding(1) var<storage, read> translations: array<Translation>;

@@ -2,9 +2,6 @@
 //
 //     a_l = (1/n) Σ_j f(v_j) conj(v_l)^j        for l = 1 … n, v_j = e^(2πij/n)
 
-struct Block { firstTranslation: u32, endTranslation: u32, index: u32, count: u32, roots: u32, slot: u32, order: u32, spare: u32 }
-struct Quad { re: vec4f, im: vec4f }
-
 @group(0) @binding(0) var<storage, read> blocks: array<Block>;
 @group(0) @binding(1) var<storage, read> roots: array<Quad>;
 @group(0) @binding(2) var<storage, read> samples: array<Quad>;

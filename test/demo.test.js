@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { launchChrome, openPage } from "../tools/chrome.js";
-import { choose, numberOf, serveDemo, textOf, untilRest, watchWebGl } from "../tools/demo-page.js";
+import { launchChrome } from "../tools/chrome.js";
+import { choose, numberOf, openDemo, serveDemo, textOf, untilRest } from "../tools/demo-page.js";
 import { useScratchFolder } from "./support/command.js";
 import { survey, surveyPng } from "./support/pixels.js";
 
@@ -42,11 +42,7 @@ describe.each(["software", "none"])("the demo, with the WebGPU adapter %s,", (ad
   afterAll(() => browser.close());
 
   async function visit(hash = "", viewport = DESKTOP, motion = "reduce") {
-    page = await openPage(browser, "about:blank", viewport);
-    await page.emulateMediaFeatures([{ name: "prefers-reduced-motion", value: motion }]);
-    await page.evaluateOnNewDocument(watchWebGl);
-    await page.goto(server.url + hash);
-    await untilRest(page);
+    page = await openDemo(browser, server.url + hash, viewport, motion);
   }
 
   async function openFile(name, contents) {

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, preview } from "vite";
+import { openPage } from "./chrome.js";
 
 const root = fileURLToPath(new URL("../demo", import.meta.url));
 
@@ -20,6 +21,16 @@ export async function serveDemo({ isolated = true } = {}) {
   });
   const close = () => server.close().then(() => rmSync(outDir, { recursive: true }));
   return { url: server.resolvedUrls.local[0], close };
+}
+
+/** Opens the demo with its WebGL watched, and waits for its first rest. `motion` is "reduce" or "no-preference". */
+export async function openDemo(browser, url, viewport, motion) {
+  const page = await openPage(browser, "about:blank", viewport);
+  await page.emulateMediaFeatures([{ name: "prefers-reduced-motion", value: motion }]);
+  await page.evaluateOnNewDocument(watchWebGl);
+  await page.goto(url);
+  await untilRest(page);
+  return page;
 }
 
 export const textOf = (page, id) => page.$eval(`#${id}`, (element) => element.textContent);

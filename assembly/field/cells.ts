@@ -5,7 +5,7 @@ import { add, complex, conjugate, imaginary, modulus, real, squaredModulus, subt
 import { gather } from "../multipole/gather";
 import { diskLocal, useScratch, workSpace } from "../multipole/layout";
 import { centerOf } from "../multipole/links";
-import { addComposition, setDownward, sumSeries } from "../multipole/mobius";
+import { addComposition, setDownward, valueAtInfinity } from "../multipole/mobius";
 import {
   addressOf,
   BALL_BYTES,
@@ -197,7 +197,7 @@ function takeOffInfinity(field: Field, cell: Cell): void {
     const flagged = load<usize>(cell.near + 4 * i);
     for (let map: usize = 0; map < 2 && sourceOf(flagged).shifted; map++) {
       const disk = sourceOf(flagged + map * field.twin);
-      const value = sumSeries(disk.series, disk.order, f64x2.neg(conjugate(disk.focus)));
+      const value = valueAtInfinity(disk, disk.series, disk.order);
       const constant = map === 0 ? diskLocal : base + SERIES_AT;
       v128.store(constant, subtract(v128.load(constant), flagged & MIRRORED ? conjugate(value) : value));
     }

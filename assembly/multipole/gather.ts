@@ -4,7 +4,7 @@
 import { add, conjugate, highs, lows, subtract } from "../complex";
 import { clear } from "../scalars";
 import { laneSums, QUEUE_BYTES, queue, workSpace } from "./layout";
-import { addComposition, setAcross, sumSeries } from "./mobius";
+import { addComposition, setAcross, valueAtInfinity } from "./mobius";
 import { Ball, LINK_BYTES, Link, MIRRORED, RATE_UNIT, SHIFTED, sourceOf, term } from "./plan";
 import { translatePair } from "./translate";
 
@@ -38,7 +38,7 @@ function addShifted(target: Ball, job: Job, local: usize, capacity: i32): void {
   setAcross(job.source, target);
   addComposition(source.series, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
   // Each disk's part of the map vanishes at infinity, as a cluster's series does.
-  const atInfinity = sumSeries(source.series, terms, f64x2.neg(conjugate(source.focus)));
+  const atInfinity = valueAtInfinity(source, source.series, terms);
   v128.store(local, subtract(v128.load(local), mirrored ? conjugate(atInfinity) : atInfinity));
 }
 

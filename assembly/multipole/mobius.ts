@@ -67,6 +67,11 @@ export function sumSeries(series: usize, terms: i32, x: v128): v128 {
   return sum;
 }
 
+/** A disk's series at u = ∞, which is 0 unless the disk has a focus. */
+export function valueAtInfinity(disk: Ball, series: usize, terms: i32): v128 {
+  return disk.shifted ? sumSeries(series, terms, f64x2.neg(conjugate(disk.focus))) : f64x2.splat(0);
+}
+
 /**
  * Adds the first `count` Taylor terms of Σ a_k m(v)^k (k = 1 … terms) to `output`. Horner's rule on whole series
  * cannot overflow at any order, since |m| ≤ 1. With `mirrored`, each a_k is conjugated.

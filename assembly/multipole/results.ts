@@ -2,11 +2,10 @@
 
 import { add, complex, conjugate, divide, laneSum, multiply, real, squaredModulus, subtract, times } from "../complex";
 import { larger, roughLog2, smaller } from "../scalars";
-import { sumSeries } from "./mobius";
+import { sumSeries, valueAtInfinity } from "./mobius";
 import {
   addressOf,
   BALL_BYTES,
-  Ball,
   ballAt,
   bubbleSize,
   endOf,
@@ -94,10 +93,6 @@ export function markAllChanged(plan: Plan): void {
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) ballAt(at).changed = true;
 }
 
-function valueAtInfinity(disk: Ball, series: usize): v128 {
-  return disk.shifted ? sumSeries(series, disk.order, f64x2.neg(conjugate(disk.focus))) : f64x2.splat(0);
-}
-
 /** Reports the real part at (x, y) of the disks' series and of their mirror images. */
 export function sumAtPoint(task: i32, _thread: i32, plan: Plan, vector: usize, x: f64, y: f64): void {
   const root = taskRoot(plan, task);
@@ -109,7 +104,7 @@ export function sumAtPoint(task: i32, _thread: i32, plan: Plan, vector: usize, x
     for (let side: f64 = -1; side <= 1; side += 2) {
       const s = times(subtract(complex(x, side * y), disk.center), 1 / disk.radius);
       const inverse = divide(subtract(complex(1, 0), multiply(conjugate(disk.focus), s)), subtract(s, disk.focus));
-      sum += real(subtract(sumSeries(series, disk.order, inverse), valueAtInfinity(disk, series)));
+      sum += real(subtract(sumSeries(series, disk.order, inverse), valueAtInfinity(disk, series, disk.order)));
     }
   }
   report(plan, task, 0, sum);
@@ -122,7 +117,10 @@ export function convertConstants(task: i32, _thread: i32, plan: Plan, vector: us
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
     const series = seriesIn(vector, disk);
-    const rest = subtract(uniformFlow(plan, focusPoint(disk)), add(valueAtInfinity(disk, series), complex(datum, 0)));
+    const rest = subtract(
+      uniformFlow(plan, focusPoint(disk)),
+      add(valueAtInfinity(disk, series, disk.order), complex(datum, 0)),
+    );
     v128.store(series, add(v128.load(series), times(rest, sign)));
   }
 }

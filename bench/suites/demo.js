@@ -1,7 +1,7 @@
 import { setTimeout as pause } from "node:timers/promises";
-import { openPage } from "../../tools/chrome.js";
-import { choose, numberOf, serveDemo, untilRest, watchWebGl } from "../../tools/demo-page.js";
+import { choose, numberOf, openDemo, serveDemo, untilRest } from "../../tools/demo-page.js";
 import * as format from "../format.js";
+import { GEOMETRIES } from "../solves.js";
 import { summarize } from "../timing.js";
 
 const VIEWPORT = { width: 1280, height: 800 };
@@ -9,15 +9,6 @@ const SLIDER_FRAMES = 60;
 const EDITS = 1000;
 /** More than the history keeps, so that it is full before memory is first read. */
 const SETTLING_EDITS = 200;
-
-async function visit(browser, url, motion) {
-  const page = await openPage(browser, "about:blank", VIEWPORT);
-  await page.emulateMediaFeatures([{ name: "prefers-reduced-motion", value: motion }]);
-  await page.evaluateOnNewDocument(watchWebGl);
-  await page.goto(url);
-  await untilRest(page);
-  return page;
-}
 
 /** In the page: moves the slider once a frame. Returns the seconds that each frame's scripts took, and in all. */
 async function moveSlider(frames) {
@@ -96,14 +87,14 @@ async function memory(page) {
 export async function demo({ chrome, browser }) {
   const drags = [];
   for (const count of [1000, 10_000]) {
-    for (const geometry of ["free-space", "half-plane", "channel"]) {
+    for (const geometry of GEOMETRIES) {
       drags.push({ count, geometry, ...(await chrome("dragRate", { layout: "cloud", count, geometry, speed: 2 }, 2)) });
     }
   }
   // A thread that waits on shared memory cannot be asked for the size of its heap.
   const server = await serveDemo({ isolated: false });
-  const { rates, slider } = await frames(await visit(browser, server.url, "no-preference"));
-  const uses = await memory(await visit(browser, server.url, "reduce"));
+  const { rates, slider } = await frames(await openDemo(browser, server.url, VIEWPORT, "no-preference"));
+  const uses = await memory(await openDemo(browser, server.url, VIEWPORT, "reduce"));
   await server.close();
   const tables = [
     format.table(drags, {

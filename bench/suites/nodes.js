@@ -1,8 +1,7 @@
 import * as format from "../format.js";
+import { GEOMETRIES } from "../solves.js";
 
-const SCENES = ["schematic", "25"].flatMap((name) =>
-  ["free-space", "half-plane", "channel"].map((geometry) => `${geometry}-${name}`),
-);
+const SCENES = ["schematic", "25"].flatMap((name) => GEOMETRIES.map((geometry) => `${geometry}-${name}`));
 const NODES = [16, 32, 64, 128, 256, 512];
 
 /** The paper's two plots: time and iterations against the nodes on each circle, on its own scenes. */

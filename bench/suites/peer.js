@@ -2,12 +2,11 @@ import { execSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as format from "../format.js";
-import { sceneOf, withEngine } from "../solves.js";
+import { GEOMETRIES, sceneOf, withEngine } from "../solves.js";
 import { summarize } from "../timing.js";
 
 const ACCURACY = 1e-9;
 const PEER_TOLERANCE = 1e-10;
-const GEOMETRIES = ["free-space", "half-plane", "channel"];
 /** The peer takes the first of these node counts whose areas reach the accuracy. */
 const SCENES = [
   ...GEOMETRIES.map((geometry) => ({

@@ -1,9 +1,10 @@
 import * as format from "../format.js";
+import { GEOMETRIES } from "../solves.js";
 
 /** Jittered grids that fill 25% of their area, placed to 1e-6. */
 export async function placement({ node }) {
   const rows = [];
-  for (const geometry of ["free-space", "half-plane", "channel"]) {
+  for (const geometry of GEOMETRIES) {
     const sources = [1000, 10_000].map((count) => ({ layout: "grid", count, geometry }));
     rows.push({ geometry, ...(await node("timePlacements", sources, 1e-6)) });
   }

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import * as format from "../format.js";
+import { GEOMETRIES } from "../solves.js";
 import { summarize } from "../timing.js";
 
 const TOLERANCE = 1e-6;
-const GEOMETRIES = ["free-space", "half-plane", "channel"];
 
 /** One solve in a process of its own, whose memory afterwards is its peak: WebAssembly gives none back. */
 function solveAlone(source) {

@@ -1,4 +1,5 @@
 import * as format from "../format.js";
+import { GEOMETRIES } from "../solves.js";
 
 const CIRCLES_TRIED = 20;
 
@@ -6,7 +7,7 @@ const CIRCLES_TRIED = 20;
 export async function warm({ chrome, node }) {
   const rows = [];
   for (const [host, measure] of Object.entries({ Chrome: chrome, Node: node })) {
-    for (const geometry of ["free-space", "half-plane", "channel"]) {
+    for (const geometry of GEOMETRIES) {
       const source = { layout: "sunflower", count: 1000, geometry };
       rows.push({ host, geometry, ...(await measure("timeWarmStarts", source, 1e-4, CIRCLES_TRIED)) });
     }

@@ -4,7 +4,7 @@ import { checkFlow, type Flow } from "../flow/flow.js";
 import type { StreamlineChoice } from "../flow/streamlines/streamlines.js";
 import { FEWEST_NODES, MOST_NODES } from "../maps/nystrom/node-counts.js";
 import type { Progress } from "../monitor.js";
-import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "../scene/values.js";
+import { checkChoice, checkInteger, checkNumber, checkRecord } from "../scene/values.js";
 
 export const BACKENDS = ["auto", "gpu", "cpu"] as const;
 export const METHODS = ["auto", "nystrom", "multipole"] as const;
@@ -79,9 +79,7 @@ export function checkOptions(
 ): Settings {
   checkRecord("options", options, keys);
   const { tolerance = usualTolerance, backend = engineBackend, method = "auto", nodes, signal, onProgress } = options;
-  if (!isFiniteNumber(tolerance) || tolerance < TIGHTEST_TOLERANCE || tolerance > LOOSEST_TOLERANCE) {
-    throw badValue("tolerance", tolerance, `Give a number from ${TIGHTEST_TOLERANCE} to ${LOOSEST_TOLERANCE}.`);
-  }
+  checkNumber("tolerance", tolerance, TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE);
   if (nodes !== undefined) checkInteger("nodes", nodes, FEWEST_NODES, MOST_NODES);
   if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
     throw badValue("signal", signal, "Give the signal of an AbortController.");

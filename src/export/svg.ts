@@ -2,7 +2,7 @@ import { badValue } from "../errors.js";
 import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
 import type { Streamline } from "../flow/streamlines/streamlines.js";
 import { unitCircle } from "../numerics/fft.js";
-import { FLUID_RANGES } from "../scene/scene.js";
+import { FLUID_RANGES, type Point } from "../scene/scene.js";
 import { checkChoice, checkRecord } from "../scene/values.js";
 import { checkWindow, cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
 import { Canvas } from "./canvas.js";
@@ -38,13 +38,15 @@ interface Drawing {
   closed: boolean;
   /** The y of the fluid's floor and ceiling, which may be infinite. */
   fluid: readonly number[];
+  alpha?: Point;
 }
 
 function circlesOf(flow: Flow, points: number): Drawing {
   const around = unitCircle(points);
-  const circles = [{ center: [0, 0], radius: 1 }, ...(flow.circleScene().circles ?? [])];
+  const { circles: inner = [], alpha } = flow.circleScene();
+  const circles = [{ center: [0, 0], radius: 1 }, ...inner];
   const curves = circles.map(({ center, radius }) => around.map((value, i) => center[i & 1] + radius * value));
-  return { curves, closed: true, fluid: [] };
+  return { curves, closed: true, fluid: [], alpha };
 }
 
 function slitsOf(flow: Flow, plane: "w" | "tau"): Drawing {
@@ -149,7 +151,7 @@ export function toSvg(shown: Flow | readonly Flow[], options: FigureOptions = {}
   ];
   if (plane === "z" && streamlines.some(({ dividing }) => dividing))
     shapes.push(dots(canvas, flows[0].stagnationPoints(), crowded ? 1.5 : 4));
-  const alpha = plane === "zeta" && flows[0].circleScene().alpha;
+  const { alpha } = drawings[0];
   if (alpha)
     shapes.push(
       dots(canvas, alpha, 5),

@@ -2,7 +2,7 @@ import { SolveError } from "../errors.js";
 import { footprintWindow } from "../maps/disks.js";
 import { add, type Complex, conjugate, modulus, multiply, subtract, times } from "../numerics/complex.js";
 import { type Circle, circlesOf, pairsOf, type Scene, sceneFrom } from "../scene/scene.js";
-import { longerSide } from "../scene/window.js";
+import { longerSide, middleOf } from "../scene/window.js";
 import type { Flow } from "./flow.js";
 
 /** Circles count as the same scene if rounding them changes it by no more than this, or than the flow's tolerance. */
@@ -35,7 +35,8 @@ function fromDisks({ geometry, speed, shapes, areas, offset }: Flow): Scene {
   }
   // The point that becomes ζ = 0 is in the middle of the layout, so that no circle is needlessly small.
   const window = footprintWindow(shapes.maps.disks);
-  const [x, height] = [(window.x[0] + window.x[1]) / 2, Math.max(longerSide(window), window.y[0] + window.y[1]) / 2];
+  const [x, y] = middleOf(window);
+  const height = Math.max(longerSide(window) / 2, y);
   return {
     geometry,
     speed,

@@ -4,7 +4,7 @@ import { cloud, grid, train } from "./layouts.js";
 import { dropCircles } from "./packing.js";
 import { type Circle, type Geometry, MOST_BUBBLES, type Scene } from "./scene.js";
 import { readGeometry } from "./spelling.js";
-import { checkChoice, checkInteger, checkRecord, isFiniteNumber } from "./values.js";
+import { checkChoice, checkInteger, checkNumber, checkRecord } from "./values.js";
 
 export const LAYOUTS = ["grid", "cloud", "train", "sunflower", "lattice", "random"] as const;
 
@@ -60,12 +60,6 @@ function randomPacking(count: number, random: () => number): Circle[] {
   return dropCircles({ count, totalArea, spread: 6, clearance: 0.08, reach: REACH, room, random });
 }
 
-function checkShare(item: string, value: unknown, least: number, most: number): number {
-  if (!isFiniteNumber(value) || value < least || value > most)
-    throw badValue(item, value, `Give a number from ${least} to ${most}.`);
-  return value;
-}
-
 /** A scene of any size. Circles can always be solved for; bubbles that fill more than a third may be too dense. */
 export function generate(options: GeneratorOptions): Scene {
   checkRecord("options", options, ["layout", "count", "geometry", "seed", "fill", "jitter"]);
@@ -75,8 +69,8 @@ export function generate(options: GeneratorOptions): Scene {
   const random = seededRandom(checkInteger("seed", options.seed ?? 1, 0, 2 ** 32 - 1));
   if (layout === "grid" || layout === "cloud" || layout === "train") {
     const [fill, jitter] = [
-      checkShare("fill", options.fill ?? 0.25, 1e-6, 0.6),
-      checkShare("jitter", options.jitter ?? 0.1, 0, 0.4),
+      checkNumber("fill", options.fill ?? 0.25, 1e-6, 0.6),
+      checkNumber("jitter", options.jitter ?? 0.1, 0, 0.4),
     ];
     return { geometry, speed: 2, bubbles: { grid, cloud, train }[layout]({ count, geometry, fill, jitter, random }) };
   }

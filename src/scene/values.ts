@@ -24,6 +24,13 @@ export function checkPositive(item: string, value: unknown): number {
   return value;
 }
 
+export function checkNumber(item: string, value: unknown, least: number, most: number): number {
+  if (!isFiniteNumber(value) || value < least || value > most) {
+    throw badValue(item, value, `Give a number from ${least} to ${most}.`);
+  }
+  return value;
+}
+
 export function checkInteger(item: string, value: unknown, least: number, most: number): number {
   if (!isFiniteNumber(value) || !Number.isInteger(value) || value < least || value > most) {
     throw badValue(item, value, `Give a whole number from ${least} to ${most}.`);

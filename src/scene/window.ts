@@ -1,4 +1,5 @@
 import { badValue } from "../errors.js";
+import { FLUID_RANGES, type Geometry, type Point } from "./scene.js";
 import { checkInteger, checkPoint, checkRecord } from "./values.js";
 
 /** A rectangle of the flow plane. */
@@ -81,4 +82,15 @@ export function widened({ x, y }: Window, margin: number): Window {
 
 export function longerSide({ x, y }: Window): number {
   return Math.max(x[1] - x[0], y[1] - y[0]);
+}
+
+export function middleOf({ x, y }: Window): Point {
+  return [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2];
+}
+
+/** The part of a window that no wall hides, if there is any. */
+export function withinWalls({ x, y }: Window, geometry: Geometry): Window | undefined {
+  const [floor, ceiling] = FLUID_RANGES[geometry];
+  const [bottom, top] = [Math.max(floor, y[0]), Math.min(ceiling, y[1])];
+  return bottom < top ? { x, y: [bottom, top] } : undefined;
 }

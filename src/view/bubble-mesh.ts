@@ -5,7 +5,7 @@ import { curveOf, traceOutline } from "../flow/outline.js";
 import type { SlitMaps } from "../maps/slit-maps.js";
 import { unitCircle } from "../numerics/fft.js";
 import type { Point } from "../scene/scene.js";
-import type { Window } from "../scene/window.js";
+import { middleOf, type Window } from "../scene/window.js";
 
 /** Φv, Φh, the bubble's number, and 0 at its middle or 1 on its boundary. */
 export const FAN_FLOATS = 6;
@@ -84,7 +84,7 @@ function chooseDetail(flow: Flow, { x, y }: Window, scale: number): Uint16Array 
 export function buildBubbleMesh(flow: Flow, window: Window, scale: number): BubbleMesh {
   const { maps } = flow.shapes;
   const { vertical, horizontal } = maps;
-  const origin = toMapCoordinates(flow, [(window.x[0] + window.x[1]) / 2, (window.y[0] + window.y[1]) / 2]);
+  const origin = toMapCoordinates(flow, middleOf(window));
   const detail = chooseDetail(flow, window, scale);
   let [dotCount, fanCount, pointCount] = [0, 0, 0];
   for (const count of detail) {

@@ -1,5 +1,5 @@
 import type { Point } from "../scene/scene.js";
-import type { Window } from "../scene/window.js";
+import { middleOf, type Window } from "../scene/window.js";
 
 /** How far the view may zoom from the window that was last fitted. */
 const MOST_ZOOM_IN = 1e6;
@@ -23,7 +23,7 @@ export class Camera {
 
   fit(window: Window): void {
     const { x, y } = window;
-    this.center = [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2];
+    this.center = middleOf(window);
     this.scale = this.#homeScale = Math.min(this.width / (x[1] - x[0]), this.height / (y[1] - y[0]));
     this.#fitted = window;
   }

@@ -1,8 +1,8 @@
 import type { Engine } from "../engine.js";
 import { FLUID, type Samples } from "../flow/field/field.js";
 import type { Flow } from "../flow/flow.js";
-import { FLUID_RANGES, type Point } from "../scene/scene.js";
-import { type Grid, gridPoints, type Window } from "../scene/window.js";
+import type { Point } from "../scene/scene.js";
+import { type Grid, gridPoints, middleOf, type Window, withinWalls } from "../scene/window.js";
 import { toMapCoordinates } from "./bubble-mesh.js";
 
 /** Φv, Φh, the velocity in the fixed frame, and 1 in the fluid or 0 in a bubble. */
@@ -43,15 +43,14 @@ export async function sampleFieldMesh(
   spacing: number,
   signal: AbortSignal,
 ): Promise<FieldMesh | undefined> {
-  const [floor, ceiling] = FLUID_RANGES[flow.geometry];
-  const [x, y] = [window.x, [Math.max(floor, window.y[0]), Math.min(ceiling, window.y[1])] as const];
-  if (!(y[0] < y[1])) return undefined;
-  const [columns, rows] = [x, y].map(([least, most]) => 2 + Math.floor((most - least) / spacing));
-  const grid = { x, y, columns, rows };
+  const fluid = withinWalls(window, flow.geometry);
+  if (!fluid) return undefined;
+  const [columns, rows] = [fluid.x, fluid.y].map(([least, most]) => 2 + Math.floor((most - least) / spacing));
+  const grid = { ...fluid, columns, rows };
   const samples = await engine.sample(flow, { grid, tolerance: TOLERANCE, signal });
 
   const { speed, magnification } = flow;
-  const middle: Point = [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2];
+  const middle = middleOf(fluid);
   const points = gridPoints(grid);
   const vertices = new Float32Array(FIELD_FLOATS * columns * rows);
   for (let i = 0; i < columns * rows; i++) {

@@ -85,8 +85,9 @@ export class Viewer {
   show(flow: Flow): void {
     if (this.#lifetime.signal.aborted)
       throw new SolveError("disposed", "The viewer has been disposed. Make a new one with createViewer.");
-    if (!this.#flow) this.#camera.fit(checkFlow("flow", flow).window());
-    this.#flow = checkFlow("flow", flow);
+    checkFlow("flow", flow);
+    if (!this.#flow) this.#camera.fit(flow.window());
+    this.#flow = flow;
     this.#meshes.setFlow(flow);
     this.#redraw();
   }

@@ -3,7 +3,7 @@ import type { Address } from "../../cpu/kernels.js";
 import { type Disks, footprintWindow } from "../../maps/disks.js";
 import { Tree } from "../../maps/multipole/tree.js";
 import type { Complex } from "../../numerics/complex.js";
-import { cornersOf, longerSide, type Window, widened, windowAround } from "../../scene/window.js";
+import { cornersOf, longerSide, middleOf, type Window, widened, windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 
 // These follow assembly/field/.
@@ -99,8 +99,8 @@ export class Evaluator {
 
     this.footprint = footprintWindow(disks);
     const covered = coveredWindow(disks, this.footprint, window, tolerance);
-    const middleOf = ([least, most]: Window["x"]) => (least + most) / 2;
-    this.center = [middleOf(this.footprint.x), disks.geometry === "channel" ? 0 : middleOf(this.footprint.y)];
+    const [x, y] = middleOf(this.footprint);
+    this.center = [x, disks.geometry === "channel" ? 0 : y];
     this.half = Math.max(...cornersOf(covered).map((value, i) => Math.abs(value - this.center[i & 1])));
     this.#arenas = cpu.mark;
     this.resizeArenas(

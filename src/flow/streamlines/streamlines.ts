@@ -5,7 +5,15 @@ import type { Monitor } from "../../monitor.js";
 import { add, type Complex, conjugate, modulus, subtract, times, unit } from "../../numerics/complex.js";
 import { FLUID_RANGES } from "../../scene/scene.js";
 import { checkInteger, isFiniteNumber } from "../../scene/values.js";
-import { checkWindow, cornersOf, gridPoints, longerSide, type Window, windowAround } from "../../scene/window.js";
+import {
+  checkWindow,
+  cornersOf,
+  gridPoints,
+  longerSide,
+  type Window,
+  windowAround,
+  withinWalls,
+} from "../../scene/window.js";
 import { Evaluator } from "../field/evaluator.js";
 import { checkFrame, type Frame } from "../field/field.js";
 import { inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
@@ -71,10 +79,9 @@ type Choice = ReturnType<typeof checkStreamlineChoice>;
 
 /** Levels of ψ between its least and its greatest value on the window's edge, those two left out. */
 async function evenLevels(cpu: Cpu, flow: Flow, { window, frame, count }: Choice, monitor: Monitor): Promise<number[]> {
-  const [floor, ceiling] = FLUID_RANGES[flow.geometry];
-  const y = [Math.max(floor, window.y[0]), Math.min(ceiling, window.y[1])] as const;
-  if (!(y[0] < y[1])) return [];
-  const edge = gridPoints({ x: window.x, y, columns: 33, rows: 2 });
+  const fluid = withinWalls(window, flow.geometry);
+  if (!fluid) return [];
+  const edge = gridPoints({ ...fluid, columns: 33, rows: 2 });
   const { potential } = await sampleOnCpu(cpu, flow, edge, frame, flow.shapes.tolerance, monitor);
   const [least, most] = windowAround(potential).y;
   return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));

@@ -1,4 +1,5 @@
 import arnoldiSource from "../../../shaders/arnoldi-step.wgsl?raw";
+import blocksSource from "../../../shaders/sample-blocks.wgsl?raw";
 import sampleSource from "../../../shaders/sample-translations.wgsl?raw";
 import transformSource from "../../../shaders/samples-to-series.wgsl?raw";
 import { type Buffers, withNewBuffers } from "../../gpu/buffers.js";
@@ -28,8 +29,8 @@ interface Pipelines {
 async function pipelinesFor(gpu: Gpu): Promise<Pipelines> {
   const [workgroupSize, arnoldiWorkgroups] = gpu.adapter.software ? [32, 4] : [64, 128];
   const [sample, transform, ...arnoldi] = await Promise.all([
-    gpu.pipeline("sample-translations", sampleSource, { workgroupSize }),
-    gpu.pipeline("samples-to-series", transformSource, { workgroupSize }),
+    gpu.pipeline("sample-translations", blocksSource + sampleSource, { workgroupSize }),
+    gpu.pipeline("samples-to-series", blocksSource + transformSource, { workgroupSize }),
     ...[0, 1, 2].map((stage) => {
       const stages = { stage, isFirst: stage === 0, isSecond: stage === 1, leavesSum: stage < 2 };
       return gpu.pipeline("arnoldi-step", arnoldiSource, { ...stages, workgroupSize, workgroups: arnoldiWorkgroups });

@@ -1,7 +1,7 @@
 import type { Address } from "../../cpu/kernels.js";
 import type { Plan } from "./plan.js";
 
-// These follow shaders/sample-translations.wgsl.
+// These follow shaders/sample-translations.wgsl and sample-blocks.wgsl.
 const TRANSLATION_WORDS = 8;
 const BLOCK_WORDS = 8;
 const SAMPLES_PER_BLOCK = 4;
