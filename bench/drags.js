@@ -13,10 +13,15 @@ export async function dragRate(_heleshaw, recipe, seconds) {
   const errors = [];
   const model = new Model(engine, {
     onFlow: (flow) => errors.push(flow.diagnostics.errorEstimate),
+    onSketch() {},
+    onHistory() {},
     onProgress() {},
     onError() {},
   });
   await model.generate(recipe);
+  model.interrupt();
+  // As the demo does before its rest, which for many bubbles is long.
+  await model.preview(model.state.scene);
   const began = performance.now();
   errors.length = 0;
   for (const share of [0.25, 0.5, 0.75]) {

@@ -111,3 +111,22 @@ export function timeFields(heleshaw, counts, side, tolerance) {
     return rows;
   });
 }
+
+/** One point of a flow of `count` circles on each backend: the first time, and again. */
+export function timeProbes(heleshaw, count, tolerance) {
+  return withEngine(heleshaw, async (engine) => {
+    const solve = (size) =>
+      engine.solve(heleshaw.generate({ layout: "sunflower", count: size, geometry: "channel" }), { tolerance });
+    const rows = [];
+    for (const backend of ["cpu", "gpu"]) {
+      const probe = (flow) => () => engine.sample(flow, { points: [0.1, 0.2], backend });
+      // A small flow first, so that compiling is not counted.
+      await probe(await solve(10))();
+      const job = probe(await solve(count));
+      const [first] = await timeTogether([job], { warmUps: 0, fewest: 1, most: 1 });
+      const [again] = await timeTogether([job], { seconds: 0.5 });
+      rows.push({ backend, first: first.seconds, again: again.seconds });
+    }
+    return rows;
+  });
+}

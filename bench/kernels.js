@@ -3,7 +3,7 @@ import { cpuCauchySums } from "../src/cpu/cauchy-sum.ts";
 import { Cpu } from "../src/cpu/cpu.ts";
 import { Buffers } from "../src/gpu/buffers.ts";
 import { describeVariant, gpuCauchySums, variantFor } from "../src/gpu/cauchy-sum.ts";
-import { encodeDispatches, Gpu } from "../src/gpu/gpu.ts";
+import { Gpu } from "../src/gpu/gpu.ts";
 import { discretize } from "../src/maps/nystrom/contour.ts";
 import { Monitor } from "../src/monitor.ts";
 import { checkScene } from "../src/scene/check.ts";
@@ -19,17 +19,25 @@ const OTHER_VARIANTS = [
 
 async function plainKernel(gpu, points, charges) {
   const count = points.length / 2;
-  const pipeline = await gpu.pipeline("plain", plainSource, { count });
+  const bindings = ["positions", "charges", "sums"].map((name, binding) => ({
+    name,
+    binding,
+    type: name === "sums" ? "storage" : "read-only-storage",
+  }));
+  const kernel = await gpu.kernel(
+    { label: "plain", sources: [plainSource], bindings, placeholders: ["count"] },
+    { count },
+  );
   const buffers = new Buffers(gpu);
-  const [sums, readBack] = [buffers.storage("sums", 16 * count), buffers.readable("read back", 16 * count)];
-  const inputs = [points, charges].map((values) => buffers.storage("input", Float32Array.from(values)));
-  const bindings = gpu.bind(pipeline, [...inputs, sums]);
+  const sums = buffers.storage("sums", 16 * count);
+  const bound = kernel.bind({
+    positions: buffers.storage("positions", Float32Array.from(points)),
+    charges: buffers.storage("charges", Float32Array.from(charges)),
+    sums,
+  });
   return () => {
-    const encoder = gpu.device.createCommandEncoder();
-    encodeDispatches(encoder, [{ pipeline, bindings, workgroups: count / 64 }]);
-    encoder.copyBufferToBuffer(sums, 0, readBack, 0, 16 * count);
-    gpu.device.queue.submit([encoder.finish()]);
-    return gpu.read(readBack, (values) => values.slice());
+    gpu.queue.submit([{ ...bound, workgroups: count / 64 }]);
+    return buffers.read([{ buffer: sums }], ([words]) => words.slice());
   };
 }
 

@@ -9,15 +9,18 @@ import * as solves from "./solves.js";
 import { demo } from "./suites/demo.js";
 import { dense } from "./suites/dense.js";
 import { field } from "./suites/field.js";
+import { device, gpu } from "./suites/gpu.js";
+import { motion } from "./suites/motion.js";
 import { nodes } from "./suites/nodes.js";
 import { peer } from "./suites/peer.js";
-import { placement } from "./suites/placement.js";
+import { placement, steps, trips } from "./suites/placement.js";
 import { million, scale } from "./suites/scale.js";
 import { sweep } from "./suites/sweep.js";
+import { tension } from "./suites/tension.js";
 import { warm } from "./suites/warm.js";
 
-const USUAL = { dense, nodes, sweep, scale, warm, field, placement, demo };
-const SUITES = { ...USUAL, million, peer };
+const USUAL = { dense, nodes, sweep, gpu, device, scale, warm, field, placement, steps, motion, demo };
+const SUITES = { ...USUAL, million, tension, trips, peer };
 
 program
   .name("npm run bench --")

@@ -5,7 +5,7 @@ const require = createRequire(import.meta.url);
 const bundleOf = (name, file) => join(dirname(require.resolve(name)), "..", "dist", file);
 
 /** In the page: lines through points { x, y, series }, with a legend. */
-function draw({ points, x, y, logY }) {
+function draw({ points, x, y, logY, ticks, fromZero = true }) {
   const { Plot } = window;
   const channels = { x: "x", y: "y", stroke: "series" };
   const names = [...new Set(points.map(({ series }) => series))];
@@ -17,10 +17,16 @@ function draw({ points, x, y, logY }) {
     marginTop: 32,
     marginBottom: 44,
     style: { background: "white", color: "black", fontSize: "12px" },
-    x: { type: "log", label: x, ticks: [...new Set(points.map((point) => point.x))], tickFormat: ",d", grid: true },
+    x: {
+      type: "log",
+      label: x,
+      ticks: ticks ?? [...new Set(points.map((point) => point.x))],
+      tickFormat: ticks ? "~g" : ",d",
+      grid: true,
+    },
     y: logY
       ? { type: "log", label: y, grid: true, nice: true, ticks: 5, tickFormat: "~g" }
-      : { label: y, grid: true, zero: true },
+      : { label: y, grid: true, zero: fromZero },
     marks: [
       Plot.line(points, channels),
       Plot.dot(points, { ...channels, fill: "series", r: 2.5 }),

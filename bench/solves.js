@@ -84,16 +84,18 @@ export function timeWarmStarts(heleshaw, source, tolerance, count) {
   });
 }
 
-/** Places the bubbles of each of `sources`, side by side with a forward solve of the circles that give the first. */
+/** Places the bubbles of each of `sources`, side by side with forward solves of the circles that give them. */
 export function timePlacements(heleshaw, sources, tolerance) {
   return withEngine(heleshaw, async (engine) => {
-    const scenes = sources.map((source) => sceneOf(heleshaw, source));
-    const circles = (await engine.solve(scenes[0], { tolerance })).circleScene();
-    const jobs = [circles, ...scenes].map((scene) => () => engine.solve(scene, { tolerance }));
-    const [forward, ...placed] = await timeTogether(jobs, { fewest: 9 });
-    return {
-      forward: forward.seconds,
-      placed: placed.map(({ seconds, result }) => ({ seconds, solves: result.diagnostics.solves })),
-    };
+    const jobs = [];
+    for (const scene of sources.map((source) => sceneOf(heleshaw, source))) {
+      const circles = (await engine.solve(scene, { tolerance })).circleScene();
+      jobs.push(...[circles, scene].map((given) => () => engine.solve(given, { tolerance })));
+    }
+    const timed = await timeTogether(jobs, { warmUps: 0, seconds: 5 });
+    return sources.map(({ count }, i) => {
+      const { seconds, result } = timed[2 * i + 1];
+      return { count, forward: timed[2 * i].seconds, seconds, solves: result.diagnostics.solves };
+    });
   });
 }

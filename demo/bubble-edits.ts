@@ -1,5 +1,6 @@
 import type { Bubble, Flow, Point, Scene } from "heleshaw";
 import type { Model } from "./model.js";
+import { clearanceOf } from "./walls.js";
 
 /** A drag's solves aim at this share of a bubble's size, and one within the next is good enough to show. */
 const STEP_TOLERANCE = 0.02;
@@ -14,8 +15,9 @@ export type BubbleScene = Scene & { bubbles: readonly Bubble[] };
 
 /** The scene on show, stated by its bubbles. */
 export function bubbleScene({ state, flow }: Model): BubbleScene {
-  const { geometry, speed, bubbles } = flow as Flow;
-  return { geometry, speed, bubbles: (state.scene.speed ?? 2) === speed ? (state.scene.bubbles ?? bubbles) : bubbles };
+  const { geometry, speed, walls, direction } = flow as Flow;
+  const stated = (state.scene.speed ?? 2) === speed ? state.scene.bubbles : undefined;
+  return { geometry, speed, walls, direction, bubbles: stated ?? (flow as Flow).bubbles };
 }
 
 function distance(a: Point, b: Point): number {
@@ -91,21 +93,19 @@ export class BubbleEdit {
   /** Takes the bubble out and puts it back beyond the obstacle, if there is fluid for it there. */
   async #jump(wanted: Bubble): Promise<boolean> {
     const { engine, flow } = this.#model;
-    if ((await engine.sample(flow as Flow, { points: wanted.centroid, backend: "cpu" })).bubble[0] !== -1) return false;
+    if ((await engine.sample(flow as Flow, { points: wanted.centroid })).bubble[0] !== -1) return false;
     const without = { ...this.#scene, bubbles: this.#scene.bubbles.toSpliced(this.#bubble, 1) };
-    const start = await engine.solve(without, { start: flow, steps: 2, tolerance: STEP_TOLERANCE, backend: "cpu" });
+    const start = await engine.solve(without, { start: flow, steps: 2, tolerance: STEP_TOLERANCE });
     return (await this.#try(wanted, start, 2 * EXTRA_SOLVES)) === undefined;
   }
 
   /** Shows the scene with the bubble changed, or returns what is in the way. */
   async #try(bubble: Bubble, start: Flow, steps: number): Promise<string | undefined> {
-    const { geometry, bubbles } = this.#scene;
-    const y = bubble.centroid[1];
-    if (geometry === "channel" ? Math.abs(y) >= 1 : geometry === "half-plane" && y <= 0)
-      return "that is beyond the wall";
+    const { bubbles } = this.#scene;
+    if (clearanceOf(start, bubble.centroid) <= 0) return "that is beyond the wall";
     const scene = { ...this.#scene, bubbles: bubbles.with(this.#bubble, bubble) };
     const solve = (from: Flow, steps: number) =>
-      this.#model.engine.solve(scene, { start: from, steps, tolerance: STEP_TOLERANCE, backend: "cpu" });
+      this.#model.engine.solve(scene, { start: from, steps, tolerance: STEP_TOLERANCE });
     let flow = await solve(start, steps);
     if (flow.diagnostics.errorEstimate > SHOWN_ERROR) flow = await solve(flow, EXTRA_SOLVES);
     const { errorEstimate, obstacle } = flow.diagnostics;
@@ -131,7 +131,7 @@ export async function addBubble(model: Model, place: Point, usualSize: number, i
   const radiusOf = ({ area }: Bubble) => Math.sqrt(area / Math.PI);
   const radius = near[0] ? radiusOf(near[0]) : usualSize;
   function roomAt([x, y]: Point): number {
-    const walls = { "free-space": Infinity, "half-plane": y, channel: 1 - Math.abs(y) }[scene.geometry];
+    const walls = clearanceOf(model.flow as Flow, [x, y]);
     return Math.min(1.3 * radius, walls, ...near.map((other) => distance(other.centroid, [x, y]) - radiusOf(other)));
   }
   const spiral = Array.from({ length: isExact ? 1 : SEARCH_POINTS }, (_, k): Point => {

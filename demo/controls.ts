@@ -1,6 +1,7 @@
-import { type Flow, type Geometry, preset, presets } from "heleshaw";
+import { type Flow, type Geometry, type MotionState, preset, presets } from "heleshaw";
 import type { Appearance, Viewer } from "heleshaw/view";
 import { element, on, setText } from "./dom.js";
+import { isMoving } from "./mode.js";
 import type { Model } from "./model.js";
 import type { Recipe } from "./sources.js";
 
@@ -23,8 +24,9 @@ export function syncControls({ state, flow }: Model): void {
   if (!element("count-slider").matches(":active")) element("count-slider").value = String(Math.log10(count));
 }
 
-export function showReadout({ areas, diagnostics }: Flow, solutions: number): void {
-  const { seconds, iterations, errorEstimate, method, backend, adapter } = diagnostics;
+export function showReadout({ areas, diagnostics }: Flow | MotionState): void {
+  const { seconds, iterations, errorEstimate, backend, adapter } = diagnostics;
+  const method = "method" in diagnostics ? diagnostics.method : "multipole";
   setText("bubbles", areas.length.toLocaleString("en"));
   setText(
     "seconds",
@@ -32,7 +34,6 @@ export function showReadout({ areas, diagnostics }: Flow, solutions: number): vo
   );
   setText("iterations", String(iterations));
   setText("error", errorEstimate.toExponential(0));
-  setText("solutions", solutions.toLocaleString("en"));
   setText(
     "adapter",
     `${method === "nystrom" ? "Nyström" : "Multipole"} on ${backend === "gpu" ? "WebGPU" : "the CPU"}: ${adapter}`,
@@ -82,7 +83,7 @@ export function addSceneControls(model: Model): void {
   for (const id of ["method", "backend"]) {
     on(id, "change", () => {
       model.solver = { ...model.solver, [id]: element(id).value };
-      model.polish();
+      if (!isMoving()) model.polish();
     });
   }
 }

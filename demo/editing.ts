@@ -2,6 +2,7 @@ import type { Point } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
 import { addBubble, BubbleEdit, deleteBubble } from "./bubble-edits.js";
 import { element, on, say, sayError, setText } from "./dom.js";
+import { isMoving } from "./mode.js";
 import type { Model } from "./model.js";
 
 const TOUCH_SLACK = 8;
@@ -57,21 +58,26 @@ export class Editing {
 
   /** −1, or a number past the last bubble, picks none. */
   pick(bubble: number): void {
-    const { flow, history } = this.#model;
+    if (isMoving()) return;
+    const { flow } = this.#model;
     this.#picked = flow && bubble < flow.areas.length ? bubble : -1;
     this.#viewer.set({ highlight: this.#picked });
     for (const id of ["delete", "smaller", "larger"]) element(id).disabled = this.#picked < 0;
-    element("undo").disabled = !history.peek(-1);
-    element("redo").disabled = !history.peek(1);
     const figures = flow &&
       this.#picked >= 0 && [flow.centroids[2 * bubble], flow.centroids[2 * bubble + 1], flow.areas[bubble]];
     const [x, y, area] = figures ? figures.map((value) => Number(value.toPrecision(6))) : [];
     setText("picked", figures ? `bubble ${bubble} at (${x}, ${y}), area ${area}` : "none");
   }
 
+  showHistory(): void {
+    const { history } = this.#model;
+    element("undo").disabled = !history.peek(-1);
+    element("redo").disabled = !history.peek(1);
+  }
+
   /** Runs `work` after the edits before it. */
   enqueue(work: () => Promise<unknown>): void {
-    if (!this.#model.flow || this.#waiting >= MOST_WAITING) return;
+    if (!this.#model.flow || this.#model.isSketching || isMoving() || this.#waiting >= MOST_WAITING) return;
     this.#waiting++;
     this.#queue = this.#queue
       .then(work)
@@ -85,7 +91,7 @@ export class Editing {
   }
 
   #press(canvas: HTMLCanvasElement, press: PointerEvent): void {
-    if (press.button !== 0 || !press.isPrimary) return;
+    if (press.button !== 0 || !press.isPrimary || this.#model.isSketching || isMoving()) return;
     const bubble = this.#viewer.bubbleAt(press, press.pointerType === "touch" ? TOUCH_SLACK : 2);
     this.pick(bubble);
     if (bubble < 0) return;
@@ -123,7 +129,7 @@ export class Editing {
   }
 
   #key(event: KeyboardEvent): void {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isMoving()) return;
     const count = this.#model.flow?.areas.length ?? 0;
     const always: Record<string, () => void> = {
       n: () => this.pick((this.#picked + 1) % count),

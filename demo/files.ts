@@ -1,11 +1,11 @@
-import { type Flow, readScene, toCsv, toSvg } from "heleshaw";
+import { type Flow, type MotionState, toCsv, toSvg } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
-import { element, on, say, sayError } from "./dom.js";
+import { element, on, say } from "./dom.js";
 import { toHash } from "./links.js";
+import { isMoving } from "./mode.js";
 import type { Model } from "./model.js";
+import type { Player } from "./player.js";
 
-/** A page holds less than the command line does. */
-const MOST_FILE_BYTES = 100e6;
 const KEEP_DOWNLOAD_MS = 60_000;
 
 function download(name: string, contents: Blob | string): void {
@@ -24,44 +24,21 @@ export function copyText(text: string): Promise<boolean> {
   );
 }
 
-/** Opening, dropping, saving and linking. */
-export function addFileControls(model: Model, viewer: Viewer): void {
-  async function open(file: File | undefined): Promise<void> {
-    if (!file) return;
-    if (file.size > MOST_FILE_BYTES)
-      throw new RangeError(`${file.name} is over ${MOST_FILE_BYTES / 1e6} MB. Solve it with the command line.`);
-    const bytes = await file.arrayBuffer();
-    let scene: ReturnType<typeof readScene>;
-    try {
-      scene = readScene(bytes);
-    } catch (error) {
-      // A table has no geometry of its own, and takes the one on show.
-      if ((error as { item?: string }).item !== "geometry" || file.name.endsWith(".json")) throw error;
-      scene = readScene(bytes, { geometry: model.state.scene.geometry });
-    }
-    await model.open({ scene });
-  }
-
-  const input = element("file");
-  on("open", "click", () => input.click());
-  on("file", "change", () => open(input.files?.[0]).finally(() => Object.assign(input, { value: "" })));
-  addEventListener("dragover", (event) => event.preventDefault());
-  addEventListener("drop", (event) => {
-    event.preventDefault();
-    open(event.dataTransfer?.files[0]).catch(sayError);
-  });
-
-  on("save-scene", "click", () => download("scene.json", `${JSON.stringify(model.state.scene)}\n`));
-  on("save-csv", "click", () => download("bubbles.csv", toCsv(model.flow as Flow)));
+/** Saving and linking. */
+export function addFileControls(model: Model, player: Player, viewer: Viewer): void {
+  const shown = () => (isMoving() ? player.state : model.flow) as Flow | MotionState;
+  const source = (): Model["state"] => (isMoving() ? { scene: (player.state as MotionState).scene() } : model.state);
+  on("save-scene", "click", () => download("scene.json", `${JSON.stringify(source().scene)}\n`));
+  on("save-csv", "click", () => download("bubbles.csv", toCsv(shown())));
   on("save-png", "click", async () => download("flow.png", await viewer.snapshot()));
   on("save-svg", "click", async () => {
-    const [flow, { window }] = [model.flow as Flow, viewer];
+    const [flow, { window }] = [shown(), viewer];
     const frame = element("frame").value as "fixed" | "moving";
     const streamlines = element("streamlines").checked ? await model.engine.streamlines(flow, { window, frame }) : [];
     download("flow.svg", toSvg(flow, { window, streamlines }));
   });
   on("link", "click", async () => {
-    const { scene, recipe } = model.state;
+    const { scene, recipe } = source();
     history.replaceState(null, "", await toHash(recipe ? { recipe } : { scene }));
     say(
       (await copyText(location.href))

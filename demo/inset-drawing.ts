@@ -1,4 +1,5 @@
 import type { Flow, Point, Scene } from "heleshaw";
+import { wallLevelsOf } from "./walls.js";
 
 const COLORS = { fluid: "#2a788e", bubble: "#e6f1fa", picked: "#ffc24d", wall: "#9dadc2" };
 /** Half the canvas, in units of the unit circle. */
@@ -22,6 +23,11 @@ function fillDisks(
 ): void {
   context.fillStyle = color;
   for (const { center, radius } of disks) {
+    // A square is many times quicker, and looks the same within a pixel.
+    if (radius < least && disks.length > 1) {
+      context.fillRect(center[0] - least, center[1] - least, 2 * least, 2 * least);
+      continue;
+    }
     context.beginPath();
     context.arc(center[0], center[1], Math.max(least, radius), 0, 2 * Math.PI);
     context.fill();
@@ -50,22 +56,28 @@ export function drawCircles(canvas: HTMLCanvasElement, { circles = [], alpha }: 
 export function drawSlits(canvas: HTMLCanvasElement, flow: Flow, plane: "w" | "tau", picked: number): void {
   const ends = flow.slits(plane);
   const factor = plane === "w" ? 1 : 1 - flow.speed;
-  const walls = { "free-space": [], "half-plane": [0], channel: [-factor, factor] }[flow.geometry];
+  const walls = wallLevelsOf(flow).map((level) => factor * level);
   const [x, y] = [[ends[0] ?? 0], [ends[1] ?? 1, ...walls]].map((others, axis) => {
-    const values = [...ends.filter((_, i) => i % 2 === axis), ...others];
-    return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+    let [least, most] = [Math.min(...others), Math.max(...others)];
+    for (let i = axis; i < ends.length; i += 2) {
+      least = Math.min(least, ends[i]);
+      most = Math.max(most, ends[i]);
+    }
+    return [least, most];
   });
   const reach = 0.56 * Math.max(x[1] - x[0], y[1] - y[0]) || 1;
   const middle = (x[0] + x[1]) / 2;
   const { context, pixel } = begin(canvas, [middle, (y[0] + y[1]) / 2], reach);
   function stroke(color: string, width: number, segments: ArrayLike<number>): void {
-    context.beginPath();
+    // Every slit lies along an axis, and rectangles are far quicker than one long path.
+    const half = (width * pixel) / 2;
+    context.fillStyle = color;
     for (let i = 0; i < segments.length; i += 4) {
-      context.moveTo(segments[i], segments[i + 1]);
-      context.lineTo(segments[i + 2], segments[i + 3]);
+      const [dx, dy] = [Math.abs(segments[i + 2] - segments[i]), Math.abs(segments[i + 3] - segments[i + 1])];
+      const [left, bottom] = [Math.min(segments[i], segments[i + 2]), Math.min(segments[i + 1], segments[i + 3])];
+      if (dx > dy) context.fillRect(left, bottom - half, dx, 2 * half);
+      else context.fillRect(left - half, bottom, 2 * half, dy);
     }
-    Object.assign(context, { strokeStyle: color, lineWidth: width * pixel });
-    context.stroke();
   }
   stroke(
     COLORS.wall,

@@ -7,12 +7,10 @@ import type { Model } from "./model.js";
 const ALPHA = -1;
 const GRAB_PIXELS = 10;
 const KEY_STEP = 0.02;
-const DRAG_TOLERANCE = 1e-3;
 /** A circle keeps this share of its radius clear of the others. */
 const CLEARANCE = 0.01;
-/** With more bubbles the inset waits for a pause, and with more than the next it would hold up the page. */
+/** With more bubbles the inset waits for a pause. */
 const LIVE_UP_TO = 200;
-const MOST_BUBBLES = 20_000;
 const PAUSE_MS = 300;
 const NOTES = {
   zeta: "The plane ζ. Drag a circle or α.",
@@ -86,7 +84,6 @@ export class Inset {
     this.#scene = undefined;
     if (plane === "none" || !flow) return;
     try {
-      if (flow.areas.length > MOST_BUBBLES) throw new RangeError(`The inset shows up to ${MOST_BUBBLES} bubbles.`);
       if (plane === "zeta") {
         this.#scene = flow.circleScene();
         drawCircles(this.#canvas, this.#scene, this.#editing.picked - this.#firstCircle);
@@ -103,15 +100,6 @@ export class Inset {
   #pointOf({ clientX, clientY }: PointerEvent): Point {
     const { left, top, width } = this.#canvas.getBoundingClientRect();
     return [ZETA_REACH * ((2 * (clientX - left)) / width - 1), ZETA_REACH * (1 - (2 * (clientY - top)) / width)];
-  }
-
-  async #show(scene: Scene): Promise<void> {
-    const model = this.#model;
-    model.interrupt();
-    model.show(
-      { scene },
-      await model.engine.solve(scene, { start: model.flow, tolerance: DRAG_TOLERANCE, backend: "cpu" }),
-    );
   }
 
   #press(press: PointerEvent): void {
@@ -148,7 +136,7 @@ export class Inset {
           if (!goal) continue;
           const next = moved(shown, item, goal);
           goal = undefined;
-          await this.#show(next);
+          await this.#model.preview(next);
           shown = next;
         }
       } finally {
@@ -166,8 +154,7 @@ export class Inset {
       const item = Math.max(ALPHA, this.#editing.picked - this.#firstCircle);
       if (item === ALPHA && !scene.alpha) return;
       const [[x, y], [dx, dy]] = [placeOf(scene, item), ARROWS[event.key]];
-      await this.#show(moved(scene, item, [x + KEY_STEP * dx, y + KEY_STEP * dy]));
-      this.#model.commit();
+      await this.#model.edit(moved(scene, item, [x + KEY_STEP * dx, y + KEY_STEP * dy]));
     });
   }
 }

@@ -11,7 +11,7 @@ export class InputError extends Error {
 }
 
 export type SolveFailure =
-  "no-adapter" | "no-layout" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
+  "no-adapter" | "no-layout" | "pinch-off" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
 
 /** The input is valid but could not be solved. */
 export class SolveError extends Error {
@@ -33,6 +33,19 @@ export class LayoutError extends SolveError {
   constructor(bubbles: readonly number[], message: string) {
     super("no-layout", message);
     this.bubbles = bubbles;
+  }
+}
+
+/** A bubble with surface tension cannot be followed further: it pinches off, or needs more nodes than the limit. */
+export class ShapeError extends SolveError {
+  override readonly name = "ShapeError";
+  readonly bubble: number;
+  readonly time: number;
+
+  constructor(reason: "pinch-off" | "limit", bubble: number, time: number, message: string) {
+    super(reason, message);
+    this.bubble = bubble;
+    this.time = time;
   }
 }
 

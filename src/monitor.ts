@@ -44,11 +44,32 @@ export class Monitor {
     for (const signal of this.#signals) signal?.throwIfAborted();
   }
 
+  /** Settles as `promise` does, unless the solve is cancelled first. */
+  async unlessCancelled<Result>(promise: Promise<Result>): Promise<Result> {
+    let stop = () => {};
+    const cancelled = new Promise<never>((_, reject) => {
+      stop = () => reject(this.#signals.find((signal) => signal?.aborted)?.reason);
+    });
+    for (const signal of this.#signals) signal?.aborted ? stop() : signal?.addEventListener("abort", stop);
+    try {
+      return await Promise.race([promise, cancelled]);
+    } finally {
+      for (const signal of this.#signals) signal?.removeEventListener("abort", stop);
+    }
+  }
+
   /** Records one iteration. Progress is the share of the wanted digits that it has reached. */
   iterate(error: number, tolerance: number): Promise<void> {
     this.iterations++;
     const share = Math.min(0.99, Math.log(error) / Math.log(this.goal ?? tolerance));
     if (share > this.#fraction) this.#fraction = share;
+    this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
+    return this.checkpoint();
+  }
+
+  /** Records how far the whole call has come. */
+  reach(fraction: number): Promise<void> {
+    this.#fraction = Math.max(this.#fraction, Math.min(0.999, fraction));
     this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
     return this.checkpoint();
   }

@@ -1,9 +1,10 @@
 // Headless Chrome on pages that Vite serves from the source, for the tests and the benchmark.
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import packagedChromium from "@sparticuz/chromium";
 import puppeteer from "puppeteer";
 import { createServer } from "vite";
+import GPU_DEVICE_FILES from "../src/gpu/device-files.json" with { type: "json" };
+import { findChrome } from "./find-chrome.js";
 import { ISOLATION_HEADERS, sourceAliases } from "./pages.js";
 
 const QUIET = [
@@ -37,17 +38,10 @@ const ADAPTER_FLAGS = {
 /** Asking for hardware can hang where there is none. */
 const HARDWARE_PATIENCE_MS = 15_000;
 
-/** CHROME_PATH if set; on x64 Linux the Chromium inside an npm package; elsewhere the installed Chrome. */
-async function browserChoice() {
-  if (process.env.CHROME_PATH) return { executablePath: process.env.CHROME_PATH };
-  if (process.platform !== "linux" || process.arch !== "x64") return { channel: "chrome" };
-  return { executablePath: await packagedChromium.executablePath(), headless: "shell" };
-}
-
 /** `adapter` is "software", "hardware" or "none". */
 export async function launchChrome(adapter = "software", extraFlags = []) {
   const args = [...QUIET, ...ADAPTER_FLAGS[adapter], ...extraFlags];
-  return puppeteer.launch({ ...(await browserChoice()), args, protocolTimeout: 3_600_000 });
+  return puppeteer.launch({ ...findChrome(), args, protocolTimeout: 3_600_000 });
 }
 
 async function hasHardwareAdapter(browser, url) {
@@ -63,7 +57,7 @@ async function hasHardwareAdapter(browser, url) {
 
 /** Chrome on a hardware GPU if the page at `url` gets one, and on SwiftShader otherwise. */
 export async function launchFastestChrome(url, extraFlags) {
-  const mayHaveGpu = process.platform !== "linux" || ["/dev/dri", "/dev/nvidia0", "/dev/dxg"].some(existsSync);
+  const mayHaveGpu = process.platform !== "linux" || GPU_DEVICE_FILES.some(existsSync);
   const browser = mayHaveGpu && (await launchChrome("hardware", extraFlags).catch(() => undefined));
   if (browser) {
     const patience = new Promise((resolve) => setTimeout(resolve, HARDWARE_PATIENCE_MS, false).unref());

@@ -58,7 +58,7 @@ export async function untilRest(page, action) {
     const read = (id) => Number(document.getElementById(id).textContent.replaceAll(",", ""));
     return read("solutions") > before && read("error") < 2e-9;
   };
-  await page.waitForFunction(isAtRest, { polling: 50, timeout: 100_000 }, before);
+  await page.waitForFunction(isAtRest, { polling: "mutation", timeout: 100_000 }, before);
 }
 
 /** In a new page: keeps count of the bytes in WebGL's buffers, and of its other objects. */

@@ -1,6 +1,6 @@
 // Draws every configuration of the paper with the command line, and writes docs/gallery.md around the figures.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { presets } from "../dist/index.js";
 
 const SPEEDS = "--speeds 1.2,1.5,2,4,6,8";
@@ -63,6 +63,18 @@ const sections = Object.entries(SECTIONS).map(([heading, figures]) => {
   const commands = figures.map(([name, flags]) => `npx heleshaw figure ${flags} --out ${name}.svg`);
   return [`## ${heading}`, images.join("\n"), ["```sh", ...commands, "```"].join("\n")].join("\n\n");
 });
+// The figure of docs/scenes.md, from the table and the command that stand there.
+const [, input, command] = /## From an image.*?```csv\n(.*?)```.*?heleshaw (.*?)\n/s.exec(
+  readFileSync("docs/scenes.md", "utf8"),
+);
+execFileSync(process.execPath, ["../dist/cli.js", ...command.replace("Results.csv", "-").split(" ")], {
+  cwd: "docs",
+  input,
+});
+// Likewise those of docs/motion.md.
+for (const [, line] of readFileSync("docs/motion.md", "utf8").matchAll(/npx heleshaw (.*--out \w+\.svg)\n/g))
+  execFileSync(process.execPath, ["../dist/cli.js", ...line.split(" ")], { cwd: "docs" });
+
 const introduction = `# Gallery
 
 Every configuration of the paper, in its order, with the command that draws it. Streamlines are those of the frame that

@@ -1,26 +1,25 @@
 // The second half of a product: each disk's local series L, and from it K a = conj L.
 
-import { add, conjugate, laneSum, squaredModulus, times } from "../complex";
-import { clear, crudePower2 } from "../scalars";
-import { gather } from "./gather";
-import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
-import { addComposition, setDownward } from "./mobius";
+import { add, conjugate, laneSum, squaredModulus, times } from "../numerics/complex";
+import { clear, crudePower2 } from "../numerics/scalars";
 import {
   addressOf,
   Ball,
   endOf,
   isDisk,
   leftOf,
-  linkAt,
   logAllowedOn,
   MOST_CLUSTER_TERMS,
-  Plan,
-  report,
   rightOf,
   seriesIn,
-  taskRoot,
+  TOP,
   term,
-} from "./plan";
+} from "./ball";
+import { gather } from "./gather";
+import { gatherFar } from "./lattice";
+import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
+import { addComposition, setDownward } from "./mobius";
+import { linkAt, Plan, reportOf, taskRoot } from "./plan";
 import { needsComposition, shiftDownward } from "./shifts";
 
 // The arguments of the task under way.
@@ -34,17 +33,17 @@ let logAllowed: f32 = 0;
 let innerProduct: f64 = 0;
 
 function capacityOf(ball: Ball): i32 {
-  return isDisk(ball) ? ball.order + 1 : MOST_CLUSTER_TERMS;
+  return isDisk(ball) ? ball.basis.order + 1 : MOST_CLUSTER_TERMS;
 }
 
 function finishDisk(disk: Ball, count: i32): void {
   const from = seriesIn(input, disk);
   const to = seriesIn(output, disk);
-  clear(term(diskLocal, count), term(diskLocal, disk.order + 1));
+  clear(term(diskLocal, count), term(diskLocal, disk.basis.order + 1));
   v128.store(from, v128.load(diskLocal));
   let sum = f64x2.splat(0);
   let weight = f64x2.splat(0);
-  for (let k = 1; k <= disk.order; k++) {
+  for (let k = 1; k <= disk.basis.order; k++) {
     const value = add(times(conjugate(v128.load(term(diskLocal, k))), factor), times(v128.load(term(to, k)), kept));
     v128.store(term(to, k), value);
     weight = add(weight, f64x2.splat(1));
@@ -66,7 +65,7 @@ function visitChild(
   const own = isDisk(child) ? diskLocal : shifted;
   let terms = min(count, capacityOf(child));
   if (count > 0 && needsComposition(cluster, child)) {
-    if (child.shifted) terms = capacityOf(child);
+    if (child.basis.shifted) terms = capacityOf(child);
     v128.store(own, v128.load(local));
     clear(term(own, 1), term(own, terms));
     setDownward(cluster, child);
@@ -79,10 +78,11 @@ function visitChild(
 
 /** `local` holds the `inherited` terms that the ball's parent passed down. */
 function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usize): void {
-  const from = changetype<usize>(linkAt(plan, ball.firstLink));
-  const to = changetype<usize>(linkAt(plan, ball.endLink));
+  const from = changetype<usize>(linkAt(plan, ball.links.first));
+  const to = changetype<usize>(linkAt(plan, ball.links.end));
   const logError = logAllowedOn(ball, logAllowed);
-  let count = gather(ball, from, to, local, inherited, capacityOf(ball), logError);
+  const begun = ball.role === TOP ? gatherFar(plan, ball, local, capacityOf(ball), logError) : inherited;
+  let count = gather(ball, from, to, local, begun, capacityOf(ball), logError);
   if (isDisk(ball)) {
     finishDisk(ball, count);
     return;
@@ -98,9 +98,15 @@ function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usiz
   visitChild(plan, ball, right, local, count, rightLocal, rightLocal + CLUSTER_SERIES_BYTES);
 }
 
+@unmanaged
+class DownwardReport {
+  /** Σ k Re(conj vector_k · result_k), the inner product that makes K symmetric. */
+  innerProduct: f64;
+}
+
 /**
  * After the upward pass on `vector`, sets result ← scale·K vector + keep·result on one task's disks. Each disk's L₀
- * goes to slot 0 of `vector`. Reports Σ k Re(conj vector_k · result_k), the inner product that makes K symmetric.
+ * goes to slot 0 of `vector`.
  */
 export function downward(
   task: i32,
@@ -123,5 +129,5 @@ export function downward(
   innerProduct = 0;
   // Each task repeats the few clusters above it, which saves a round of waiting.
   visit(plan, plan.root, isDisk(plan.root) ? diskLocal : localStack, 0, localStack + CLUSTER_SERIES_BYTES);
-  report(plan, task, 0, innerProduct);
+  reportOf<DownwardReport>(plan, task).innerProduct = innerProduct;
 }

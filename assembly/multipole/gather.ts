@@ -1,11 +1,12 @@
 // The local series of one target from a list of links. Each link is cut where its terms stop mattering, given how
 // strong its source is in this very product, so weak sources cost little or nothing.
 
-import { add, conjugate, highs, lows, subtract } from "../complex";
-import { clear } from "../scalars";
+import { add, conjugate, highs, lows, subtract } from "../numerics/complex";
+import { clear } from "../numerics/scalars";
+import { Ball, MIRRORED, SHIFTED, seriesOf, sourceOf, term } from "./ball";
 import { laneSums, QUEUE_BYTES, queue, workSpace } from "./layout";
 import { addComposition, setAcross, valueAtInfinity } from "./mobius";
-import { Ball, LINK_BYTES, Link, MIRRORED, RATE_UNIT, SHIFTED, sourceOf, term } from "./plan";
+import { LINK_BYTES, Link, RATE_UNIT } from "./plan";
 import { translatePair } from "./translate";
 
 @unmanaged
@@ -16,7 +17,7 @@ class Job {
   targetTerms: i32;
 }
 
-const JOB_BYTES: usize = 16;
+const JOB_BYTES: usize = offsetof<Job>();
 const LINKS_PER_BATCH: usize = QUEUE_BYTES / JOB_BYTES;
 
 /** Sets a job's term counts, before any cap, and returns them in lanes 0 and 1. */
@@ -24,7 +25,7 @@ function countTerms(job: Job, logAllowed: f32): v128 {
   const rates = f32x4.convert_i32x4_s(
     i32x4.extend_low_i16x8_u(v128.load32_splat(changetype<usize>(job), offsetof<Job>("rates"))),
   );
-  const bits = f32x4.splat((sourceOf(job.source).logStrength - logAllowed) / RATE_UNIT);
+  const bits = f32x4.splat((seriesOf(job.source).logStrength - logAllowed) / RATE_UNIT);
   // bits/sourceRate, and (bits − sourceRate + targetRate)/targetRate.
   const counts = f32x4.div(f32x4.add(bits, f32x4.sub(rates, v128.shuffle<f32>(rates, rates, 0, 0, 0, 0))), rates);
   v128.store64_lane(changetype<usize>(job), i32x4.trunc_sat_f32x4_s(counts), 0, offsetof<Job>("sourceTerms"));
@@ -33,12 +34,13 @@ function countTerms(job: Job, logAllowed: f32): v128 {
 
 function addShifted(target: Ball, job: Job, local: usize, capacity: i32): void {
   const source = sourceOf(job.source);
-  const terms = min(source.terms, job.sourceTerms);
+  const series = seriesOf(job.source);
+  const terms = min(series.terms, job.sourceTerms);
   const mirrored = (job.source & MIRRORED) !== 0;
   setAcross(job.source, target);
-  addComposition(source.series, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
-  // Each disk's part of the map vanishes at infinity, as a cluster's series does.
-  const atInfinity = valueAtInfinity(source, source.series, terms);
+  addComposition(series.at, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
+  // Each disk's part of the sum vanishes at infinity, as a cluster's series does.
+  const atInfinity = valueAtInfinity(source, series.at, terms);
   v128.store(local, subtract(v128.load(local), mirrored ? conjugate(atInfinity) : atInfinity));
 }
 
@@ -67,7 +69,7 @@ export function gather(
       const job = changetype<Job>(queueEnd);
       job.source = link.source;
       job.rates = load<u32>(at, offsetof<Link>("sourceRate"));
-      const bits = sourceOf(link.source).logStrength - logAllowed;
+      const bits = seriesOf(link.source).logStrength - logAllowed;
       queueEnd += usize(bits > f32(i32(link.sourceRate)) * RATE_UNIT) * JOB_BYTES;
     }
     if (queueEnd === first) continue;
@@ -92,15 +94,15 @@ export function gather(
       const paired = at + JOB_BYTES < queueEnd && !(next.source & SHIFTED);
       const partner = paired ? next : job;
       const sourceTerms = max(
-        min(job.sourceTerms, sourceOf(job.source).terms),
-        min(partner.sourceTerms, sourceOf(partner.source).terms),
+        min(job.sourceTerms, seriesOf(job.source).terms),
+        min(partner.sourceTerms, seriesOf(partner.source).terms),
       );
       const targetTerms = min(capacity, max(job.targetTerms, partner.targetTerms));
       translatePair(
         target,
         job.source,
         partner.source,
-        paired ? sourceOf(next.source).terms : 0,
+        paired ? seriesOf(next.source).terms : 0,
         sourceTerms,
         targetTerms,
       );

@@ -1,7 +1,8 @@
 // Where each series and each thread's working space lies.
 
-import { roughLog2 } from "../scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MOST_CLUSTER_TERMS, Plan } from "./plan";
+import { roughLog2 } from "../numerics/scalars";
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MOST_CLUSTER_TERMS } from "./ball";
+import { Plan } from "./plan";
 
 /** The tree's peeled levels, and the halvings of more disks than memory holds. */
 const MOST_DEPTH: usize = 64;
@@ -39,11 +40,11 @@ export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
-    disk.start = u32(slots);
-    store<u32>(starts + 4 * disk.disk, disk.start);
-    store<u32>(orders + 4 * disk.disk, disk.order);
-    slots += disk.order + 1;
-    plan.mostOrder = max(plan.mostOrder, disk.order);
+    disk.leaf.start = u32(slots);
+    store<u32>(starts + 4 * disk.leaf.index, disk.leaf.start);
+    store<u32>(orders + 4 * disk.leaf.index, disk.basis.order);
+    slots += disk.basis.order + 1;
+    plan.mostOrder = max(plan.mostOrder, disk.basis.order);
   }
   return slots;
 }
@@ -55,12 +56,12 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const cluster = ballAt(at);
     cluster.changed = false;
-    cluster.retuned = false;
+    cluster.basis.retuned = false;
     if (isDisk(cluster)) continue;
-    const bits = roughLog2(cluster.size / allowed) - logAllowedOn(cluster, 0);
-    cluster.order = max(2, min(MOST_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.logDecay)) + 1));
-    cluster.series = from + usize(bytes);
-    bytes += 16 * (cluster.order + 1);
+    const bits = roughLog2(cluster.basis.size / allowed) - logAllowedOn(cluster, 0);
+    cluster.basis.order = max(2, min(MOST_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.basis.logDecay)) + 1));
+    cluster.series.at = from + usize(bytes);
+    bytes += 16 * (cluster.basis.order + 1);
   }
   return bytes;
 }
@@ -73,4 +74,8 @@ export function scratchBytesOf(plan: Plan): usize {
 /** `scratch` must hold zeros. */
 export function setScratch(plan: Plan, scratch: usize): void {
   plan.scratch = scratch;
+}
+
+export function copyFoci(disks: usize, count: i32, foci: usize): void {
+  for (let j = 0; j < count; j++) v128.store(foci + 16 * j, ballAt(load<usize>(disks + 4 * j)).basis.focus);
 }

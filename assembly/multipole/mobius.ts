@@ -4,10 +4,20 @@
 //
 // This general form allows foci. It costs several times as much as the plain shifts, which need none.
 
-import { add, complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../complex";
-import { clear } from "../scalars";
+import {
+  add,
+  complex,
+  conjugate,
+  divide,
+  modulus,
+  multiply,
+  squaredModulus,
+  subtract,
+  times,
+} from "../numerics/complex";
+import { clear } from "../numerics/scalars";
+import { Ball, MIRRORED, sourceOf, term } from "./ball";
 import { centerOf } from "./links";
-import { Ball, MIRRORED, sourceOf, term } from "./plan";
 
 export let base: v128 = f64x2(0, 0);
 export let slope: v128 = f64x2(0, 0);
@@ -22,7 +32,7 @@ function setInverseVariable(focus: v128, n0: v128, n1: v128, d0: v128, d1: v128,
 }
 
 export function focusOf(flagged: usize): v128 {
-  const focus = sourceOf(flagged).focus;
+  const focus = sourceOf(flagged).basis.focus;
   return flagged & MIRRORED ? conjugate(focus) : focus;
 }
 
@@ -31,10 +41,10 @@ export function setAcross(flagged: usize, target: Ball): void {
   const unit = 1 / sourceOf(flagged).radius;
   const offset = times(subtract(target.center, centerOf(flagged)), unit);
   const ratio = target.radius * unit;
-  const mirroredFocus = conjugate(target.focus);
-  const n0 = add(offset, times(target.focus, ratio));
+  const mirroredFocus = conjugate(target.basis.focus);
+  const n0 = add(offset, times(target.basis.focus, ratio));
   const n1 = add(multiply(offset, mirroredFocus), complex(ratio, 0));
-  const determinant = -ratio * (1 - squaredModulus(target.focus));
+  const determinant = -ratio * (1 - squaredModulus(target.basis.focus));
   setInverseVariable(focusOf(flagged), n0, n1, complex(1, 0), mirroredFocus, determinant);
 }
 
@@ -43,15 +53,15 @@ export function setUpward(child: Ball, cluster: Ball): void {
   const unit = 1 / cluster.radius;
   const ratio = child.radius * unit;
   const offset = times(subtract(cluster.center, child.center), unit);
-  setInverseVariable(child.focus, complex(1, 0), offset, complex(0, 0), complex(ratio, 0), ratio);
+  setInverseVariable(child.basis.focus, complex(1, 0), offset, complex(0, 0), complex(ratio, 0), ratio);
 }
 
 /** The cluster's v as a function of its child's v. */
 export function setDownward(cluster: Ball, child: Ball): void {
   const unit = 1 / cluster.radius;
-  base = times(add(subtract(child.center, cluster.center), times(child.focus, child.radius)), unit);
-  slope = complex(child.radius * unit * (1 - squaredModulus(child.focus)), 0);
-  bend = conjugate(child.focus);
+  base = times(add(subtract(child.center, cluster.center), times(child.basis.focus, child.radius)), unit);
+  slope = complex(child.radius * unit * (1 - squaredModulus(child.basis.focus)), 0);
+  bend = conjugate(child.basis.focus);
 }
 
 /** The largest |m(v)| for |v| ≤ 1. */
@@ -69,7 +79,7 @@ export function sumSeries(series: usize, terms: i32, x: v128): v128 {
 
 /** A disk's series at u = ∞, which is 0 unless the disk has a focus. */
 export function valueAtInfinity(disk: Ball, series: usize, terms: i32): v128 {
-  return disk.shifted ? sumSeries(series, terms, f64x2.neg(conjugate(disk.focus))) : f64x2.splat(0);
+  return disk.basis.shifted ? sumSeries(series, terms, f64x2.neg(conjugate(disk.basis.focus))) : f64x2.splat(0);
 }
 
 /**

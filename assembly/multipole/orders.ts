@@ -1,40 +1,21 @@
 // Each disk's focus and order. Reflections between two circles gather at their limit points, so a disk's terms fall
 // like ρ^k, ρ being the largest |v| of the limit points that it shares with its neighbours.
 
-import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../complex";
-import { larger, roughLog2 } from "../scalars";
+import { DECAY_SHARE, FAR_AMPLITUDE, LEAST_ORDER, NEIGHBOUR_MARGIN } from "../generated";
+import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../numerics/complex";
+import { larger, roughLog2 } from "../numerics/scalars";
+import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, setDecay, sourceOf, yardstickOf } from "./ball";
 import { centerOf } from "./links";
-import {
-  addressOf,
-  BALL_BYTES,
-  Ball,
-  ballAt,
-  bubbleSize,
-  endOf,
-  isDisk,
-  linkAt,
-  Plan,
-  report,
-  setDecay,
-  sourceOf,
-  taskRoot,
-} from "./plan";
+import { linkAt, Plan, reportOf, taskRoot } from "./plan";
 
-const LEAST_ORDER: f64 = 2;
 /** More than any limit, and within i32. */
 const HUGE_ORDER: f64 = 1e9;
 /** A focus makes translations several times dearer, so it must save this much on an order at least this high. */
 const FOCUS_GAIN: f64 = 2.5;
 const FOCUS_FROM_ORDER: f64 = 64;
 const FOCUS_STEPS: i32 = 60;
-/** About how strongly the sources beyond a disk's own links act on it. */
-const FAR_AMPLITUDE: f64 = 0.25;
-/** A neighbour feels a term's slope as well as its value. */
-const NEIGHBOUR_MARGIN: f64 = 4;
 /** Two disks whose radii add up to less than this share of their distance are hardly coupled. */
 const NEAR_PAIR: f64 = 0.3;
-/** The decay is a little slower than ρ^k at first. */
-const DECAY_SHARE: f64 = 0.9;
 /** A position cannot be more exact than this share of its distance from the origin. */
 const POSITION_ROUNDING: f64 = 32 * f64.EPSILON;
 
@@ -63,8 +44,8 @@ function limitPoint(disk: Ball, flagged: usize): v128 {
   return times(offset, limitRatio(disk.radius, sourceOf(flagged).radius, distance) / distance);
 }
 
-/** The reflection of u = 0, where a channel's Ψ is singular. That of u = ∞ is the centre. */
-function channelEnd(disk: Ball): v128 {
+/** The reflection of u = 0, where a logarithmic background is singular. That of u = ∞ is the centre. */
+function reflectedOrigin(disk: Ball): v128 {
   return times(disk.center, -disk.radius / squaredModulus(disk.center));
 }
 
@@ -83,23 +64,23 @@ function worstVariable(ratio: f64, shift: f64): f64 {
 
 /**
  * Demands enough terms for each cause of them, if their sum counts `weight` times at a place where |1/v| is `reach`.
- * Returns the largest |1/v| at which another bubble feels them.
+ * Returns the largest |1/v| at which another disk feels them.
  */
 function demandForEachCause(plan: Plan, disk: Ball, weight: f64, reach: f64, logTolerance: f64): f64 {
-  const focus = disk.focus;
+  const focus = disk.basis.focus;
   const shift = modulus(focus);
-  let nearest = worstVariable(disk.farRatio, shift);
+  let nearest = worstVariable(disk.leaf.farRatio, shift);
   demand(FAR_AMPLITUDE * weight, nearest, reach, logTolerance);
-  if (disk.shifted) demand(weight, shift, reach, logTolerance);
-  if (plan.isChannel) demand(weight, modulus(variableAt(channelEnd(disk), focus)), reach, logTolerance);
+  if (disk.basis.shifted) demand(weight, shift, reach, logTolerance);
+  if (plan.isLogarithmic) demand(weight, modulus(variableAt(reflectedOrigin(disk), focus)), reach, logTolerance);
 
-  for (let i = disk.firstLink; i < disk.endLink; i++) {
+  for (let i = disk.links.first; i < disk.links.end; i++) {
     const flagged = linkAt(plan, i).source;
     const source = sourceOf(flagged);
     const distance = modulus(subtract(centerOf(flagged), disk.center));
     const centered = limitRatio(disk.radius, source.radius, distance);
-    const rho = disk.shifted ? modulus(variableAt(limitPoint(disk, flagged), focus)) : centered;
-    demand((weight * source.size * source.radius) / (disk.size * distance), rho, reach, logTolerance);
+    const rho = disk.basis.shifted ? modulus(variableAt(limitPoint(disk, flagged), focus)) : centered;
+    demand((weight * source.basis.size * source.radius) / (disk.basis.size * distance), rho, reach, logTolerance);
     // A disk's response lies around its limit point; a cluster's members may be anywhere in its ball.
     nearest = larger(nearest, isDisk(source) ? rho : worstVariable(disk.radius / (distance - source.radius), shift));
     if (!isDisk(source) || source.radius + disk.radius < NEAR_PAIR * distance) continue;
@@ -112,22 +93,22 @@ function demandForEachCause(plan: Plan, disk: Ball, weight: f64, reach: f64, log
   return nearest;
 }
 
-/** A term that a bubble can do without may still matter to a much smaller one. */
+/** A term that a disk can do without may still matter to a much smaller one. */
 function demandForOthers(plan: Plan, disk: Ball, reach: f64, logTolerance: f64): void {
-  const weight = (NEIGHBOUR_MARGIN * disk.size) / plan.smallestSize;
-  if (roughLog2(weight * disk.share) + order * roughLog2(reach) > 0)
+  const weight = (NEIGHBOUR_MARGIN * disk.basis.size) / plan.smallestSize;
+  if (roughLog2(weight * disk.leaf.share) + order * roughLog2(reach) > 0)
     demandForEachCause(plan, disk, weight, reach, logTolerance);
 }
 
 function predictOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
   order = 0;
   ratio = 0.5;
-  const nearest = demandForEachCause(plan, disk, 1 / disk.share, 1, logTolerance);
+  const nearest = demandForEachCause(plan, disk, 1 / disk.leaf.share, 1, logTolerance);
   demandForOthers(plan, disk, nearest, logTolerance);
   if (plan.hasDatum) {
-    // An error in the value there moves every bubble.
+    // An error in the value there reaches every disk.
     const reflected = divide(complex(disk.radius, 0), conjugate(subtract(plan.datum, disk.center)));
-    demandForOthers(plan, disk, modulus(variableAt(reflected, disk.focus)), logTolerance);
+    demandForOthers(plan, disk, modulus(variableAt(reflected, disk.basis.focus)), logTolerance);
   }
   return min(HUGE_ORDER, larger(LEAST_ORDER, ceil(order)));
 }
@@ -141,8 +122,8 @@ function bestFocus(plan: Plan, disk: Ball): v128 {
   let focus = f64x2.splat(0);
   for (let step = 2; step <= FOCUS_STEPS; step++) {
     let farthest = f64x2.neg(focus);
-    if (plan.isChannel) farthest = fartherOf(farthest, variableAt(channelEnd(disk), focus));
-    for (let i = disk.firstLink; i < disk.endLink; i++) {
+    if (plan.isLogarithmic) farthest = fartherOf(farthest, variableAt(reflectedOrigin(disk), focus));
+    for (let i = disk.links.first; i < disk.links.end; i++) {
       farthest = fartherOf(farthest, variableAt(limitPoint(disk, linkAt(plan, i).source), focus));
     }
     const distance = modulus(farthest);
@@ -152,29 +133,37 @@ function bestFocus(plan: Plan, disk: Ball): v128 {
 }
 
 function chooseFocusAndOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
-  disk.focus = f64x2.splat(0);
-  disk.shifted = false;
+  disk.basis.focus = f64x2.splat(0);
+  disk.basis.shifted = false;
   const centered = predictOrder(plan, disk, logTolerance);
   if (centered < FOCUS_FROM_ORDER) return centered;
   const centeredRatio = ratio;
-  disk.focus = bestFocus(plan, disk);
-  disk.shifted = true;
+  disk.basis.focus = bestFocus(plan, disk);
+  disk.basis.shifted = true;
   const shifted = predictOrder(plan, disk, logTolerance);
   if (shifted * FOCUS_GAIN <= centered) return shifted;
-  disk.focus = f64x2.splat(0);
-  disk.shifted = false;
+  disk.basis.focus = f64x2.splat(0);
+  disk.basis.shifted = false;
   ratio = centeredRatio;
   return centered;
 }
 
 function hasChangedSource(plan: Plan, disk: Ball): bool {
-  for (let i = disk.firstLink; i < disk.endLink; i++) if (sourceOf(linkAt(plan, i).source).changed) return true;
+  for (let i = disk.links.first; i < disk.links.end; i++) if (sourceOf(linkAt(plan, i).source).changed) return true;
   return false;
+}
+
+@unmanaged
+class ChooseOrdersReport {
+  /** The largest eigenvalue of any two disks on their own. */
+  coupling: f64;
+  /** The largest error that the rounding of their centres causes. */
+  rounding: f64;
 }
 
 /**
  * Gives each changed disk its focus and order, and likewise a neighbour that needs a higher one now. With `raiseOnly`,
- * every disk keeps its focus. Reports the strongest coupling of two disks, and the largest error that rounding causes.
+ * every disk keeps its focus.
  */
 export function chooseOrders(
   task: i32,
@@ -192,17 +181,19 @@ export function chooseOrders(
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
     if (raiseOnly || !disk.changed) {
-      disk.retuned = (raiseOnly || hasChangedSource(plan, disk)) && predictOrder(plan, disk, logTolerance) > disk.order;
-      if (!disk.retuned) continue;
+      disk.basis.retuned =
+        (raiseOnly || hasChangedSource(plan, disk)) && predictOrder(plan, disk, logTolerance) > disk.basis.order;
+      if (!disk.basis.retuned) continue;
     }
-    disk.order = i32(
+    disk.basis.order = i32(
       raiseOnly ? predictOrder(plan, disk, logTolerance) : chooseFocusAndOrder(plan, disk, logTolerance),
     );
     setDecay(disk, -DECAY_SHARE * roughLog2(larger(ratio, 0.01)));
     const distance = modulus(disk.center);
-    const position = plan.isChannel ? 1 + abs(roughLog2(distance)) : distance + disk.radius;
-    disk.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * bubbleSize(disk))));
+    const position = plan.isLogarithmic ? 1 + abs(roughLog2(distance)) : distance + disk.radius;
+    disk.leaf.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * yardstickOf(disk))));
   }
-  report(plan, task, 0, coupling);
-  report(plan, task, 1, rounding);
+  const report = reportOf<ChooseOrdersReport>(plan, task);
+  report.coupling = coupling;
+  report.rounding = rounding;
 }

@@ -1,10 +1,9 @@
 // How fast each link's two sums converge. With x and y the radii over the distance, and a source whose terms fall like
 // ρ^k, the source's terms count like (ρx/(1 − y))^k and the target's like (y/(1 − ρx))^l.
 
-import { modulus, subtract } from "../complex";
-import { larger, roughLog2, roughPower2, smaller } from "../scalars";
-import { centerOf, leastDistance } from "./links";
-import { largestValue, setAcross } from "./mobius";
+import { SEPARATION_SLACK } from "../generated";
+import { modulus, subtract } from "../numerics/complex";
+import { larger, roughLog2, roughPower2, smaller } from "../numerics/scalars";
 import {
   addressOf,
   BALL_BYTES,
@@ -12,22 +11,16 @@ import {
   ballAt,
   endOf,
   isDisk,
-  LINK_BYTES,
-  Link,
   leftOf,
-  linkAt,
   MIRRORED,
-  Plan,
-  RATE_UNIT,
-  report,
   rightOf,
   SHIFTED,
   sourceOf,
-  taskRoot,
-} from "./plan";
+} from "./ball";
+import { centerOf, leastDistance } from "./links";
+import { largestValue, setAcross } from "./mobius";
+import { LINK_BYTES, Link, linkAt, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
 
-/** After a move, links still serve until clusters are this much nearer than they were planned to be. */
-const SEPARATION_SLACK: f64 = 1.08;
 /** Longer lists are not worth an insertion sort. */
 const MOST_SORTED: u32 = 96;
 
@@ -39,19 +32,21 @@ function quantize(rate: f64): u16 {
 export function rateLink(link: Link, target: Ball): void {
   const flagged = link.source & ~SHIFTED;
   const source = sourceOf(flagged);
-  if (source.shifted || target.shifted) {
+  if (source.basis.shifted || target.basis.shifted) {
     link.source = flagged | SHIFTED;
     setAcross(flagged, target);
     // The source's value at infinity is taken off, and its terms count like the focus's powers.
-    link.sourceRate = quantize(source.logDecay - roughLog2(larger(largestValue(), modulus(source.focus))));
+    link.sourceRate = quantize(source.basis.logDecay - roughLog2(larger(largestValue(), modulus(source.basis.focus))));
     setAcross(addressOf(target) | (flagged & MIRRORED), source);
     link.targetRate = quantize(-roughLog2(largestValue()));
     return;
   }
   const distance = modulus(subtract(target.center, centerOf(flagged)));
   link.source = flagged;
-  link.sourceRate = quantize(source.logDecay + roughLog2((distance - target.radius) / source.radius));
-  link.targetRate = quantize(roughLog2((distance - roughPower2(-source.logDecay) * source.radius) / target.radius));
+  link.sourceRate = quantize(source.basis.logDecay + roughLog2((distance - target.radius) / source.radius));
+  link.targetRate = quantize(
+    roughLog2((distance - roughPower2(-source.basis.logDecay) * source.radius) / target.radius),
+  );
 }
 
 function cost(link: u64): u32 {
@@ -73,22 +68,28 @@ function sortLinks(first: usize, end: usize): void {
 /** Returns whether every link still keeps its distance. */
 function rateLinksOf(plan: Plan, target: Ball): bool {
   let valid = true;
-  for (let i = target.firstLink; i < target.endLink; i++) {
+  for (let i = target.links.first; i < target.links.end; i++) {
     const link = linkAt(plan, i);
     const source = sourceOf(link.source);
-    if (!(target.changed || source.changed || target.retuned || source.retuned)) continue;
+    if (!(target.changed || source.changed || target.basis.retuned || source.basis.retuned)) continue;
     rateLink(link, target);
     if (isDisk(source) && isDisk(target)) continue;
     const least = leastDistance(source, target, plan.separation * SEPARATION_SLACK);
     if (modulus(subtract(target.center, centerOf(link.source))) < least) valid = false;
   }
-  if (target.changed && target.endLink - target.firstLink <= MOST_SORTED) {
-    sortLinks(changetype<usize>(linkAt(plan, target.firstLink)), changetype<usize>(linkAt(plan, target.endLink)));
+  if (target.changed && target.links.end - target.links.first <= MOST_SORTED) {
+    sortLinks(changetype<usize>(linkAt(plan, target.links.first)), changetype<usize>(linkAt(plan, target.links.end)));
   }
   return valid;
 }
 
-/** Rates the links of changed balls, and reports 1 if a move has spoilt any. */
+@unmanaged
+class RateLinksReport {
+  /** 1 if a move has brought linked balls too near. */
+  spoilt: f64;
+}
+
+/** Rates the links of changed balls. */
 export function rateLinks(task: i32, _thread: i32, plan: Plan): void {
   const root = taskRoot(plan, task);
   let valid = true;
@@ -100,5 +101,5 @@ export function rateLinks(task: i32, _thread: i32, plan: Plan): void {
     above = addressOf(root) < addressOf(rightOf(above)) ? leftOf(above) : rightOf(above);
   }
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) if (!rateLinksOf(plan, ballAt(at))) valid = false;
-  report(plan, task, 0, valid ? 0 : 1);
+  reportOf<RateLinksReport>(plan, task).spoilt = valid ? 0 : 1;
 }

@@ -4,10 +4,10 @@
 //
 // Pascal's rule gives both sums by additions.
 
-import { add, complex, highs, lows, productIm, productRe, squaredModulus, subtract, times } from "../complex";
+import { add, complex, highs, lows, productIm, productRe, squaredModulus, subtract, times } from "../numerics/complex";
+import { Ball, leftOf, rightOf, term } from "./ball";
 import { workSpace } from "./layout";
 import { addComposition, setUpward } from "./mobius";
-import { Ball, leftOf, rightOf, term } from "./plan";
 import { scaleTerms } from "./translate";
 
 /** Nearer the cluster's centre than this, powers of t/δ could overflow. */
@@ -16,7 +16,7 @@ const LEAST_OFFSET: f64 = 2e-3;
 /** Whether the child needs the general Möbius form instead of these shifts. */
 export function needsComposition(cluster: Ball, child: Ball): bool {
   const least = LEAST_OFFSET * cluster.radius;
-  return child.shifted || squaredModulus(subtract(child.center, cluster.center)) < least * least;
+  return child.basis.shifted || squaredModulus(subtract(child.center, cluster.center)) < least * least;
 }
 
 /** δ, or a harmless stand-in for a lane that is not used. */
@@ -34,15 +34,15 @@ function ratioScale(cluster: Ball, re: v128, im: v128): v128 {
 
 function addComposed(cluster: Ball, child: Ball, terms: i32): void {
   setUpward(child, cluster);
-  addComposition(child.series, child.terms, false, cluster.series, terms + 1, workSpace);
+  addComposition(child.series.at, child.series.terms, false, cluster.series.at, terms + 1, workSpace);
 }
 
 /** Writes terms 1 … `terms` of the cluster's multipole series. */
 export function shiftUpward(cluster: Ball, terms: i32): void {
   const left = leftOf(cluster);
   const right = rightOf(cluster);
-  const leftTerms = needsComposition(cluster, left) ? 0 : min(terms, left.terms);
-  const rightTerms = needsComposition(cluster, right) ? 0 : min(terms, right.terms);
+  const leftTerms = needsComposition(cluster, left) ? 0 : min(terms, left.series.terms);
+  const rightTerms = needsComposition(cluster, right) ? 0 : min(terms, right.series.terms);
   const count = max(1, max(leftTerms, rightTerms));
   const leftOffset = offsetOf(cluster, left);
   const rightOffset = offsetOf(cluster, right);
@@ -51,9 +51,9 @@ export function shiftUpward(cluster: Ball, terms: i32): void {
   const scale = ratioScale(cluster, deltaRe, deltaIm);
   const noSigns = f64x2.splat(0);
   scaleTerms(
-    left.series,
+    left.series.at,
     leftTerms,
-    right.series,
+    right.series.at,
     rightTerms,
     count,
     noSigns,
@@ -62,7 +62,7 @@ export function shiftUpward(cluster: Ball, terms: i32): void {
   );
 
   const work = workSpace;
-  const series = cluster.series;
+  const series = cluster.series.at;
   let powerRe = deltaRe;
   let powerIm = deltaIm;
   for (let l = 1; l <= terms; l++) {

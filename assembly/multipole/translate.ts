@@ -4,9 +4,9 @@
 //
 // The inner sum for each l is one more pass of suffix sums over the scaled terms, so it needs additions alone.
 
-import { add, complex, highs, lows, productIm, productRe, subtract } from "../complex";
+import { add, complex, highs, lows, productIm, productRe, subtract } from "../numerics/complex";
+import { Ball, MIRRORED, seriesOf, sourceOf, term } from "./ball";
 import { laneSums, workSpace, zeros } from "./layout";
-import { Ball, MIRRORED, sourceOf, term } from "./plan";
 
 /** Binomials stay within f64 if the term counts add up to no more than this, or if one count is small. */
 const MOST_TERMS_IN_ALL: i32 = 880;
@@ -144,12 +144,30 @@ export function translatePair(
     const phaseRe = f64x2.mul(dx, inverse);
     const phaseIm = f64x2.mul(minusDy, inverse);
     const y = f64x2.mul(f64x2.splat(-target.radius), inverse);
-    scaleTerms(a.series, a.terms, b.series, secondTerms, sourceTerms, signs, phaseRe, phaseIm);
+    scaleTerms(
+      seriesOf(first).at,
+      seriesOf(first).terms,
+      seriesOf(second).at,
+      secondTerms,
+      sourceTerms,
+      signs,
+      phaseRe,
+      phaseIm,
+    );
     addWeightedSums(sourceTerms, targetTerms, f64x2.mul(radii, inverse), y, phaseRe, phaseIm);
     return;
   }
   const x = f64x2.mul(radii, inverse);
   const y = f64x2.mul(f64x2.splat(-target.radius), inverse);
-  scaleTerms(a.series, a.terms, b.series, secondTerms, sourceTerms, signs, f64x2.mul(dx, x), f64x2.mul(minusDy, x));
+  scaleTerms(
+    seriesOf(first).at,
+    seriesOf(first).terms,
+    seriesOf(second).at,
+    secondTerms,
+    sourceTerms,
+    signs,
+    f64x2.mul(dx, x),
+    f64x2.mul(minusDy, x),
+  );
   addSums(sourceTerms, targetTerms, f64x2.mul(dx, y), f64x2.mul(minusDy, y));
 }

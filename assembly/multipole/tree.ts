@@ -1,6 +1,7 @@
-import { add, complex, imaginary, modulus, real, subtract, times } from "../complex";
-import { larger, roughLog2 } from "../scalars";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, Plan, rightOf, setDecay } from "./plan";
+import { add, imaginary, modulus, real, subtract, times } from "../numerics/complex";
+import { larger, roughLog2 } from "../numerics/scalars";
+import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, PLAIN, rightOf, setDecay } from "./ball";
+import { Plan } from "./plan";
 
 /** A disk's singularities lie within about this share of its radius. Only the speed depends on the guess. */
 const TYPICAL_CORE: f64 = 0.45;
@@ -17,7 +18,7 @@ class Item {
   disk: i32;
 }
 
-const ITEM_BYTES: usize = 32;
+export const ITEM_BYTES: usize = (offsetof<Item>() + 15) & ~15;
 
 function itemAt(address: usize): Item {
   return changetype<Item>(address);
@@ -56,22 +57,24 @@ function partition(first: usize, end: usize, middle: usize, axis: usize): void {
 export function placeDisk(plan: Plan, ball: Ball, center: v128, radius: f64): void {
   ball.center = center;
   ball.radius = radius;
-  ball.size = plan.isChannel ? ((2 / Math.PI) * radius) / modulus(center) : radius;
-  ball.share = 1;
+  ball.basis.size = plan.isLogarithmic ? ((2 / Math.PI) * radius) / modulus(center) : radius;
+  ball.leaf.share = 1;
   ball.changed = true;
 }
 
 function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, disks: usize): void {
   ball.diskCount = count;
-  ball.focus = f64x2.splat(0);
-  ball.shifted = false;
-  ball.retuned = false;
-  ball.firstLink = 0;
-  ball.endLink = 0;
+  ball.role = PLAIN;
+  ball.isLax = false;
+  ball.basis.focus = f64x2.splat(0);
+  ball.basis.shifted = false;
+  ball.basis.retuned = false;
+  ball.links.first = 0;
+  ball.links.end = 0;
   ball.changed = true;
   if (count === 1) {
-    ball.disk = itemAt(first).disk;
-    store<usize>(disks + 4 * ball.disk, addressOf(ball));
+    ball.leaf.index = itemAt(first).disk;
+    store<usize>(disks + 4 * ball.leaf.index, addressOf(ball));
     placeDisk(plan, ball, itemAt(first).center, itemAt(first).radius);
     return;
   }
@@ -110,7 +113,7 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
 
 /**
  * Builds the tree at `balls` over `circles`, which are triples (x, y, radius). `items` is working space, and `disks`
- * receives the address of each circle's ball. `walls` is 0, 1 or 2.
+ * receives the address of each circle's ball.
  */
 export function buildTree(
   plan: Plan,
@@ -119,13 +122,16 @@ export function buildTree(
   circles: usize,
   count: i32,
   items: usize,
-  walls: i32,
+  isMirrored: bool,
+  isLogarithmic: bool,
   separation: f64,
 ): void {
   plan.root = ballAt(balls);
   plan.separation = separation;
-  plan.hasWall = walls > 0;
-  plan.isChannel = walls === 2;
+  plan.isMirrored = isMirrored;
+  plan.isLogarithmic = isLogarithmic;
+  plan.hasOverlaps = false;
+  plan.latticeAt = 0;
   for (let j = 0; j < count; j++) {
     const item = itemAt(items + usize(j) * ITEM_BYTES);
     item.center = v128.load(circles + 24 * j);
@@ -136,8 +142,8 @@ export function buildTree(
 }
 
 /** Moves one disk, and widens the balls that it leaves. */
-export function moveDisk(plan: Plan, disk: Ball, x: f64, y: f64, radius: f64): void {
-  placeDisk(plan, disk, complex(x, y), radius);
+export function moveDisk(plan: Plan, disk: Ball, center: v128, radius: f64): void {
+  placeDisk(plan, disk, center, radius);
   for (let ball = plan.root; !isDisk(ball); ) {
     const reach = modulus(subtract(disk.center, ball.center)) + radius;
     if (reach > ball.radius) ball.changed = true;
@@ -146,11 +152,21 @@ export function moveDisk(plan: Plan, disk: Ball, x: f64, y: f64, radius: f64): v
   }
 }
 
+/** Moves the disks that differ from `circles`. */
+export function moveDisks(plan: Plan, disks: usize, circles: usize, count: i32): void {
+  for (let j = 0; j < count; j++) {
+    const disk = ballAt(load<usize>(disks + 4 * j));
+    const center = v128.load(circles + 24 * j);
+    const radius = load<f64>(circles + 24 * j, 16);
+    if (radius !== disk.radius || v128.any_true(f64x2.ne(center, disk.center))) moveDisk(plan, disk, center, radius);
+  }
+}
+
 /** Lists the largest subtrees of at most `taskDisks` disks at `tasks`, and returns how many they are. */
-export function cutIntoTasks(plan: Plan, taskDisks: i32, tasks: usize, results: usize): i32 {
+export function cutIntoTasks(plan: Plan, taskDisks: i32, tasks: usize, reports: usize): i32 {
   plan.taskDisks = taskDisks;
   plan.tasks = tasks;
-  plan.results = results;
+  plan.reports = reports;
   let count = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); ) {
     if (ballAt(at).diskCount > taskDisks) {

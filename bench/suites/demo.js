@@ -46,6 +46,30 @@ async function frames(page) {
   return { rates, slider: { busy: summarize(busy), rate: SLIDER_FRAMES / seconds, solves } };
 }
 
+/** In the page: seconds from asking for a count until its bubbles are first drawn, and until they have a flow. */
+async function timeOpening(count) {
+  const [input, readout] = ["count", "bubbles"].map((id) => document.getElementById(id));
+  const [began, times, gl] = [performance.now(), {}, WebGLRenderingContext.prototype];
+  const { drawArrays } = gl;
+  gl.drawArrays = function (mode, first, points) {
+    drawArrays.call(this, mode, first, points);
+    if (points < count / 2 || times.picture) return;
+    this.finish();
+    times.picture = (performance.now() - began) / 1000;
+  };
+  input.value = count;
+  input.dispatchEvent(new Event("change"));
+  while (readout.textContent !== count.toLocaleString("en") || !times.picture)
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  return { ...times, flow: (performance.now() - began) / 1000 };
+}
+
+async function opening(page) {
+  const times = await page.evaluate(timeOpening, 100_000);
+  await page.close();
+  return times;
+}
+
 /** In the page: moves, resizes, adds and deletes by keyboard, each after the last has been shown. */
 async function edit(count) {
   const keys = ["ArrowUp", "ArrowDown", "-", "+", "a", "Delete"];
@@ -86,7 +110,7 @@ async function memory(page) {
 /** Solutions a second in a drag, the cost of a frame, and memory over many edits. */
 export async function demo({ chrome, browser }) {
   const drags = [];
-  for (const count of [1000, 10_000]) {
+  for (const count of [1000, 10_000, 100_000]) {
     for (const geometry of GEOMETRIES) {
       drags.push({ count, geometry, ...(await chrome("dragRate", { layout: "cloud", count, geometry, speed: 2 }, 2)) });
     }
@@ -96,6 +120,9 @@ export async function demo({ chrome, browser }) {
   const { rates, slider } = await frames(await openDemo(browser, server.url, VIEWPORT, "no-preference"));
   const uses = await memory(await openDemo(browser, server.url, VIEWPORT, "reduce"));
   await server.close();
+  const threaded = await serveDemo();
+  const opened = await opening(await openDemo(browser, threaded.url, VIEWPORT, "reduce"));
+  await threaded.close();
   const tables = [
     format.table(drags, {
       bubbles: (row) => format.count(row.count),
@@ -110,6 +137,10 @@ export async function demo({ chrome, browser }) {
       "its scripts, a frame": (row) => format.time(row.busy),
       "its solves": (row) => row.solves,
     }),
+    format.table([opened], {
+      "first picture of 100,000, s": (row) => format.number(row.picture, 2),
+      "first flow, s": (row) => format.number(row.flow, 2),
+    }),
     format.table(uses, {
       edits: (row) => format.count(row.edits),
       "JavaScript MB": (row) => format.megabytes(row.bytes),
@@ -117,5 +148,5 @@ export async function demo({ chrome, browser }) {
       "WebGL objects": (row) => row.webGl.objects,
     }),
   ];
-  return { data: { drags, rates, slider, uses }, tables };
+  return { data: { drags, rates, slider, opened, uses }, tables };
 }

@@ -7,8 +7,10 @@ varying vec4 toCircle;
 varying vec4 look;
 
 void main() {
-  vec2 x = 2.0 * weights.y * firstTerms.zw;
-  vec2 y = 2.0 * weights.x * vec2(firstTerms.y, -firstTerms.x);
+  vec2 along = 2.0 * weights.y * firstTerms.zw;
+  vec2 across = 2.0 * weights.x * vec2(firstTerms.y, -firstTerms.x);
+  vec2 x = turn[0].x * along + turn[1].x * across;
+  vec2 y = turn[0].y * along + turn[1].y * across;
   float determinant = x.x * y.y - x.y * y.x;
   float picked = float(bubble == highlight);
   // Below a pixel it is drawn larger and fainter, with the same amount of light.

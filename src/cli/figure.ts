@@ -6,7 +6,7 @@ import { DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
 import { checkSpeed } from "../scene/check.js";
 import { checkChoice } from "../scene/values.js";
 import type { Window } from "../scene/window.js";
-import { numberFor, numbersFor, parseWindow } from "./flags.js";
+import { numberFor, numbersFor, parseWindow, Y_DOWN_HELP } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
 import { type SceneFlags, sceneCommand, scenesFrom, withEngine } from "./scene-flags.js";
 
@@ -21,10 +21,11 @@ interface Flags extends SceneFlags {
   window?: Window;
   title?: string;
   points: number;
+  yDown?: boolean;
 }
 
 async function runFigure(paths: string[], flags: Flags): Promise<void> {
-  const { speeds, levels, frame, window, title, points } = flags;
+  const { speeds, levels, frame, window, title, points, yDown } = flags;
   checkOutput(flags.out, ["svg"]);
   const plane = checkChoice("--plane", flags.plane, PLANES);
   speeds?.forEach(checkSpeed);
@@ -54,7 +55,7 @@ async function runFigure(paths: string[], flags: Flags): Promise<void> {
     const labels = flags.labels ?? (scenes.length > 1 ? named : undefined);
     const choice = { frame, window, levels, count: flags.streamlines, dividing: flags.dividing && undefined };
     const streamlines = alone && flags.streamlines !== 0 ? await engine.streamlines(flows[0], choice) : [];
-    return toSvg(flows, { plane, streamlines, labels, title, window, points });
+    return toSvg(flows, { plane, streamlines, labels, title, window, points, yDown });
   });
   return writeOutput(flags.out, [svg]);
 }
@@ -70,6 +71,7 @@ export function addFigureCommand(program: Command): void {
     .option("--no-dividing", "leave out the lines that end at stagnation points")
     .option("--frame <name>", FRAMES.join(", "), "moving")
     .option("--window <x0,x1,y0,y1>", "what to show", parseWindow)
+    .option("--y-down", Y_DOWN_HELP)
     .option("--title <text>", "above the plot")
     .option("--points <count>", "on each boundary", numberFor("--points"), DEFAULT_BOUNDARY_POINTS)
     .option("--out <file>", "write a .svg file instead of printing")

@@ -13,7 +13,7 @@ export function addGenerateCommand(program: Command): void {
     .description("make a scene of any size, and print it as JSON")
     .argument("<layout>", LAYOUTS.join(", "))
     .option("--count <m>", "how many", numberFor("--count"), 1000)
-    .option("--geometry <name>", GEOMETRIES.join(", "), "free-space")
+    .option("--geometry <name>", `${GEOMETRIES.join(", ")} (default: free-space, and channel for a stream)`)
     .option("--seed <integer>", "for random layouts", numberFor("--seed"), 1)
     .option("--fill <share>", "of their region that bubbles fill (default: 0.25)", numberFor("--fill"))
     .option("--jitter <share>", "of the spacing that bubbles stray (default: 0.1)", numberFor("--jitter"))

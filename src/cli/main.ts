@@ -5,6 +5,7 @@ import { InputError, messageOf } from "../errors.js";
 import { addFieldCommand } from "./field.js";
 import { addFigureCommand } from "./figure.js";
 import { addGenerateCommand } from "./generate.js";
+import { addMoveCommand } from "./move.js";
 import { addPresetsCommand } from "./presets.js";
 import { addSolveCommands } from "./solve.js";
 
@@ -22,6 +23,7 @@ function exitCodeFor(error: unknown): number {
 
 const program = new Command("heleshaw").description(description).version(version).exitOverride();
 addSolveCommands(program);
+addMoveCommand(program);
 addFigureCommand(program);
 addFieldCommand(program);
 addPresetsCommand(program);

@@ -5,7 +5,7 @@ import { badValue } from "../errors.js";
 
 /** Few enough writes that their overhead does not show. */
 const CHUNK_CHARACTERS = 2 ** 16;
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 function* inChunks(pieces: Iterable<string>): Generator<string> {
   let chunk = "";

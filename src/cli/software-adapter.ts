@@ -8,6 +8,9 @@ const LOADER = "libvulkan.so.1";
 const CHROME_FOLDERS = ["/opt/google/chrome", "/usr/lib/chromium", "/usr/lib/chromium-browser"];
 const RTLD_NODELETE = 0x1000;
 
+const hasDriver = (folder: string) => existsSync(join(folder, DRIVER));
+
+/** For a project that has its Chromium from this package, and none installed. */
 async function packagedChromiumFolder(): Promise<string[]> {
   const packageName = "@sparticuz/chromium";
   try {
@@ -28,10 +31,10 @@ function preloadLoader(folder: string): void {
 
 /** On a Linux machine without a GPU, points Vulkan at the SwiftShader that comes with Chrome, unless told otherwise. */
 export async function offerSoftwareAdapter(): Promise<void> {
-  if (mayHaveHardware()) return;
+  // Under Node's permission model no folder may be searched, and Dawn will say what it lacks.
+  if (mayHaveHardware() || process.permission) return;
   if (process.env.VK_ICD_FILENAMES === undefined) {
-    const folders = [...(await packagedChromiumFolder()), ...CHROME_FOLDERS];
-    const folder = folders.find((path) => existsSync(join(path, DRIVER)));
+    const folder = CHROME_FOLDERS.find(hasDriver) ?? (await packagedChromiumFolder()).find(hasDriver);
     if (!folder) return;
     process.env.VK_ICD_FILENAMES = join(folder, DRIVER);
   }

@@ -4,7 +4,7 @@ import { resultJson, sceneJson } from "../export/json.js";
 import { toSvg } from "../export/svg.js";
 import { DEFAULT_BOUNDARY_POINTS, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
 import { checkChoice, checkInteger } from "../scene/values.js";
-import { numberFor } from "./flags.js";
+import { numberFor, Y_DOWN_HELP } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
 import { onlyScene, type SceneFlags, sceneCommand, withEngine } from "./scene-flags.js";
 
@@ -12,9 +12,9 @@ const TABLES = ["bubbles", "boundaries"] as const;
 
 async function runSolve(
   path: string | undefined,
-  flags: SceneFlags & { points: number; table?: string },
+  flags: SceneFlags & { points: number; table?: string; yDown?: boolean },
 ): Promise<void> {
-  const { points, out } = flags;
+  const { points, out, yDown } = flags;
   const format = checkOutput(out, flags.table ? ["csv"] : ["json", "svg", "csv"]);
   const table = checkChoice("--table", flags.table ?? "bubbles", TABLES);
   if (points !== 0 || format === "svg" || table === "boundaries")
@@ -22,7 +22,7 @@ async function runSolve(
   const scene = await onlyScene(path, flags);
   const flow = await withEngine(flags, (solve) => solve(scene));
   if (format === "json") return writeOutput(out, resultJson(flow, points));
-  if (format === "svg") return writeOutput(out, [toSvg(flow, { points })]);
+  if (format === "svg") return writeOutput(out, [toSvg(flow, { points, yDown })]);
   return writeOutput(out, table === "bubbles" ? bubblesCsv(flow) : boundariesCsv(flow, points));
 }
 
@@ -42,6 +42,7 @@ export function addSolveCommands(program: Command): void {
       numberFor("--points"),
       DEFAULT_BOUNDARY_POINTS,
     )
+    .option("--y-down", Y_DOWN_HELP)
     .option("--table <name>", `give CSV instead: ${TABLES.join(", ")}`)
     .option("--out <file>", "write a .json, .svg or .csv file instead")
     .action(runSolve);

@@ -1,13 +1,10 @@
 import type { Monitor } from "../monitor.js";
-import { type CauchySumMaker, targetBlocks } from "../numerics/cauchy-sum.js";
+import { type CauchySumMaker, partsOf, targetBlocks } from "../numerics/cauchy-sum.js";
 import type { Cpu } from "./cpu.js";
+import { BLOCKS_PER_TASK, BlockRecord, SourceRecord, SumsRecord } from "./generated.js";
 
-// These follow assembly/cauchy-sum.ts.
+/** The doubles in a vector register. */
 const LANES = 2;
-const BLOCKS_PER_TASK = 32;
-const SOURCE_DOUBLES = 6;
-const BLOCK_DOUBLES = 6;
-const SUM_DOUBLES = 4 * LANES;
 
 /** About a twentieth of a second, after which a cancellation is noticed. */
 const PAIRS_PER_SLICE = 2 ** 26;
@@ -21,36 +18,40 @@ export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
     const sourceCount = sources.points.length / 2;
     const blocks = targetBlocks(sources, targets, LANES);
     const mark = cpu.mark;
-    const sourcesAt = cpu.allocate(8 * SOURCE_DOUBLES * sourceCount);
-    const blocksAt = cpu.allocate(8 * BLOCK_DOUBLES * blocks.length);
-    const sumsAt = cpu.allocate(8 * SUM_DOUBLES * blocks.length);
+    const sourcesAt = cpu.allocate(8 * SourceRecord.doubles * sourceCount);
+    const blocksAt = cpu.allocate(8 * BlockRecord.doubles * blocks.length);
+    const sumsAt = cpu.allocate(8 * SumsRecord.doubles * blocks.length);
 
-    const blockRecords = cpu.doubles(blocksAt, BLOCK_DOUBLES * blocks.length);
+    const blockRecords = cpu.doubles(blocksAt, BlockRecord.doubles * blocks.length);
     blocks.forEach(({ first, count, group }, b) => {
-      const last = first + count - 1;
-      const skipped = group < 0 ? [0, 0] : [sources.starts[group], sources.starts[group + 1]];
-      const lanes = [points[2 * first], points[2 * last], points[2 * first + 1], points[2 * last + 1]];
-      blockRecords.set([...lanes, ...skipped], BLOCK_DOUBLES * b);
+      const [block, last] = [BlockRecord.doubles * b, first + count - 1];
+      blockRecords.set([points[2 * first], points[2 * last]], block + BlockRecord.at.x);
+      blockRecords.set([points[2 * first + 1], points[2 * last + 1]], block + BlockRecord.at.y);
+      blockRecords[block + BlockRecord.at.skipFrom] = group < 0 ? 0 : sources.starts[group];
+      blockRecords[block + BlockRecord.at.skipTo] = group < 0 ? 0 : sources.starts[group + 1];
     });
 
     function loadSources(charges: Float64Array): void {
-      const records = cpu.doubles(sourcesAt, SOURCE_DOUBLES * sourceCount);
+      const { doubles, at } = SourceRecord;
+      const [records, parts] = [cpu.doubles(sourcesAt, doubles * sourceCount), partsOf(at)];
       for (let t = 0; t < sourceCount; t++) {
-        records[SOURCE_DOUBLES * t] = sources.points[2 * t];
-        records[SOURCE_DOUBLES * t + 1] = sources.points[2 * t + 1];
-        for (let part = 0; part < 4; part++) records[SOURCE_DOUBLES * t + 2 + part] = charges[4 * t + part];
+        records[doubles * t + at.x] = sources.points[2 * t];
+        records[doubles * t + at.y] = sources.points[2 * t + 1];
+        for (let part = 0; part < 4; part++) records[doubles * t + parts[part]] = charges[4 * t + part];
       }
     }
 
-    function runBlocks(first: number, count: number): void {
-      const tasks = Math.ceil(count / BLOCKS_PER_TASK);
-      const [slice, sums] = [blocksAt + 8 * BLOCK_DOUBLES * first, sumsAt + 8 * SUM_DOUBLES * first];
-      if (LANES * count * sourceCount >= FEWEST_PAIRS_FOR_THREADS) {
-        cpu.run("cauchySum", tasks, sourcesAt, sourceCount, slice, count, sums);
-      } else {
-        for (let task = 0; task < tasks; task++)
-          cpu.kernels.cauchySum(task, 0, sourcesAt, sourceCount, slice, count, sums);
-      }
+    function runBlocks(first: number, blockCount: number): void {
+      const slice = {
+        blocks: blocksAt + 8 * BlockRecord.doubles * first,
+        sums: sumsAt + 8 * SumsRecord.doubles * first,
+      };
+      cpu.run(
+        "cauchySum",
+        Math.ceil(blockCount / BLOCKS_PER_TASK),
+        { ...slice, sources: sourcesAt, sourceCount, blockCount },
+        LANES * blockCount * sourceCount < FEWEST_PAIRS_FOR_THREADS,
+      );
     }
 
     return {
@@ -61,11 +62,12 @@ export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
           runBlocks(first, Math.min(blocksPerSlice, blocks.length - first));
           await monitor.checkpoint();
         }
-        const byLane = cpu.doubles(sumsAt, SUM_DOUBLES * blocks.length);
+        const byLane = cpu.doubles(sumsAt, SumsRecord.doubles * blocks.length);
+        const parts = partsOf(SumsRecord.at);
         const sums = new Float64Array(2 * points.length);
         blocks.forEach(({ first, count }, b) => {
           for (let i = 0; i < 4 * count; i++)
-            sums[4 * first + i] = byLane[SUM_DOUBLES * b + LANES * (i & 3) + (i >> 2)];
+            sums[4 * first + i] = byLane[SumsRecord.doubles * b + parts[i & 3] + (i >> 2)];
         });
         return sums;
       },

@@ -1,16 +1,18 @@
 import { SolveError } from "../errors.js";
-import { base64, sharing } from "./binary.js";
-import type { Address, Kernels, ParallelKernels } from "./kernels.js";
+import { type Address, base64, SPLIT_KERNELS, serialKernels, sharing } from "./generated.js";
+import { type OpenedMemory, openMemory, PAGE_BYTES } from "./memory.js";
 import { MOST_TASKS, Team } from "./team.js";
 
-const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
 /** The first page holds the module's constants. */
 const HEAP_START = PAGE_BYTES;
 /** A cache line, so that threads do not write to each other's. */
 const ALIGNMENT = 64;
 /** The kernels are limited by memory traffic beyond this. */
 const MOST_DEFAULT_THREADS = 8;
+
+export type SplitKernel = keyof typeof SPLIT_KERNELS;
+export type ArgumentsOf<Name extends SplitKernel> = Parameters<(typeof SPLIT_KERNELS)[Name]["list"]>[0];
+type RawKernels = Parameters<typeof serialKernels>[0];
 
 const modules = new Map<boolean, Promise<WebAssembly.Module>>();
 
@@ -34,7 +36,7 @@ function coreCount(): number {
 
 /** The WebAssembly kernels with their memory and threads. Memory is a stack: allocate, then `release` to a mark. */
 export class Cpu {
-  readonly kernels: Kernels;
+  readonly kernels: ReturnType<typeof serialKernels>;
   /** How many threads may run a kernel, and so how many need scratch space. */
   readonly threads: number;
   /** Whether a worker has taken part since this was last cleared. */
@@ -45,6 +47,8 @@ export class Cpu {
   generation = 0;
   readonly #module: WebAssembly.Module;
   readonly #memory: WebAssembly.Memory;
+  readonly #opened: OpenedMemory;
+  readonly #raw: RawKernels;
   readonly #names: string[];
   #buffer: ArrayBufferLike;
   #team: Team | undefined;
@@ -52,23 +56,25 @@ export class Cpu {
 
   static async create(wantedThreads = Math.min(coreCount(), MOST_DEFAULT_THREADS)): Promise<Cpu> {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
-    const threads = canShare ? wantedThreads : 1;
-    const module = await compile(threads > 1);
-    const memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: threads > 1 });
-    return new Cpu(module, memory, await WebAssembly.instantiate(module, { env: { memory } }), threads);
+    const opened = openMemory(canShare && wantedThreads > 1);
+    const module = await compile(opened.isShared);
+    const instance = await WebAssembly.instantiate(module, { env: { memory: opened.memory } });
+    return new Cpu(module, opened, instance, opened.isShared ? wantedThreads : 1);
   }
 
   private constructor(
     module: WebAssembly.Module,
-    memory: WebAssembly.Memory,
+    opened: OpenedMemory,
     instance: WebAssembly.Instance,
     threads: number,
   ) {
     this.#module = module;
-    this.#memory = memory;
-    this.#buffer = memory.buffer;
+    this.#opened = opened;
+    this.#memory = opened.memory;
+    this.#buffer = opened.memory.buffer;
     this.#names = Object.keys(instance.exports);
-    this.kernels = instance.exports as unknown as Kernels;
+    this.#raw = instance.exports as RawKernels;
+    this.kernels = serialKernels(this.#raw);
     this.threads = threads;
   }
 
@@ -76,8 +82,16 @@ export class Cpu {
     return this.#top;
   }
 
+  /** A sentence on why there are fewer threads than were wanted, if there are. */
   get threadFailure(): string | undefined {
-    return this.#team?.failure;
+    const [{ refusal }, failure] = [this.#opened, this.#team?.failure];
+    if (refusal) return `No shared memory can be had (${refusal}), so one thread does the work.`;
+    return failure && `A worker thread did not start (${failure}).`;
+  }
+
+  /** For diagnostics, if the platform allows less memory than usual. */
+  get memoryLimit(): string | undefined {
+    return this.#opened.isSmall ? `at most ${this.#opened.mostBytes / 2 ** 30} GiB` : undefined;
   }
 
   release(mark: Address): void {
@@ -101,15 +115,14 @@ export class Cpu {
 
   allocateZeros(bytes: number): Address {
     const address = this.allocate(bytes);
-    this.kernels.clearBytes(address, bytes);
+    this.kernels.clearBytes({ address, bytes });
     return address;
   }
 
   /** Allocates a copy of `values`. */
-  store(values: Float64Array | Uint32Array | Int32Array): Address {
+  store(values: ArrayBufferView): Address {
     const address = this.allocate(values.byteLength);
-    if (values instanceof Float64Array) this.doubles(address, values.length).set(values);
-    else this.words(address, values.length).set(values);
+    new Uint8Array(this.#buffer).set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), address);
     return address;
   }
 
@@ -121,20 +134,29 @@ export class Cpu {
     return new Uint32Array(this.#buffer, address, count);
   }
 
-  /** Runs tasks 0 to `taskCount` − 1. Threads start when there first is more than one. */
-  run<Name extends keyof ParallelKernels>(
-    name: Name,
-    taskCount: number,
-    ...values: Parameters<ParallelKernels[Name]>
-  ): void {
-    const kernel = this.kernels[name] as (...values: number[]) => void;
+  /** Has `fill` write a record of doubles, and returns its fields. */
+  readRecord<Field extends string>(
+    { doubles, at }: { doubles: number; at: Record<Field, number> },
+    fill: (address: Address) => void,
+  ): Record<Field, number> {
+    const address = this.allocate(8 * doubles);
+    fill(address);
+    this.release(address);
+    const values = this.doubles(address, doubles);
+    return Object.fromEntries(Object.entries<number>(at).map(([field, i]) => [field, values[i]])) as typeof at;
+  }
+
+  /** Runs tasks 0 to `taskCount` − 1. Threads start when there first is more than one, unless it is to run `alone`. */
+  run<Name extends SplitKernel>(name: Name, taskCount: number, given: ArgumentsOf<Name>, alone = false): void {
+    const [kernel, values] = [this.#raw[name], SPLIT_KERNELS[name].list(given as never)];
     const runHere = (task: number) => kernel(task, 0, ...values);
-    if (this.threads === 1 || taskCount <= 1 || taskCount > MOST_TASKS) {
+    if (alone || this.threads === 1 || taskCount <= 1 || taskCount > MOST_TASKS) {
       for (let task = 0; task < taskCount; task++) runHere(task);
       return;
     }
+    const pages = this.#buffer.byteLength / PAGE_BYTES;
     this.#team ??= new Team(this.#module, this.#memory, this.threads);
-    if (this.#team.run(this.#names.indexOf(name), taskCount, values, runHere)) this.helped = true;
+    if (this.#team.run(this.#names.indexOf(name), taskCount, values, pages, runHere)) this.helped = true;
   }
 
   dispose(): void {
@@ -147,7 +169,11 @@ export class Cpu {
     } catch (cause) {
       const wanted = `The solve needs at least ${(bytes / 2 ** 30).toFixed(1)} GiB of WebAssembly memory`;
       const remedy = "Loosen the tolerance, or use fewer bubbles or wider gaps.";
-      throw new SolveError("limit", `${wanted}, which cannot be had (the most is 4 GiB). ${remedy}`, { cause });
+      throw new SolveError(
+        "limit",
+        `${wanted}, which cannot be had (the most is ${this.#opened.mostBytes / 2 ** 30} GiB). ${remedy}`,
+        { cause },
+      );
     }
     this.#buffer = this.#memory.buffer;
   }

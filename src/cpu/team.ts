@@ -6,6 +6,7 @@ const KERNEL = 1;
 const TASK_COUNT = 2;
 const ARGUMENT_COUNT = 3;
 const FAILED = 4;
+const PAGES = 5;
 /** In a cache line of its own, since the calling thread spins on it. */
 const FINISHED = 16;
 const ARGUMENTS_BYTE = 128;
@@ -17,10 +18,11 @@ const SPINS_BEFORE_SLEEP = 100_000;
 /** No task takes this long, so the thread that claimed it has died. */
 const GIVE_UP_AFTER_MS = 60_000;
 
-// Plain text, so that no bundler can lose it or rewrite it.
+// Plain text, so that no bundler can lose it or rewrite it. In Safari 26.2 an instance keeps the size that the memory had
+// when another thread grows it, and traps (WebKit bug 303387), so each size gets a new one.
 const WORKER_SOURCE = `
 function serve({ module, memory, block, thread, threads }) {
-  const kernels = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports);
+  let kernels, pages;
   const control = new Int32Array(block);
   const values = new Float64Array(block, ${ARGUMENTS_BYTE});
   const unclaimed = new Int32Array(block, ${UNCLAIMED_BYTE});
@@ -33,6 +35,8 @@ function serve({ module, memory, block, thread, threads }) {
       const task = (Math.floor((thread * count) / threads) + i) % count;
       if (Atomics.exchange(unclaimed, task, 0) === 0) continue;
       try {
+        if (pages !== control[${PAGES}]) kernels = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports);
+        pages = control[${PAGES}];
         const call = [task, thread];
         for (let k = 0; k < control[${ARGUMENT_COUNT}]; k++) call.push(values[k]);
         kernels[control[${KERNEL}]](...call);
@@ -61,9 +65,15 @@ function startHelper(onError: (message: string) => void): Helper {
   }
   const url = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: "text/javascript" }));
   const worker = new Worker(url);
-  URL.revokeObjectURL(url);
   worker.onerror = (event) => onError(event.message ?? "the page does not allow workers from blob: URLs");
-  return worker;
+  return {
+    postMessage: (message) => worker.postMessage(message),
+    terminate() {
+      worker.terminate();
+      // WebKit may not start a worker whose URL is revoked at once (vite#19238).
+      URL.revokeObjectURL(url);
+    },
+  };
 }
 
 /**
@@ -97,14 +107,15 @@ export class Team {
     }
   }
 
-  /** Runs the tasks of the module's export number `kernel`, and returns whether any worker took one. */
-  run(kernel: number, taskCount: number, values: number[], runHere: (task: number) => void): boolean {
+  /** Runs the tasks of the module's export number `kernel` in a memory of `pages`. Returns whether any worker took one. */
+  run(kernel: number, taskCount: number, values: number[], pages: number, runHere: (task: number) => void): boolean {
     const control = this.#control;
     this.#values.set(values);
     control[KERNEL] = kernel;
     control[ARGUMENT_COUNT] = values.length;
     control[FINISHED] = 0;
     control[FAILED] = 0;
+    control[PAGES] = pages;
     control[TASK_COUNT] = taskCount;
     for (let task = 0; task < taskCount; task++) Atomics.store(this.#unclaimed, task, 1);
     Atomics.add(control, JOB, 1);

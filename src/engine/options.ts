@@ -1,7 +1,7 @@
 import { badValue } from "../errors.js";
 import type { Places } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
-import type { StreamlineChoice } from "../flow/streamlines/streamlines.js";
+import type { StreamlineChoice } from "../flow/streamlines/choice.js";
 import { FEWEST_NODES, MOST_NODES } from "../maps/nystrom/node-counts.js";
 import type { Progress } from "../monitor.js";
 import { checkChoice, checkInteger, checkNumber, checkRecord } from "../scene/values.js";
@@ -12,6 +12,7 @@ export type Backend = (typeof BACKENDS)[number];
 export type Method = (typeof METHODS)[number];
 
 export const DEFAULT_TOLERANCE = 1e-10;
+export const DEFAULT_MOTION_TOLERANCE = 1e-6;
 const TIGHTEST_TOLERANCE = 1e-13;
 const LOOSEST_TOLERANCE = 0.1;
 const MOST_STEPS = 1000;
@@ -48,6 +49,16 @@ export interface SolveOptions extends SlitMapOptions {
    * not there yet. With `start`, an app can take one a frame.
    */
   steps?: number;
+}
+
+export interface MoveOptions extends Pick<SlitMapOptions, "backend" | "signal" | "onProgress"> {
+  /** How long to move for, in the scene's lengths over the far fluid's speed. Default 0: the velocities alone. */
+  duration?: number;
+  /**
+   * The error to expect in velocities, and in positions for each unit of time: from 1e-13 to 0.1. Default: a state's own,
+   * and 1e-6 for a scene.
+   */
+  tolerance?: number;
 }
 
 type Common = Pick<SlitMapOptions, "tolerance" | "signal">;
@@ -92,7 +103,7 @@ export function checkOptions(
   if (nodes !== undefined && method === "multipole") {
     throw badValue("nodes", nodes, 'The multipole method has no nodes. Leave it out, or use the method "nystrom".');
   }
-  if (options.start !== undefined) checkFlow("start", options.start);
+  const start = options.start === undefined ? undefined : checkFlow("start", options.start);
   if (options.steps !== undefined) checkInteger("steps", options.steps, 1, MOST_STEPS);
-  return { ...options, tolerance, backend, method };
+  return { ...options, tolerance, backend, method, start };
 }

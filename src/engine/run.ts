@@ -3,12 +3,10 @@ import type { Cpu } from "../cpu/cpu.js";
 import { SolveError } from "../errors.js";
 import type { Diagnostics } from "../flow/diagnostics.js";
 import type { FieldDiagnostics } from "../flow/field/field.js";
+import type { Fields } from "../flow/field/fields.js";
 import { gpuCauchySums } from "../gpu/cauchy-sum.js";
 import type { Gpu } from "../gpu/gpu.js";
-import { cpuExecutor } from "../maps/multipole/cpu-executor.js";
-import { gpuExecutor } from "../maps/multipole/gpu-executor.js";
 import type { MultipoleSettings } from "../maps/multipole/multipole.js";
-import type { Plan } from "../maps/multipole/plan.js";
 import type { NystromSettings } from "../maps/nystrom/boundary-values.js";
 import type { Solution } from "../maps/slit-maps.js";
 import type { Monitor } from "../monitor.js";
@@ -17,10 +15,17 @@ import type { Settings } from "./options.js";
 /** A result may be this many times worse than the tolerance, and no more. */
 export const SLACK = 10;
 
+function deviceUseOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
+  const { waitSeconds, deviceSeconds, dispatches, readBacks } = queue.usage;
+  const timed = deviceSeconds === undefined ? {} : { seconds: deviceSeconds };
+  return { hostSeconds: Math.max(0, seconds - waitSeconds), ...timed, dispatches, readBacks };
+}
+
 /** One call on an engine: the resources that it has to itself, and the record of what it did. */
 export class Run {
   readonly settings: Settings;
   readonly cpu: Cpu;
+  readonly fields: Fields;
   /** Present if the call is to use shaders. */
   readonly gpu: Gpu | undefined;
   readonly monitor: Monitor;
@@ -28,15 +33,23 @@ export class Run {
   solves = 0;
   readonly #began = performance.now();
 
-  constructor(settings: Settings, cpu: Cpu, gpu: Gpu | undefined, monitor: Monitor, warnings: string[]) {
+  constructor(
+    settings: Settings,
+    cpu: Cpu,
+    fields: Fields,
+    gpu: Gpu | undefined,
+    monitor: Monitor,
+    warnings: string[],
+  ) {
     this.settings = settings;
     this.cpu = cpu;
+    this.fields = fields;
     this.gpu = gpu;
     this.monitor = monitor;
     this.warnings = warnings;
     cpu.helped = false;
     cpu.peakBytes = 0;
-    if (gpu) gpu.peakBytes = gpu.bytes;
+    if (fields.cpu) fields.cpu.helped = false;
   }
 
   /** This frees whatever the CPU's memory held. */
@@ -47,22 +60,24 @@ export class Run {
     return { tolerance: settings.tolerance, nodes: settings.nodes, doubleSums, singleSums, monitor };
   }
 
-  multipoleSettings(): MultipoleSettings {
+  multipoleSettings(speed: number): MultipoleSettings {
     const { settings, cpu, gpu, monitor } = this;
-    const makeExecutor = gpu ? (plan: Plan) => gpuExecutor(gpu, plan) : cpuExecutor;
-    return { tolerance: settings.tolerance, cpu, makeExecutor, monitor, start: settings.start?.shapes };
+    return { tolerance: settings.tolerance, speed, cpu, gpu, monitor, start: settings.start?.shapes };
   }
 
   /** What ran, and how long it has taken. */
   summarize(errorEstimate: number): FieldDiagnostics {
-    const { cpu, gpu } = this;
-    const threadWarnings = cpu.threadFailure ? [`A worker thread did not start (${cpu.threadFailure}).`] : [];
+    const { cpu, fields, gpu } = this;
+    const [helped, threadFailure] = [cpu.helped || fields.cpu?.helped, cpu.threadFailure ?? fields.cpu?.threadFailure];
+    const kernels = ["WebAssembly SIMD", helped ? `${cpu.threads} threads` : "1 thread", cpu.memoryLimit];
+    const seconds = (performance.now() - this.#began) / 1000;
     return {
       backend: gpu ? "gpu" : "cpu",
-      adapter: gpu?.adapter.name ?? `WebAssembly SIMD, ${cpu.helped ? `${cpu.threads} threads` : "1 thread"}`,
+      adapter: gpu?.adapter.name ?? kernels.filter(Boolean).join(", "),
       errorEstimate,
-      seconds: (performance.now() - this.#began) / 1000,
-      warnings: [...this.warnings, ...threadWarnings],
+      seconds,
+      warnings: [...this.warnings, ...(threadFailure ? [threadFailure] : [])],
+      ...(gpu ? { device: deviceUseOf(gpu, seconds) } : {}),
     };
   }
 
@@ -83,7 +98,7 @@ export class Run {
         [`${missed}, and further work does not lower it.`, cause, remedy].filter(Boolean).join(" "),
       );
     }
-    const [cpuBytes, gpuBytes] = [this.cpu.peakBytes, this.gpu?.peakBytes ?? 0];
+    const [cpuBytes, gpuBytes] = [this.cpu.peakBytes, this.gpu?.queue.usage.peakBytes ?? 0];
     return {
       method,
       ...summary,

@@ -5,31 +5,35 @@ import {
   type Field,
   type FieldDiagnostics,
   mergeSamples,
+  type Samples,
   UNRESOLVED,
 } from "../flow/field/field.js";
 import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
 import {
   f32FieldError,
+  type GpuRequest,
   packSamples,
-  SAMPLE_FLOATS,
   sampleIntoBuffer,
   sampleOnGpu,
   TIGHTEST_GPU_TOLERANCE,
 } from "../flow/field/sample-on-gpu.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
-import { checkStreamlineChoice, findStreamlines, type Streamline } from "../flow/streamlines/streamlines.js";
-import { COPY_DST, STORAGE } from "../gpu/buffers.js";
+import { checkStreamlineChoice, type Streamline } from "../flow/streamlines/choice.js";
+import { findStreamlines } from "../flow/streamlines/streamlines.js";
+import { GpuSample } from "../gpu/generated.js";
+import type { Gpu } from "../gpu/gpu.js";
+import { COPY_DST, STORAGE } from "../gpu/usages.js";
+import { isState, type MotionState } from "../motion/state.js";
 import { pairAt } from "../numerics/complex.js";
 import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import { SLACK } from "./run.js";
+import { type Run, SLACK } from "./run.js";
+import { sampleOfState, streamlinesOfState } from "./sample-state.js";
+import { fieldWorkload } from "./workloads.js";
 
 const PLACE_KEYS = ["points", "grid", "frame", "tolerance", "signal"];
 export const SAMPLE_KEYS = [...PLACE_KEYS, "backend"];
 export const STREAMLINE_KEYS = ["frame", "count", "levels", "dividing", "window", "signal"];
-/** With fewer points than this, or than this many for each bubble, the CPU is done before the GPU is loaded. */
-const FEWEST_POINTS_FOR_GPU = 2 ** 15;
-const POINTS_PER_BUBBLE_FOR_GPU = 16;
 
 function checkRequest(resources: Resources, given: Flow, options: SampleOptions, keys: string[]) {
   const flow = checkFlow("flow", given);
@@ -42,52 +46,58 @@ function checkRequest(resources: Resources, given: Flow, options: SampleOptions,
   };
 }
 
-export async function sample(resources: Resources, given: Flow, options: SampleOptions): Promise<Field> {
-  const { settings, request } = checkRequest(resources, given, options, SAMPLE_KEYS);
+/** The CPU takes whatever the GPU leaves. */
+async function sampleOn({ fields, gpu, monitor, warnings }: Run, request: GpuRequest): Promise<Samples> {
   const { flow, points, frame, tolerance } = request;
-  const count = points.length / 2;
-  const gpuError = tolerance >= TIGHTEST_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
-  const isWithinF32 = gpuError <= SLACK * tolerance && count > 0 && flow.areas.length > 0;
-  const isWorthGpu = () => count >= Math.max(FEWEST_POINTS_FOR_GPU, POINTS_PER_BUBBLE_FOR_GPU * flow.areas.length);
+  if (!gpu) return sampleOnCpu(fields, flow, points, frame, tolerance, monitor);
+  const samples = await sampleOnGpu(fields, gpu, request, monitor);
+  if (!samples.bubble.includes(UNRESOLVED)) return samples;
+  const left = [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED);
+  const places = Float64Array.from(left.flatMap((i) => pairAt(points, i)));
+  mergeSamples(samples, left, await sampleOnCpu(fields, flow, places, frame, tolerance, monitor));
+  warnings.push(`f32 could not resolve ${left.length} of the points, so the CPU did those.`);
+  return samples;
+}
 
-  return resources.use(isWithinF32 ? settings : { ...settings, backend: "cpu" }, isWorthGpu, async (run) => {
-    const { cpu, gpu, monitor } = run;
-    if (settings.backend === "gpu" && !isWithinF32 && count * flow.areas.length > 0) {
+export async function sample(resources: Resources, given: Flow | MotionState, options: SampleOptions): Promise<Field> {
+  if (isState(given)) return sampleOfState(resources, given, options, SAMPLE_KEYS);
+  const { settings, request } = checkRequest(resources, given, options, SAMPLE_KEYS);
+  const { flow, points, tolerance } = request;
+  const hasWork = points.length > 0 && flow.areas.length > 0;
+  const gpuError = tolerance >= TIGHTEST_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
+  const isWithinF32 = gpuError <= SLACK * tolerance && hasWork;
+  const workloadOf = () =>
+    fieldWorkload(
+      { geometry: flow.geometry, points, newBubbles: resources.fields.has(flow, tolerance) ? 0 : flow.areas.length },
+      (run, some) => sampleOn(run, { ...request, points: some }),
+    );
+
+  return resources.use(isWithinF32 ? settings : { ...settings, backend: "cpu" }, workloadOf, async (run) => {
+    if (settings.backend === "gpu" && !isWithinF32 && hasWork) {
       run.warnings.push(`f32 cannot give this field to ${tolerance}, so the CPU did the work.`);
     }
-    const samples = await (gpu
-      ? sampleOnGpu(cpu, gpu, request, monitor)
-      : sampleOnCpu(cpu, flow, points, frame, tolerance, monitor));
-    const left = samples.bubble.includes(UNRESOLVED)
-      ? [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED)
-      : [];
-    if (left.length > 0) {
-      const places = Float64Array.from(left.flatMap((i) => pairAt(points, i)));
-      mergeSamples(samples, left, await sampleOnCpu(cpu, flow, places, frame, tolerance, monitor));
-      run.warnings.push(`f32 could not resolve ${left.length} of the points, so the CPU did those.`);
-    }
     return {
-      ...samples,
-      diagnostics: run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, gpu ? gpuError : 0)),
+      ...(await sampleOn(run, request)),
+      diagnostics: run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, run.gpu ? gpuError : 0)),
     };
   });
 }
 
-export async function sampleInto(
-  resources: Resources,
-  given: Flow,
-  buffer: GPUBuffer,
-  options: BufferOptions,
-): Promise<FieldDiagnostics> {
-  const { settings, request } = checkRequest(resources, given, options, PLACE_KEYS);
-  const { flow, points, frame, tolerance } = request;
-  if (!resources.borrowsDevice) {
+function unusableDevice(problem: string): SolveError {
+  const remedy =
+    "Check that the buffer is alive and of the engine's device. If that is lost, make a new engine with a new one.";
+  return new SolveError("device", `${problem}. ${remedy}`);
+}
+
+function checkBuffer(resources: Resources, buffer: GPUBuffer, points: Float64Array): void {
+  if (!resources.lentGpu) {
     throw new InputError(
       "device",
       "A buffer belongs to a device, and this engine has not been given one. Use createEngine({ device }).",
     );
   }
-  const bytes = (4 * SAMPLE_FLOATS * points.length) / 2;
+  if (resources.lentGpu.lost) throw unusableDevice("The GPU device has been lost");
+  const bytes = (GpuSample.bytes * points.length) / 2;
   if (!(buffer?.size >= bytes) || (buffer.usage & (STORAGE | COPY_DST)) !== (STORAGE | COPY_DST)) {
     throw badValue(
       "buffer",
@@ -95,39 +105,57 @@ export async function sampleInto(
       `Give a GPUBuffer of at least ${bytes} bytes, with the usages STORAGE and COPY_DST.`,
     );
   }
-  return resources.use(
-    { ...settings, backend: "gpu" },
-    () => true,
-    async (run) => {
-      const { cpu, gpu, monitor } = run;
-      if (!gpu || !resources.borrowsDevice) {
-        throw new SolveError(
-          "device",
-          `${run.warnings.join(" ")} Check that the buffer is alive and of the engine's device.`,
-        );
-      }
-      if (flow.areas.length > 0) {
-        await sampleIntoBuffer(cpu, gpu, request, buffer, monitor);
-      } else {
-        const uniform = packSamples(await sampleOnCpu(cpu, flow, points, frame, tolerance, monitor));
-        await gpu.checked(() => gpu.device.queue.writeBuffer(buffer, 0, uniform.buffer));
-      }
-      return run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, f32FieldError(flow)));
-    },
-  );
+}
+
+/** The device has failed if the run has none of the app's, and the CPU cannot fill its buffer instead. */
+function lentGpuOf({ gpu, warnings }: Run): Gpu {
+  if (!gpu || gpu.owned) throw unusableDevice(warnings[0].replace(/, so the .*/s, ""));
+  return gpu;
+}
+
+async function copyInto(resources: Resources, state: MotionState, buffer: GPUBuffer, options: BufferOptions) {
+  const settings = checkOptions(options, PLACE_KEYS, "gpu");
+  checkBuffer(resources, buffer, checkPlaces(options));
+  const field = await sampleOfState(resources, state, { ...options, backend: "gpu" }, SAMPLE_KEYS);
+  return resources.use(settings, undefined, async (run) => {
+    const { queue } = lentGpuOf(run);
+    queue.write(buffer, packSamples(field));
+    await queue.finish();
+    return field.diagnostics;
+  });
+}
+
+export async function sampleInto(
+  resources: Resources,
+  given: Flow | MotionState,
+  buffer: GPUBuffer,
+  options: BufferOptions,
+): Promise<FieldDiagnostics> {
+  if (isState(given)) return copyInto(resources, given, buffer, options);
+  const { settings, request } = checkRequest(resources, given, options, PLACE_KEYS);
+  const { flow, points, frame, tolerance } = request;
+  checkBuffer(resources, buffer, points);
+  return resources.use({ ...settings, backend: "gpu" }, undefined, async (run) => {
+    const [{ fields, monitor }, gpu] = [run, lentGpuOf(run)];
+    if (flow.areas.length > 0 && points.length > 0) {
+      await sampleIntoBuffer(fields, gpu, request, buffer, monitor);
+    } else {
+      const uniform = packSamples(await sampleOnCpu(fields, flow, points, frame, tolerance, monitor));
+      gpu.queue.write(buffer, uniform);
+      await gpu.queue.finish();
+    }
+    return run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, f32FieldError(flow)));
+  });
 }
 
 export async function streamlines(
   resources: Resources,
-  given: Flow,
+  given: Flow | MotionState,
   options: StreamlineOptions,
 ): Promise<Streamline[]> {
+  if (isState(given)) return streamlinesOfState(resources, given, options, STREAMLINE_KEYS);
   const flow = checkFlow("flow", given);
   const settings = checkOptions(options, STREAMLINE_KEYS, "cpu");
   const choice = checkStreamlineChoice(flow, options);
-  return resources.use(
-    settings,
-    () => false,
-    ({ cpu, monitor }) => findStreamlines(cpu, flow, choice, monitor),
-  );
+  return resources.use(settings, undefined, ({ fields, monitor }) => findStreamlines(fields, flow, choice, monitor));
 }

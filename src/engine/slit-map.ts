@@ -3,9 +3,12 @@ import { checkSlitProblem, type SlitMap, type SlitProblem, slitMapOf } from "../
 import { type BoundaryValues, solveBoundaryValues } from "../maps/nystrom/boundary-values.js";
 import type { Contour } from "../maps/nystrom/contour.js";
 import { interpolateAll } from "../maps/nystrom/interior.js";
-import { bubbleCount, type Domain } from "../scene/scene.js";
+import { solveByNystrom } from "../maps/nystrom/nystrom.js";
+import { bubbleCount, type CheckedScene, type Domain } from "../scene/scene.js";
 import { type Backend, checkOptions, type Settings, SLIT_MAP_KEYS, type SlitMapOptions } from "./options.js";
 import type { Resources } from "./resources.js";
+import type { Run } from "./run.js";
+import { nystromWorkload } from "./workloads.js";
 
 /** Cauchy integrals in f32 are good to about this. */
 const F32_INTERIOR_ERROR = 1e-5;
@@ -25,15 +28,11 @@ export interface SlitWork {
 export function slitWorkOn(resources: Resources): SlitWork {
   return {
     onBoundary({ domain, angles }, settings) {
-      const workload = {
-        method: "nystrom",
-        tolerance: settings.tolerance,
-        bubbles: bubbleCount(domain),
-        warm: false,
-      } as const;
+      const summary = { geometry: domain.geometry, bubbles: bubbleCount(domain), isPlaced: false };
+      const standIn = (run: Run, scene: CheckedScene) => solveByNystrom(scene.domain as Domain, run.nystromSettings());
       return resources.use(
         settings,
-        () => resources.choice.prefersGpu(workload),
+        () => nystromWorkload(summary, settings, standIn),
         async (run) => {
           const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
           run.solves++;
@@ -44,14 +43,10 @@ export function slitWorkOn(resources: Resources): SlitWork {
       );
     },
     inside: ({ contour, nodal, points }, settings) =>
-      resources.use(
-        settings,
-        () => false,
-        (run) => {
-          const { singleSums, doubleSums } = run.nystromSettings();
-          return interpolateAll(contour, nodal, points, singleSums ?? doubleSums);
-        },
-      ),
+      resources.use(settings, undefined, (run) => {
+        const { singleSums, doubleSums } = run.nystromSettings();
+        return interpolateAll(contour, nodal, points, singleSums ?? doubleSums);
+      }),
   };
 }
 
@@ -65,6 +60,7 @@ export async function slitMap(
   const checked = checkSlitProblem(problem);
   const { diagnostics, ...solved } = await work.onBoundary(checked, settings);
   const { tolerance } = settings;
+  diagnostics.warnings.push(...checked.warnings);
   const backend = tolerance >= F32_INTERIOR_ERROR ? diagnostics.backend : "cpu";
   const interpolate = (nodal: Float64Array, points: Float64Array) =>
     work.inside({ contour: solved.contour, nodal, points }, { tolerance, method: "nystrom", backend });

@@ -1,19 +1,26 @@
 import { badValue } from "../errors.js";
 import { FLUID } from "../flow/field/field.js";
 import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
-import { Flow, type Probe, type Shapes } from "../flow/flow.js";
-import { measureBubbles } from "../flow/measures.js";
-import { placeBubbles } from "../flow/placement/placement.js";
+import { Flow, type Probe } from "../flow/flow.js";
+import type { Shapes } from "../flow/shapes.js";
 import { disksOf } from "../maps/disks.js";
+import { measureBubbles } from "../maps/measures.js";
 import { solveByMultipole } from "../maps/multipole/multipole.js";
 import { solveByNystrom } from "../maps/nystrom/nystrom.js";
 import type { Solution } from "../maps/slit-maps.js";
 import { pairAt } from "../numerics/complex.js";
+import { type Choice, regionsFor } from "../placement/local/choice.js";
+import { stepWithin } from "../placement/local/local-step.js";
+import type { Outcome } from "../placement/outcome.js";
+import { placeBubbles } from "../placement/placement.js";
 import { checkScene } from "../scene/check.js";
-import { bubbleCount, type CheckedScene, type Domain, pairsOf, type Scene } from "../scene/scene.js";
+import { inPaperPlane, paperPose } from "../scene/pose.js";
+import { axesOf, bubbleCount, type CheckedScene, type Domain, type Pose, pairsOf, type Scene } from "../scene/scene.js";
+import { isSameTurn } from "../scene/turn.js";
 import { type Backend, checkOptions, type Settings, SOLVE_KEYS, type SolveOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 import type { Run } from "./run.js";
+import { multipoleWorkload, nystromWorkload } from "./workloads.js";
 
 type Method = "nystrom" | "multipole";
 
@@ -25,17 +32,19 @@ async function solveCircles(
   missSoFar = 0,
 ): Promise<Flow> {
   const { tolerance } = run.settings;
-  const { maps, warm, ...solved }: Solution = await (method === "nystrom"
+  const { maps, warm, noise, measures, ...solved }: Solution = await (method === "nystrom"
     ? solveByNystrom(domain, run.nystromSettings())
-    : solveByMultipole(disksOf(domain), run.multipoleSettings()));
+    : solveByMultipole(disksOf(domain), run.multipoleSettings(scene.speed)));
   run.solves++;
   const shapes: Shapes = {
     scene,
     maps,
     warm,
+    noise,
     tolerance,
     offset: scene.offset,
-    measures: measureBubbles(maps, tolerance),
+    isContinued: run.settings.start !== undefined,
+    measures: measures ?? measureBubbles(maps, tolerance),
   };
   return new Flow(
     shapes,
@@ -44,27 +53,69 @@ async function solveCircles(
   );
 }
 
+/** An earlier flow as it lies in the paper's plane of a new scene, unless its walls or its direction are others. */
+function startIn(pose: Pose, { shapes, pose: old, geometry, diagnostics }: Flow, speed: number): Flow | undefined {
+  if (!isSameTurn(old.turn, pose.turn) || old.fluid.some((wall, i) => wall !== pose.fluid[i])) return undefined;
+  const [x, y] = old.origin.map((value, axis) => (value - pose.origin[axis]) / pose.unit);
+  const relative = { ...paperPose(geometry), origin: [x, y] as const, unit: old.unit / pose.unit };
+  return new Flow({ ...shapes, scene: { ...shapes.scene, pose: relative } }, speed, diagnostics);
+}
+
+function placedFlow(run: Run, shapes: Shapes, { solution, unsettled, obstacle }: Outcome): Flow {
+  const diagnostics = { ...run.diagnose("multipole", solution, unsettled), ...(obstacle ? { obstacle } : {}) };
+  return new Flow(
+    shapes,
+    shapes.scene.speed,
+    shapes.patch ? { ...diagnostics, region: shapes.patch.bubbles.length } : diagnostics,
+  );
+}
+
+/** An edit that is solved only where it is felt, if one of the regions proves large enough. */
+async function solveLocally(
+  run: Run,
+  scene: CheckedScene,
+  start: Flow,
+  regions: Iterable<Choice> = [],
+): Promise<Flow | undefined> {
+  for (const region of regions) {
+    const settings = { ...run.multipoleSettings(scene.speed), start: start.shapes, steps: run.settings.steps };
+    const stepped = await stepWithin(region, scene, settings);
+    if (!stepped) continue;
+    run.solves ||= 1;
+    return placedFlow(run, stepped.shapes, stepped.outcome);
+  }
+  return undefined;
+}
+
 /** Only the multipole method can place bubbles. The Nyström method then solves the circles that it finds. */
 async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbles: Float64Array): Promise<Flow> {
-  const { geometry, speed } = scene;
+  const { geometry, speed, pose } = scene;
   const { tolerance, start, steps } = run.settings;
-  const placed = await placeBubbles(geometry, speed, bubbles, { ...run.multipoleSettings(), earlier: start, steps });
-  const { solution, measures, offset, secants, unsettled, obstacle } = placed;
-  const { maps, warm, ...solved } = solution;
-  run.solves += placed.solves;
-  const flow = new Flow({ scene, maps, warm, tolerance, measures, offset, secants }, speed, {
-    ...run.diagnose("multipole", solved, unsettled),
-    ...(obstacle ? { obstacle } : {}),
+  const placed = await placeBubbles(geometry, speed, inPaperPlane(pose, bubbles), {
+    ...run.multipoleSettings(speed),
+    earlier: start && startIn(pose, start, speed),
+    steps,
   });
+  const { solution, measures, offset, secants, ownError } = placed;
+  const { maps, warm, noise } = solution;
+  run.solves += placed.solves;
+  const isContinued = start !== undefined;
+  const shapes = { scene, maps, warm, noise, tolerance, measures, offset, secants, ownError, isContinued };
+  const flow = placedFlow(run, shapes, placed);
+  // A frame's step may leave only the edited bubble and its neighbours short.
+  if (placed.unsettled && start)
+    return (await solveLocally(run, scene, flow, regionsFor(flow, scene, tolerance))) ?? flow;
   if (method === "multipole" || bubbles.length === 0) return flow;
-  const equivalent = checkScene(flow.circleScene());
-  return solveCircles(run, method, equivalent, equivalent.domain as Domain, solved.errorEstimate);
+  const circles = checkScene(flow.circleScene());
+  // The walls stay exactly as they were given.
+  const equivalent = axesOf(pose) ? { ...circles, pose } : circles;
+  return solveCircles(run, method, equivalent, equivalent.domain as Domain, solution.errorEstimate);
 }
 
 async function withProbes(run: Run, flow: Flow, points: Float64Array): Promise<Flow> {
   if (points.length === 0) return flow;
   const { potential, velocity, bubble } = await sampleOnCpu(
-    run.cpu,
+    run.fields,
     flow,
     points,
     "fixed",
@@ -97,24 +148,19 @@ export function checkSolve(
 
 export function solveChecked(resources: Resources, scene: CheckedScene, settings: Settings): Promise<Flow> {
   const method = methodFor(settings);
+  const solve = (run: Run, checked: CheckedScene) =>
+    checked.domain
+      ? solveCircles(run, method, checked, checked.domain)
+      : solveBubbles(run, method, checked, checked.bubbles);
   const bubbles = scene.domain ? bubbleCount(scene.domain) : scene.bubbles.length / 3;
-  const workload = {
-    method,
-    tolerance: settings.tolerance,
-    bubbles,
-    warm: settings.start !== undefined || !scene.domain,
-  };
-  return resources.use(
-    settings,
-    () => resources.choice.prefersGpu(workload),
-    async (run) => {
-      const solved = await (scene.domain
-        ? solveCircles(run, method, scene, scene.domain)
-        : solveBubbles(run, method, scene, scene.bubbles));
-      resources.choice.record(workload, solved.diagnostics);
-      const flow = await withProbes(run, solved, scene.probes);
-      run.monitor.finish();
-      return flow;
-    },
-  );
+  const summary = { geometry: scene.geometry, bubbles, isPlaced: !scene.domain };
+  const workloadOf = () => (method === "nystrom" ? nystromWorkload : multipoleWorkload)(summary, settings, solve);
+  const regions = method === "multipole" && settings.start && regionsFor(settings.start, scene, settings.tolerance);
+  // A region is too small to be worth a trial of the GPU.
+  return resources.use(settings, bubbles > 0 && !regions ? workloadOf : undefined, async (run) => {
+    const local = regions && (await solveLocally(run, scene, settings.start as Flow, regions));
+    const flow = await withProbes(run, local || (await solve(run, scene)), scene.probes);
+    run.monitor.finish();
+    return flow;
+  });
 }

@@ -38,7 +38,7 @@ function simplify(xs: number[], ys: number[], first: number, last: number, kept:
 }
 
 function tickLabel(value: number): string {
-  return String(Number(value.toPrecision(10))).replace("-", "−");
+  return String(Number(value.toPrecision(15))).replace("-", "−");
 }
 
 /** A plot with equal scales on both axes. Shapes are in its own pixels, from the top left corner of the window. */
@@ -47,11 +47,13 @@ export class Canvas {
   readonly height: number;
   /** Pixels for a unit of length. */
   readonly scale: number;
+  readonly yDown: boolean;
   readonly #window: Window;
 
-  constructor(window: Window) {
+  constructor(window: Window, yDown = false) {
     const [spanX, spanY] = [window.x[1] - window.x[0], window.y[1] - window.y[0]];
     this.#window = window;
+    this.yDown = yDown;
     this.scale = Math.min(PLOT_WIDTH / spanX, MOST_PLOT_HEIGHT / spanY);
     this.width = Number((spanX * this.scale).toFixed(1));
     this.height = Number((spanY * this.scale).toFixed(1));
@@ -62,7 +64,11 @@ export class Canvas {
   }
 
   y(value: number): number {
-    return Math.round(10 * (this.#window.y[1] - value) * this.scale) / 10;
+    return Math.round(10 * this.#depthOf(value) * this.scale) / 10;
+  }
+
+  #depthOf(y: number): number {
+    return this.yDown ? y - this.#window.y[0] : this.#window.y[1] - y;
   }
 
   /** Path data through pairs (x, y), in short relative steps. */
@@ -70,7 +76,7 @@ export class Canvas {
     const count = points.length / 2;
     const indices = Array.from({ length: count + Number(closed) }, (_, i) => 2 * (i % count));
     const xs = indices.map((at) => (points[at] - this.#window.x[0]) * this.scale);
-    const ys = indices.map((at) => (this.#window.y[1] - points[at + 1]) * this.scale);
+    const ys = indices.map((at) => this.#depthOf(points[at + 1]) * this.scale);
     const kept = [0];
     simplify(xs, ys, 0, xs.length - 1, kept);
     const tenths = kept.map((i) => [Math.round(10 * xs[i]), Math.round(10 * ys[i])]);

@@ -2,6 +2,7 @@
 
 import { FLUID, type Samples } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
+import { checkState, isState, type MotionState } from "../motion/state.js";
 
 /** Each bubble's centroid and area. It reads back as a scene of bubbles. */
 export function* bubblesCsv({ areas, centroids }: Flow): Generator<string> {
@@ -26,7 +27,14 @@ export function* fieldCsv(points: Float64Array, { potential, velocity, pressure,
   }
 }
 
-/** The table of a flow's bubbles: number, centroid and area. `readScene` reads it back. */
-export function toCsv(flow: Flow): string {
-  return [...bubblesCsv(checkFlow("flow", flow))].join("");
+function* stateCsv({ bubbles }: MotionState): Generator<string> {
+  const hasOwn = bubbles.some(({ mobility }) => mobility !== undefined);
+  yield `bubble,x,y,area,vx,vy${hasOwn ? ",mobility" : ""}\n`;
+  for (const [j, { centroid, area, velocity, mobility = "" }] of bubbles.entries())
+    yield `${j},${centroid},${area},${velocity}${hasOwn ? `,${mobility}` : ""}\n`;
+}
+
+/** The table of the bubbles: number, centroid and area, and for a state the velocity. `readScene` reads it back. */
+export function toCsv(flow: Flow | MotionState): string {
+  return [...(isState(flow) ? stateCsv(checkState("state", flow)) : bubblesCsv(checkFlow("flow", flow)))].join("");
 }

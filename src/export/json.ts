@@ -4,7 +4,11 @@ import { pairsOf, type Scene } from "../scene/scene.js";
 
 /** The result as JSON, in pieces: a million bubbles do not fit one string. With 0 `points` there are no boundaries. */
 export function* resultJson(flow: Flow, points: number): Generator<string> {
-  yield `{\n  "format": ${RESULT_FORMAT},\n  "geometry": "${flow.geometry}",\n  "speed": ${flow.speed},\n  "bubbles": [`;
+  const { geometry, speed, walls, direction } = flow;
+  yield "{";
+  for (const [key, value] of Object.entries({ format: RESULT_FORMAT, geometry, speed, walls, direction }))
+    if (value !== undefined) yield `\n  "${key}": ${JSON.stringify(value)},`;
+  yield '\n  "bubbles": [';
   for (let j = 0; j < flow.areas.length; j++) {
     const centroid = [flow.centroids[2 * j], flow.centroids[2 * j + 1]];
     const boundary = points > 0 ? pairsOf(flow.boundary(j, points)) : undefined;

@@ -1,11 +1,15 @@
 import { badValue } from "../errors.js";
-import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
-import type { Streamline } from "../flow/streamlines/streamlines.js";
+import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import type { Streamline } from "../flow/streamlines/choice.js";
+import { outlineAt, visitCopies } from "../motion/copies.js";
+import { checkState, isState, type MotionState } from "../motion/state.js";
 import { unitCircle } from "../numerics/fft.js";
-import { FLUID_RANGES, type Point } from "../scene/scene.js";
-import { checkChoice, checkRecord } from "../scene/values.js";
+import type { Point } from "../scene/scene.js";
+import { handednessOf } from "../scene/turn.js";
+import { checkChoice, checkInteger, checkRecord } from "../scene/values.js";
 import { checkWindow, cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
 import { Canvas } from "./canvas.js";
+import { fluidOf, SOLID, UNBOUNDED, wallShapes } from "./walls.js";
 
 export const PLANES = ["z", "zeta", "w", "tau"] as const;
 export type Plane = (typeof PLANES)[number];
@@ -15,13 +19,15 @@ export interface FigureOptions {
   plane?: Plane;
   /** From `engine.streamlines`. Stagnation points are marked where dividing ones are among them. */
   streamlines?: readonly Streamline[];
-  /** For the legend of several flows. Default: their speeds. */
+  /** For the legend of several flows. Default: their speeds, or the times of states. */
   labels?: readonly string[];
   title?: string;
   /** Default: all that there is to see. */
   window?: Window;
   /** On each boundary. Default 128. */
   points?: number;
+  /** Lets y grow downwards, as it does in an image. Default false. */
+  yDown?: boolean;
 }
 
 const AXIS_NAMES = { z: ["x", "y"], zeta: ["Re ζ", "Im ζ"], w: ["Re w", "Im w"], tau: ["Re τ", "Im τ"] } as const;
@@ -36,9 +42,10 @@ interface Drawing {
   /** Pairs (x, y) for each bubble's outline, circle or slit. */
   curves: Float64Array[];
   closed: boolean;
-  /** The y of the fluid's floor and ceiling, which may be infinite. */
-  fluid: readonly number[];
+  /** Its edges are infinite where there is no wall. */
+  fluid: Window;
   alpha?: Point;
+  pillars?: Float64Array[];
 }
 
 function circlesOf(flow: Flow, points: number): Drawing {
@@ -46,14 +53,14 @@ function circlesOf(flow: Flow, points: number): Drawing {
   const { circles: inner = [], alpha } = flow.circleScene();
   const circles = [{ center: [0, 0], radius: 1 }, ...inner];
   const curves = circles.map(({ center, radius }) => around.map((value, i) => center[i & 1] + radius * value));
-  return { curves, closed: true, fluid: [], alpha };
+  return { curves, closed: true, fluid: { x: UNBOUNDED, y: UNBOUNDED }, alpha };
 }
 
 function slitsOf(flow: Flow, plane: "w" | "tau"): Drawing {
   const ends = flow.slits(plane);
-  const fluid = FLUID_RANGES[flow.geometry]
-    .map((y) => (plane === "w" ? y : (1 - flow.speed) * y))
-    .sort((a, b) => a - b);
+  const factor = handednessOf(flow.pose.turn) * (plane === "w" ? 1 : 1 - flow.speed);
+  const [floor, ceiling] = flow.pose.fluid.map((y) => factor * y).sort((a, b) => a - b);
+  const fluid = { x: UNBOUNDED, y: [floor, ceiling] as const };
   return { curves: Array.from(flow.areas, (_, j) => ends.subarray(4 * j, 4 * j + 4)), closed: false, fluid };
 }
 
@@ -62,13 +69,30 @@ function outlinesOf(flow: Flow, points: number, scale: number): Drawing {
   const curves = Array.from(flow.areas, (area, j) =>
     flow.boundary(j, Math.sqrt(area) * scale < SMALL_BUBBLE ? fewer : points),
   );
-  return { curves, closed: true, fluid: FLUID_RANGES[flow.geometry] };
+  return { curves, closed: true, fluid: fluidOf(flow.pose) };
+}
+
+function movingOf(state: MotionState, points: number, window: Window, scale: number): Drawing {
+  const [curves, pillars]: Float64Array[][] = [[], []];
+  const [fine, coarse] = [points, Math.min(points, POINTS_ON_SMALL_BUBBLE)].map((count) =>
+    checkInteger("points", count, 3, MOST_BOUNDARY_POINTS),
+  );
+  visitCopies(state, state.centroids, window, (j, x, y, radius) => {
+    const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE / 2 ? coarse : fine);
+    (state.moment.model.yields[j] > 0 ? curves : pillars).push(outline);
+  });
+  return { curves, pillars, closed: true, fluid: fluidOf(state.pose) };
+}
+
+function onlySteady(shown: Flow | MotionState, plane: Plane): Flow {
+  if (isState(shown)) throw badValue("plane", plane, 'Moving bubbles have no slit maps. Draw the plane "z".');
+  return shown;
 }
 
 function windowOf(drawings: Drawing[]): Window {
   const corners = drawings.flatMap(({ curves }) => curves.flatMap((curve) => cornersOf(windowAround(curve))));
   const x = corners[0] ?? 0;
-  const walls = drawings.flatMap(({ fluid }) => fluid.filter(Number.isFinite).flatMap((y) => [x, y]));
+  const walls = drawings.flatMap(({ fluid }) => fluid.y.filter(Number.isFinite).flatMap((y) => [x, y]));
   const tight = windowAround(corners.length + walls.length > 0 ? [...corners, ...walls] : [0, 0]);
   const side = longerSide(tight) || 1;
   // A lone slit has no breadth of its own.
@@ -77,18 +101,6 @@ function windowOf(drawings: Drawing[]): Window {
     return [least - lack, most + lack];
   };
   return widened({ x: atLeast(tight.x), y: atLeast(tight.y) }, MARGIN * side);
-}
-
-function wallShapes(canvas: Canvas, [floor, ceiling]: readonly number[]): string[] {
-  return [
-    [floor, canvas.height + 1],
-    [ceiling, -1],
-  ]
-    .filter(([y]) => Number.isFinite(y))
-    .map(
-      ([y, edge]) =>
-        `<path d="M-2 ${canvas.y(y)}H${canvas.width + 2}V${edge}H-2z" fill="#d9d9d9" stroke="#222" stroke-width="1.6"/>`,
-    );
 }
 
 function streamlineShapes(canvas: Canvas, streamlines: readonly Streamline[]): string[] {
@@ -110,8 +122,9 @@ function dots(canvas: Canvas, points: ArrayLike<number>, diameter: number): stri
 }
 
 function checkFigureOptions(options: FigureOptions, count: number): void {
-  checkRecord("options", options, ["plane", "streamlines", "labels", "title", "window", "points"]);
-  const { labels, title, streamlines } = options;
+  checkRecord("options", options, ["plane", "streamlines", "labels", "title", "window", "points", "yDown"]);
+  const { labels, title, streamlines, yDown } = options;
+  if (yDown !== undefined && typeof yDown !== "boolean") throw badValue("yDown", yDown, "Give true or false.");
   if (labels !== undefined && !(Array.isArray(labels) && labels.length === count)) {
     throw badValue("labels", labels, `Give a list of texts, one for each flow: ${count} in all.`);
   }
@@ -122,18 +135,29 @@ function checkFigureOptions(options: FigureOptions, count: number): void {
 }
 
 /** A figure with equal axes. One flow is drawn filled; several are drawn as outlines, with a legend. */
-export function toSvg(shown: Flow | readonly Flow[], options: FigureOptions = {}): string {
-  const flows = (Array.isArray(shown) && shown.length > 0 ? shown : [shown]).map((flow) => checkFlow("flow", flow));
+export function toSvg(
+  shown: Flow | MotionState | readonly (Flow | MotionState)[],
+  options: FigureOptions = {},
+): string {
+  const flows = (Array.isArray(shown) && shown.length > 0 ? shown : [shown]).map((flow) =>
+    isState(flow) ? checkState("state", flow) : checkFlow("flow", flow),
+  );
   checkFigureOptions(options, flows.length);
   const { streamlines = [], points = DEFAULT_BOUNDARY_POINTS, title } = options;
   const plane = checkChoice("plane", options.plane ?? "z", PLANES);
   const asked = options.window && checkWindow("window", options.window);
   const others =
-    plane === "z" ? [] : flows.map((flow) => (plane === "zeta" ? circlesOf(flow, points) : slitsOf(flow, plane)));
-  const canvas = new Canvas(
-    asked ?? (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : windowOf(others)),
-  );
-  const drawings = plane === "z" ? flows.map((flow) => outlinesOf(flow, points, canvas.scale)) : others;
+    plane === "z"
+      ? []
+      : flows
+          .map((flow) => onlySteady(flow, plane))
+          .map((flow) => (plane === "zeta" ? circlesOf(flow, points) : slitsOf(flow, plane)));
+  const window =
+    asked ?? (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : windowOf(others));
+  const canvas = new Canvas(window, options.yDown);
+  const inFlowPlane = (flow: Flow | MotionState) =>
+    isState(flow) ? movingOf(flow, points, window, canvas.scale) : outlinesOf(flow, points, canvas.scale);
+  const drawings = plane === "z" ? flows.map(inFlowPlane) : others;
 
   const crowded = drawings[0].curves.length > 200;
   const styles = drawings.map(({ closed }, i) => {
@@ -147,9 +171,10 @@ export function toSvg(shown: Flow | readonly Flow[], options: FigureOptions = {}
       ({ curves, closed }, i) =>
         `<path class="bubbles" ${styles[i]}${fill} d="${curves.map((curve) => canvas.path(curve, closed)).join("\n")}"/>`,
     ),
+    ...(drawings[0].pillars ?? []).map((pillar) => `<path class="pillar" ${SOLID} d="${canvas.path(pillar, true)}"/>`),
     ...wallShapes(canvas, drawings[0].fluid),
   ];
-  if (plane === "z" && streamlines.some(({ dividing }) => dividing))
+  if (plane === "z" && !isState(flows[0]) && streamlines.some(({ dividing }) => dividing))
     shapes.push(dots(canvas, flows[0].stagnationPoints(), crowded ? 1.5 : 4));
   const { alpha } = drawings[0];
   if (alpha)
@@ -158,7 +183,11 @@ export function toSvg(shown: Flow | readonly Flow[], options: FigureOptions = {}
       `<text x="${canvas.x(alpha[0]) + 5}" y="${canvas.y(alpha[1]) - 4}" fill="#000" font-style="italic">α</text>`,
     );
 
-  const labels = options.labels ?? (flows.length > 1 ? flows.map(({ speed }) => `U = ${speed}`) : []);
+  const labels =
+    options.labels ??
+    (flows.length > 1
+      ? flows.map((flow) => (isState(flow) ? `t = ${Number(flow.time.toPrecision(12))}` : `U = ${flow.speed}`))
+      : []);
   return canvas.toSvg(
     shapes,
     AXIS_NAMES[plane],

@@ -1,9 +1,28 @@
 import { SolveError } from "../errors.js";
 import { footprintWindow } from "../maps/disks.js";
+import type { SlitMaps } from "../maps/slit-maps.js";
 import { add, type Complex, conjugate, modulus, multiply, subtract, times } from "../numerics/complex.js";
-import { type Circle, circlesOf, pairsOf, type Scene, sceneFrom } from "../scene/scene.js";
+import {
+  axesOf,
+  type CheckedScene,
+  type Circle,
+  circlesOf,
+  type Geometry,
+  type Point,
+  type Pose,
+  pairsOf,
+  type Scene,
+  sceneFrom,
+} from "../scene/scene.js";
 import { longerSide, middleOf } from "../scene/window.js";
-import type { Flow } from "./flow.js";
+
+/** What the circles depend on in a flow. */
+interface Solved {
+  geometry: Geometry;
+  speed: number;
+  areas: Float64Array;
+  shapes: { scene: CheckedScene; maps: SlitMaps; tolerance: number; offset: Point | undefined };
+}
 
 /** Circles count as the same scene if rounding them changes it by no more than this, or than the flow's tolerance. */
 const HELD = 1e-9;
@@ -19,9 +38,12 @@ function inverted({ center, radius }: Circle, pole: Complex, residue: Complex, s
   };
 }
 
-function fromDisks({ geometry, speed, shapes, areas, offset }: Flow): Scene {
+/** In the paper's plane. */
+function fromDisks({ geometry, speed, shapes, areas }: Solved): Scene {
+  const [vertical, horizontal] = shapes.maps.shifts ?? [0, 0];
+  const offset = add(shapes.offset ?? [0, 0], [vertical / speed + horizontal * (1 - 1 / speed), 0]);
   const disks = circlesOf(shapes.maps.disks.circles);
-  const scale = { bubble: 0, area: areas[0] };
+  const scale = { bubble: 0, area: areas[0] / shapes.scene.pose.unit ** 2 };
   if (disks.length === 0)
     return { geometry, speed, ...(geometry === "free-space" ? { bubbles: [] } : { circles: [] }) };
   if (geometry === "channel") {
@@ -46,10 +68,20 @@ function fromDisks({ geometry, speed, shapes, areas, offset }: Flow): Scene {
   };
 }
 
-export function circleSceneOf(flow: Flow): Scene {
+function inUserPlane(scene: Scene, pose: Pose): Scene {
+  const axes = axesOf(pose);
+  if (scene.bubbles) return axes ? { ...scene, direction: pose.direction } : scene;
+  if (axes) return { ...scene, axes };
+  return modulus(pose.origin) === 0 ? scene : { ...scene, offset: add(pose.origin, scene.offset ?? [0, 0]) };
+}
+
+export function circleSceneOf(flow: Solved): Scene {
   const { scene, tolerance } = flow.shapes;
   if (scene.domain) return sceneFrom({ ...scene, speed: flow.speed });
-  const equivalent = { ...fromDisks(flow), ...(scene.probes.length > 0 ? { probes: pairsOf(scene.probes) } : {}) };
+  const equivalent = {
+    ...inUserPlane(fromDisks(flow), scene.pose),
+    ...(scene.probes.length > 0 ? { probes: pairsOf(scene.probes) } : {}),
+  };
   const circles = equivalent.circles ?? [];
   const lost = circles.findIndex(({ radius }) => !(Number.EPSILON / radius <= Math.max(HELD, tolerance)));
   if (lost < 0) return equivalent;

@@ -1,5 +1,6 @@
 import type { SlitMaps } from "../maps/slit-maps.js";
-import { fft, nextPowerOfTwo } from "../numerics/fft.js";
+import { type Curve, pointOnCurve, pointsOn } from "../numerics/curve.js";
+import { nextPowerOfTwo } from "../numerics/fft.js";
 
 /** The share of the points that is spread by length alone, so that flat stretches get some too. */
 const SHARE_BY_LENGTH = 0.2;
@@ -7,14 +8,7 @@ const FEWEST_SAMPLES = 64;
 /** The tips of a bubble more slender than this get no more samples. */
 const MOST_SLENDERNESS = 64;
 
-/** A bubble's boundary as z(t) = Σ c_k e^(ikt) for k from −order to order, counterclockwise. */
-export interface Curve {
-  order: number;
-  /** Pairs, starting at k = −order. */
-  modes: Float64Array;
-}
-
-/** The curve z = `verticalWeight`·Φv + `horizontalWeight`·Φh of one bubble, with v = e^(it). */
+/** The curve z = `verticalWeight`·Φv + `horizontalWeight`·Φh of one bubble, counterclockwise, with v = e^(it). */
 export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, horizontalWeight: number): Curve {
   const order = maps.orders[bubble];
   const modes = new Float64Array(2 * (2 * order + 1));
@@ -29,37 +23,6 @@ export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, 
   return { order, modes };
 }
 
-/** Writes z(t) at `output[at]`. */
-export function pointOnCurve({ order, modes }: Curve, t: number, output: Float64Array, at: number): void {
-  const cos = Math.cos(t);
-  const sin = Math.sin(t);
-  let [upRe, upIm, downRe, downIm] = [0, 0, 0, 0];
-  for (let k = order; k > 0; k--) {
-    let re = upRe + modes[2 * (order + k)];
-    let im = upIm + modes[2 * (order + k) + 1];
-    upRe = re * cos - im * sin;
-    upIm = re * sin + im * cos;
-    re = downRe + modes[2 * (order - k)];
-    im = downIm + modes[2 * (order - k) + 1];
-    downRe = re * cos + im * sin;
-    downIm = im * cos - re * sin;
-  }
-  output[at] = modes[2 * order] + upRe + downRe;
-  output[at + 1] = modes[2 * order + 1] + upIm + downIm;
-}
-
-/** dz/dt at `count` equally spaced t. */
-function tangentsOf({ order, modes }: Curve, count: number): Float64Array {
-  const tangents = new Float64Array(2 * count);
-  for (let k = -order; k <= order; k++) {
-    const at = 2 * ((k + count) % count);
-    tangents[at] = -k * modes[2 * (order + k) + 1];
-    tangents[at + 1] = k * modes[2 * (order + k)];
-  }
-  fft(tangents, 1);
-  return tangents;
-}
-
 /**
  * Fills `polygon` with points of the curve. A chord strays from the curve by its length times its turning, so points
  * are spaced evenly in the square root of that.
@@ -68,7 +31,7 @@ export function traceOutline(curve: Curve, slenderness: number, polygon: Float64
   const sampleCount = nextPowerOfTwo(
     Math.max(FEWEST_SAMPLES, 4 * curve.order, 16 * Math.min(slenderness, MOST_SLENDERNESS)),
   );
-  const tangents = tangentsOf(curve, sampleCount);
+  const tangents = pointsOn(curve, sampleCount, 1);
   const lengths = new Float64Array(sampleCount);
   const bends = new Float64Array(sampleCount);
   let [totalLength, totalBend] = [0, 0];

@@ -1,4 +1,5 @@
 import { messageOf, SolveError } from "../errors.js";
+import GPU_DEVICE_FILES from "./device-files.json" with { type: "json" };
 
 const OR_USE_CPU = 'Or use the backend "cpu".';
 
@@ -23,27 +24,31 @@ async function requestFromDawn(options: GPURequestAdapterOptions): Promise<GPUAd
   const adapter = await gpu.requestAdapter(options);
   if (!adapter) {
     throw noAdapter(
-      "Dawn found no WebGPU adapter. Install your GPU's Vulkan driver, or for a software adapter install libvulkan " +
-        "and set VK_ICD_FILENAMES to the vk_swiftshader_icd.json of a Chrome or Chromium.",
+      "Dawn found no WebGPU adapter. Install your GPU's Vulkan driver, or for a software adapter install Chrome or " +
+        "Chromium. The command finds its vk_swiftshader_icd.json; a program needs libvulkan, and that file's path in " +
+        "VK_ICD_FILENAMES.",
     );
   }
   dawn = gpu;
   return adapter;
 }
 
-const GPU_DEVICE_FILES = ["/dev/dri", "/dev/nvidia0", "/dev/dxg"];
-
 /** False in Node on a Linux machine that plainly has no GPU, where asking Dawn would only print its complaints. */
 export function mayHaveHardware(): boolean {
   const files = globalThis.process?.platform === "linux" && process.getBuiltinModule?.("node:fs");
-  return !files || GPU_DEVICE_FILES.some((path) => files.existsSync(path));
+  try {
+    return !files || GPU_DEVICE_FILES.some((path) => files.existsSync(path));
+  } catch {
+    // Node's permission model hides them.
+    return false;
+  }
 }
 
 /** The most capable adapter, or an error that says which of the ways to lack one this is. */
 export async function requestAdapter(): Promise<GPUAdapter> {
   const options = { powerPreference: "high-performance" } as const;
   if (globalThis.navigator?.gpu) {
-    const adapter = await navigator.gpu.requestAdapter(options);
+    const adapter = await navigator.gpu.requestAdapter(options).catch(() => null);
     if (adapter) return adapter;
     throw noAdapter("The browser has WebGPU but offers no adapter. Turn on hardware acceleration (see chrome://gpu).");
   }

@@ -1,78 +1,106 @@
 import { SolveError } from "../errors.js";
-import type { Gpu } from "./gpu.js";
-
-// The values of GPUBufferUsage, which Node does not define.
-const MAP_READ = 0x01;
-const COPY_SRC = 0x04;
-export const COPY_DST = 0x08;
-const UNIFORM = 0x40;
-export const STORAGE = 0x80;
+import type { Gpu, Kernel } from "./gpu.js";
+import { type BoundKernel, type Part, TIMESTAMP_BYTES } from "./queue.js";
+import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from "./usages.js";
 
 /** Room for one element of any type that the shaders use, since WebGPU refuses an empty binding. */
 const SMALLEST_BYTES = 64;
+/** A buffer that has to grow gets this much more, so that it seldom has to again. */
+const HEADROOM = 1.25;
 
 type Contents = Float32Array | Int32Array | Uint32Array;
 
-/** GPU buffers that live and die together. */
+/** GPU buffers that live and die together. Asking for a label again gives the same buffer, if that is large enough. */
 export class Buffers {
+  bytes = 0;
   readonly #gpu: Gpu;
-  readonly #alive: GPUBuffer[] = [];
+  readonly #byLabel = new Map<string, GPUBuffer>();
+  readonly #bound = new Map<object, BoundKernel[]>();
+
+  /** Calls `build` with new buffers, and frees them if it fails. */
+  static forNew<Result>(gpu: Gpu, build: (buffers: Buffers) => Result): Result {
+    const buffers = new Buffers(gpu);
+    try {
+      return build(buffers);
+    } catch (error) {
+      buffers.dispose();
+      throw error;
+    }
+  }
 
   constructor(gpu: Gpu) {
     this.#gpu = gpu;
   }
 
-  /** Takes the contents, or a size in bytes for zeros. */
+  /** The size of the largest buffer that a shader can use. */
+  get limit(): number {
+    const { maxBufferSize, maxStorageBufferBindingSize } = this.#gpu.device.limits;
+    return Math.min(maxBufferSize, maxStorageBufferBindingSize);
+  }
+
+  /** Takes the contents, or a size in bytes. Shaders that only read a small one may bind it as a uniform. */
   storage(label: string, contents: Contents | number): GPUBuffer {
-    return this.#create(label, STORAGE | COPY_SRC | COPY_DST, contents);
+    return this.#provide(label, STORAGE | UNIFORM | COPY_SRC | COPY_DST, contents, this.limit);
   }
 
   uniform(label: string, contents: Contents | number): GPUBuffer {
-    return this.#create(label, UNIFORM | COPY_DST, contents);
+    return this.#provide(label, UNIFORM | COPY_DST, contents, this.limit);
   }
 
-  readable(label: string, bytes: number): GPUBuffer {
-    return this.#create(label, MAP_READ | COPY_DST, bytes);
+  /** A bind group that is kept until any buffer is replaced. `use` tells a kernel's several bind groups apart. */
+  bind<Binding extends string>(
+    kernel: Kernel<Binding>,
+    resources: () => Record<NoInfer<Binding>, GPUBuffer | Part>,
+    use = 0,
+  ): BoundKernel {
+    const uses = this.#bound.get(kernel) ?? [];
+    this.#bound.set(kernel, uses);
+    uses[use] ??= kernel.bind(resources());
+    return uses[use];
   }
 
-  write(buffer: GPUBuffer, contents: Contents): void {
-    // Dawn's Node binding refuses shared memory.
-    const plain = contents.buffer instanceof ArrayBuffer ? contents : contents.slice();
-    this.#gpu.device.queue.writeBuffer(buffer, 0, plain.buffer, plain.byteOffset, plain.byteLength);
+  /** Waits for the work submitted so far, and lets `use` see the parts. It must copy what it keeps. */
+  read<Result>(parts: Part[], use: (words: Uint32Array[]) => Result): Promise<Result> {
+    const bytes = parts.reduce((sum, { buffer, offset = 0, size = buffer.size - offset }) => sum + size, 0);
+    const { maxBufferSize } = this.#gpu.device.limits;
+    const staging = this.#provide("read back", MAP_READ | COPY_DST, TIMESTAMP_BYTES + bytes, maxBufferSize);
+    return this.#gpu.queue.read(staging, parts, use);
   }
 
+  /** Work that has been submitted keeps what it needs. The group can be used again. */
   dispose(): void {
-    for (const buffer of this.#alive.splice(0)) {
-      this.#gpu.bytes -= buffer.size;
-      buffer.destroy();
-    }
+    for (const buffer of this.#byLabel.values()) buffer.destroy();
+    this.#byLabel.clear();
+    this.#gpu.groups.delete(this);
+    this.#bound.clear();
+    this.bytes = 0;
   }
 
-  #create(label: string, usage: number, contents: Contents | number): GPUBuffer {
-    const gpu = this.#gpu;
-    const size = Math.max(SMALLEST_BYTES, typeof contents === "number" ? contents : contents.byteLength);
-    const limit = Math.min(gpu.device.limits.maxBufferSize, gpu.device.limits.maxStorageBufferBindingSize);
-    if (size > limit) {
-      const [wanted, allowed] = [size, limit].map((bytes) => Math.ceil(bytes / 2 ** 20));
+  #provide(label: string, usage: number, contents: Contents | number, limit: number): GPUBuffer {
+    const { queue } = this.#gpu;
+    const bytes = Math.max(SMALLEST_BYTES, typeof contents === "number" ? contents : contents.byteLength);
+    const kept = this.#byLabel.get(label);
+    const buffer = kept && kept.size >= bytes ? kept : this.#replace(label, usage, bytes, limit);
+    queue.usage.peakBytes = Math.max(queue.usage.peakBytes, this.bytes);
+    if (typeof contents !== "number") queue.write(buffer, contents);
+    return buffer;
+  }
+
+  #replace(label: string, usage: number, bytes: number, limit: number): GPUBuffer {
+    if (bytes > limit) {
+      const [wanted, allowed] = [bytes, limit].map((value) => Math.ceil(value / 2 ** 20));
       const problem = `The GPU buffer "${label}" needs ${wanted} MiB and this device allows ${allowed} MiB.`;
       throw new SolveError("gpu-limit", `${problem} Use the backend "cpu", or a smaller scene.`);
     }
-    const buffer = gpu.device.createBuffer({ label, size, usage });
-    this.#alive.push(buffer);
-    gpu.bytes += size;
-    gpu.peakBytes = Math.max(gpu.peakBytes, gpu.bytes);
-    if (typeof contents !== "number") this.write(buffer, contents);
+    const { device, queue, groups } = this.#gpu;
+    const old = this.#byLabel.get(label);
+    const size = 4 * Math.floor(Math.min(limit, old ? HEADROOM * bytes : bytes + 3) / 4);
+    old?.destroy();
+    const buffer = queue.guard(() => device.createBuffer({ label, size, usage }));
+    this.#byLabel.set(label, buffer);
+    groups.add(this);
+    this.bytes += size - (old?.size ?? 0);
+    if (usage & ~(MAP_READ | COPY_DST)) this.#bound.clear();
     return buffer;
-  }
-}
-
-/** Calls `build` with new buffers, and frees them if it or the device fails. */
-export async function withNewBuffers<Result>(gpu: Gpu, build: (buffers: Buffers) => Result): Promise<Result> {
-  const buffers = new Buffers(gpu);
-  try {
-    return await gpu.checked(() => build(buffers));
-  } catch (error) {
-    buffers.dispose();
-    throw error;
   }
 }

@@ -1,9 +1,16 @@
-import source from "../../shaders/cauchy-sum.wgsl?raw";
 import type { Monitor } from "../monitor.js";
-import { type CauchySumMaker, type PointGroups, type TargetBlock, targetBlocks } from "../numerics/cauchy-sum.js";
+import {
+  type CauchySumMaker,
+  type PointGroups,
+  partsOf,
+  type TargetBlock,
+  targetBlocks,
+} from "../numerics/cauchy-sum.js";
 import { largestDeviation } from "../numerics/vectors.js";
-import { withNewBuffers } from "./buffers.js";
-import { encodeDispatches, type Gpu } from "./gpu.js";
+import { Buffers } from "./buffers.js";
+import { cauchySumShader, GpuSlice, GpuSums, GpuTargets, GpuTile } from "./generated.js";
+import type { Gpu } from "./gpu.js";
+import { asFloats, packRecord } from "./records.js";
 
 export interface KernelVariant {
   /** 1, 2, or a multiple of 4. */
@@ -22,7 +29,6 @@ const FOR_HARDWARE: KernelVariant = { targetsPerThread: 2, tiled: true, workgrou
 const ANCHOR_UNIT = 2 ** -29;
 /** Well under the two seconds after which Windows resets a GPU, even on a weak one. */
 const PAIRS_PER_SUBMIT = 2 ** 28;
-const TILE_WORDS = 6;
 
 export function variantFor(gpu: Gpu): KernelVariant {
   return gpu.adapter.software ? FOR_SOFTWARE : FOR_HARDWARE;
@@ -34,94 +40,98 @@ export function describeVariant({ targetsPerThread, tiled, workgroupSize }: Kern
 
 function packSources(sources: PointGroups, tileSize: number) {
   const runs = targetBlocks(sources, undefined, tileSize);
-  const tiles = new Int32Array(TILE_WORDS * runs.length);
+  const tiles = new Uint32Array(GpuTile.words * runs.length);
   const offsets = new Float32Array(sources.points.length);
   runs.forEach(({ first, count, group }, tile) => {
     const middle = first + (count >> 1);
     const anchor = [0, 1].map((axis) => Math.round(sources.points[2 * middle + axis] / ANCHOR_UNIT));
-    tiles.set([...anchor, first, count, group], TILE_WORDS * tile);
+    tiles.set(packRecord(GpuTile, { anchor, first, count, group }), GpuTile.words * tile);
     for (let i = 2 * first; i < 2 * (first + count); i++) offsets[i] = sources.points[i] - anchor[i & 1] * ANCHOR_UNIT;
   });
   return { tiles, offsets, tileCount: runs.length };
 }
 
-/** The shader's Targets and Sums are both four vectors of `lanes` numbers. This is where a target's first one lies. */
-function slotOf(index: number, lanes: number): number {
-  return 4 * (index - (index % lanes)) + (index % lanes);
+/** Each field of Targets and of Sums is a vector of `lanes` numbers. This is where a target's first one lies. */
+function slotOf({ words }: { words: number }, index: number, lanes: number): number {
+  return words * (index - (index % lanes)) + (index % lanes);
 }
 
 function packTargets(points: Float64Array, blocks: TargetBlock[], perThread: number, lanes: number): Int32Array {
-  const anchors = new Int32Array(4 * perThread * blocks.length);
+  const anchors = new Int32Array(GpuTargets.words * perThread * blocks.length);
   const offsets = new Float32Array(anchors.buffer);
+  const { at } = GpuTargets;
   blocks.forEach(({ first, count }, thread) => {
     for (let i = 0; i < perThread; i++) {
-      const slot = slotOf(thread * perThread + i, lanes);
+      const slot = slotOf(GpuTargets, thread * perThread + i, lanes);
       for (let axis = 0; axis < 2; axis++) {
         const coordinate = points[2 * (first + Math.min(i, count - 1)) + axis];
         const anchor = Math.round(coordinate / ANCHOR_UNIT);
-        anchors[slot + axis * lanes] = anchor;
-        offsets[slot + (2 + axis) * lanes] = coordinate - anchor * ANCHOR_UNIT;
+        anchors[slot + (axis ? at.anchorY : at.anchorX) * lanes] = anchor;
+        offsets[slot + (axis ? at.offsetY : at.offsetX) * lanes] = coordinate - anchor * ANCHOR_UNIT;
       }
     }
   });
   return anchors;
 }
 
+function unpackSums(byLane: Float32Array, blocks: TargetBlock[], perThread: number, scale: number): Float64Array {
+  const [lanes, parts] = [lanesOf(perThread), partsOf(GpuSums.at)];
+  const sums = new Float64Array(4 * blocks.reduce((total, { count }) => total + count, 0));
+  blocks.forEach(({ first, count }, thread) => {
+    for (let i = 0; i < count; i++) {
+      const slot = slotOf(GpuSums, thread * perThread + i, lanes);
+      for (let part = 0; part < 4; part++) sums[4 * (first + i) + part] = scale * byLane[slot + parts[part] * lanes];
+    }
+  });
+  return sums;
+}
+
+function lanesOf(targetsPerThread: number): number {
+  return Math.min(4, targetsPerThread);
+}
+
+export function cauchyKernel(gpu: Gpu, { targetsPerThread, tiled, workgroupSize } = variantFor(gpu)) {
+  const lanes = lanesOf(targetsPerThread);
+  const [lanesType, anchorsType] = lanes === 1 ? ["f32", "i32"] : [`vec${lanes}f`, `vec${lanes}i`];
+  const repeats = targetsPerThread / lanes;
+  return gpu.kernel(cauchySumShader, {
+    lanesType,
+    anchorsType,
+    repeats,
+    tiled,
+    workgroupSize,
+    anchorUnit: ANCHOR_UNIT,
+  });
+}
+
 /** Cauchy sums in f32 shaders, without a stored matrix. */
 export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(gpu)): CauchySumMaker {
   const { targetsPerThread, tiled, workgroupSize } = variant;
-  const lanes = Math.min(4, targetsPerThread);
-  const [lanesType, anchorsType] = lanes === 1 ? ["f32", "i32"] : [`vec${lanes}f`, `vec${lanes}i`];
-  const repeats = targetsPerThread / lanes;
-  const constants = { lanesType, anchorsType, repeats, tiled, workgroupSize, anchorUnit: ANCHOR_UNIT };
+  const { queue } = gpu;
 
   return async (sources, targets) => {
-    const pipeline = await gpu.pipeline("cauchy-sum", source, constants);
+    const kernel = await queue.wait(cauchyKernel(gpu, variant));
     const points = targets ?? sources.points;
     const blocks = targetBlocks(sources, targets, targetsPerThread);
-    const tileSize = tiled ? workgroupSize : 256;
-    const { tiles, offsets, tileCount } = packSources(sources, tileSize);
-    const sumBytes = 16 * targetsPerThread * blocks.length;
+    const { tiles, offsets, tileCount } = packSources(sources, tiled ? workgroupSize : 256);
+    const sumBytes = GpuSums.bytes * targetsPerThread * blocks.length;
     const pairsPerTile = (points.length / 2) * (offsets.length / 2 / tileCount);
     const tilesPerSubmit = Math.max(1, Math.floor(PAIRS_PER_SUBMIT / pairsPerTile));
 
-    return withNewBuffers(gpu, (buffers) => {
-      const slice = buffers.uniform("slice", 16);
-      const chargeBuffer = buffers.storage("charges", 8 * offsets.length);
-      const sumBuffer = buffers.storage("sums", sumBytes);
-      const readBack = buffers.readable("sums read back", sumBytes);
-      const bindings = gpu.bind(pipeline, [
-        slice,
-        buffers.storage("tiles", tiles),
-        buffers.storage("source offsets", offsets),
-        chargeBuffer,
-        buffers.storage("targets", packTargets(points, blocks, targetsPerThread, lanes)),
-        buffers.storage(
+    return Buffers.forNew(gpu, (buffers) => {
+      const bound = {
+        slice: buffers.uniform("slice", GpuSlice.bytes),
+        tiles: buffers.storage("tiles", tiles),
+        offsets: buffers.storage("source offsets", offsets),
+        charges: buffers.storage("charges", 8 * offsets.length),
+        targets: buffers.storage("targets", packTargets(points, blocks, targetsPerThread, lanesOf(targetsPerThread))),
+        groups: buffers.storage(
           "target groups",
           Int32Array.from(blocks, (block) => block.group),
         ),
-        sumBuffer,
-      ]);
-
-      function submit(firstTile: number, endTile: number): void {
-        buffers.write(slice, Uint32Array.of(firstTile, endTile, blocks.length));
-        const encoder = gpu.device.createCommandEncoder();
-        if (firstTile === 0) encoder.clearBuffer(sumBuffer);
-        encodeDispatches(encoder, [{ pipeline, bindings, workgroups: Math.ceil(blocks.length / workgroupSize) }]);
-        if (endTile === tileCount) encoder.copyBufferToBuffer(sumBuffer, 0, readBack, 0, sumBytes);
-        gpu.device.queue.submit([encoder.finish()]);
-      }
-
-      function unpack(byLane: Float32Array, scale: number): Float64Array {
-        const sums = new Float64Array(2 * points.length);
-        blocks.forEach(({ first, count }, thread) => {
-          for (let i = 0; i < count; i++) {
-            const slot = slotOf(thread * targetsPerThread + i, lanes);
-            for (let part = 0; part < 4; part++) sums[4 * (first + i) + part] = scale * byLane[slot + part * lanes];
-          }
-        });
-        return sums;
-      }
+        sums: buffers.storage("sums", sumBytes),
+      };
+      const dispatch = { ...kernel.bind(bound), workgroups: Math.ceil(blocks.length / workgroupSize) };
 
       return {
         async evaluate(charges: Float64Array) {
@@ -129,15 +139,18 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
           const scale = largestDeviation(charges) || 1;
           const narrowed = new Float32Array(charges.length);
           for (let i = 0; i < charges.length; i++) narrowed[i] = charges[i] / scale;
-          buffers.write(chargeBuffer, narrowed);
-          let firstTile = 0;
-          for (; firstTile + tilesPerSubmit < tileCount; firstTile += tilesPerSubmit) {
-            await gpu.checked(() => submit(firstTile, firstTile + tilesPerSubmit));
-            await gpu.device.queue.onSubmittedWorkDone();
+          queue.write(bound.charges, narrowed);
+          for (let firstTile = 0; firstTile < tileCount; firstTile += tilesPerSubmit) {
+            const endTile = Math.min(tileCount, firstTile + tilesPerSubmit);
+            queue.write(bound.slice, packRecord(GpuSlice, { firstTile, endTile, threadCount: blocks.length }));
+            queue.submit([dispatch], firstTile === 0 ? [{ buffer: bound.sums }] : []);
+            if (endTile === tileCount) break;
+            await queue.finish();
             await monitor.checkpoint();
           }
-          const submitted = gpu.checked(() => submit(firstTile, tileCount));
-          return (await Promise.all([submitted, gpu.read(readBack, (byLane) => unpack(byLane, scale))]))[1];
+          return buffers.read([{ buffer: bound.sums, size: sumBytes }], ([words]) =>
+            unpackSums(asFloats(words), blocks, targetsPerThread, scale),
+          );
         },
         dispose: () => buffers.dispose(),
       };

@@ -1,3 +1,4 @@
+import type { DiskSet } from "../multipole/tree.js";
 import {
   add,
   type Complex,
@@ -22,6 +23,12 @@ export interface Disks {
   circles: Float64Array;
   /** The point u at which Re Φ = Re Ψ. Without one, Φ − Ψ vanishes at infinity. */
   datum: Complex | undefined;
+  /** Only round bubbles have this, whose disks lie in the flow plane: the period of a lattice that stands for a channel. */
+  lattice?: number;
+}
+
+export function diskSetOf({ geometry, circles, datum }: Disks): DiskSet {
+  return { circles, datum, isMirrored: geometry !== "free-space", isLogarithmic: geometry === "channel" };
 }
 
 /** The point ζ = i, which the paper sends to z = i. */

@@ -1,4 +1,4 @@
-import { addScaled, dot } from "./vectors.js";
+import { dot } from "./vectors.js";
 
 /** One observed step of a map F: what changed in x, and what that changed in F. */
 export interface Secant {
@@ -45,8 +45,8 @@ export function andersonStep(residual: Float64Array, secants: readonly Secant[],
   for (let k = kept.length - 1; k >= 0; k--) {
     const share = solved[k] / rows[k][k];
     for (let i = 0; i < k; i++) solved[i] -= share * rows[k][i];
-    addScaled(step, share, kept[k].step);
-    addScaled(step, -share, kept[k].change);
+    const { step: taken, change } = kept[k];
+    for (let i = 0; i < step.length; i++) step[i] += share * (taken[i] - change[i]);
   }
   return step;
 }

@@ -14,6 +14,11 @@ export interface CauchySum {
   dispose(): void;
 }
 
+/** Where a record keeps those four numbers. */
+export function partsOf(at: Record<"firstRe" | "firstIm" | "secondRe" | "secondIm", number>): number[] {
+  return [at.firstRe, at.firstIm, at.secondRe, at.secondIm];
+}
+
 /** Without `targets`, the sources are the targets, and each leaves out its own group. */
 export type CauchySumMaker = (sources: PointGroups, targets?: Float64Array) => Promise<CauchySum>;
 

@@ -11,6 +11,8 @@ export class Gmres {
   readonly #columns: number[][] = [];
   readonly #rotations: [cos: number, sin: number][] = [];
   readonly #rotatedRightSide: number[];
+  /** The residual's direction, and how many rotations it has had. */
+  #heading: { vector: Float64Array; rotations: number } | undefined;
 
   constructor(rightSide: Float64Array) {
     const length = norm(rightSide);
@@ -26,6 +28,18 @@ export class Gmres {
 
   get direction(): Float64Array {
     return this.#basis[this.#columns.length];
+  }
+
+  /** b − A x over its norm, but for the sign. It is overwritten by the next. */
+  residualDirection(): Float64Array {
+    this.#heading ??= { vector: this.#basis[0].slice(), rotations: 0 };
+    const { vector } = this.#heading;
+    while (this.#heading.rotations < this.#rotations.length) {
+      const [cos, sin] = this.#rotations[this.#heading.rotations++];
+      const next = this.#basis[this.#heading.rotations];
+      for (let i = 0; i < vector.length; i++) vector[i] = cos * next[i] - sin * vector[i];
+    }
+    return vector;
   }
 
   /** Takes A·`direction`, and overwrites it. */

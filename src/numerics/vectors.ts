@@ -45,9 +45,15 @@ export function runningTotals(lengths: ArrayLike<number>): Uint32Array {
   return starts;
 }
 
+export function sum(a: Float64Array, b: Float64Array): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] + b[i];
+  return result;
+}
+
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
-  const result = a.slice();
-  addScaled(result, -1, b);
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] - b[i];
   return result;
 }
 

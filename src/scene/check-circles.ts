@@ -35,7 +35,9 @@ function checkCircles(value: unknown, cleared: Float64Array | undefined): Float6
     if (gap <= TOUCHING) {
       const problem = `circles[${j}] ${gap < -TOUCHING ? "leaves the unit disk" : "touches the unit circle"}`;
       const hint =
-        gap < -1 ? " Circles lie in the plane ζ: for the bubbles themselves, give areas instead of radii." : "";
+        gap < -radius
+          ? " Circles lie in the plane ζ: for the bubbles themselves, give areas instead of radii, or --radius-of bubbles."
+          : "";
       throw new InputError(`circles[${j}]`, `${problem}: ${describeGap(gap)}. Move it inwards or shrink it.${hint}`);
     }
     circles[3 * j] = center[0];
@@ -61,14 +63,29 @@ export function circleHolding(circles: Float64Array, [x, y]: Point, margin = TOU
   return -1;
 }
 
+/** Of the points whose coordinates are tenths, a roomy one if there is any. One on an axis keeps a scene's symmetry. */
+function roomyPoint(circles: Float64Array): Point | undefined {
+  const tenths = Array.from({ length: 19 }, (_, k) => (k % 2 === 1 ? k + 1 : 0 - k) / 20);
+  let [best, mostRoom] = [undefined as Point | undefined, 0];
+  for (const [x, y] of tenths.flatMap((x) => tenths.map((y) => [x, y]))) {
+    const weight = x * y === 0 ? 1 : 0.5;
+    let room = 1 - Math.hypot(x, y);
+    for (let i = 0; i < circles.length && weight * room > mostRoom; i += 3)
+      room = Math.min(room, Math.sqrt((x - circles[i]) ** 2 + (y - circles[i + 1]) ** 2) - circles[i + 2]);
+    if (weight * room > mostRoom + TOUCHING) [best, mostRoom] = [[x, y], weight * room];
+  }
+  return best;
+}
+
 function checkAlpha(value: unknown, circles: Float64Array): Point {
   const alpha = readPoint("alpha", value === undefined ? [0, 0] : value);
-  const remedy = "Choose a point inside the unit circle and outside every inner circle.";
-  if (Math.hypot(...alpha) >= 1 - TOUCHING) throw badValue("alpha", alpha, `That is not in the unit disk. ${remedy}`);
+  const remedy = () =>
+    `Choose a point inside the unit circle and outside every inner circle (--alpha ${roomyPoint(circles) ?? "X,Y"}).`;
+  if (Math.hypot(...alpha) >= 1 - TOUCHING) throw badValue("alpha", alpha, `That is not in the unit disk. ${remedy()}`);
   const holder = circleHolding(circles, alpha);
   if (holder < 0) return alpha;
   const origin = value === undefined ? "That is its default in free space, and it" : "That";
-  throw badValue("alpha", alpha, `${origin} lies in circles[${holder}]. ${remedy}`);
+  throw badValue("alpha", alpha, `${origin} lies in circles[${holder}]. ${remedy()}`);
 }
 
 /** Checks `geometry`, `circles` and `alpha`. Circles that `earlier` has too are not compared with each other again. */

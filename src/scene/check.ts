@@ -1,17 +1,27 @@
 import { badValue, InputError } from "../errors.js";
-import { checkBubbles } from "./check-bubbles.js";
+import { checkBubbles, LEAST_AREA, MOST_AREA, onlyForMotion } from "./check-bubbles.js";
 import { checkDomain } from "./check-circles.js";
-import { bubbleCount, type CheckedScene, type Domain, type Geometry, type Point, type Scale } from "./scene.js";
+import { checkAxes } from "./pose.js";
+import {
+  bubbleCount,
+  type CheckedScene,
+  type Domain,
+  type Geometry,
+  MOTION_KEYS,
+  type Point,
+  type Scale,
+} from "./scene.js";
 import { readGeometry, readList, readNumber, readPoint, readRecord } from "./spelling.js";
-import { checkInteger, checkPositive, isFiniteNumber } from "./values.js";
+import { checkInteger, checkPositive, isFiniteNumber, isRecord } from "./values.js";
 import { FARTHEST } from "./window.js";
 
-const SCENE_KEYS = ["geometry", "speed", "bubbles", "circles", "alpha", "scale", "offset", "probes"];
+export const CIRCLE_KEYS = ["circles", "alpha", "scale", "offset", "axes"];
+const POSE_KEYS = ["walls", "direction"];
+export const SCENE_KEYS = ["geometry", "speed", "bubbles", ...POSE_KEYS, ...CIRCLE_KEYS, "probes"];
 const DEFAULT_SPEED = 2;
 /** A bubble is then a million times as long as it is thick, or the reverse. */
 const SLOWEST = 1 + 1e-6;
 const FASTEST = 1e6;
-const SCALED_AREAS = [1e-60, 1e60];
 
 export function checkSpeed(value: unknown): number {
   if (!isFiniteNumber(value) || value <= 1) {
@@ -28,8 +38,8 @@ function checkScale(value: unknown, domain: Domain): Scale {
   }
   if (bubbleCount(domain) === 0) throw badValue("scale", value, "The scene has no bubble to scale. Remove scale.");
   const area = checkPositive("scale.area", readNumber(fields.area));
-  if (area < SCALED_AREAS[0] || area > SCALED_AREAS[1])
-    throw badValue("scale.area", area, `Give an area from ${SCALED_AREAS.join(" to ")}.`);
+  if (area < LEAST_AREA || area > MOST_AREA)
+    throw badValue("scale.area", area, `Give an area from ${LEAST_AREA} to ${MOST_AREA}.`);
   return { bubble: checkInteger("scale.bubble", readNumber(fields.bubble), 0, bubbleCount(domain) - 1), area };
 }
 
@@ -55,24 +65,32 @@ function checkProbes(value: unknown): Float64Array {
 
 /** Copies a scene into checked form, or throws an InputError. What `earlier` has too is not compared again. */
 export function checkScene(value: unknown, earlier?: CheckedScene): CheckedScene {
+  const moving = isRecord(value) && MOTION_KEYS.find((key) => value[key] !== undefined);
+  if (moving) throw onlyForMotion(moving, (value as Record<string, unknown>)[moving]);
   const fields = readRecord("scene", value, SCENE_KEYS);
   const geometry = readGeometry(fields.geometry);
   const speed = fields.speed === undefined ? DEFAULT_SPEED : checkSpeed(readNumber(fields.speed));
   const common = { geometry, speed, probes: checkProbes(fields.probes) };
   if (fields.bubbles !== undefined) {
-    const extra = ["circles", "alpha", "scale", "offset"].find((key) => fields[key] !== undefined);
+    const extra = CIRCLE_KEYS.find((key) => fields[key] !== undefined);
     if (extra)
       throw new InputError(
         extra,
         `The scene has both bubbles and ${extra}, but its bubbles settle everything. Remove one of the two.`,
       );
-    return { ...common, bubbles: checkBubbles(fields.bubbles, geometry, earlier?.bubbles) };
+    return { ...common, ...checkBubbles(fields, geometry, earlier?.bubbles) };
+  }
+  const misplaced = POSE_KEYS.find((key) => fields[key] !== undefined);
+  if (misplaced) {
+    const remedy = "That goes with a scene of bubbles, and this one has none. Leave it out, or give bubbles.";
+    throw badValue(misplaced, fields[misplaced], remedy);
   }
   const domain = checkDomain(fields, earlier?.domain);
   const scale = fields.scale === undefined ? undefined : checkScale(fields.scale, domain);
   return {
     ...common,
     domain,
+    pose: checkAxes(fields.axes, geometry),
     scale,
     offset: fields.offset === undefined ? undefined : checkOffset(fields.offset, geometry),
   };

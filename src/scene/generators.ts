@@ -1,15 +1,15 @@
 import { badValue } from "../errors.js";
 import { seededRandom } from "../numerics/random.js";
-import { cloud, grid, train } from "./layouts.js";
+import { cloud, grid, stream, train } from "./layouts.js";
 import { dropCircles } from "./packing.js";
 import { type Circle, type Geometry, MOST_BUBBLES, type Scene } from "./scene.js";
 import { readGeometry } from "./spelling.js";
 import { checkChoice, checkInteger, checkNumber, checkRecord } from "./values.js";
 
-export const LAYOUTS = ["grid", "cloud", "train", "sunflower", "lattice", "random"] as const;
+export const LAYOUTS = ["grid", "cloud", "train", "sunflower", "lattice", "random", "stream"] as const;
 
 export interface GeneratorOptions {
-  /** "grid", "cloud" and "train" give bubbles in the flow plane, and the others circles in the unit disk. */
+  /** "grid", "cloud" and "train" give bubbles in the flow plane, "stream" a periodic channel of them for `move`, and the others circles in the unit disk. */
   layout: (typeof LAYOUTS)[number];
   /** How many entries. With circles in free space, the unit circle is one more bubble. */
   count: number;
@@ -65,14 +65,19 @@ export function generate(options: GeneratorOptions): Scene {
   checkRecord("options", options, ["layout", "count", "geometry", "seed", "fill", "jitter"]);
   const layout = checkChoice("layout", options.layout, LAYOUTS);
   const count = checkInteger("count", options.count, 1, MOST_BUBBLES);
-  const geometry = readGeometry(options.geometry ?? "free-space");
+  const geometry = readGeometry(options.geometry ?? (layout === "stream" ? "channel" : "free-space"));
+  if (layout === "stream" && geometry !== "channel")
+    throw badValue("geometry", geometry, "A stream is in a channel. Leave it out.");
   const random = seededRandom(checkInteger("seed", options.seed ?? 1, 0, 2 ** 32 - 1));
-  if (layout === "grid" || layout === "cloud" || layout === "train") {
+  if (layout === "grid" || layout === "cloud" || layout === "train" || layout === "stream") {
     const [fill, jitter] = [
       checkNumber("fill", options.fill ?? 0.25, 1e-6, 0.6),
       checkNumber("jitter", options.jitter ?? 0.1, 0, 0.4),
     ];
-    return { geometry, speed: 2, bubbles: { grid, cloud, train }[layout]({ count, geometry, fill, jitter, random }) };
+    const recipe = { count, geometry, fill, jitter, random };
+    return layout === "stream"
+      ? { geometry, ...stream(recipe) }
+      : { geometry, speed: 2, bubbles: { grid, cloud, train }[layout](recipe) };
   }
   for (const item of ["fill", "jitter"] as const) {
     if (options[item] !== undefined)

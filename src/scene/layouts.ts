@@ -1,7 +1,7 @@
 // Generators of bubbles in the flow plane.
 
 import { dropCircles } from "./packing.js";
-import { type Bubble, type Geometry, LONGEST_CHANNEL } from "./scene.js";
+import { type Bubble, type Geometry, LONGEST_CHANNEL, type Scene } from "./scene.js";
 
 export interface LayoutRecipe {
   count: number;
@@ -71,4 +71,20 @@ export function train({ count, geometry, fill, jitter, random }: LayoutRecipe): 
       area: (fill * spacing * spacing) / 2,
     };
   });
+}
+
+/** Mixed sizes at random across one period of a channel, from x = 0, with a drag equal to their mean radius. */
+export function stream({ count, fill, random }: LayoutRecipe): Required<Pick<Scene, "period" | "drag" | "bubbles">> {
+  const reach = CHANNEL_ASPECT;
+  const room = (x: number, y: number) => Math.min(1 - Math.abs(y), reach - Math.abs(x));
+  const totalArea = (4 * reach * fill * count) / (count + 3);
+  const circles = dropCircles({ count, totalArea, spread: 3, clearance: 0.2, reach, room, random });
+  return {
+    period: 2 * reach,
+    drag: circles.reduce((sum, { radius }) => sum + radius, 0) / count,
+    bubbles: circles.map(({ center: [x, y], radius }) => ({
+      centroid: [x + reach, y],
+      area: Math.PI * radius * radius,
+    })),
+  };
 }

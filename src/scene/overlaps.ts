@@ -1,4 +1,5 @@
-import Flatbush from "flatbush";
+import { changedTriples } from "./changes.js";
+import { CircleGrid } from "./circle-grid.js";
 
 export interface Overlap {
   first: number;
@@ -23,44 +24,24 @@ function overlapOf(circles: Float64Array, i: number, j: number): Overlap {
   return { first: Math.min(i, j), second: Math.max(i, j), gap: gapBetween(circles, i, j) };
 }
 
-/** The circles that differ from those of `cleared`, or nothing if they are many. */
-function fewChanged(circles: Float64Array, cleared: Float64Array): number[] | undefined {
-  const changed: number[] = [];
-  for (let i = 0; i < circles.length; i += 3) {
-    const same = circles[i] === cleared[i] && circles[i + 1] === cleared[i + 1] && circles[i + 2] === cleared[i + 2];
-    if (!same && changed.push(i / 3) > FEW) return undefined;
-  }
-  return changed;
-}
-
-/** Every pair of (x, y, radius) triples whose gap is at most `margin`. There must be a circle. */
-export function* overlapsOf(circles: Float64Array, margin: number): Generator<Overlap> {
-  const count = circles.length / 3;
-  const index = new Flatbush(count, 8);
-  for (let i = 0; i < circles.length; i += 3) {
-    const reach = circles[i + 2] + margin;
-    index.add(circles[i] - reach, circles[i + 1] - reach, circles[i] + reach, circles[i + 1] + reach);
-  }
-  index.finish();
-  let i = 0;
-  const touches = (j: number) => j > i && gapBetween(circles, i, j) <= margin;
-  for (; i < count; i++) {
-    const x = circles[3 * i];
-    const y = circles[3 * i + 1];
-    const radius = circles[3 * i + 2];
-    for (const j of index.search(x - radius, y - radius, x + radius, y + radius, touches))
-      yield overlapOf(circles, i, j);
-  }
+/** The pairs of (x, y, radius) triples whose gap is at most `margin`: all of them, or at least the first `wanted`. */
+export function overlapsOf(circles: Float64Array, margin: number, wanted = Infinity): Overlap[] {
+  const grid = new CircleGrid(circles, margin);
+  const overlaps: Overlap[] = [];
+  const compare = (i: number, j: number) => {
+    if (gapBetween(circles, i, j) <= margin) overlaps.push(overlapOf(circles, i, j));
+  };
+  for (let i = 0; 3 * i < circles.length && overlaps.length < wanted; i++) grid.visitNeighbours(i, compare);
+  return overlaps;
 }
 
 /** One such pair, if there is any. `cleared` is a set known to have none. */
-export function findOverlap(
-  circles: Float64Array,
-  cleared: Float64Array = new Float64Array(),
-  margin = TOUCHING,
-): Overlap | undefined {
-  const changed = fewChanged(circles, cleared);
-  if (!changed) return overlapsOf(circles, margin).next().value;
+export function findOverlap(circles: Float64Array, cleared?: Float64Array, margin = TOUCHING): Overlap | undefined {
+  const changed =
+    circles.length <= 3 * FEW
+      ? [...Array(circles.length / 3).keys()]
+      : cleared && changedTriples(cleared, circles, FEW);
+  if (!changed) return overlapsOf(circles, margin, 1)[0];
   for (const i of changed) {
     for (let j = 0; 3 * j < circles.length; j++) {
       if (j !== i && gapBetween(circles, i, j) <= margin) return overlapOf(circles, i, j);

@@ -25,19 +25,28 @@ export function dropCircles({ count, totalArea, spread, clearance, reach, room, 
   const cellOf = (x: number, y: number) =>
     Math.floor((x + reach) / cell + 1) + side * Math.floor((y + reach) / cell + 1);
   const around = [-side, 0, side].flatMap((row) => [row - 1, row, row + 1]);
-  const cells = new Map<number, Circle[]>();
+  // For each cell, a list of its circles' numbers plus 1.
+  const [heads, next, placed] = [new Int32Array(side * side), new Int32Array(count), new Float64Array(3 * count)];
+  function hits(x: number, y: number, radius: number): boolean {
+    for (const offset of around) {
+      for (let j = heads[cellOf(x, y) + offset] - 1; j >= 0; j = next[j] - 1) {
+        const least = (1 + clearance) * (radius + placed[3 * j + 2]);
+        if ((x - placed[3 * j]) ** 2 + (y - placed[3 * j + 1]) ** 2 < least ** 2) return true;
+      }
+    }
+    return false;
+  }
 
-  return Array.from(sizes, (size) => {
+  return Array.from(sizes, (size, j): Circle => {
     // Shrinking a little with each miss makes sure that the search ends.
     for (let radius = unit * size; ; radius *= 0.9995) {
-      const [x, y] = [reach * (2 * random() - 1), reach * (2 * random() - 1)];
-      if (room(x, y) < (1 + clearance) * radius) continue;
-      const hits = (other: Circle) =>
-        (x - other.center[0]) ** 2 + (y - other.center[1]) ** 2 < ((1 + clearance) * (radius + other.radius)) ** 2;
-      if (around.some((offset) => cells.get(cellOf(x, y) + offset)?.some(hits))) continue;
-      const circle: Circle = { center: [x, y], radius };
-      cells.set(cellOf(x, y), [...(cells.get(cellOf(x, y)) ?? []), circle]);
-      return circle;
+      const x = reach * (2 * random() - 1);
+      const y = reach * (2 * random() - 1);
+      if (room(x, y) < (1 + clearance) * radius || hits(x, y, radius)) continue;
+      placed.set([x, y, radius], 3 * j);
+      next[j] = heads[cellOf(x, y)];
+      heads[cellOf(x, y)] = j + 1;
+      return { center: [x, y], radius };
     }
   });
 }

@@ -1,5 +1,6 @@
 import { badValue } from "../errors.js";
-import { FLUID_RANGES, type Geometry, type Point } from "./scene.js";
+import type { Point, Pose } from "./scene.js";
+import { windowFromStream, windowToStream } from "./turn.js";
 import { checkInteger, checkPoint, checkRecord } from "./values.js";
 
 /** A rectangle of the flow plane. */
@@ -89,8 +90,8 @@ export function middleOf({ x, y }: Window): Point {
 }
 
 /** The part of a window that no wall hides, if there is any. */
-export function withinWalls({ x, y }: Window, geometry: Geometry): Window | undefined {
-  const [floor, ceiling] = FLUID_RANGES[geometry];
-  const [bottom, top] = [Math.max(floor, y[0]), Math.min(ceiling, y[1])];
-  return bottom < top ? { x, y: [bottom, top] } : undefined;
+export function withinWalls(window: Window, { turn, fluid }: Pose): Window | undefined {
+  const { x, y } = windowToStream(turn, window);
+  const [bottom, top] = [Math.max(fluid[0], y[0]), Math.min(fluid[1], y[1])];
+  return bottom < top ? windowFromStream(turn, { x, y: [bottom, top] }) : undefined;
 }

@@ -2,10 +2,13 @@
 
 import type { Flow } from "../flow/flow.js";
 import { curveOf, traceOutline } from "../flow/outline.js";
+import { differingBubbles, pieceOf } from "../flow/shapes.js";
 import type { SlitMaps } from "../maps/slit-maps.js";
 import { unitCircle } from "../numerics/fft.js";
 import type { Point } from "../scene/scene.js";
+import { toStream } from "../scene/turn.js";
 import { middleOf, type Window } from "../scene/window.js";
+import type { Mapping } from "./shown.js";
 
 /** Φv, Φh, the bubble's number, and 0 at its middle or 1 on its boundary. */
 export const FAN_FLOATS = 6;
@@ -19,17 +22,13 @@ const POINTS_PER_ROOT_PIXEL = 7;
 const MOST_POINTS = 512;
 /** Up to this many points and this order, equal steps in the disk's variable follow the curve well enough. */
 const EVEN_UP_TO = 40;
-
-export interface BubbleMesh {
-  /** Taken off both maps, so that f32 keeps the digits near the view. */
-  origin: Point;
-  fans: Float32Array;
-  triangles: Uint32Array;
-  dots: Float32Array;
-}
+/** A bubble that grows keeps its points until it needs this many times as many. A dot counts as the smallest fan. */
+const MOST_COARSENESS = 1.3;
+const FEWEST_POINTS = 16;
 
 /** A point of the flow plane in the maps' own coordinates. */
-export function toMapCoordinates({ offset, magnification }: Flow, [x, y]: Point): Point {
+export function toMapCoordinates({ offset, magnification, pose }: Mapping, point: Point): Point {
+  const [x, y] = toStream(pose.turn, point);
   return [(x - offset[0]) / magnification, (y - offset[1]) / magnification];
 }
 
@@ -59,72 +58,132 @@ function traceShape(maps: SlitMaps, j: number, count: number, shape: Float64Arra
   }
 }
 
-/** For each bubble: 0 if it is out of the window, 1 if it is a dot, and otherwise the points of its outline. */
-function chooseDetail(flow: Flow, { x, y }: Window, scale: number): Uint16Array {
-  const { vertical, horizontal, starts } = flow.shapes.maps;
-  const { centroids, magnification } = flow;
-  const detail = new Uint16Array(flow.areas.length);
-  for (let j = 0; j < detail.length; j++) {
-    const at = (starts[j] << 1) + 2;
+/** A run of floats in one of a mesh's arrays. */
+export interface Stretch {
+  array: "fans" | "dots";
+  from: number;
+  to: number;
+}
+
+/** The bubbles within a window, in as much detail as shows at `scale` pixels a unit. */
+export class BubbleMesh {
+  /** Taken off both maps, so that f32 keeps the digits near the view. */
+  readonly origin: Point;
+  readonly window: Window;
+  readonly scale: number;
+  readonly fans: Float32Array;
+  readonly triangles: Uint32Array;
+  readonly dots: Float32Array;
+  flow: Flow;
+  /** What `follow` has changed, until the renderer takes it. */
+  amended: Stretch[] = [];
+  /** For each bubble: 0 if it is out of the window, 1 if it is a dot, and otherwise the points of its outline. */
+  readonly #detail: Uint16Array;
+  /** Its number among the dots, or its first vertex among the fans. */
+  readonly #places: Uint32Array;
+  readonly #shape = new Float64Array(2 * MOST_POINTS);
+
+  constructor(flow: Flow, window: Window, scale: number) {
+    const { maps } = flow.shapes;
+    this.flow = flow;
+    this.window = window;
+    this.scale = scale;
+    this.origin = toMapCoordinates(flow, middleOf(window));
+    const [detail, places] = [new Uint16Array(flow.areas.length), new Uint32Array(flow.areas.length)];
+    let [dots, vertices, corners] = [0, 0, 0];
+    for (let j = 0; j < detail.length; j++) {
+      detail[j] = this.#detailFor(j, maps, j);
+      places[j] = detail[j] === 1 ? dots++ : vertices;
+      if (detail[j] <= 1) continue;
+      vertices += detail[j] + 1;
+      corners += 3 * detail[j];
+    }
+    this.#detail = detail;
+    this.#places = places;
+    this.dots = new Float32Array(DOT_FLOATS * dots);
+    this.fans = new Float32Array(FAN_FLOATS * vertices);
+    this.triangles = new Uint32Array(corners);
+    for (let j = 0, corner = 0; j < detail.length; j++) {
+      if (detail[j] > 0) this.#write(j, maps, j);
+      for (let i = 0, count = detail[j]; i < count && count > 1; i++) {
+        this.triangles[corner++] = places[j];
+        this.triangles[corner++] = places[j] + 1 + i;
+        this.triangles[corner++] = places[j] + 1 + ((i + 1) % count);
+      }
+    }
+  }
+
+  /** Takes the bubbles of a flow that differs only by patches. If it returns false, the mesh is spent. */
+  follow(flow: Flow): boolean {
+    const bubbles = differingBubbles(this.flow.shapes, flow.shapes);
+    if (!bubbles) return false;
+    const { maps } = pieceOf(flow.shapes, bubbles);
+    if (bubbles.length > 0) this.flow = flow;
+    return bubbles.every((j, k) => {
+      const [count, place] = [this.#detail[j], this.#places[j]];
+      if (this.#detailFor(j, maps, k) > MOST_COARSENESS * (count === 1 ? FEWEST_POINTS : count)) return false;
+      if (count === 0) return true;
+      this.#write(j, maps, k);
+      const [array, floats, length] =
+        count === 1 ? (["dots", DOT_FLOATS, 1] as const) : (["fans", FAN_FLOATS, count + 1] as const);
+      this.amended.push({ array, from: floats * place, to: floats * (place + length) });
+      return true;
+    });
+  }
+
+  /** Bubble j of the flow is number k in `maps`. */
+  #detailFor(j: number, { vertical, horizontal, starts }: SlitMaps, k: number): number {
+    const { centroids, magnification } = this.flow;
+    const { x, y } = this.window;
+    const at = (starts[k] << 1) + 2;
     const radius =
       magnification *
       Math.sqrt(Math.max(horizontal[at] ** 2 + horizontal[at + 1] ** 2, vertical[at] ** 2 + vertical[at + 1] ** 2));
     // Twice the radius is the longest that any speed makes it, and higher terms add to that.
     const reach = 4 * radius;
-    const [centerX, centerY] = [centroids[2 * j], centroids[2 * j + 1]];
-    if (centerX + reach < x[0] || centerX - reach > x[1] || centerY + reach < y[0] || centerY - reach > y[1]) continue;
-    const pixels = radius * scale;
-    detail[j] =
-      pixels <= LARGEST_DOT ? 1 : Math.min(MOST_POINTS, 4 * Math.ceil((POINTS_PER_ROOT_PIXEL * Math.sqrt(pixels)) / 4));
-  }
-  return detail;
-}
-
-/** The bubbles within a window, in as much detail as shows at `scale` pixels a unit. */
-export function buildBubbleMesh(flow: Flow, window: Window, scale: number): BubbleMesh {
-  const { maps } = flow.shapes;
-  const { vertical, horizontal } = maps;
-  const origin = toMapCoordinates(flow, middleOf(window));
-  const detail = chooseDetail(flow, window, scale);
-  let [dotCount, fanCount, pointCount] = [0, 0, 0];
-  for (const count of detail) {
-    if (count === 1) dotCount++;
-    if (count > 1) [fanCount, pointCount] = [fanCount + 1, pointCount + count];
-  }
-  const dots = new Float32Array(DOT_FLOATS * dotCount);
-  const fans = new Float32Array(FAN_FLOATS * (fanCount + pointCount));
-  const triangles = new Uint32Array(3 * pointCount);
-  const shape = new Float64Array(2 * MOST_POINTS);
-  function writeMaps(output: Float32Array, at: number, base: number, x: number, y: number): void {
-    output[at] = vertical[base] - origin[0];
-    output[at + 1] = vertical[base + 1] + y - origin[1];
-    output[at + 2] = horizontal[base] + x - origin[0];
-    output[at + 3] = horizontal[base + 1] - origin[1];
+    const centerX = centroids[2 * j];
+    const centerY = centroids[2 * j + 1];
+    if (centerX + reach < x[0] || centerX - reach > x[1] || centerY + reach < y[0] || centerY - reach > y[1]) return 0;
+    const pixels = radius * this.scale;
+    return pixels <= LARGEST_DOT
+      ? 1
+      : Math.min(MOST_POINTS, 4 * Math.ceil((POINTS_PER_ROOT_PIXEL * Math.sqrt(pixels)) / 4));
   }
 
-  for (let j = 0, dot = 0, vertex = 0, corner = 0; j < detail.length; j++) {
-    const [count, base] = [detail[j], maps.starts[j] << 1];
+  #writeMaps(
+    output: Float32Array,
+    at: number,
+    { vertical, horizontal }: SlitMaps,
+    base: number,
+    x: number,
+    y: number,
+  ): void {
+    output[at] = vertical[base] - this.origin[0];
+    output[at + 1] = vertical[base + 1] + y - this.origin[1];
+    output[at + 2] = horizontal[base] + x - this.origin[0];
+    output[at + 3] = horizontal[base + 1] - this.origin[1];
+  }
+
+  #write(j: number, maps: SlitMaps, k: number): void {
+    const { dots, fans } = this;
+    const count = this.#detail[j];
+    const base = maps.starts[k] << 1;
     if (count === 1) {
-      writeMaps(dots, dot, base, 0, 0);
-      dots[dot + 4] = vertical[base + 2];
-      dots[dot + 5] = vertical[base + 3];
-      dots[dot + 6] = horizontal[base + 2];
-      dots[dot + 7] = horizontal[base + 3];
-      dots[dot + 8] = j;
-      dot += DOT_FLOATS;
+      const at = DOT_FLOATS * this.#places[j];
+      this.#writeMaps(dots, at, maps, base, 0, 0);
+      dots[at + 4] = maps.vertical[base + 2];
+      dots[at + 5] = maps.vertical[base + 3];
+      dots[at + 6] = maps.horizontal[base + 2];
+      dots[at + 7] = maps.horizontal[base + 3];
+      dots[at + 8] = j;
+      return;
     }
-    if (count <= 1) continue;
-    traceShape(maps, j, count, shape);
-    const middle = vertex;
-    for (let i = -1; i < count; i++, vertex++) {
-      writeMaps(fans, FAN_FLOATS * vertex, base, i < 0 ? 0 : shape[2 * i], i < 0 ? 0 : shape[2 * i + 1]);
-      fans[FAN_FLOATS * vertex + 4] = j;
-      fans[FAN_FLOATS * vertex + 5] = i < 0 ? 0 : 1;
-      if (i < 0) continue;
-      triangles[corner++] = middle;
-      triangles[corner++] = vertex;
-      triangles[corner++] = i + 1 < count ? vertex + 1 : middle + 1;
+    const shape = this.#shape;
+    traceShape(maps, k, count, shape);
+    for (let i = -1, at = FAN_FLOATS * this.#places[j]; i < count; i++, at += FAN_FLOATS) {
+      this.#writeMaps(fans, at, maps, base, i < 0 ? 0 : shape[2 * i], i < 0 ? 0 : shape[2 * i + 1]);
+      fans[at + 4] = j;
+      fans[at + 5] = i < 0 ? 0 : 1;
     }
   }
-  return { origin, fans, triangles, dots };
 }

@@ -44,6 +44,13 @@ export class Camera {
     this.#fitted = undefined;
   }
 
+  /** Travels along, as a frame does. */
+  slide([dx, dy]: Point): void {
+    this.center = [this.center[0] + dx, this.center[1] + dy];
+    const { x, y } = this.#fitted ?? {};
+    if (x && y) this.#fitted = { x: [x[0] + dx, x[1] + dx], y: [y[0] + dy, y[1] + dy] };
+  }
+
   /** What is in view, and `margin` times its size more on each side. */
   window(margin = 0): Window {
     const [halfWidth, halfHeight] = [this.width, this.height].map((pixels) => ((0.5 + margin) * pixels) / this.scale);

@@ -7,26 +7,31 @@ import fanVertex from "../../shaders/view/fan.vert?raw";
 import fieldFragment from "../../shaders/view/field.frag?raw";
 import fieldVertex from "../../shaders/view/field.vert?raw";
 import imageFragment from "../../shaders/view/image.frag?raw";
+import outlineVertex from "../../shaders/view/outline.vert?raw";
 import place from "../../shaders/view/place.glsl?raw";
 import rectangleVertex from "../../shaders/view/rectangle.vert?raw";
+import roundFragment from "../../shaders/view/round.frag?raw";
+import roundVertex from "../../shaders/view/round.vert?raw";
 import tracerFragment from "../../shaders/view/tracer.frag?raw";
 import tracerVertex from "../../shaders/view/tracer.vert?raw";
 import wallFragment from "../../shaders/view/wall.frag?raw";
 import { DOT_FLOATS, FAN_FLOATS } from "./bubble-mesh.js";
 import { FIELD_FLOATS } from "./field-mesh.js";
+import { OUTLINE_FLOATS } from "./outline-mesh.js";
+import { ROUND_FLOATS } from "./rounds.js";
 import { TRACER_FLOATS } from "./tracers.js";
 
 const DERIVATIVES = "#extension GL_OES_standard_derivatives : enable\n";
-const PLACEMENT = ["weights", "shift", "halfView", "pixelRatio"];
+const PLACEMENT = ["weights", "turn", "shift", "halfView", "pixelRatio"];
 const PREMULTIPLIED = { enable: true, func: { src: "one", dst: "one minus src alpha" } } as const;
 
 /** Attributes that lie one after another in each vertex of a buffer. */
-function interleaved(buffer: Buffer, floats: number, sizes: Record<string, number>) {
+function interleaved(buffer: Buffer, floats: number, sizes: Record<string, number>, divisor = 0) {
   let offset = 0;
   return Object.fromEntries(
     Object.entries(sizes).map(([name, size]) => {
       offset += 4 * size;
-      return [name, { buffer, size, offset: offset - 4 * size, stride: 4 * floats }];
+      return [name, { buffer, size, offset: offset - 4 * size, stride: 4 * floats, divisor }];
     }),
   );
 }
@@ -35,8 +40,15 @@ function interleaved(buffer: Buffer, floats: number, sizes: Record<string, numbe
 export function createCommands(regl: Regl) {
   const vertexBuffer = () => regl.buffer({ type: "float32", usage: "dynamic", length: 64 });
   const indexBuffer = () => regl.elements({ type: "uint32", primitive: "triangles", data: new Uint32Array(3) });
-  const buffers = { fans: vertexBuffer(), dots: vertexBuffer(), field: vertexBuffer(), tracers: vertexBuffer() };
-  const indices = { fans: indexBuffer(), field: indexBuffer() };
+  const buffers = {
+    fans: vertexBuffer(),
+    dots: vertexBuffer(),
+    field: vertexBuffer(),
+    tracers: vertexBuffer(),
+    rounds: vertexBuffer(),
+    outlines: vertexBuffer(),
+  };
+  const indices = { fans: indexBuffer(), field: indexBuffer(), outlines: indexBuffer() };
   const property = (name: string) => regl.prop<Record<string, never>, string>(name);
   const command = (uniformNames: string[], config: DrawConfig) =>
     regl({
@@ -74,13 +86,30 @@ export function createCommands(regl: Regl) {
       attributes: interleaved(buffers.dots, DOT_FLOATS, { maps: 4, firstTerms: 4, bubble: 1 }),
       primitive: "points",
     }),
+    rounds: command(["halfView", "pixelRatio", "highlight", "palette"], {
+      vert: roundVertex,
+      frag: roundFragment,
+      attributes: {
+        corner: [-1, -1, 1, -1, -1, 1, 1, 1],
+        ...interleaved(buffers.rounds, ROUND_FLOATS, { circle: 4, bubble: 1 }, 1),
+      },
+      primitive: "triangle strip",
+      count: 4,
+      instances: property("count"),
+    }),
+    outlines: command(["halfView", "pixelRatio", "highlight", "palette"], {
+      vert: outlineVertex,
+      frag: roundFragment,
+      attributes: interleaved(buffers.outlines, OUTLINE_FLOATS, { corner: 4, shadeAndBubble: 2 }),
+      elements: indices.outlines,
+    }),
     tracers: command(["halfView", "pixelRatio"], {
       vert: tracerVertex,
       frag: tracerFragment,
       attributes: interleaved(buffers.tracers, TRACER_FLOATS, { positionAndVelocity: 4, opacity: 1 }),
       primitive: "points",
     }),
-    wall: command(["edges", "faceAndRatio"], { ...rectangle, frag: wallFragment, ...opaque }),
+    wall: command(["edges", "face", "pixelRatio"], { ...rectangle, frag: wallFragment, ...opaque }),
     picture: command(["edges", "image"], { ...rectangle, frag: imageFragment, ...opaque }),
     overlay: command(["edges", "image"], { ...rectangle, frag: imageFragment }),
   };

@@ -1,9 +1,12 @@
 import type { Engine } from "../engine.js";
 import type { Flow } from "../flow/flow.js";
+import { isState } from "../motion/state.js";
 import type { Window } from "../scene/window.js";
-import { type BubbleMesh, buildBubbleMesh } from "./bubble-mesh.js";
+import { BubbleMesh } from "./bubble-mesh.js";
 import type { Camera } from "./camera.js";
-import { type FieldMesh, sampleFieldMesh } from "./field-mesh.js";
+import { amendFieldMesh, type FieldMesh, sampleFieldMesh } from "./field-mesh.js";
+import { isEditOf } from "./likeness.js";
+import { haveSameShapes, type Shown } from "./shown.js";
 
 /** Meshes reach this far beyond the view, as a share of it, so that a small pan or change of speed shows no edge. */
 const BUBBLE_MARGIN = 0.35;
@@ -34,20 +37,27 @@ export interface MeshSources {
 export class Meshes {
   field: FieldMesh | undefined;
   readonly #sources: MeshSources;
-  #flow: Flow | undefined;
-  #bubbles: { mesh: BubbleMesh; flow: Flow; window: Window; scale: number } | undefined;
+  #flow: Shown | undefined;
+  #bubbles: BubbleMesh | undefined;
   #wanted: "hasty" | "full" | undefined;
   #sampling: Promise<void> | undefined;
+  /** Aborted when another scene is shown, or none any more. */
+  #scene = new AbortController();
   #restTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(sources: MeshSources) {
     this.#sources = sources;
+    sources.signal.addEventListener("abort", () => this.#scene.abort());
   }
 
   /** A flow with the same shapes differs only in speed, and waits for the rest. */
-  setFlow(flow: Flow): void {
-    const sameShapes = flow.shapes === this.#flow?.shapes;
-    if (flow.geometry !== this.#flow?.geometry) this.field = undefined;
+  setFlow(flow: Shown): void {
+    const sameShapes = haveSameShapes(this.#flow, flow);
+    if (this.#flow && !isEditOf(this.#flow, flow)) {
+      this.field = undefined;
+      this.#scene.abort();
+      this.#scene = new AbortController();
+    }
     this.#flow = flow;
     this.changed(!sameShapes);
   }
@@ -69,11 +79,9 @@ export class Meshes {
     const { camera } = this.#sources;
     const built = this.#bubbles;
     const zoom = built ? Math.max(built.scale / camera.scale, camera.scale / built.scale) : Infinity;
-    if (built?.flow.shapes === flow.shapes && zoom < ZOOM_SLACK && covers(built.window, camera.window()))
-      return built.mesh;
-    const window = camera.window(BUBBLE_MARGIN);
-    this.#bubbles = { mesh: buildBubbleMesh(flow, window, camera.scale), flow, window, scale: camera.scale };
-    return this.#bubbles.mesh;
+    if (built && zoom < ZOOM_SLACK && covers(built.window, camera.window()) && built.follow(flow)) return built;
+    this.#bubbles = new BubbleMesh(flow, camera.window(BUBBLE_MARGIN), camera.scale);
+    return this.#bubbles;
   }
 
   #rest(): void {
@@ -92,17 +100,18 @@ export class Meshes {
 
   /** One request at a time, each for the newest state. */
   async #sampleWanted(): Promise<void> {
-    const { camera, engine, cell, onChange, onError, signal } = this.#sources;
-    while (this.#wanted && this.#flow && !signal.aborted) {
+    const { camera, engine, cell, onChange, onError } = this.#sources;
+    while (this.#wanted && this.#flow && !this.#scene.signal.aborted) {
+      const { signal } = this.#scene;
       const [flow, coarseness] = [this.#flow, this.#wanted === "hasty" ? HASTY_CELLS : 1];
       this.#wanted = undefined;
       try {
         const pixels = coarseness * Math.max(cell(), Math.sqrt((camera.width * camera.height) / MOST_SAMPLES));
-        const field =
-          cell() > 0
-            ? await sampleFieldMesh(await engine(), flow, camera.window(FIELD_MARGIN), pixels / camera.scale, signal)
-            : undefined;
-        if (flow.geometry === this.#flow.geometry) this.field = field;
+        const request = { flow, window: camera.window(FIELD_MARGIN), spacing: pixels / camera.scale, signal };
+        const sampler = cell() > 0 && (isState(flow) || !flow.shapes.isSketch) ? await engine() : undefined;
+        const amended = sampler && this.field && coarseness > 1 && (await amendFieldMesh(sampler, this.field, request));
+        const field = sampler && (amended || (await sampleFieldMesh(sampler, request)));
+        if (!signal.aborted) this.field = field;
       } catch (error) {
         this.field = undefined;
         if (!signal.aborted) onError(error);

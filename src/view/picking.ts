@@ -19,9 +19,11 @@ function outsideBy(polygon: Float64Array, [x, y]: Point): number {
 /** The bubble that holds a point or comes within `slack` of it, or −1. */
 export function pickBubble(flow: Flow, point: Point, slack: number): number {
   const { areas, centroids, speed } = flow;
+  const { axis } = flow.pose.turn;
   const nearest: { bubble: number; remoteness: number }[] = [];
   for (let bubble = 0; bubble < areas.length; bubble++) {
-    const [dx, dy] = [centroids[2 * bubble] - point[0], centroids[2 * bubble + 1] - point[1]];
+    const dx = centroids[2 * bubble + axis] - point[axis];
+    const dy = centroids[2 * bubble + 1 - axis] - point[1 - axis];
     const remoteness = ((dx * dx) / (speed - 1) + dy * dy * (speed - 1)) / (areas[bubble] + slack * slack);
     if (nearest.length === CANDIDATES && remoteness >= nearest[CANDIDATES - 1].remoteness) continue;
     nearest.push({ bubble, remoteness });

@@ -1,4 +1,5 @@
 import { FLUID, type Frame } from "../flow/field/field.js";
+import { fromStream } from "../scene/turn.js";
 import type { Camera } from "./camera.js";
 import type { FieldMesh } from "./field-mesh.js";
 
@@ -20,16 +21,26 @@ export class Tracers {
   /** The width of the field over which they were last spread. */
   #spread = 0;
 
-  /** Moves up to `wanted` tracers on, and returns how many. */
-  advance(field: FieldMesh, camera: Camera, frame: Frame, wanted: number, seconds: number): number {
+  /** Has them all begin again in new places. */
+  scatter(): void {
+    this.#ages.fill(Infinity);
+  }
+
+  /** Moves up to `wanted` tracers on, and returns how many. Among moving bubbles they go by the `elapsed` time of the flow. */
+  advance(field: FieldMesh, camera: Camera, frame: Frame, wanted: number, seconds: number, elapsed?: number): number {
     const count = Math.min(MOST_TRACERS, Math.round(wanted));
     const { speed } = field.flow;
-    const [frameSpeed, farSpeed] = frame === "moving" ? [speed, speed - 1] : [0, 1];
-    const step = (PIXELS_PER_SECOND * seconds) / (farSpeed * camera.scale);
+    const [frameSpeed, farSpeed] = frame === "moving" ? [speed, elapsed === undefined ? speed - 1 : 1] : [0, 1];
+    const { turn } = field.flow.pose;
+    const [frameX, frameY] = fromStream(turn, [frameSpeed, 0]);
+    // With moving bubbles it is the camera that travels with the frame.
+    const [driftX, driftY] = elapsed === undefined ? [frameX, frameY] : [0, 0];
+    const upstream = Number(frameSpeed > 1 === turn.along > 0);
+    const step = elapsed ?? (PIXELS_PER_SECOND * seconds) / (farSpeed * camera.scale);
     const { x: across, y: up } = camera.window();
     // After zooming out they would all be in one patch.
     const width = field.grid.x[1] - field.grid.x[0];
-    if (width > SPREAD_SLACK * this.#spread) this.#ages.fill(Infinity);
+    if (width > SPREAD_SLACK * this.#spread) this.scatter();
     if (width > SPREAD_SLACK * this.#spread || width < this.#spread) this.#spread = width;
     const [places, ages, velocity, vertices] = [this.#places, this.#ages, this.#velocity, this.vertices];
 
@@ -38,17 +49,17 @@ export class Tracers {
       let y = places[2 * i + 1];
       // The midpoint rule, without which tracers drift into the bubbles.
       let isAlive = this.#look(field, x, y);
-      isAlive &&= this.#look(field, x + (step / 2) * (velocity[0] - frameSpeed), y + (step / 2) * velocity[1]);
-      x += step * (velocity[0] - frameSpeed);
-      y += step * velocity[1];
+      isAlive &&= this.#look(field, x + (step / 2) * (velocity[0] - driftX), y + (step / 2) * (velocity[1] - driftY));
+      x += step * (velocity[0] - driftX);
+      y += step * (velocity[1] - driftY);
       ages[i] += seconds;
       const life = LIFE_SECONDS * (0.5 + i / count);
-      const hasLeft = x < across[0] || x > across[1];
+      const hasLeft = turn.axis === 0 ? x < across[0] || x > across[1] : y < up[0] || y > up[1];
       if (!isAlive || ages[i] > life || hasLeft) {
         // One that leaves downstream comes back upstream, or that side would empty.
         const hasFlowedOut = isAlive && hasLeft && ages[i] <= life;
-        x = hasFlowedOut ? across[Number(frameSpeed > 0)] : across[0] + Math.random() * (across[1] - across[0]);
-        y = up[0] + Math.random() * (up[1] - up[0]);
+        x = hasFlowedOut && turn.axis === 0 ? across[upstream] : across[0] + Math.random() * (across[1] - across[0]);
+        y = hasFlowedOut && turn.axis === 1 ? up[upstream] : up[0] + Math.random() * (up[1] - up[0]);
         // It fades in, unless it has only wrapped round. That also hides one that lands outside the fluid.
         if (!hasFlowedOut || !this.#look(field, x, y)) ages[i] = 0;
       }
@@ -57,8 +68,8 @@ export class Tracers {
       const at = TRACER_FLOATS * i;
       vertices[at] = (x - camera.center[0]) * camera.scale;
       vertices[at + 1] = (y - camera.center[1]) * camera.scale;
-      vertices[at + 2] = (velocity[0] - frameSpeed) / farSpeed;
-      vertices[at + 3] = velocity[1] / farSpeed;
+      vertices[at + 2] = (velocity[0] - frameX) / farSpeed;
+      vertices[at + 3] = (velocity[1] - frameY) / farSpeed;
       vertices[at + 4] = Math.min(1, ages[i] / FADE_SECONDS, (life - ages[i]) / FADE_SECONDS);
     }
     return count;

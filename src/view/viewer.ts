@@ -1,7 +1,10 @@
 import type { Engine } from "../engine.js";
 import { badValue, SolveError } from "../errors.js";
-import { checkFlow, type Flow } from "../flow/flow.js";
-import type { Point } from "../scene/scene.js";
+import type { Flow } from "../flow/flow.js";
+import { isState, type MotionState } from "../motion/state.js";
+import { checkScene } from "../scene/check.js";
+import type { Point, Scene } from "../scene/scene.js";
+import { fromStream } from "../scene/turn.js";
 import { checkWindow, type Window } from "../scene/window.js";
 import { createWorkerEngine } from "../worker/worker-engine.js";
 import { type Appearance, changeAppearance, defaultAppearance } from "./appearance.js";
@@ -10,7 +13,10 @@ import { Meshes } from "./meshes.js";
 import { addNavigation, pixelOf } from "./navigation.js";
 import { Pace } from "./pace.js";
 import { pickBubble } from "./picking.js";
-import { Renderer } from "./renderer.js";
+import { Rounds } from "./rounds.js";
+import { checkShown, type Shown } from "./shown.js";
+import { sketchOf } from "./sketch.js";
+import { Surface } from "./surface.js";
 import { Tracers } from "./tracers.js";
 
 export interface ViewerOptions extends Partial<Appearance> {
@@ -20,8 +26,16 @@ export interface ViewerOptions extends Partial<Appearance> {
   onError?: (error: unknown) => void;
 }
 
-/** A browser allows no larger canvas everywhere. */
-const LARGEST_CANVAS = 8192;
+/** Makes methods and getters work when they are called through a reactive Proxy, which has no private fields. */
+function bindMembers(instance: object): void {
+  for (const [name, { value, get }] of Object.entries(
+    Object.getOwnPropertyDescriptors(Object.getPrototypeOf(instance)),
+  )) {
+    if (name === "constructor") continue;
+    const bound = get ? { get: get.bind(instance) } : { value: value.bind(instance), writable: true };
+    Object.defineProperty(instance, name, { ...bound, configurable: true });
+  }
+}
 
 /** A flow on a canvas, which takes its size from CSS. */
 export class Viewer {
@@ -32,10 +46,14 @@ export class Viewer {
   readonly #lifetime = new AbortController();
   readonly #meshes: Meshes;
   readonly #observer = new ResizeObserver(() => this.#resize());
-  #renderer: Renderer | undefined;
+  readonly #surface: Surface;
   #ownEngine: Promise<Engine> | undefined;
   #appearance: Appearance;
-  #flow: Flow | undefined;
+  #flow: Shown | undefined;
+  /** Present while a state of moving bubbles is on show. */
+  #rounds: Rounds | undefined;
+  /** The time of the flow by which they have glided on since the last frame. */
+  #elapsed = 0;
   #isStale = true;
   #frame: number | undefined;
 
@@ -47,15 +65,15 @@ export class Viewer {
     const { signal } = this.#lifetime;
     this.#canvas = canvas;
     this.#appearance = changeAppearance(defaultAppearance(), appearance);
-    this.#renderer = new Renderer(canvas);
+    this.#surface = new Surface(canvas, () => this.#viewChanged(), signal);
     const ownEngine = () => {
       this.#ownEngine ??= createWorkerEngine();
       return this.#ownEngine;
     };
-    const cell = () =>
-      this.#appearance.color !== "none" || this.#appearance.streamlines || this.#appearance.tracers
-        ? this.#pace.detail.cell
-        : 0;
+    const cell = () => {
+      const { color, streamlines, tracers } = this.#appearance;
+      return this.#surface.isNewest && (color !== "none" || streamlines || tracers) ? this.#pace.detail.cell : 0;
+    };
     const onChange = () => this.#redraw();
     this.#meshes = new Meshes({
       camera: this.#camera,
@@ -66,9 +84,9 @@ export class Viewer {
       signal,
     });
     addNavigation(canvas, this.#camera, () => this.#viewChanged(), signal);
-    this.#watchContext(signal);
-    this.#camera.resize(canvas.clientWidth, canvas.clientHeight);
+    this.#camera.resize(...(this.#surface.size ?? [canvas.width, canvas.height]));
     this.#observer.observe(canvas);
+    bindMembers(this);
   }
 
   /** Frames drawn a second; 0 while nothing moves. */
@@ -81,15 +99,30 @@ export class Viewer {
     return this.#camera.window();
   }
 
-  /** The view stays where it is, except for the first flow. One from `withSpeed` only changes uniforms. */
-  show(flow: Flow): void {
+  /**
+   * The view stays where it is, except for the first flow. One from `withSpeed` only changes uniforms. Moving bubbles
+   * glide to each later state, and in the frame "moving" the view travels with them.
+   */
+  show(given: Flow | MotionState): void {
     if (this.#lifetime.signal.aborted)
       throw new SolveError("disposed", "The viewer has been disposed. Make a new one with createViewer.");
-    checkFlow("flow", flow);
+    const flow = checkShown(given);
+    // The next glide begins where this one has got to by now.
+    this.#glide(performance.now());
+    if (!isState(flow)) this.#rounds = undefined;
+    else if (!this.#rounds?.follow(flow)) {
+      this.#rounds = new Rounds(flow);
+      this.#tracers.scatter();
+    }
     if (!this.#flow) this.#camera.fit(flow.window());
     this.#flow = flow;
     this.#meshes.setFlow(flow);
     this.#redraw();
+  }
+
+  /** Shows a scene at once, while it is solved: each bubble as the ellipse that it would be alone, and no fluid. */
+  sketch(scene: Scene): void {
+    this.show(sketchOf(checkScene(scene)));
   }
 
   set(changes: Partial<Appearance>): void {
@@ -111,47 +144,34 @@ export class Viewer {
 
   /** The bubble under a pointer or within `slack` CSS pixels of it, or −1. */
   bubbleAt(event: { clientX: number; clientY: number }, slack = 2): number {
-    return this.#flow ? pickBubble(this.#flow, this.pointAt(event), slack / this.#camera.scale) : -1;
+    const [flow, point, reach] = [this.#flow, this.pointAt(event), slack / this.#camera.scale];
+    return this.#rounds?.pick(point, reach) ?? (flow && !isState(flow) ? pickBubble(flow, point, reach) : -1);
   }
 
   /** A PNG of the view, once it is in full detail. */
   async snapshot(): Promise<Blob> {
+    this.#glide(Infinity);
     await this.#meshes.settle();
     this.#draw(0);
     return new Promise((resolve, reject) => {
       const failure = new SolveError("device", "The canvas cannot be read now. Try again when it shows a picture.");
-      this.#canvas.toBlob((blob) => (blob && this.#renderer ? resolve(blob) : reject(failure)));
+      this.#canvas.toBlob((blob) => (blob && this.#surface.renderer ? resolve(blob) : reject(failure)));
     });
   }
 
   dispose(): void {
     this.#lifetime.abort();
     this.#observer.disconnect();
-    this.#renderer?.dispose();
-    this.#renderer = undefined;
     this.#ownEngine?.then(
       (engine) => engine.dispose(),
       () => {},
     );
   }
 
-  /** The meshes are kept on the CPU, so a new renderer can draw them again. */
-  #watchContext(signal: AbortSignal): void {
-    const onLost = (event: Event) => {
-      event.preventDefault();
-      this.#renderer?.dispose();
-      this.#renderer = undefined;
-    };
-    const onRestored = () => {
-      this.#renderer = new Renderer(this.#canvas);
-      this.#redraw();
-    };
-    this.#canvas.addEventListener("webglcontextlost", onLost, { signal });
-    this.#canvas.addEventListener("webglcontextrestored", onRestored, { signal });
-  }
-
   #resize(): void {
-    this.#camera.resize(this.#canvas.clientWidth, this.#canvas.clientHeight);
+    const { size } = this.#surface;
+    if (!size) return;
+    this.#camera.resize(...size);
     this.#viewChanged();
   }
 
@@ -168,48 +188,52 @@ export class Viewer {
   #requestFrame(): void {
     this.#frame ??= requestAnimationFrame((time) => {
       this.#frame = undefined;
+      if (!this.#surface.size) return;
+      this.#glide(performance.now());
       this.#draw(this.#pace.tick(time));
-      if (this.#appearance.tracers && this.#meshes.field && this.#renderer) this.#requestFrame();
+      const goesOn = this.#rounds ? this.#rounds.isGliding : this.#appearance.tracers && this.#meshes.field;
+      if (goesOn && this.#surface.renderer) this.#requestFrame();
     });
   }
 
-  /** Gives the canvas a pixel for each of the screen's, as far as the device keeps up, and returns the ratio. */
-  #sizeCanvas(): number {
-    const [canvas, { width, height }] = [this.#canvas, this.#camera];
-    const ratio = Math.min(devicePixelRatio, this.#pace.detail.pixelRatio, LARGEST_CANVAS / Math.max(width, height));
-    if (canvas.width === Math.round(width * ratio) && canvas.height === Math.round(height * ratio)) return ratio;
-    const before = [canvas.clientWidth, canvas.clientHeight];
-    Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
-    // A canvas that CSS does not size would grow with its pixels, again and again.
-    if (canvas.clientWidth !== before[0]) canvas.style.width = `${width}px`;
-    if (canvas.clientHeight !== before[1]) canvas.style.height = `${height}px`;
+  #glide(now: number): void {
+    const elapsed = this.#rounds?.advance(now) ?? 0;
+    if (!this.#rounds || elapsed === 0) return;
+    this.#elapsed += elapsed;
     this.#isStale = true;
-    return ratio;
+    if (this.#appearance.frame !== "moving") return;
+    const { pose, speed } = this.#rounds.state;
+    this.#camera.slide(fromStream(pose.turn, [speed * elapsed, 0]));
   }
 
   #draw(seconds: number): void {
-    const [flow, renderer, camera, appearance] = [this.#flow, this.#renderer, this.#camera, this.#appearance];
+    const elapsed = this.#elapsed;
+    this.#elapsed = 0;
+    const [flow, renderer, camera, appearance] = [this.#flow, this.#surface.renderer, this.#camera, this.#appearance];
     if (!flow || !renderer || renderer.isLost) return;
     const { field } = this.#meshes;
+    const { ratio, isCleared } = this.#surface.fitPixels(camera, this.#pace.detail.pixelRatio);
     const picture = {
       flow,
-      bubbles: this.#meshes.bubblesOf(flow),
+      bubbles: isState(flow) ? (this.#rounds as Rounds) : this.#meshes.bubblesOf(flow),
       field,
       camera,
       appearance,
-      pixelRatio: this.#sizeCanvas(),
+      pixelRatio: ratio,
     };
-    if (this.#isStale) renderer.drawStill(picture);
+    if (this.#isStale || isCleared) renderer.drawStill(picture);
     this.#isStale = false;
     // Tracers follow the sampled velocities, which a new speed puts out of date.
     const wanted =
-      appearance.tracers && field?.flow.speed === flow.speed
+      appearance.tracers && (this.#rounds || field?.flow.speed === flow.speed)
         ? (camera.width * camera.height) / this.#pace.detail.tracerArea
         : 0;
     renderer.present(
       picture,
       this.#tracers.vertices,
-      field && wanted > 0 ? this.#tracers.advance(field, camera, appearance.frame, wanted, seconds) : 0,
+      field && wanted > 0
+        ? this.#tracers.advance(field, camera, appearance.frame, wanted, seconds, this.#rounds && elapsed)
+        : 0,
     );
   }
 }

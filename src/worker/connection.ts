@@ -1,7 +1,10 @@
 import type { EngineOptions, SlitMapOptions } from "../engine/options.js";
 import { SolveError } from "../errors.js";
-import { Flow, type Shapes } from "../flow/flow.js";
-import { type Operation, type Reply, type Request, type SentFlow, unpackError } from "./messages.js";
+import { Flow } from "../flow/flow.js";
+import type { Shapes } from "../flow/shapes.js";
+import type { CheckedScene } from "../scene/scene.js";
+import { type Operation, type Reply, type Request, type SentFlow, unpackError, unproxied } from "./messages.js";
+import { packScene, packShapes, unpackShapes } from "./packing.js";
 import EngineWorker from "./serve.js?worker&inline";
 
 /** The worker holds this many recent flows, so that they need not be sent again. */
@@ -20,8 +23,8 @@ export class Connection {
   end: SolveError | undefined;
   readonly #worker: Worker = new EngineWorker({ name: "heleshaw" });
   readonly #pending = new Map<number, Pending>();
-  readonly #ids = new WeakMap<Shapes, number>();
-  #held: number[] = [];
+  /** The newest first. */
+  #held: [id: number, shapes: Shapes][] = [];
   #lastId = 0;
 
   constructor(options: EngineOptions) {
@@ -38,7 +41,14 @@ export class Connection {
     });
   }
 
-  call<Result>(operation: Operation, subject: unknown, flow: Flow | undefined, given: SlitMapOptions): Promise<Result> {
+  /** `adopt` runs as soon as the result arrives, before any other call can tell the worker what to forget. */
+  call<Result>(
+    operation: Operation,
+    subject: unknown,
+    flow: Flow | undefined,
+    given: SlitMapOptions,
+    adopt = (result: unknown) => result as Result,
+  ): Promise<Result> {
     const { signal, onProgress, ...options } = given;
     const id = ++this.#lastId;
     const abort = () => {
@@ -49,20 +59,32 @@ export class Connection {
       if (this.end) throw this.end;
       signal?.throwIfAborted();
       signal?.addEventListener("abort", abort);
+      // What the flow is packed against must outlast this message.
+      const held = [...this.#held.map(([known]) => known), ...this.#pending.keys()];
       const sent = flow && this.#pack(flow);
-      const held = [...this.#held, ...this.#pending.keys()];
-      this.#send({ id, operation, subject, flow: sent, options, wantsProgress: onProgress !== undefined, held });
-      this.#pending.set(id, { resolve: resolve as Pending["resolve"], reject, onProgress });
+      this.#send({
+        id,
+        operation,
+        subject,
+        flow: sent,
+        options: unproxied(options),
+        wantsProgress: onProgress !== undefined,
+        held,
+      });
+      this.#pending.set(id, { resolve: (result) => resolve(adopt(result)), reject, onProgress });
     }).finally(() => {
       signal?.removeEventListener("abort", abort);
       this.#pending.delete(id);
     });
   }
 
-  /** The flow that a solve has sent. The worker still holds it. */
-  adopt({ id, shapes, speed, diagnostics, probes }: Required<SentFlow>): Flow {
-    this.#ids.set(shapes, id);
-    return new Flow(shapes, speed, diagnostics, probes);
+  solve(scene: CheckedScene, start: Flow | undefined, options: SlitMapOptions): Promise<Flow> {
+    return this.call("solve", packScene(scene, start?.shapes.scene), start, options, (result) => {
+      const sent = result as SentFlow;
+      const shapes = unpackShapes(sent.shapes, () => (start as Flow).shapes, scene);
+      this.#hold(sent.id, shapes);
+      return new Flow(shapes, sent.speed, sent.diagnostics, sent.probes);
+    });
   }
 
   close(reason: SolveError): void {
@@ -79,21 +101,22 @@ export class Connection {
     } else if ("error" in reply) {
       pending.reject(unpackError(reply.error));
     } else {
-      if ((reply.result as SentFlow | undefined)?.shapes) this.#hold(reply.id);
       pending.resolve(reply.result);
     }
   }
 
-  #hold(id: number): void {
-    this.#held = [id, ...this.#held.filter((other) => other !== id)].slice(0, HELD_FLOWS);
+  #hold(id: number, shapes: Shapes): void {
+    this.#held = [[id, shapes] as [number, Shapes], ...this.#held.filter(([other]) => other !== id)].slice(
+      0,
+      HELD_FLOWS,
+    );
   }
 
   #pack({ shapes, speed, diagnostics }: Flow): SentFlow {
-    const id = this.#ids.get(shapes) ?? ++this.#lastId;
-    const isThere = this.#held.includes(id);
-    this.#ids.set(shapes, id);
-    this.#hold(id);
-    return { id, shapes: isThere ? undefined : shapes, speed, diagnostics, probes: [] };
+    const id = this.#held.find(([, known]) => known === shapes)?.[0] ?? ++this.#lastId;
+    const sent = { id, shapes: packShapes(shapes, this.#held), speed, diagnostics, probes: [] };
+    this.#hold(id, shapes);
+    return sent;
   }
 
   #send(request: Request): void {

@@ -1,19 +1,31 @@
-import { InputError, LayoutError, messageOf, SolveError, type SolveFailure } from "../errors.js";
-import type { Flow, Shapes } from "../flow/flow.js";
+import { InputError, LayoutError, messageOf, ShapeError, SolveError, type SolveFailure } from "../errors.js";
+import type { Flow } from "../flow/flow.js";
 import type { Progress } from "../monitor.js";
+import { MotionState } from "../motion/state.js";
+import type { PackedShapes } from "./packing.js";
 
-export type Operation = "open" | "solve" | "sample" | "streamlines" | "onBoundary" | "inside";
+export type Operation = "open" | "solve" | "move" | "sample" | "streamlines" | "onBoundary" | "inside";
 
-/** A flow on its way between threads. Its shapes are left out if the other side has them under this `id`. */
+/** A flow on its way between threads. The other side keeps it under this `id`. */
 export interface SentFlow extends Pick<Flow, "speed" | "diagnostics" | "probes"> {
   id: number;
-  shapes?: Shapes;
+  shapes: PackedShapes;
+}
+
+export type SentState = Pick<MotionState, "moment" | "time" | "diagnostics" | "centroids">;
+
+export function packState({ moment, time, diagnostics, centroids }: MotionState): SentState {
+  return { moment, time, diagnostics, centroids };
+}
+
+export function unpackState({ moment, time, diagnostics, centroids }: SentState): MotionState {
+  return new MotionState(moment, time, diagnostics, centroids);
 }
 
 export interface Call {
   id: number;
   operation: Operation;
-  /** The scene or the problem. */
+  /** The scene, the problem or the departure; or the state to sample. */
   subject: unknown;
   /** The flow to sample, or to start from. */
   flow: SentFlow | undefined;
@@ -31,18 +43,28 @@ export interface SentError {
   item?: string;
   reason?: SolveFailure;
   bubbles?: readonly number[];
+  bubble?: number;
+  time?: number;
 }
 
 export type Reply = { id: number } & ({ result: unknown } | { error: SentError } | { progress: Progress });
 
-/** Structured cloning would drop an error's class and its fields. */
-export function packError(error: unknown): SentError {
-  const { name, item, reason, bubbles } = error as SentError;
-  return { name, message: messageOf(error), item, reason, bubbles };
+/** A copy of options that can be posted, which those behind a reactive Proxy cannot. Checked options are shallow. */
+export function unproxied<Value>(value: Value, depth = 3): Value {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || depth === 0) return value;
+  if (Array.isArray(value)) return Array.from(value, (entry) => unproxied(entry, depth - 1)) as Value;
+  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, unproxied(entry, depth - 1)])) as Value;
 }
 
-export function unpackError({ name, message, item, reason, bubbles }: SentError): Error {
+/** Structured cloning would drop an error's class and its fields. */
+export function packError(error: unknown): SentError {
+  const { name, item, reason, bubbles, bubble, time } = error as SentError;
+  return { name, message: messageOf(error), item, reason, bubbles, bubble, time };
+}
+
+export function unpackError({ name, message, item, reason, bubbles, bubble, time = 0 }: SentError): Error {
   if (item !== undefined) return new InputError(item, message);
+  if (bubble !== undefined) return new ShapeError(reason as "pinch-off" | "limit", bubble, time, message);
   if (bubbles) return new LayoutError(bubbles, message);
   return reason ? new SolveError(reason, message) : Object.assign(new Error(message), { name });
 }

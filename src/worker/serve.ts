@@ -1,18 +1,30 @@
 // The worker's side: an engine's resources behind messages.
 
+import { type Departure, moveChecked } from "../engine/move.js";
 import type { EngineOptions, Settings } from "../engine/options.js";
 import { Resources } from "../engine/resources.js";
 import { sample, streamlines } from "../engine/sample.js";
 import { slitWorkOn } from "../engine/slit-map.js";
 import { solveChecked } from "../engine/solve.js";
 import type { Field } from "../flow/field/field.js";
-import { Flow, type Shapes } from "../flow/flow.js";
+import { Flow } from "../flow/flow.js";
 import type { Progress } from "../monitor.js";
-import type { CheckedScene } from "../scene/scene.js";
-import { type Call, packError, type Reply, type Request, type SentFlow } from "./messages.js";
+import type { MotionState } from "../motion/state.js";
+import {
+  type Call,
+  packError,
+  packState,
+  type Reply,
+  type Request,
+  type SentFlow,
+  type SentState,
+  unpackState,
+} from "./messages.js";
+import { type PackedScene, packShapes, unpackScene, unpackShapes } from "./packing.js";
 
-const held = new Map<number, Shapes>();
+const held = new Map<number, Flow>();
 const running = new Map<number, AbortController>();
+let lastSampled: MotionState | undefined;
 let opened: Promise<Resources>;
 
 function reply(message: Reply, transfer: Transferable[] = []): void {
@@ -35,9 +47,19 @@ function holdLock(name: string): Promise<void> {
 function receive(call: Call): Flow | undefined {
   for (const id of held.keys()) if (!call.held.includes(id)) held.delete(id);
   if (!call.flow) return undefined;
-  const { id, shapes, speed, diagnostics } = call.flow;
-  if (shapes) held.set(id, shapes);
-  return new Flow(held.get(id) as Shapes, speed, diagnostics);
+  const { id, speed, diagnostics } = call.flow;
+  const shapes = unpackShapes(call.flow.shapes, (known) => (held.get(known) as Flow).shapes);
+  const same = held.get(id);
+  const flow = same?.shapes === shapes && same.speed === speed ? same : new Flow(shapes, speed, diagnostics);
+  held.set(id, flow);
+  return flow;
+}
+
+/** The same state as last time keeps its field. */
+function receiveState(sent: SentState): MotionState {
+  if (lastSampled?.moment.id !== sent.moment.id || lastSampled.moment.tolerance !== sent.moment.tolerance)
+    lastSampled = unpackState(sent);
+  return lastSampled;
 }
 
 async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
@@ -48,18 +70,19 @@ async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
   const resources = await opened;
   const options = { ...call.options, signal };
   if (operation === "open") return undefined;
-  if (operation === "sample") return sample(resources, flow as Flow, options);
-  if (operation === "streamlines") return streamlines(resources, flow as Flow, options);
+  if (operation === "sample") return sample(resources, flow ?? receiveState(subject as SentState), options);
+  if (operation === "streamlines") return streamlines(resources, flow ?? receiveState(subject as SentState), options);
 
   const onProgress = call.wantsProgress ? (progress: Progress) => reply({ id, progress }) : undefined;
   const settings = { ...options, onProgress, start: flow } as Settings;
+  if (operation === "move") return packState(await moveChecked(resources, subject as Departure, settings));
   if (operation !== "solve") return slitWorkOn(resources)[operation](subject as never, settings);
-  const { shapes, speed, diagnostics, probes } = await solveChecked(resources, subject as CheckedScene, settings);
-  held.set(id, shapes);
-  // What only a warm start needs stays here.
+  const solved = await solveChecked(resources, unpackScene(subject as PackedScene, flow?.shapes.scene), settings);
+  const { speed, diagnostics, probes } = solved;
+  held.set(id, solved);
   return {
     id,
-    shapes: { ...shapes, warm: undefined, secants: undefined },
+    shapes: packShapes(solved.shapes, flow ? [[0, flow.shapes]] : []),
     speed,
     diagnostics,
     probes,

@@ -1,3 +1,4 @@
+import { checkMove } from "../engine/move.js";
 import { checkEngineOptions, checkOptions, type EngineOptions } from "../engine/options.js";
 import { SAMPLE_KEYS, STREAMLINE_KEYS } from "../engine/sample.js";
 import { type SlitWork, slitMap } from "../engine/slit-map.js";
@@ -5,8 +6,9 @@ import { checkSolve } from "../engine/solve.js";
 import type { Engine } from "../engine.js";
 import { badValue, disposedError, InputError } from "../errors.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
+import { checkState, isState, type MotionState } from "../motion/state.js";
 import { Connection } from "./connection.js";
-import type { Operation, SentFlow } from "./messages.js";
+import { type Operation, packState, type SentState, unpackState } from "./messages.js";
 
 /**
  * An engine in a web worker, so that no call blocks the page. The newest solve wins: it makes any earlier one that has
@@ -26,8 +28,14 @@ export async function createWorkerEngine(options: Omit<EngineOptions, "device"> 
     }
     return connection;
   }
-  async function onFlow<Result>(operation: Operation, flow: Flow, given: object, keys: string[]): Promise<Result> {
+  async function onFlow<Result>(
+    operation: Operation,
+    flow: Flow | MotionState,
+    given: object,
+    keys: string[],
+  ): Promise<Result> {
     checkOptions(given, keys, backend);
+    if (isState(flow)) return connect().call(operation, packState(checkState("state", flow)), undefined, given);
     return connect().call(operation, undefined, checkFlow("flow", flow), given);
   }
   const slitWork: SlitWork = {
@@ -47,7 +55,11 @@ export async function createWorkerEngine(options: Omit<EngineOptions, "device"> 
       latestSolve = new AbortController();
       const worker = connect();
       const either = signal ? AbortSignal.any([signal, latestSolve.signal]) : latestSolve.signal;
-      return worker.adopt(await worker.call<Required<SentFlow>>("solve", scene, start, { ...rest, signal: either }));
+      return worker.solve(scene, start, { ...rest, signal: either });
+    },
+    async move(from, moveOptions = {}) {
+      const { departure, settings } = checkMove(from, moveOptions, backend);
+      return connect().call("move", departure, undefined, settings, (sent) => unpackState(sent as SentState));
     },
     sample: (flow, sampleOptions) => onFlow("sample", flow, sampleOptions, SAMPLE_KEYS),
     streamlines: (flow, streamlineOptions = {}) => onFlow("streamlines", flow, streamlineOptions, STREAMLINE_KEYS),

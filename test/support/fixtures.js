@@ -1,35 +1,62 @@
-import { afterAll, afterEach, beforeAll, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, beforeEach, expect } from "vitest";
 import { createEngine } from "../../src/index.ts";
-import { launchChrome, openPage, serveSource } from "../../tools/chrome.js";
 import { plainResult } from "./plain-result.js";
+import { BROWSER, hasTag, requireTag } from "./tags.js";
 
 /** An engine in Node for the tests of one file. */
 export function useEngine(options) {
   const context = {};
   beforeAll(async () => {
-    context.engine = await createEngine(options);
+    context.engine = await createEngine({ threads: Number(process.env.ENGINE_THREADS) || undefined, ...options });
   });
   afterAll(() => context.engine.dispose());
   return context;
 }
 
-/** A page in real Chrome for the tests of one file. A test fails if the page logs an error, as WebGPU does. */
-export function useChrome({ adapter = "software", isolated = true, path = "test/support/page.html" } = {}) {
+/**
+ * Chrome for the tests of one file or suite. It starts with the first test that has the tag BROWSER, and no other test
+ * can reach it. `prepare(tools, context)` may add a `server` and a `page`.
+ */
+export function useBrowser({ adapter = "software", flags = [] } = {}, prepare = () => {}) {
   const context = {};
-  beforeAll(async () => {
-    context.server = await serveSource({ isolated });
-    context.browser = await launchChrome(adapter);
-    context.page = await openPage(context.browser, context.server.url + path);
+  let started;
+  async function start() {
+    // Puppeteer and Vite are slow to load.
+    const tools = await import("../../tools/chrome.js");
+    context.browser = await tools.launchChrome(adapter, flags);
+    await prepare(tools, context);
+  }
+  beforeEach(async ({ task }) => {
+    if (!hasTag(task, BROWSER)) return;
+    started ??= start();
+    await started;
   });
-  afterEach(() => expect(context.page.problems.splice(0)).toEqual([]));
   afterAll(async () => {
     await context.browser?.close();
-    await context.server?.close();
   });
-  return context;
+  return new Proxy(context, {
+    get(_, name) {
+      requireTag(BROWSER);
+      return context[name];
+    },
+  });
 }
 
-/** Every method on every backend, as [name, solve(scene, options, points)]. The shaders run in Chrome. */
+/** A server has transformed the source after its first page, so each lasts as long as its worker of the test run. */
+const servers = new Map();
+
+/** The same with a page that has the source. A test fails if the page logs an error, as WebGPU does. */
+export function useChrome({ adapter = "software", isolated = true, path = "test/support/page.html" } = {}) {
+  let page;
+  afterEach(() => expect(page?.problems.splice(0) ?? []).toEqual([]));
+  return useBrowser({ adapter }, async ({ openPage, serveSource }, context) => {
+    if (!servers.has(isolated)) servers.set(isolated, await serveSource({ isolated }));
+    context.server = servers.get(isolated);
+    page = context.page = await openPage(context.browser, context.server.url + path);
+  });
+}
+
+/** Every method on every backend, as [name, solve(scene, options, points), tags]. The shaders run in Chrome. */
 export function useEverySolver(methods = ["nystrom", "multipole"]) {
   const [node, chrome] = [useEngine(), useChrome()];
   const run = {
@@ -44,6 +71,7 @@ export function useEverySolver(methods = ["nystrom", "multipole"]) {
         expect(result.diagnostics).toMatchObject({ method, backend });
         return result;
       },
+      backend === "gpu" ? BROWSER : {},
     ]),
   );
 }

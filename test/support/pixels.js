@@ -33,6 +33,10 @@ export function surveyPng(bytes) {
 /** The same for what an element of the page shows. */
 export async function survey(page, selector = "canvas") {
   return surveyPng(
-    await page.screenshot({ clip: await (await page.$(selector)).boundingBox(), captureBeyondViewport: false }),
+    await page.screenshot({
+      clip: await (await page.$(selector)).boundingBox(),
+      captureBeyondViewport: false,
+      optimizeForSpeed: true,
+    }),
   );
 }

@@ -54,3 +54,43 @@ export function arbitraryScene({ mostCircles = 6, mostShare = 0.9, leastShare = 
       return { geometry, speed, circles };
     });
 }
+
+/** Valid scenes in which each circle is `leastGap` to a tenth of its radius from the unit circle or an earlier circle. */
+export function narrowScene({ mostCircles = 4, leastGap = 1e-3, leastRadius = 0.02, mostRadius = 0.3 } = {}) {
+  const logBetween = (least, most) => between(Math.log(least), Math.log(most)).map(Math.exp);
+  const wish = fc.record({
+    radius: logBetween(leastRadius, mostRadius),
+    gap: fc.oneof(fc.constant(leastGap), logBetween(leastGap, 0.1)),
+    angle: between(0, 2 * Math.PI),
+    neighbour: fc.nat(mostCircles),
+  });
+  const wishes = fc.array(wish, { minLength: 1, maxLength: mostCircles, size: "max" });
+  // The points that go to infinity, beside which a bubble is flattened beyond what f64 holds.
+  const poles = {
+    "free-space": [[0, 0]],
+    "half-plane": [[0, 1]],
+    channel: [
+      [1, 0],
+      [-1, 0],
+    ],
+  };
+  return fc
+    .tuple(fc.constantFrom(...GEOMETRIES), between(1.1, 8), wishes)
+    .map(([geometry, speed, wished]) => {
+      const circles = [];
+      for (const { radius, gap, angle, neighbour } of wished) {
+        const beside = circles[neighbour % (circles.length + 1)];
+        const [x, y] = beside?.center ?? [0, 0];
+        const reach = beside ? beside.radius + (1 + gap) * radius : 1 - (1 + gap) * radius;
+        const center = [x + reach * Math.cos(angle), y + reach * Math.sin(angle)];
+        const rooms = [
+          1 - Math.hypot(...center),
+          ...circles.map((other) => distance(center, other.center) - other.radius),
+        ];
+        const isClear = poles[geometry].every((pole) => distance(center, pole) > radius + 0.1);
+        if (isClear && Math.min(...rooms) > (1 + 0.99 * leastGap) * radius) circles.push({ center, radius });
+      }
+      return { geometry, speed, circles };
+    })
+    .filter(({ circles }) => circles.length > 0);
+}

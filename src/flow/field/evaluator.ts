@@ -1,25 +1,26 @@
 import type { Cpu } from "../../cpu/cpu.js";
-import type { Address } from "../../cpu/kernels.js";
-import { type Disks, footprintWindow } from "../../maps/disks.js";
-import { Tree } from "../../maps/multipole/tree.js";
+import {
+  type Address,
+  BOX_BYTES,
+  EvaluationRecord,
+  FIELD_BYTES,
+  POINTS_PER_TASK,
+  SampleRecord,
+} from "../../cpu/generated.js";
+import type { SlitMaps } from "../../maps/slit-maps.js";
 import type { Complex } from "../../numerics/complex.js";
+import type { Geometry } from "../../scene/scene.js";
 import { cornersOf, longerSide, middleOf, type Window, widened, windowAround } from "../../scene/window.js";
-import type { Flow } from "../flow.js";
+import { extentOf } from "./extent.js";
+import { LoadedMaps } from "./loaded-maps.js";
 
-// These follow assembly/field/.
-const RECORD_BYTES = 128;
-const BOX_BYTES = 32;
-const EVALUATION_DOUBLES = 10;
-
-/** Each translation's error, as a share of the tolerance. It is small because the velocity is a derivative. */
-const LINK_SHARE = 1 / 64;
 /** At this many times the scene's size, the bubbles' disturbance is below the rounding of z. */
 const FARTHEST_CELLS = 2 ** 30;
 const ARENA_BYTES_PER_DISK = 8192;
 const LEAST_ARENA_BYTES = 2 ** 22;
 const MOST_ARENA_BYTES = 2 ** 25;
-/** With more memory than this in use, a kept plan makes way. */
-const MOST_KEPT_BYTES = 2 ** 29;
+/** Cells whose square is this many times too large are given up, since every search passes the idle levels. */
+const MOST_OVERSIZE = 16;
 
 /** Both maps at a point s = Ψ(u). Pairs are (vertical, horizontal). */
 export interface MapsAt {
@@ -32,8 +33,8 @@ export interface MapsAt {
 }
 
 /** The part of the plane s in which the disturbance has to be known, for points z of the window. */
-function coveredWindow(disks: Disks, footprint: Window, window: Window, tolerance: number): Window {
-  if (disks.geometry === "channel") {
+function coveredWindow(geometry: Geometry, footprint: Window, window: Window, tolerance: number): Window {
+  if (geometry === "channel") {
     // The disturbance settles like e^(−π|x|/2).
     return { x: widened(footprint, 2 - (2 / Math.PI) * Math.log(tolerance / 100)).x, y: [-1, 1] };
   }
@@ -53,87 +54,106 @@ function coveredWindow(disks: Disks, footprint: Window, window: Window, toleranc
  */
 export class Evaluator {
   readonly cpu: Cpu;
+  /** The kernels' `field`, at the start of the evaluator's memory. */
   readonly record: Address;
   readonly tolerance: number;
   readonly footprint: Window;
+  readonly bubbleCount: number;
+  readonly maps: LoadedMaps;
   /** The square that the cells divide. */
   readonly center: Complex;
-  readonly half: number;
-  readonly #mark: Address;
+  half = 0;
+  speed = 0;
+  readonly #geometry: Geometry;
   readonly #output: Address;
-  readonly #arenas: Address;
+  readonly #boxes: Address;
+  readonly #arenas: { arenas: Address; arenaBytes: number };
 
-  /** The flow must have a bubble. `window` holds the points that will be asked for. */
-  constructor(cpu: Cpu, flow: Flow, window: Window, tolerance: number) {
-    const { disks, starts, orders, foci, vertical, horizontal } = flow.shapes.maps;
-    if (cpu.mark > MOST_KEPT_BYTES) cpu.releaseAll();
+  /** The maps must have a bubble. Call `aim` next. */
+  constructor(cpu: Cpu, maps: SlitMaps, tolerance: number, spareSlots = 0) {
     this.cpu = cpu;
     this.tolerance = tolerance;
-    this.#mark = cpu.mark;
-    this.record = cpu.allocate(RECORD_BYTES);
-    this.#output = cpu.allocate(8 * EVALUATION_DOUBLES);
-
-    const [startsAt, ordersAt, fociAt, ...vectors] = [starts, orders, foci, vertical, horizontal].map((values) =>
-      cpu.store(values),
-    );
-    const trees = vectors.map((vector) => {
-      const tree = new Tree(cpu, disks);
-      tree.gatherSizes();
-      cpu.kernels.adoptMaps(tree.record, startsAt, ordersAt, fociAt, vectors[0], vectors[1]);
-      tree.allocateSeries(LINK_SHARE * tolerance);
-      tree.gatherUpward(vector, LINK_SHARE * tolerance);
-      return { record: tree.record, datum: tree.datumOf(vector), logAllowed: tree.logAllowed(LINK_SHARE * tolerance) };
-    });
-    const [first, second] = trees;
-    cpu.kernels.setUpField(
-      this.record,
-      first.record,
-      second.record,
-      first.datum,
-      second.datum,
-      1 / flow.speed,
-      tolerance,
-      first.logAllowed,
-    );
-    cpu.kernels.fitBoxes(this.record, cpu.allocate(2 * BOX_BYTES * orders.length));
-
-    this.footprint = footprintWindow(disks);
-    const covered = coveredWindow(disks, this.footprint, window, tolerance);
+    this.bubbleCount = maps.orders.length;
+    this.#geometry = maps.disks.geometry;
+    this.footprint = extentOf(maps).footprint;
     const [x, y] = middleOf(this.footprint);
-    this.center = [x, disks.geometry === "channel" ? 0 : y];
-    this.half = Math.max(...cornersOf(covered).map((value, i) => Math.abs(value - this.center[i & 1])));
-    this.#arenas = cpu.mark;
-    this.resizeArenas(
-      Math.min(MOST_ARENA_BYTES, LEAST_ARENA_BYTES + ARENA_BYTES_PER_DISK * orders.length),
-      cpu.threads,
-    );
+    this.center = [x, this.#geometry === "channel" ? 0 : y];
+    this.record = cpu.allocate(FIELD_BYTES);
+    this.#output = cpu.allocate(8 * EvaluationRecord.doubles);
+    this.maps = new LoadedMaps(cpu, this.record, maps, tolerance, spareSlots);
+    this.#boxes = cpu.allocate(2 * BOX_BYTES * this.bubbleCount);
+    const arenaBytes = Math.min(MOST_ARENA_BYTES, LEAST_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.bubbleCount);
+    this.#arenas = { arenas: cpu.allocate(cpu.threads * arenaBytes), arenaBytes };
   }
 
-  /** Forgets the cells, and frees all that was allocated after them. */
-  resizeArenas(bytes: number, threads: number): void {
-    const { cpu } = this;
-    cpu.release(this.#arenas);
-    cpu.kernels.setUpCells(this.record, ...this.center, this.half, cpu.allocate(threads * bytes), bytes, threads);
-  }
-
-  at(s: Complex): MapsAt {
-    this.cpu.kernels.evaluateAt(this.record, s[0], s[1], this.#output);
-    const found = this.cpu.doubles(this.#output, EVALUATION_DOUBLES);
-    return {
-      values: [
-        [found[0], found[2]],
-        [found[1], found[3]],
-      ],
-      slopes: [
-        [found[4], found[6]],
-        [found[5], found[7]],
-      ],
-      scale: found[8],
-      depth: found[9],
+  /** Gets ready for points of the window, in the flow at this speed. The cells that still serve are kept. */
+  aim(speed: number, window: Window): void {
+    const { cpu, record: field, center } = this;
+    if (speed !== this.speed) {
+      cpu.kernels.setWeights({ field, across: 1 / speed });
+      cpu.kernels.fitBoxes({ field, boxes: this.#boxes });
+      this.speed = speed;
+    }
+    const halfFor = (asked: Window) => {
+      const corners = cornersOf(coveredWindow(this.#geometry, this.footprint, asked, this.tolerance));
+      return Math.max(...corners.map((value, i) => Math.abs(value - center[i & 1])));
     };
+    // In doublings, so that the cells lie in the same places whatever has been asked before.
+    const [least, needed] = [halfFor(this.footprint), halfFor(window)];
+    if (needed <= this.half && this.half <= MOST_OVERSIZE * needed) return;
+    this.half = least * 2 ** Math.ceil(Math.log2(needed / least));
+    cpu.kernels.setUpCells({
+      field,
+      x: center[0],
+      y: center[1],
+      half: this.half,
+      ...this.#arenas,
+      threads: cpu.threads,
+    });
   }
 
-  dispose(): void {
-    this.cpu.release(this.#mark);
+  /** See `LoadedMaps.replace`. It must have been aimed before, and must be again. */
+  amend(bubbles: number[], maps: SlitMaps): boolean {
+    this.half = 0;
+    return this.maps.replace(bubbles, maps);
+  }
+
+  /** A SampleRecord for each of these pairs z. It is a view, until the next allocation. */
+  locate(points: Float64Array): Float64Array {
+    return this.sampleWith("samplePoints", SampleRecord.doubles, points);
+  }
+
+  /** The same by any kernel that writes so many doubles for each point. */
+  sampleWith(
+    kernel: "samplePoints" | "sampleAround" | "sampleAmong",
+    doubles: number,
+    points: Float64Array,
+    more = { all: 0 },
+  ): Float64Array {
+    const { cpu, record: field } = this;
+    const count = points.length / 2;
+    const output = cpu.allocate(8 * doubles * count);
+    try {
+      cpu.run(kernel, Math.ceil(count / POINTS_PER_TASK), { field, points: cpu.store(points), count, output, ...more });
+      return cpu.doubles(output, doubles * count);
+    } finally {
+      cpu.release(output);
+    }
+  }
+
+  at([x, y]: Complex): MapsAt {
+    this.cpu.kernels.evaluateAt({ field: this.record, x, y, output: this.#output });
+    const found = this.cpu.doubles(this.#output, EvaluationRecord.doubles);
+    const { valueRe, valueIm, derivativeRe, derivativeIm, scale, depth } = EvaluationRecord.at;
+    const pair = (re: number, im: number): [Complex, Complex] => [
+      [found[re], found[im]],
+      [found[re + 1], found[im + 1]],
+    ];
+    return {
+      values: pair(valueRe, valueIm),
+      slopes: pair(derivativeRe, derivativeIm),
+      scale: found[scale],
+      depth: found[depth],
+    };
   }
 }

@@ -7,10 +7,8 @@ export const FRAMES = ["fixed", "moving"] as const;
 /** The walls' frame, or the one that travels with the bubbles. */
 export type Frame = (typeof FRAMES)[number];
 
-export const FLUID = -1;
-export const BEYOND_WALL = -2;
-/** Newton's method did not settle. Only a GPUBuffer can be left with this. */
-export const UNRESOLVED = -3;
+/** UNRESOLVED says that Newton's method did not settle. Only a GPUBuffer can be left with it. */
+export { BEYOND_WALL, FLUID, UNRESOLVED } from "../../gpu/generated.js";
 
 export interface Places {
   /** Pairs (x, y). Give these or a `grid`. */
@@ -20,7 +18,10 @@ export interface Places {
   frame?: Frame;
 }
 
-export type FieldDiagnostics = Pick<Diagnostics, "backend" | "adapter" | "errorEstimate" | "seconds" | "warnings">;
+export type FieldDiagnostics = Pick<
+  Diagnostics,
+  "backend" | "adapter" | "errorEstimate" | "seconds" | "device" | "warnings"
+>;
 
 /**
  * The flow at each point asked for. Inside a bubble the values are the bubble's own: its pressure and its velocity,

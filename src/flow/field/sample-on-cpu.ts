@@ -1,31 +1,38 @@
-import type { Cpu } from "../../cpu/cpu.js";
+import { SampleRecord } from "../../cpu/generated.js";
 import { SolveError } from "../../errors.js";
 import type { Monitor } from "../../monitor.js";
+import { times } from "../../numerics/complex.js";
 import { FLUID_RANGES } from "../../scene/scene.js";
+import { fromStream, handednessOf, pairsToStream, type Turn, turnFromStream } from "../../scene/turn.js";
 import { windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
-import { Evaluator } from "./evaluator.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples, UNRESOLVED } from "./field.js";
-
-// These follow assembly/field/invert.ts.
-const POINTS_PER_TASK = 2048;
-const SAMPLE_DOUBLES = 6;
+import type { Fields } from "./fields.js";
+import type { LoadedMaps } from "./loaded-maps.js";
 
 /** Between rounds a cancellation is noticed. */
-const POINTS_PER_ROUND = 2 ** 17;
+export const POINTS_PER_ROUND = 2 ** 17;
 
-/** The points in the maps' coordinates. Those beyond a wall, which get no value, are moved onto it. */
-export function inMapCoordinates({ magnification, offset, geometry }: Flow, points: Float64Array): Float64Array {
-  const [floor, ceiling] = FLUID_RANGES[geometry];
+/** Points of the stream in the maps' coordinates. Those beyond a wall, which get no value, are moved onto it. */
+export function inMapCoordinates(
+  flow: Flow,
+  points: Float64Array,
+  [floor, ceiling] = FLUID_RANGES[flow.geometry],
+): Float64Array {
+  const { magnification, pose, shapes } = flow;
+  // The flow's offset in two parts, since their sum is rounded if the origin is far.
+  const [[originX, originY], [x, y]] = [pose.origin, times(shapes.offset ?? [0, 0], pose.unit)];
   const moved = new Float64Array(points.length);
   for (let i = 0; i < points.length; i += 2) {
-    moved[i] = (points[i] - offset[0]) / magnification;
-    moved[i + 1] = (Math.min(ceiling, Math.max(floor, points[i + 1])) - offset[1]) / magnification;
+    moved[i] = (points[i] - originX - x) / magnification;
+    moved[i + 1] = Math.min(ceiling, Math.max(floor, (points[i + 1] - originY - y) / magnification));
   }
   return moved;
 }
 
-/** Fills in point i from Φv, dΦv/dz and the verdict at `found[at]`. */
+const { potential: POTENTIAL, velocity: VELOCITY, verdict: VERDICT } = SampleRecord.at;
+
+/** Fills in point i, in stream coordinates, from the record at `found[at]`. */
 function store(
   flow: Flow,
   frameSpeed: number,
@@ -34,36 +41,60 @@ function store(
   i: number,
   found: Float64Array,
   at: number,
+  series?: LoadedMaps["series"],
 ): void {
   const { magnification, offset, speed } = flow;
   const x = points[2 * i];
   const y = points[2 * i + 1];
-  const range = FLUID_RANGES[flow.geometry];
-  const bubble = y < range[0] || y > range[1] ? BEYOND_WALL : found[at + 4];
+  const range = flow.pose.fluid;
+  const bubble = y < range[0] || y > range[1] ? BEYOND_WALL : found[at + VERDICT];
   samples.bubble[i] = bubble;
   if (bubble === BEYOND_WALL) return;
   if (bubble === UNRESOLVED) {
     throw new SolveError(
       "not-converged",
-      `The flow at (${x}, ${y}) could not be found. Solve with a tighter tolerance.`,
+      `The flow at (${fromStream(flow.pose.turn, [x, y]).join(", ")}) could not be found. Solve with a tighter tolerance.`,
     );
   }
-  let phi = magnification * found[at] + offset[0];
-  let psi = magnification * found[at + 1] + offset[1];
-  if (bubble !== FLUID) {
-    const { vertical, horizontal, starts } = flow.shapes.maps;
+  let phi = magnification * found[at + POTENTIAL] + offset[0];
+  let psi = magnification * found[at + POTENTIAL + 1] + offset[1];
+  if (series && bubble !== FLUID) {
+    const { vertical, horizontal, starts } = series;
     phi = magnification * vertical[2 * starts[bubble]] + offset[0];
     psi = (1 - speed) * (magnification * horizontal[2 * starts[bubble] + 1] + offset[1]) + speed * y;
   }
   samples.potential[2 * i] = phi - frameSpeed * x;
   samples.potential[2 * i + 1] = psi - frameSpeed * y;
-  samples.velocity[2 * i] = (bubble === FLUID ? found[at + 2] : speed) - frameSpeed;
-  samples.velocity[2 * i + 1] = bubble === FLUID ? 0 - found[at + 3] : 0;
+  samples.velocity[2 * i] = (bubble === FLUID ? found[at + VELOCITY] : speed) - frameSpeed;
+  samples.velocity[2 * i + 1] = bubble === FLUID ? 0 - found[at + VELOCITY + 1] : 0;
   samples.pressure[i] = 0 - phi;
 }
 
 export async function sampleOnCpu(
-  cpu: Cpu,
+  fields: Fields,
+  flow: Flow,
+  points: Float64Array,
+  frame: Frame,
+  tolerance: number,
+  monitor: Monitor,
+): Promise<Samples> {
+  const { turn } = flow.pose;
+  return samplesFromStream(
+    turn,
+    await sampleStream(fields, flow, pairsToStream(turn, points), frame, tolerance, monitor),
+  );
+}
+
+/** It changes them in place. */
+export function samplesFromStream(turn: Turn, samples: Samples): Samples {
+  const { potential, velocity } = samples;
+  turnFromStream(turn, velocity);
+  if (handednessOf(turn) < 0) for (let i = 1; i < potential.length; i += 2) potential[i] = 0 - potential[i];
+  return samples;
+}
+
+async function sampleStream(
+  fields: Fields,
   flow: Flow,
   points: Float64Array,
   frame: Frame,
@@ -75,34 +106,22 @@ export async function sampleOnCpu(
   const frameSpeed = frame === "moving" ? flow.speed : 0;
   const mapPoints = inMapCoordinates(flow, points);
   if (flow.areas.length === 0 || count === 0) {
+    const uniform = new Float64Array(SampleRecord.doubles);
+    [uniform[VELOCITY], uniform[VERDICT]] = [1, FLUID];
     for (let i = 0; i < count; i++) {
-      store(
-        flow,
-        frameSpeed,
-        points,
-        samples,
-        i,
-        Float64Array.of(mapPoints[2 * i], mapPoints[2 * i + 1], 1, 0, FLUID),
-        0,
-      );
+      uniform.set(mapPoints.subarray(2 * i, 2 * i + 2), POTENTIAL);
+      store(flow, frameSpeed, points, samples, i, uniform, 0);
     }
     return samples;
   }
 
-  const evaluator = new Evaluator(cpu, flow, windowAround(mapPoints), tolerance);
-  try {
-    const output = cpu.allocate(8 * SAMPLE_DOUBLES * Math.min(count, POINTS_PER_ROUND));
-    for (let first = 0; first < count; first += POINTS_PER_ROUND) {
-      const round = Math.min(POINTS_PER_ROUND, count - first);
-      const input = cpu.store(mapPoints.subarray(2 * first, 2 * (first + round)));
-      cpu.run("samplePoints", Math.ceil(round / POINTS_PER_TASK), evaluator.record, input, round, output);
-      cpu.release(input);
-      const found = cpu.doubles(output, SAMPLE_DOUBLES * round);
-      for (let i = 0; i < round; i++) store(flow, frameSpeed, points, samples, first + i, found, SAMPLE_DOUBLES * i);
-      await monitor.checkpoint();
-    }
-    return samples;
-  } finally {
-    evaluator.dispose();
+  const { evaluator } = await fields.load(flow, windowAround(mapPoints), tolerance);
+  for (let first = 0; first < count; first += POINTS_PER_ROUND) {
+    const found = evaluator.locate(mapPoints.subarray(2 * first, 2 * (first + POINTS_PER_ROUND)));
+    const { series } = evaluator.maps;
+    for (let i = first, at = 0; at < found.length; i++, at += SampleRecord.doubles)
+      store(flow, frameSpeed, points, samples, i, found, at, series);
+    await monitor.checkpoint();
   }
+  return samples;
 }

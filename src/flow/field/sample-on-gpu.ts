@@ -1,36 +1,31 @@
-import bubblesSource from "../../../shaders/field-bubbles.wgsl?raw";
-import mapsSource from "../../../shaders/field-maps.wgsl?raw";
-import sampleSource from "../../../shaders/sample-field.wgsl?raw";
-import type { Cpu } from "../../cpu/cpu.js";
 import { SolveError } from "../../errors.js";
-import { type Buffers, withNewBuffers } from "../../gpu/buffers.js";
-import { encodeDispatches, type Gpu } from "../../gpu/gpu.js";
-import { footprintWindow, nominalSize } from "../../maps/disks.js";
+import { Buffers } from "../../gpu/buffers.js";
+import { GpuFieldSettings, GpuSample, sampleFieldShader } from "../../gpu/generated.js";
+import type { Gpu } from "../../gpu/gpu.js";
+import { asFloats, packRecord } from "../../gpu/records.js";
 import type { Monitor } from "../../monitor.js";
-import { FLUID_RANGES } from "../../scene/scene.js";
+import { FLUID_RANGES, type Geometry, type Point } from "../../scene/scene.js";
+import { fromStream, handednessOf, pairsToStream } from "../../scene/turn.js";
 import { longerSide, windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
-import { Evaluator } from "./evaluator.js";
-import { emptySamples, type Frame, type Samples } from "./field.js";
+import type { Evaluator } from "./evaluator.js";
+import { extentOfShapes } from "./extent.js";
+import { BEYOND_WALL, emptySamples, type Frame, type Samples } from "./field.js";
+import type { Fields } from "./fields.js";
 import { inMapCoordinates } from "./sample-on-cpu.js";
-
-// These follow the shaders.
-export const SAMPLE_FLOATS = 6;
-const CELL_WORDS = 12;
-const NEAR_WORDS = 12;
-const NODE_WORDS = 8;
-const BUBBLE_WORDS = 12;
-const SLOT_WORDS = 4;
-const SETTINGS_WORDS = 16;
+import { tilesAround } from "./tiles.js";
 
 /** The shaders are never asked for more than this. */
 export const TIGHTEST_GPU_TOLERANCE = 1e-5;
 /** What f32 leaves of a coordinate, after a few operations. */
 const F32_ROUNDING = 1e-7;
-const POINTS_PER_SUBMIT = 2 ** 18;
+/** A submit has at most this many points, each weighed by the order of the longest series plus what any point costs. */
+const TERMS_PER_SUBMIT = 2 ** 24;
+const TERMS_PER_POINT = 40;
+/** So many submits go out before the host waits, which lets it notice a cancellation. */
+const SUBMITS_PER_WAIT = 4;
 const WORKGROUP_SIZE = 64;
 const SECOND_PASS_WORKGROUPS = 64;
-const MOST_ARENA_BYTES = 2 ** 30;
 /** Beyond this, squares overflow in f32. */
 const FARTHEST_IN_F32 = 1e15;
 
@@ -43,73 +38,48 @@ export interface GpuRequest {
 
 /** The error that f32 positions cause in the velocity. It is largest at the tips of small and slender bubbles. */
 export function f32FieldError({ shapes, speed }: Flow): number {
-  const { disks } = shapes.maps;
-  let least = Infinity;
-  for (let j = 0; j < disks.circles.length / 3; j++) least = Math.min(least, nominalSize(disks, j));
+  const { footprint, smallestSize } = extentOfShapes(shapes);
   const slenderness = Math.max(speed - 1, 1 / (speed - 1));
-  return Math.max(
-    TIGHTEST_GPU_TOLERANCE,
-    (F32_ROUNDING * slenderness * longerSide(footprintWindow(disks))) / least || 0,
+  return Math.max(TIGHTEST_GPU_TOLERANCE, (F32_ROUNDING * slenderness * longerSide(footprint)) / smallestSize || 0);
+}
+
+/** The quick pass, and the sure one for the points that it leaves. */
+export function fieldKernels(gpu: Gpu, geometry: Geometry) {
+  const sizes = { workgroupSize: WORKGROUP_SIZE, secondPassThreads: WORKGROUP_SIZE * SECOND_PASS_WORKGROUPS };
+  const isChannel = geometry === "channel";
+  return Promise.all(
+    [false, true].map((isSecondPass) => gpu.kernel(sampleFieldShader, { ...sizes, isSecondPass, isChannel })),
   );
 }
 
-/** Builds all the cells, and copies them and the bubbles to the device. */
-function upload(evaluator: Evaluator, { shapes, areas }: Flow, buffers: Buffers): GPUBuffer[] {
-  const { cpu, record } = evaluator;
-  const diskSlots = shapes.maps.vertical.length / 2;
-  let counts = 0;
-  for (let bytes = 2 ** 22 + 4096 * areas.length, fits = false; !fits; bytes *= 2) {
-    if (bytes > MOST_ARENA_BYTES) {
-      throw new SolveError(
-        "gpu-limit",
-        `The field of ${areas.length} bubbles is too large for the shaders. Use the backend "cpu".`,
-      );
-    }
-    evaluator.resizeArenas(bytes, 1);
-    counts = cpu.allocate(12);
-    fits = cpu.kernels.describeCells(record, diskSlots, counts, 0, 0, 0) !== 0;
-  }
-  const [cellCount, nearCount, slotCount] = cpu.words(counts, 3);
-  const sizes = {
-    cells: CELL_WORDS * cellCount,
-    "near disks": NEAR_WORDS * nearCount,
-    series: SLOT_WORDS * slotCount,
-    boxes: NODE_WORDS * (2 * areas.length - 1),
-    bubbles: BUBBLE_WORDS * areas.length,
-  };
-  const addresses = Object.values(sizes).map((words) => cpu.allocate(4 * words));
-  const [cells, nears, series, nodes, bubbles] = addresses;
-  cpu.kernels.describeCells(record, diskSlots, counts, cells, nears, series);
-  cpu.kernels.describeBubbles(record, nodes, bubbles, series);
-  return Object.entries(sizes).map(([label, words], i) => buffers.storage(label, cpu.words(addresses[i], words)));
-}
-
-function settingsOf({ center, half, tolerance, footprint }: Evaluator, { flow, frame }: GpuRequest): Float32Array {
-  const { speed, magnification, offset } = flow;
-  const origin = center.map((value, axis) => value + offset[axis] / magnification);
-  const walls = FLUID_RANGES[flow.geometry].map((y) => Math.max(-3e38, Math.min(3e38, y - center[1])));
-  const noise = (F32_ROUNDING / 4) * longerSide(footprint);
-  const settings = new Float32Array(SETTINGS_WORDS);
-  settings.set([
-    ...origin,
-    1 / speed,
-    1 - 1 / speed,
+function settingsOf(evaluator: Evaluator, { flow, frame }: GpuRequest, base: Point) {
+  const { center, half, tolerance, footprint, bubbleCount } = evaluator;
+  const { speed, magnification, offset, pose } = flow;
+  const [floor, ceiling] = FLUID_RANGES[flow.geometry].map((y) => Math.max(-3e38, Math.min(3e38, y - center[1])));
+  return {
+    origin: center.map((value, axis) => value + (offset[axis] - base[axis]) / magnification),
+    heading: fromStream(pose.turn, [1, 0]),
+    handedness: handednessOf(pose.turn),
+    across: 1 / speed,
+    along: 1 - 1 / speed,
+    noise: (F32_ROUNDING / 4) * longerSide(footprint),
+    frameSpeed: frame === "moving" ? speed : 0,
+    nodeCount: 2 * bubbleCount - 1,
     half,
     tolerance,
-    noise,
     magnification,
-    ...walls,
+    floor,
+    ceiling,
     speed,
-    frame === "moving" ? speed : 0,
-  ]);
-  return settings;
+  };
 }
 
 /** The points relative to the cells' centre. */
-function narrowedPoints({ center }: Evaluator, { magnification, offset }: Flow, points: Float64Array): Float32Array {
+function narrowedPoints({ center }: Evaluator, flow: Flow, points: Float64Array): Float32Array {
+  const unclamped = inMapCoordinates(flow, points, FLUID_RANGES["free-space"]);
   const narrowed = new Float32Array(points.length);
   for (let i = 0; i < points.length; i++) {
-    narrowed[i] = (points[i] - offset[i & 1]) / magnification - center[i & 1];
+    narrowed[i] = unclamped[i] - center[i & 1];
     if (Math.abs(narrowed[i]) <= FARTHEST_IN_F32) continue;
     throw new SolveError(
       "gpu-limit",
@@ -119,103 +89,115 @@ function narrowedPoints({ center }: Evaluator, { magnification, offset }: Flow, 
   return narrowed;
 }
 
-/** Submits the work that fills `output` with a Sample for each point. The flow must have a bubble. */
+/**
+ * Submits the work that fills `samples` with a Sample for each point, and waits for it by `ending`. Potentials are
+ * reckoned from `base`, a point of the stream.
+ */
+async function submitSamples<Result>(
+  fields: Fields,
+  gpu: Gpu,
+  request: GpuRequest,
+  samples: GPUBuffer,
+  base: Point,
+  monitor: Monitor,
+  ending: () => Promise<Result>,
+): Promise<Result> {
+  const { flow, tolerance } = request;
+  const points = pairsToStream(flow.pose.turn, request.points);
+  const { queue } = gpu;
+  const kernels = await queue.wait(fieldKernels(gpu, flow.geometry));
+  const mapPoints = inMapCoordinates(flow, points);
+  const window = windowAround(mapPoints);
+  const { evaluator, upload } = await fields.load(flow, window, Math.max(tolerance, TIGHTEST_GPU_TOLERANCE));
+  const narrowed = narrowedPoints(evaluator, flow, points);
+  const count = points.length / 2;
+  const perSubmit = Math.floor(TERMS_PER_SUBMIT / (TERMS_PER_POINT + extentOfShapes(flow.shapes).mostOrder));
+  const buffers = new Buffers(gpu);
+  try {
+    const bound = {
+      ...upload.cover(gpu, tilesAround(mapPoints, window)),
+      settings: buffers.uniform("field settings", GpuFieldSettings.bytes),
+      points: buffers.storage("points", narrowed),
+      leftOver: buffers.storage("points left over", 8 + 8 * Math.min(count, perSubmit)),
+      samples,
+    };
+    const [quick, sure] = kernels.map((kernel) => kernel.bind(bound));
+    for (let first = 0, submits = 1; first < count; first += perSubmit, submits++) {
+      const end = Math.min(count, first + perSubmit);
+      queue.write(
+        bound.settings,
+        packRecord(GpuFieldSettings, { ...settingsOf(evaluator, request, base), first, end }),
+      );
+      const passes = [
+        { ...quick, workgroups: Math.ceil((end - first) / WORKGROUP_SIZE) },
+        { ...sure, workgroups: SECOND_PASS_WORKGROUPS },
+      ];
+      queue.submit(passes, [{ buffer: bound.leftOver, size: 4 }]);
+      if (end < count && submits % SUBMITS_PER_WAIT === 0) await queue.finish().then(() => monitor.checkpoint());
+    }
+    return await ending();
+  } catch (error) {
+    // The device may have refused part of it.
+    upload.dispose();
+    throw error;
+  } finally {
+    buffers.dispose();
+  }
+}
+
+/** Resolves once the device has filled `output`. The flow must have a bubble. */
 export async function sampleIntoBuffer(
-  cpu: Cpu,
+  fields: Fields,
   gpu: Gpu,
   request: GpuRequest,
   output: GPUBuffer,
   monitor: Monitor,
 ): Promise<void> {
-  const { flow, points, tolerance } = request;
-  const pipelines = await Promise.all(
-    [false, true].map((isSecondPass) => {
-      const sizes = { workgroupSize: WORKGROUP_SIZE, secondPassThreads: WORKGROUP_SIZE * SECOND_PASS_WORKGROUPS };
-      const constants = { ...sizes, isSecondPass, isChannel: flow.geometry === "channel" };
-      return gpu.pipeline("sample-field", [sampleSource, mapsSource, bubblesSource].join("\n"), constants);
-    }),
-  );
-  const window = windowAround(inMapCoordinates(flow, points));
-  const evaluator = new Evaluator(cpu, flow, window, Math.max(tolerance, TIGHTEST_GPU_TOLERANCE));
-  const settings = settingsOf(evaluator, request);
-  const { buffers, uniform, leftOver, bindings } = await withNewBuffers(gpu, (buffers) => {
-    const uniform = buffers.uniform("field settings", settings);
-    const inputs = [
-      ...upload(evaluator, flow, buffers),
-      buffers.storage("points", narrowedPoints(evaluator, flow, points)),
-    ];
-    const leftOver = buffers.storage("points left over", 8 + 8 * Math.min(points.length / 2, POINTS_PER_SUBMIT));
-    return {
-      buffers,
-      uniform,
-      leftOver,
-      bindings: pipelines.map((pipeline) => gpu.bind(pipeline, [uniform, ...inputs, output, leftOver])),
-    };
-  }).finally(() => evaluator.dispose());
-
-  try {
-    for (let first = 0; first < points.length / 2; first += POINTS_PER_SUBMIT) {
-      if (first > 0) await gpu.device.queue.onSubmittedWorkDone().then(() => monitor.checkpoint());
-      const end = Math.min(points.length / 2, first + POINTS_PER_SUBMIT);
-      new Uint32Array(settings.buffer).set([first, end, 2 * flow.areas.length - 1], SETTINGS_WORDS - 4);
-      await gpu.checked(() => {
-        buffers.write(uniform, settings);
-        const encoder = gpu.device.createCommandEncoder();
-        const workgroups = [Math.ceil((end - first) / WORKGROUP_SIZE), SECOND_PASS_WORKGROUPS];
-        encoder.clearBuffer(leftOver, 0, 4);
-        encodeDispatches(
-          encoder,
-          pipelines.map((pipeline, i) => ({ pipeline, bindings: bindings[i], workgroups: workgroups[i] })),
-        );
-        gpu.device.queue.submit([encoder.finish()]);
-      });
-    }
-  } finally {
-    // Work that has been submitted keeps what it needs.
-    buffers.dispose();
-  }
+  await submitSamples(fields, gpu, request, output, [0, 0], monitor, () => gpu.queue.finish());
 }
 
-export async function sampleOnGpu(cpu: Cpu, gpu: Gpu, request: GpuRequest, monitor: Monitor): Promise<Samples> {
-  const count = request.points.length / 2;
-  const bytes = 4 * SAMPLE_FLOATS * count;
-  const { buffers, output, readBack } = await withNewBuffers(gpu, (buffers) => ({
-    buffers,
-    output: buffers.storage("samples", bytes),
-    readBack: buffers.readable("samples read back", bytes),
-  }));
+/** The potentials have been reckoned from the flow's offset, whose size f32 is thus spared. */
+function unpackSamples(words: Uint32Array, { flow, frame }: GpuRequest): Samples {
+  const { offset, speed, pose } = flow;
+  const factor = frame === "moving" ? 1 - speed : 1;
+  const [phi, psi] = [factor * offset[0], factor * handednessOf(pose.turn) * offset[1]];
+  const count = words.length / GpuSample.words;
+  const [samples, floats] = [emptySamples(count), asFloats(words)];
+  const { potential, velocity, pressure, bubble } = GpuSample.at;
+  for (let i = 0, at = 0; i < count; i++, at += GpuSample.words) {
+    samples.bubble[i] = words[at + bubble];
+    if (samples.bubble[i] === BEYOND_WALL) continue;
+    samples.potential[2 * i] = floats[at + potential] + phi;
+    samples.potential[2 * i + 1] = floats[at + potential + 1] + psi;
+    samples.velocity[2 * i] = floats[at + velocity];
+    samples.velocity[2 * i + 1] = floats[at + velocity + 1];
+    samples.pressure[i] = floats[at + pressure] - offset[0];
+  }
+  return samples;
+}
+
+export async function sampleOnGpu(fields: Fields, gpu: Gpu, request: GpuRequest, monitor: Monitor): Promise<Samples> {
+  const size = (GpuSample.bytes * request.points.length) / 2;
+  const buffers = new Buffers(gpu);
   try {
-    await sampleIntoBuffer(cpu, gpu, request, output, monitor);
-    const encoder = gpu.device.createCommandEncoder();
-    encoder.copyBufferToBuffer(output, 0, readBack, 0, bytes);
-    gpu.device.queue.submit([encoder.finish()]);
-    return await gpu.read(readBack, (floats) => {
-      const [samples, integers] = [emptySamples(count), new Int32Array(floats.buffer)];
-      for (let i = 0, at = 0; i < count; i++, at += SAMPLE_FLOATS) {
-        samples.potential[2 * i] = floats[at];
-        samples.potential[2 * i + 1] = floats[at + 1];
-        samples.velocity[2 * i] = floats[at + 2];
-        samples.velocity[2 * i + 1] = floats[at + 3];
-        samples.pressure[i] = floats[at + 4];
-        samples.bubble[i] = integers[at + 5];
-      }
-      return samples;
-    });
+    const buffer = buffers.storage("samples", size);
+    const read = () => buffers.read([{ buffer, size }], ([words]) => unpackSamples(words, request));
+    return await submitSamples(fields, gpu, request, buffer, request.flow.offset, monitor, read);
   } finally {
     buffers.dispose();
   }
 }
 
 /** Samples in the layout that the shaders write. */
-export function packSamples({ potential, velocity, pressure, bubble }: Samples): Float32Array {
-  const floats = new Float32Array(SAMPLE_FLOATS * bubble.length);
-  const integers = new Int32Array(floats.buffer);
+export function packSamples({ potential, velocity, pressure, bubble }: Samples): Uint32Array {
+  const words = new Uint32Array(GpuSample.words * bubble.length);
+  const [floats, { at }] = [asFloats(words), GpuSample];
   bubble.forEach((holder, i) => {
-    floats.set(
-      [potential[2 * i], potential[2 * i + 1], velocity[2 * i], velocity[2 * i + 1], pressure[i]],
-      SAMPLE_FLOATS * i,
-    );
-    integers[SAMPLE_FLOATS * i + 5] = holder;
+    const sample = GpuSample.words * i;
+    floats.set(potential.subarray(2 * i, 2 * i + 2), sample + at.potential);
+    floats.set(velocity.subarray(2 * i, 2 * i + 2), sample + at.velocity);
+    floats[sample + at.pressure] = pressure[i];
+    words[sample + at.bubble] = holder;
   });
-  return floats;
+  return words;
 }

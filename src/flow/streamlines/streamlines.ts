@@ -1,52 +1,18 @@
-import type { Cpu } from "../../cpu/cpu.js";
-import { badValue } from "../../errors.js";
 import { nominalSize } from "../../maps/disks.js";
 import type { Monitor } from "../../monitor.js";
 import { add, type Complex, conjugate, modulus, subtract, times, unit } from "../../numerics/complex.js";
 import { FLUID_RANGES } from "../../scene/scene.js";
-import { checkInteger, isFiniteNumber } from "../../scene/values.js";
-import {
-  checkWindow,
-  cornersOf,
-  gridPoints,
-  longerSide,
-  type Window,
-  windowAround,
-  withinWalls,
-} from "../../scene/window.js";
-import { Evaluator } from "../field/evaluator.js";
-import { checkFrame, type Frame } from "../field/field.js";
+import { handednessOf, turnFromStream, windowToStream } from "../../scene/turn.js";
+import { cornersOf, gridPoints, longerSide, type Window, windowAround, withinWalls } from "../../scene/window.js";
+import type { Evaluator } from "../field/evaluator.js";
+import type { Fields } from "../field/fields.js";
 import { inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
 import type { Flow } from "../flow.js";
 import { boundaryPoint, pointOfDisk, Slit } from "../slits.js";
+import type { Choice, Streamline } from "./choice.js";
 import { clipPolyline } from "./clip.js";
 import { type Contact, type Course, traceStreamline } from "./trace.js";
 
-export interface StreamlineChoice {
-  /** Default "moving", in which the fluid goes around the bubbles. */
-  frame?: Frame;
-  /** How many levels of ψ, evenly spaced across the window. Default 30. */
-  count?: number;
-  /** Values of ψ, instead of a count. */
-  levels?: readonly number[];
-  /** Whether to add the lines that end at stagnation points. Default: in the moving frame, up to 100 bubbles. */
-  dividing?: boolean;
-  /** Default: `flow.window()`. */
-  window?: Window;
-}
-
-/** A stretch of one level of ψ that lies in the fluid and in the window. */
-export interface Streamline {
-  level: number;
-  /** Whether its level is a bubble's own, in the moving frame. */
-  dividing: boolean;
-  /** Pairs (x, y), from left to right. */
-  points: Float64Array;
-}
-
-const DEFAULT_COUNT = 30;
-const MOST_LEVELS = 10_000;
-const MOST_DIVIDED_BY_DEFAULT = 100;
 /** How far a chord may stray, as a share of the window: a quarter of a pixel in 2,000. */
 const FLATNESS = 1 / 8000;
 /** Levels closer than this share of the window count as one, unless that is more than the next share of a bubble. */
@@ -55,34 +21,18 @@ const MOST_SNAP = 1e-3;
 /** The last straight stretch to a bubble, as a share of the length over which the maps change. */
 const APPROACH = 0.02;
 
-export function checkStreamlineChoice(flow: Flow, choice: StreamlineChoice) {
-  const { levels, dividing } = choice;
-  const frame = checkFrame(choice.frame, "moving");
-  if (
-    levels !== undefined &&
-    !(Array.isArray(levels) && levels.length <= MOST_LEVELS && levels.every(isFiniteNumber))
-  ) {
-    throw badValue("levels", levels, `Give a list of at most ${MOST_LEVELS} finite values of ψ.`);
-  }
-  if (dividing !== undefined && typeof dividing !== "boolean")
-    throw badValue("dividing", dividing, "Give true or false.");
-  return {
-    frame,
-    count: checkInteger("count", choice.count ?? DEFAULT_COUNT, 0, MOST_LEVELS),
-    levels: levels && [...levels],
-    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MOST_DIVIDED_BY_DEFAULT),
-    window: choice.window === undefined ? flow.window() : checkWindow("window", choice.window),
-  };
-}
-
-type Choice = ReturnType<typeof checkStreamlineChoice>;
-
 /** Levels of ψ between its least and its greatest value on the window's edge, those two left out. */
-async function evenLevels(cpu: Cpu, flow: Flow, { window, frame, count }: Choice, monitor: Monitor): Promise<number[]> {
-  const fluid = withinWalls(window, flow.geometry);
+async function evenLevels(
+  fields: Fields,
+  flow: Flow,
+  { window, frame, count }: Choice,
+  monitor: Monitor,
+): Promise<number[]> {
+  const fluid = withinWalls(window, flow.pose);
   if (!fluid) return [];
-  const edge = gridPoints({ ...fluid, columns: 33, rows: 2 });
-  const { potential } = await sampleOnCpu(cpu, flow, edge, frame, flow.shapes.tolerance, monitor);
+  const { turn } = flow.pose;
+  const edge = turnFromStream(turn, gridPoints({ ...windowToStream(turn, fluid), columns: 33, rows: 2 }));
+  const { potential } = await sampleOnCpu(fields, flow, edge, frame, flow.shapes.tolerance, monitor);
   const [least, most] = windowAround(potential).y;
   return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));
 }
@@ -152,68 +102,71 @@ function upstreamPoint({ evaluator, map, level }: Course, window: Window, inChan
   return [x, y];
 }
 
-export async function findStreamlines(cpu: Cpu, flow: Flow, choice: Choice, monitor: Monitor): Promise<Streamline[]> {
+export async function findStreamlines(
+  fields: Fields,
+  flow: Flow,
+  choice: Choice,
+  monitor: Monitor,
+): Promise<Streamline[]> {
   const { magnification, offset, speed, geometry } = flow;
   const moving = choice.frame === "moving";
-  const factor = moving ? 1 - speed : 1;
+  const { turn } = flow.pose;
+  const factor = handednessOf(turn) * (moving ? 1 - speed : 1);
+  const shown = windowToStream(turn, choice.window);
   const [floor, ceiling] = FLUID_RANGES[geometry];
-  const asked = (choice.levels ?? (await evenLevels(cpu, flow, choice, monitor)))
+  const asked = (choice.levels ?? (await evenLevels(fields, flow, choice, monitor)))
     .map((psi) => ({ psi, level: (psi / factor - offset[1]) / magnification }))
     .filter(({ level }) => level > floor && level < ceiling);
   const piecesOf = (psi: number, dividing: boolean, points: Complex[]) =>
-    clipPolyline(points, choice.window).map((piece) => ({ level: psi, dividing, points: piece }));
+    clipPolyline(points, shown).map((piece) => ({ level: psi, dividing, points: turnFromStream(turn, piece) }));
   if (flow.areas.length === 0) {
     return asked.flatMap(({ psi }) =>
       piecesOf(
         psi,
         false,
-        choice.window.x.map((x) => [x, psi / factor]),
+        shown.x.map((x) => [x, psi / factor]),
       ),
     );
   }
 
-  const window = windowAround(inMapCoordinates(flow, Float64Array.from(cornersOf(choice.window))));
-  const evaluator = new Evaluator(cpu, flow, window, flow.shapes.tolerance);
-  try {
-    const sameLevel = SAME_LEVEL * longerSide(window);
-    const contacts = new Contacts(flow, evaluator, moving, sameLevel);
-    const lines = asked.filter(({ psi }, i) => asked.findIndex((other) => other.psi === psi) === i);
-    for (const [j, level] of choice.dividing ? contacts.middles.entries() : []) {
-      if (lines.some((line) => Math.abs(line.level - level) <= contacts.reaches[j])) continue;
-      lines.push({ psi: factor * (magnification * level + offset[1]), level });
-    }
-    lines.sort((a, b) => a.level - b.level);
-
-    const streamlines: Streamline[] = [];
-    for (const [i, { psi, level }] of lines.entries()) {
-      const gaps = [level - (lines[i - 1]?.level ?? floor), (lines[i + 1]?.level ?? ceiling) - level];
-      const spacing = Math.max(Math.min(...gaps), sameLevel / 10);
-      const course = {
-        evaluator,
-        speed,
-        map: Number(moving),
-        level,
-        spacing,
-        flatness: FLATNESS * longerSide(window),
-        right: window.x[1],
-      };
-      const met = contacts.on(level);
-      for (let k = 0; k <= met.length; k++) {
-        const [from, to] = [met[k - 1]?.[1], met[k]?.[0]];
-        if (from?.z[0] > window.x[1] || to?.z[0] < window.x[0]) continue;
-        const points = traceStreamline(course, from ?? upstreamPoint(course, window, geometry === "channel"), to);
-        streamlines.push(
-          ...piecesOf(
-            psi,
-            moving && met.length > 0,
-            points.map((z) => add(times(z, magnification), offset)),
-          ),
-        );
-      }
-      await monitor.checkpoint();
-    }
-    return streamlines;
-  } finally {
-    evaluator.dispose();
+  const window = windowAround(inMapCoordinates(flow, Float64Array.from(cornersOf(shown))));
+  const { evaluator } = await fields.load(flow, window, flow.shapes.tolerance);
+  const sameLevel = SAME_LEVEL * longerSide(window);
+  const contacts = new Contacts(flow, evaluator, moving, sameLevel);
+  const lines = asked.filter(({ psi }, i) => asked.findIndex((other) => other.psi === psi) === i);
+  for (const [j, level] of choice.dividing ? contacts.middles.entries() : []) {
+    if (lines.some((line) => Math.abs(line.level - level) <= contacts.reaches[j])) continue;
+    lines.push({ psi: factor * (magnification * level + offset[1]), level });
   }
+  lines.sort((a, b) => a.level - b.level);
+
+  const streamlines: Streamline[] = [];
+  for (const [i, { psi, level }] of lines.entries()) {
+    const gaps = [level - (lines[i - 1]?.level ?? floor), (lines[i + 1]?.level ?? ceiling) - level];
+    const spacing = Math.max(Math.min(...gaps), sameLevel / 10);
+    const course = {
+      evaluator,
+      speed,
+      map: Number(moving),
+      level,
+      spacing,
+      flatness: FLATNESS * longerSide(window),
+      right: window.x[1],
+    };
+    const met = contacts.on(level);
+    for (let k = 0; k <= met.length; k++) {
+      const [from, to] = [met[k - 1]?.[1], met[k]?.[0]];
+      if (from?.z[0] > window.x[1] || to?.z[0] < window.x[0]) continue;
+      const points = traceStreamline(course, from ?? upstreamPoint(course, window, geometry === "channel"), to);
+      streamlines.push(
+        ...piecesOf(
+          psi,
+          moving && met.length > 0,
+          points.map((z) => add(times(z, magnification), offset)),
+        ),
+      );
+    }
+    await monitor.checkpoint();
+  }
+  return streamlines;
 }

@@ -1,14 +1,6 @@
 import { SolveError } from "../../errors.js";
-
-/** Stands for a wall in place of a second disk. */
-export const WALL = -1;
-
-/** The narrowest gap among the disks, in radii of the smaller of the two. */
-export interface Pinch {
-  gap: number;
-  first: number;
-  second: number;
-}
+import { type Pinch, WALL } from "../../multipole/pinch.js";
+import { MOST_ORDER } from "../../multipole/plan.js";
 
 /** Disks are too close to solve for. */
 export class Crowding extends SolveError {
@@ -18,4 +10,17 @@ export class Crowding extends SolveError {
     super("limit", message);
     this.pinch = pinch;
   }
+}
+
+export function checkGap(pinch: Pinch, leastGap: number): Pinch {
+  if (!(pinch.gap >= leastGap)) throw new Crowding(pinch, "Two disks are too close.");
+  return pinch;
+}
+
+export function orderTooHigh(bubble: number, order: number, pinch: Pinch): Crowding {
+  const problem = `Bubble ${bubble} would need a series of order ${order}, and the limit is ${MOST_ORDER}.`;
+  const remedy =
+    "Widen the gaps between its circle and its neighbours, the unit circle or alpha, or loosen the tolerance.";
+  const isInPinch = pinch.first === bubble || pinch.second === bubble;
+  return new Crowding(isInPinch ? pinch : { gap: 0, first: bubble, second: WALL }, `${problem} ${remedy}`);
 }

@@ -1,93 +1,71 @@
 import type { Cpu } from "../../cpu/cpu.js";
+import type { Gpu } from "../../gpu/gpu.js";
 import type { Monitor } from "../../monitor.js";
-import type { Disks } from "../disks.js";
-import type { Solution } from "../slit-maps.js";
-import { DRIFT_SHARE, driftShareOf, TRUNCATION_SHARE } from "./budget.js";
-import { Crowding, type Pinch } from "./crowding.js";
-import type { Executor } from "./krylov.js";
-import { Plan } from "./plan.js";
-import { Systems } from "./systems.js";
-import { amendResiduals, carryOver, type Earlier, findChanges, largestMove, matchDisks } from "./warm-start.js";
+import { type Pinch, pinchAround } from "../../multipole/pinch.js";
+import { MOST_ORDER, Plan } from "../../multipole/plan.js";
+import { Tree } from "../../multipole/tree.js";
+import { type Disks, diskSetOf } from "../disks.js";
+import type { SlitMaps, Solution } from "../slit-maps.js";
+import { cpuReducer } from "./cpu-reducer.js";
+import { checkGap } from "./crowding.js";
+import { TIGHTEST_IN_F32 } from "./f32-noise.js";
+import { gpuReducer } from "./gpu-reducer.js";
+import { type ResidentSolution, solveResident } from "./resident.js";
+import { adopt, collect, solveInRounds } from "./rounds.js";
+import { SIGNS, Systems } from "./systems.js";
+import { carryOver, earlierOf, loadStart, type Start } from "./warm-start.js";
 
 export interface MultipoleSettings {
   tolerance: number;
+  /** The maps do not depend on it, but how much of f32's noise shows does. */
+  speed: number;
   cpu: Cpu;
-  makeExecutor: (plan: Plan) => Executor | Promise<Executor>;
+  /** Present if the products are to run in shaders. */
+  gpu: Gpu | undefined;
   monitor: Monitor;
-  start: Pick<Solution, "maps" | "warm"> | undefined;
+  start: Start | undefined;
   /** For disks that have not been checked: a narrower gap than this many radii ends the solve before it begins. */
   leastGap?: number;
+  /** Likewise a higher order than this, whose solve would take too long to be worth a trial. */
+  mostOrder?: number;
   /** A tighter tolerance that later solves of nearly the same disks will ask for, so that one plan serves all. */
   finalTolerance?: number;
+  /** See `Systems`. It needs a `start`, and the maps' constants leave it out. */
+  incident?: SlitMaps;
 }
 
-const MOST_ROUNDS = 8;
-/** What f64 leaves of a well-conditioned solve. */
-const ROUNDING = 4 * Number.EPSILON;
-/** A bubble flattened this much is worth naming when a tolerance is missed. */
-const FLAT = 100;
-/**
- * From a guess each map needs a Krylov space of its own, and two products to begin. That pays only if less than this
- * share of the digits is left to gain.
- */
-const DIGITS_WORTH_A_GUESS = 0.35;
+export type MultipoleSolution = Solution & { pinch?: Pinch };
 
-/** The last plan made on each CPU, for as long as its memory stands. */
-const lastPlans = new WeakMap<Cpu, Plan>();
+/** A tree is built anew once a disk may have moved by this many radii in it, which widens its balls. */
+const MOST_WANDER = 8;
 
-function planFor(disks: Disks, { cpu, tolerance, start, finalTolerance = tolerance }: MultipoleSettings): Plan {
-  const last = lastPlans.get(cpu);
-  lastPlans.delete(cpu);
-  return start && last?.follow(disks, tolerance, finalTolerance)
-    ? last
-    : new Plan(cpu, disks, tolerance, finalTolerance);
+/** The last solve's tree on each CPU, for as long as its memory stands, and its plan if the CPU made one. */
+const kept = new WeakMap<Cpu, { tree: Tree; plan?: Plan }>();
+
+function takeKept({ cpu, start }: MultipoleSettings) {
+  const last = kept.get(cpu);
+  kept.delete(cpu);
+  return start && last;
 }
 
-/** Loads an earlier solution if that saves work. Returns the error that its residuals do not show, if it did. */
-function loadStart(systems: Systems, start: MultipoleSettings["start"]): number | undefined {
-  const { plan } = systems;
-  if (!start?.warm || start.maps.disks.geometry !== plan.disks.geometry) return undefined;
-  const earlier = { maps: start.maps, warm: start.warm };
-  const origins = matchDisks(earlier.maps.disks, plan.disks);
-  const changes = earlier.warm.drift < DRIFT_SHARE * plan.tolerance && findChanges(plan, earlier, origins);
-  const guessError = () => Math.max(earlier.warm.error, largestMove(earlier.maps.disks, plan.disks));
-  if (!changes && guessError() > plan.tolerance ** (1 - DIGITS_WORTH_A_GUESS)) return undefined;
-  carryOver(systems, earlier, origins);
-  if (!changes) {
-    systems.recomputeResiduals();
-    return 0;
-  }
-  amendResiduals(systems, earlier, changes);
-  return systems.worthCorrecting() ? earlier.warm.drift : undefined;
+function newTree(cpu: Cpu, disks: Disks): Tree {
+  cpu.releaseAll();
+  return new Tree(cpu, diskSetOf(disks));
 }
 
-/** Copies the solution out of the CPU's memory. The systems are spent afterwards. */
-function collect({ plan, maps: systems }: Systems, drift: number, error: number): Earlier {
-  const { cpu, disks, count } = plan;
-  const datums = systems.map(({ solution }) => {
-    const datum = plan.datumOf(solution);
-    plan.run("convertConstants", solution, datum, 1);
-    return datum;
-  });
-  const fociAt = cpu.allocate(16 * count);
-  cpu.kernels.copyFoci(plan.diskBalls, count, fociAt);
-  const [starts, orders] = [plan.starts, plan.orders].map((address) => cpu.words(address, count).slice());
-  const [vertical, horizontal] = systems.map(({ solution }) => plan.view(solution).slice());
-  const residuals = systems.map(({ residual }) => plan.view(residual).slice());
-  const maps = { disks, foci: cpu.doubles(fociAt, 2 * count).slice(), starts, orders, vertical, horizontal };
-  return { maps, warm: { residuals, datums, drift, error } };
+function treeFor(disks: Disks, settings: MultipoleSettings): Tree {
+  const tree = takeKept(settings)?.tree;
+  if (!tree || tree.wander > MOST_WANDER || tree.follow(diskSetOf(disks)) === undefined)
+    return newTree(settings.cpu, disks);
+  tree.cpu.release(tree.end);
+  return tree;
 }
 
-/** Raises the orders that fell short, and returns systems that hold the same solution. */
-function mend(systems: Systems): Systems {
-  const { plan } = systems;
-  const earlier = collect(systems, 0, 0);
-  systems.audit(true);
-  plan.retune();
-  const mended = new Systems(plan);
-  mended.productSeconds = systems.productSeconds;
-  carryOver(mended, earlier, matchDisks(plan.disks, plan.disks));
-  return mended;
+function planFor(disks: Disks, settings: MultipoleSettings): Plan {
+  const { cpu, tolerance, finalTolerance = tolerance } = settings;
+  const plan = takeKept(settings)?.plan;
+  const accuracy = { tolerance, finalTolerance };
+  return plan?.follow(diskSetOf(disks), accuracy) ? plan : new Plan(newTree(cpu, disks), accuracy);
 }
 
 function withoutBubbles(disks: Disks): Solution {
@@ -96,65 +74,87 @@ function withoutBubbles(disks: Disks): Solution {
   return { maps, errorEstimate: 0, unknowns: 0, refinements: 0, productSeconds: 0 };
 }
 
-/** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
-export async function solveByMultipole(
+function withSeries(systems: Systems, maps: SlitMaps): Systems {
+  carryOver(systems, { maps, warm: { datums: [0, 0], drift: 0, error: 0 } });
+  systems.recomputeResiduals();
+  return systems;
+}
+
+/** The systems with a first guess, if there is a useful one, and then the error that their residuals do not show. */
+function withGuess(
+  systems: Systems,
+  start: Start | undefined,
+  rough: ResidentSolution | undefined,
+): [Systems, number | undefined] {
+  if (rough && Number.isFinite(rough.errorEstimate)) return [adopt(systems, rough), 0];
+  if (systems.incident) return [withSeries(systems, start?.maps as SlitMaps), 0];
+  const earlier = earlierOf(start, systems.disks);
+  return [systems, earlier && loadStart(systems, earlier)];
+}
+
+/** A solve on the CPU's plan, in f64. A GPU finds its corrections, and may have given a `rough` solution. */
+async function solveOnPlan(
   disks: Disks,
+  plan: Plan,
   settings: MultipoleSettings,
-): Promise<Solution & { pinch?: Pinch }> {
-  if (disks.circles.length === 0) return withoutBubbles(disks);
-  const { tolerance, monitor, makeExecutor } = settings;
-  const plan = planFor(disks, settings);
-  const pinch = settings.leastGap === undefined ? undefined : plan.findPinch();
-  if (pinch && !(pinch.gap >= (settings.leastGap ?? 0))) throw new Crowding(pinch, "Two disks are too close.");
+  rough?: ResidentSolution,
+): Promise<MultipoleSolution> {
+  const { cpu, gpu, monitor, start, leastGap } = settings;
+  const pinch = leastGap === undefined ? undefined : checkGap(plan.findPinch(), leastGap);
   await monitor.checkpoint();
-  let systems = new Systems(plan);
-  let inherited = loadStart(systems, settings.start);
-  let executor = await makeExecutor(plan);
-  try {
-    const estimates: number[] = [];
-    for (let round = 0; ; round++) {
-      const before = monitor.iterations;
-      const error = await (inherited === undefined
-        ? systems.solveFromZero(executor, monitor)
-        : systems.correct(executor, monitor));
-      const drift = inherited
-        ? inherited + driftShareOf(monitor.iterations - before) * tolerance
-        : TRUNCATION_SHARE * tolerance;
-      const { tail, shrinkage, flattening, flattest } = systems.audit();
-      // These are independent, and seldom peak on the same bubble.
-      const mendable = Math.hypot(shrinkage * error, drift, Math.sqrt(shrinkage) * TRUNCATION_SHARE * tolerance, tail);
-      const errorEstimate = mendable + plan.rounding + ROUNDING * (flattening + plan.amplification);
-      const cause =
-        flattening > FLAT
-          ? `Its neighbours flatten bubble ${flattest} to ${(1 / flattening).toExponential(0)} of its size.`
-          : undefined;
-      // One round may only find out how small a bubble is, so two must pass without gain.
-      const stuck = round === MOST_ROUNDS || !(mendable < (estimates.at(-2) ?? Infinity) / 2);
-      if (mendable <= tolerance || stuck) {
-        lastPlans.set(settings.cpu, plan);
-        const { productSeconds } = systems;
-        const unknowns = 2 * (plan.slots - plan.count);
-        return {
-          ...collect(systems, drift, errorEstimate),
-          errorEstimate,
-          unknowns,
-          refinements: round,
-          productSeconds,
-          cause,
-          pinch,
-        };
-      }
-      // While f32 noise is most of the error, tails are noise too.
-      if (error < tolerance || executor.noise === 0) {
-        executor.dispose();
-        systems = mend(systems);
-        executor = await makeExecutor(plan);
-      }
-      systems.recomputeResiduals();
-      inherited = 0;
-      estimates.push(mendable);
-    }
-  } finally {
-    executor.dispose();
-  }
+  plan.orderLimit = Math.min(MOST_ORDER, settings.mostOrder ?? Infinity);
+  const [systems, drift] = withGuess(new Systems(disks, plan, settings.incident), start, rough);
+  const reducer = gpu
+    ? gpuReducer(gpu, monitor, (rough ?? start)?.maps.orders.length === plan.tree.count)
+    : cpuReducer(monitor);
+  const solution = await solveInRounds(systems, drift, reducer, monitor);
+  kept.set(cpu, { tree: plan.tree, plan });
+  const warm = { ...solution.warm, f32Error: (rough ?? start)?.warm?.f32Error };
+  return { ...solution, warm, pinch, refinements: solution.refinements + (rough ? 1 : 0) };
+}
+
+/** Leaves all to the device, and turns to the CPU's plan only if f32 or the device's own orders fall short. */
+async function solveOnDevice(disks: Disks, gpu: Gpu, settings: MultipoleSettings): Promise<MultipoleSolution> {
+  const { cpu, tolerance, finalTolerance = tolerance, speed, monitor, start, leastGap } = settings;
+  const tree = treeFor(disks, settings);
+  await monitor.checkpoint();
+  const { result, status } = await solveResident(disks, tree, {
+    tolerance,
+    speed,
+    gpu,
+    monitor,
+    leastGap,
+    isFamiliar: start?.maps.orders.length === tree.count,
+  });
+  kept.set(cpu, { tree });
+  const pinch = leastGap === undefined ? undefined : checkGap(pinchAround(tree.disks, status.pinchDisk), leastGap);
+  if (result && result.errorEstimate <= tolerance) return { ...result, pinch };
+  kept.delete(cpu);
+  cpu.kernels.markAllChanged({ plan: tree.record });
+  return solveOnPlan(disks, new Plan(tree, { tolerance, finalTolerance }), settings, result);
+}
+
+/** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
+export async function solveByMultipole(disks: Disks, settings: MultipoleSettings): Promise<MultipoleSolution> {
+  if (disks.circles.length === 0) return withoutBubbles(disks);
+  const { gpu, tolerance, start } = settings;
+  const mayStayOnDevice =
+    gpu && !settings.incident && tolerance >= Math.max(TIGHTEST_IN_F32, earlierOf(start, disks)?.warm.f32Error ?? 0);
+  return mayStayOnDevice ? solveOnDevice(disks, gpu, settings) : solveOnPlan(disks, planFor(disks, settings), settings);
+}
+
+/**
+ * For series that are part of a larger solution: the same cut to the orders that they need alone, with the constants
+ * that they give alone, and the incident flow in which those solve the slit conditions. Its constants are left at 0.
+ */
+export function separate(maps: SlitMaps, settings: MultipoleSettings): { own: SlitMaps; incident: SlitMaps } {
+  const plan = planFor(maps.disks, { ...settings, start: undefined });
+  const { maps: own, warm } = collect(withSeries(new Systems(maps.disks, plan), maps), 0, 0);
+  const [vertical, horizontal] = (warm.residuals as Float64Array[]).map((residual, map) => {
+    const series = residual.map((value, i) => (i & 1 ? 1 : -1) * SIGNS[map] * value);
+    for (const start of own.starts) series[2 * start] = series[2 * start + 1] = 0;
+    return series;
+  });
+  kept.set(settings.cpu, { tree: plan.tree, plan });
+  return { own, incident: { ...own, vertical, horizontal } };
 }

@@ -1,11 +1,12 @@
 import type { Monitor } from "../../monitor.js";
 import type { CauchySum, CauchySumMaker } from "../../numerics/cauchy-sum.js";
-import { multiply, pairAt, unit } from "../../numerics/complex.js";
+import { type Complex, multiply, pairAt, unit } from "../../numerics/complex.js";
 import { spectrum } from "../../numerics/fft.js";
 import { largestDeviation, mean, smallest } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
 import { disksOf, nominalSize, planeU, uniformFlow } from "../disks.js";
 import { type Contour, discretize, onCircle, roomyPoint } from "./contour.js";
+import { alternating, nodesForCurves, roomyPointAmong, sizesOfCurves } from "./curves.js";
 import { type Densities, F32_REDUCTION, solveIntegralEquation } from "./integral-equation.js";
 import { interpolate } from "./interior.js";
 import { chooseNodeCounts, refuseTooManyNodes } from "./node-counts.js";
@@ -35,6 +36,10 @@ export interface BoundaryValues {
 /** Aim this far below the tolerance, since errors of several kinds and circles add up. */
 const MARGIN = 0.2;
 const MOST_ATTEMPTS = 4;
+/** Each attempt on curves has this many times the nodes of the last, and may gain little until they are nearly enough. */
+const CURVE_GROWTH = 1.7;
+const MOST_CURVE_ATTEMPTS = 9;
+const SURELY_NOT_ROUNDING = 1e-10;
 
 function firstBubbleCircle({ geometry }: Domain): number {
   return geometry === "free-space" ? 0 : 1;
@@ -110,16 +115,16 @@ async function solveOn(
   domain: Domain,
   angles: Float64Array[],
   contour: Contour,
+  alpha: Complex,
   allowed: Float64Array,
   settings: NystromSettings,
 ) {
   const uniform = uniformFlowAtNodes(domain, contour);
   const forcings = angles.map((mapAngles) => forcingOf(domain, contour, uniform, mapAngles));
-  const alpha = domain.geometry === "free-space" && domain.alpha ? domain.alpha : roomyPoint(domain);
   const opened: CauchySum[] = [];
   let productSeconds = 0;
   async function open(makeSum: CauchySumMaker) {
-    const sum = await makeSum(contour);
+    const sum = await (contour.hasCurves ? alternating(makeSum) : makeSum)(contour);
     opened.push(sum);
     async function evaluate(charges: Float64Array): Promise<Float64Array> {
       const began = performance.now();
@@ -134,7 +139,8 @@ async function solveOn(
     const singlePrecision = settings.singleSums !== undefined;
     const iterating = await open(settings.singleSums ?? settings.doubleSums);
     const noise = F32_REDUCTION * Math.max(...forcings.map((forcing) => largestDeviation(forcing)));
-    const checking = singlePrecision && noise > smallest(allowed) ? await open(settings.doubleSums) : iterating;
+    const checking =
+      singlePrecision && (contour.hasCurves || noise > smallest(allowed)) ? await open(settings.doubleSums) : iterating;
     const allowedNorm = smallest(
       allowed.map((error, j) => error * Math.sqrt(contour.starts[j + 1] - contour.starts[j])),
     );
@@ -160,10 +166,10 @@ async function solveOn(
 
 /** How much the maps vary on C₀ and on each inner circle. */
 function nominalSizes(domain: Domain): Float64Array {
-  const disks = disksOf(domain);
   const first = firstBubbleCircle(domain);
-  const sizes = new Float64Array(domain.circles.length / 3 + 1);
-  for (let j = first; j < sizes.length; j++) sizes[j] = nominalSize(disks, j - first);
+  const sizes = domain.curves ? sizesOfCurves(domain, domain.curves) : new Float64Array(domain.circles.length / 3 + 1);
+  const disks = domain.curves ? undefined : disksOf(domain);
+  for (let j = first; disks && j < sizes.length; j++) sizes[j] = nominalSize(disks, j - first);
   if (first > 0) sizes[0] = largestDeviation(sizes) || 1;
   return sizes;
 }
@@ -181,22 +187,46 @@ export async function solveBoundaryValues(
   if (firstBubbleCircle(domain) > 0) allowed[0] = smallest(allowed);
   if (nodes) refuseTooManyNodes(nodes * sizes.length, `${nodes} on each of ${sizes.length} circles`);
 
+  const { curves } = domain;
+  const alpha =
+    (domain.geometry === "free-space" && domain.alpha) ||
+    (curves ? roomyPointAmong(domain, curves) : roomyPoint(domain));
+  function countsFor(attempt: number): Uint32Array {
+    if (nodes) return new Uint32Array(sizes.length).fill(curves ? nodes + (nodes % 2) : nodes);
+    if (!curves) return chooseNodeCounts(domain, sizes, allowed);
+    return nodesForCurves(domain, curves, alpha, -Math.log10(MARGIN * tolerance), CURVE_GROWTH ** (attempt - 1));
+  }
+
   let best: BoundaryValues | undefined;
   let [refinements, productSeconds] = [0, 0];
   for (let attempt = 1; ; attempt++) {
-    const counts = nodes ? new Uint32Array(sizes.length).fill(nodes) : chooseNodeCounts(domain, sizes, allowed);
-    const { errors, ...found } = await solveOn(domain, angles, discretize(domain, counts), allowed, settings);
+    const { errors, ...found } = await solveOn(
+      domain,
+      angles,
+      discretize(domain, countsFor(attempt)),
+      alpha,
+      allowed,
+      settings,
+    );
     const errorEstimate = largestDeviation(errors);
     refinements += found.refinements;
     productSeconds += found.productSeconds;
     // When more nodes do not help, rounding has set the floor.
-    const stalled = best !== undefined && !(errorEstimate < best.errorEstimate / 2);
+    const stalled =
+      best !== undefined &&
+      !(errorEstimate < best.errorEstimate / 2) &&
+      !(curves && errorEstimate > SURELY_NOT_ROUNDING);
     if (!best || errorEstimate < best.errorEstimate) best = { ...found, errorEstimate };
-    if (nodes || stalled || !(errorEstimate > tolerance) || attempt === MOST_ATTEMPTS) {
+    if (
+      nodes ||
+      stalled ||
+      !(errorEstimate > tolerance) ||
+      attempt === (curves ? MOST_CURVE_ATTEMPTS : MOST_ATTEMPTS)
+    ) {
       return { ...best, refinements, productSeconds };
     }
     errors.forEach((error, j) => {
-      if (error > tolerance) allowed[j] *= (MARGIN * MARGIN * tolerance) / error;
+      if (error > tolerance && !curves) allowed[j] *= (MARGIN * MARGIN * tolerance) / error;
     });
   }
 }

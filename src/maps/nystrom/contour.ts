@@ -1,12 +1,14 @@
 import type { PointGroups } from "../../numerics/cauchy-sum.js";
 import type { Complex } from "../../numerics/complex.js";
+import { pointsOn, reversed } from "../../numerics/curve.js";
 import { unitCircle } from "../../numerics/fft.js";
-import { runningTotals } from "../../numerics/vectors.js";
+import { runningTotals, scaled } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
 
-/** The nodes ζ(t) of the unit circle C₀, counterclockwise, and then of each inner circle, clockwise. */
+/** The nodes ζ(t) of the unit circle C₀, counterclockwise, and then of each inner circle or curve, clockwise. */
 export interface Contour extends PointGroups {
   circleCount: number;
+  hasCurves: boolean;
   /** The trapezoidal weights (2/n) ζ'(t), as pairs. */
   weights: Float64Array;
 }
@@ -27,6 +29,12 @@ export function discretize(domain: Domain, nodeCounts: Uint32Array): Contour {
   nodeCounts.forEach((count, j) => {
     const [x, y, radius] = circles.subarray(3 * j);
     const turn = j === 0 ? 1 : -1;
+    const curve = domain.curves?.[j - 1];
+    if (curve) {
+      points.set(pointsOn(reversed(curve), count), 2 * starts[j]);
+      weights.set(scaled(pointsOn(reversed(curve), count, 1), 2 / count), 2 * starts[j]);
+      return;
+    }
     const directions = unitCircle(count);
     for (let k = 0; k < count; k++) {
       const at = 2 * (starts[j] + k);
@@ -37,7 +45,7 @@ export function discretize(domain: Domain, nodeCounts: Uint32Array): Contour {
       weights[at + 1] = (2 / count) * turn * cos;
     }
   });
-  return { points, starts, weights, circleCount: nodeCounts.length };
+  return { points, starts, weights, circleCount: nodeCounts.length, hasCurves: domain.curves !== undefined };
 }
 
 /** The part of a function on the nodes that lies on circle j. */

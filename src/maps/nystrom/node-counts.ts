@@ -9,16 +9,16 @@ import { allCircles } from "./contour.js";
 export const MOST_NODES = 131_072;
 export const FEWEST_NODES = 8;
 /** Counts are multiples of this, which fills the shaders' blocks of targets. */
-const NODE_STEP = 8;
+export const NODE_STEP = 8;
 
-export function refuseTooManyNodes(total: number, detail: string): void {
+export function refuseTooManyNodes(total: number, detail: string, remedy = 'Use the method "multipole".'): void {
   if (total <= MOST_NODES) return;
   const problem = `The Nyström method would need ${total} nodes (${detail}), and its cost grows with their square.`;
-  throw new SolveError("limit", `${problem} Its limit is ${MOST_NODES}. Use the method "multipole".`);
+  throw new SolveError("limit", `${problem} Its limit is ${MOST_NODES}. ${remedy}`);
 }
 
 /** The points of the ζ-plane where Ψ is singular. */
-function singularPoints({ geometry, alpha }: Domain): Complex[] {
+export function singularPoints({ geometry, alpha }: Domain): Complex[] {
   if (geometry === "free-space") return [alpha ?? [0, 0]];
   if (geometry === "half-plane") return [[0, 1]];
   return [

@@ -6,7 +6,8 @@
 //
 //     S x (s) = H x (s) − i·mean x + φ(s) [C(ζ(s)) − C(α)],     C(ζ) = Σ_t (2/n) ζ'(t) (x(t) − mean x)/φ(t)/(ζ(t) − ζ),
 //
-// H being the Hilbert transform. Only C is dense, and C(ζ(s)) runs over the other circles alone.
+// H being the Hilbert transform. Only C is dense, and C(ζ(s)) runs over the other circles alone. Among curves
+// it runs over all, as curves.ts explains, and so includes H.
 
 import type { CauchySum } from "../../numerics/cauchy-sum.js";
 import type { Complex } from "../../numerics/complex.js";
@@ -26,15 +27,18 @@ export type Operators = (densities: Float64Array[]) => Promise<Products[]>;
 
 /** `angles` holds, for each map, θ of every circle. */
 export function operatorsOf(contour: Contour, alpha: Complex, angles: Float64Array[], cauchy: CauchySum): Operators {
-  const { points, starts, weights, circleCount } = contour;
+  const { points, starts, weights, circleCount, hasCurves } = contour;
 
   /** Fills one channel of `charges`, and returns C(α). */
   function loadCharges(charges: Float64Array, density: Float64Array, channel: number): Complex {
     let [atAlphaRe, atAlphaIm] = [0, 0];
     for (let j = 0; j < circleCount; j++) {
-      const average = mean(onCircle(contour, density, j));
+      const own = onCircle(contour, density, j);
+      // The alternating rule would take a zigzag for a constant, so each half of the nodes has a mean of its own.
+      const averages = hasCurves ? [0, 1].map((side) => mean(own.filter((_, t) => t % 2 === side))) : [mean(own)];
       const [phaseRe, phaseIm] = [Math.sin(angles[channel][j]), Math.cos(angles[channel][j])];
       for (let t = starts[j]; t < starts[j + 1]; t++) {
+        const average = averages[t & (averages.length - 1)];
         const re = (density[t] - average) * (weights[2 * t] * phaseRe + weights[2 * t + 1] * phaseIm);
         const im = (density[t] - average) * (weights[2 * t + 1] * phaseRe - weights[2 * t] * phaseIm);
         charges[4 * t + 2 * channel] = re;
@@ -63,7 +67,7 @@ export function operatorsOf(contour: Contour, alpha: Complex, angles: Float64Arr
     }
     function singular(): Float64Array {
       const product = denseSingular.slice();
-      for (let j = 0; j < circleCount; j++) {
+      for (let j = 0; j < circleCount && !hasCurves; j++) {
         addScaled(onCircle(contour, product, j), 1, hilbertTransform(onCircle(contour, density, j)));
       }
       return product;

@@ -1,0 +1,126 @@
+// Both maps and their derivatives at one point s.
+
+import { MIRRORED, sourceOf, term } from "../../multipole/ball";
+import { centerOf } from "../../multipole/links";
+import {
+  add,
+  complex,
+  conjugate,
+  highs,
+  lows,
+  modulus,
+  multiply,
+  productIm,
+  productRe,
+  squaredModulus,
+  subtract,
+  times,
+} from "../../numerics/complex";
+import { crudeLog2, smaller } from "../../numerics/scalars";
+import { leafAt, useArena } from "./cells";
+import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
+
+/** Terms of e^x − 1 that reach f64's accuracy within a channel's cell. */
+const EXPONENTIAL_TERMS: i32 = 13;
+
+// What `evaluate` finds: Φ and dΦ/ds in lanes, and the length over which they change.
+export let valueRe: v128 = f64x2(0, 0);
+export let valueIm: v128 = f64x2(0, 0);
+export let derivativeRe: v128 = f64x2(0, 0);
+export let derivativeIm: v128 = f64x2(0, 0);
+export let scale: f64 = 0;
+/** The largest |1/v|² of any near disk, which is above 1 inside it. */
+export let depth: f64 = 0;
+/** That disk's flagged address. */
+export let deepest: usize = 0;
+
+function exponentialLessOne(x: v128): v128 {
+  let sum = f64x2.splat(0);
+  for (let k = EXPONENTIAL_TERMS; k >= 1; k--) sum = multiply(add(sum, f64x2(1, 0)), times(x, 1 / f64(k)));
+  return sum;
+}
+
+/** Returns false, and finds only the depth, at a point too far inside a disk for its series. */
+export function evaluate(field: Field, s: v128): bool {
+  // Beyond the cells the disturbance is constant to rounding.
+  const reach = f64x2.splat(field.half);
+  const inside = f64x2.pmin(f64x2.pmax(s, subtract(field.center, reach)), add(field.center, reach));
+  const cell = leafAt(field, inside);
+  let offset = subtract(inside, cell.center);
+  if (field.isChannel) offset = multiply(cell.ballCenter, exponentialLessOne(times(offset, Math.PI / 2)));
+  const second = term(cell.series, cell.terms);
+  sumPair(cell.series, second, cell.terms - 1, times(offset, 1 / cell.radius));
+  let re = add(sumRe, lows(v128.load(cell.series), v128.load(second)));
+  let im = add(sumIm, highs(v128.load(cell.series), v128.load(second)));
+  let dRe = times(slopeRe, 1 / cell.radius);
+  let dIm = times(slopeIm, 1 / cell.radius);
+  let length = cell.radius;
+  depth = 0;
+
+  for (let i = 0; i < cell.nearCount; i++) {
+    const flagged = load<usize>(cell.near + 4 * i);
+    const disk = sourceOf(flagged);
+    // A mirror image's part is the conjugate of the disk's own at the conjugate point.
+    const flip = i64x2.splat(i64(flagged & MIRRORED) << 63);
+    const fromCenter = v128.xor(add(subtract(cell.ballCenter, centerOf(flagged)), offset), lows(f64x2.splat(0), flip));
+    const fromFocus = subtract(fromCenter, times(disk.basis.focus, disk.radius));
+    const inverseSquare = 1 / squaredModulus(fromFocus);
+    const inverse = times(conjugate(fromFocus), inverseSquare);
+    const stretch = disk.radius * (1 - squaredModulus(disk.basis.focus));
+    const x = subtract(times(inverse, stretch), conjugate(disk.basis.focus));
+    const square = squaredModulus(x);
+    if (!(square <= depth)) {
+      depth = square;
+      deepest = flagged;
+    }
+    if (!(square * square <= disk.basis.growth)) return false;
+    const bits = max(disk.series.logStrength, disk.twin.logStrength) - field.logAllowed;
+    const terms = min(
+      disk.basis.order,
+      1 + i32(bits / (disk.basis.logDecay - crudeLog2(square) / 2 - 0.05 * min<f32>(1, disk.basis.logDecay))),
+    );
+    sumPair(disk.series.at, disk.twin.at, square > 0.8 ? disk.basis.order : max(1, terms), x);
+    const chain = times(multiply(inverse, inverse), -stretch);
+    re = add(re, sumRe);
+    im = add(im, v128.xor(sumIm, flip));
+    dRe = add(dRe, productRe(slopeRe, slopeIm, lows(chain, chain), highs(chain, chain)));
+    dIm = add(dIm, v128.xor(productIm(slopeRe, slopeIm, lows(chain, chain), highs(chain, chain)), flip));
+    length = smaller(length, sqrt(1 / inverseSquare) * smaller(1, disk.basis.logDecay + 1 - square));
+  }
+
+  if (field.isChannel) {
+    const chain = times(add(cell.ballCenter, offset), Math.PI / 2);
+    const turned = productRe(dRe, dIm, lows(chain, chain), highs(chain, chain));
+    dIm = productIm(dRe, dIm, lows(chain, chain), highs(chain, chain));
+    dRe = turned;
+    length /= modulus(chain);
+  }
+  valueRe = add(re, lows(s, s));
+  valueIm = add(im, highs(s, s));
+  derivativeRe = add(dRe, f64x2.splat(1));
+  derivativeIm = dIm;
+  scale = abs(length);
+  return true;
+}
+
+/** What `evaluate` finds, for the host. */
+@unmanaged
+class Evaluation {
+  valueRe: v128;
+  valueIm: v128;
+  derivativeRe: v128;
+  derivativeIm: v128;
+  scale: f64;
+  depth: f64;
+}
+
+export function evaluateAt(field: Field, x: f64, y: f64, output: Evaluation): void {
+  useArena(field, 0);
+  evaluate(field, complex(x, y));
+  output.valueRe = valueRe;
+  output.valueIm = valueIm;
+  output.derivativeRe = derivativeRe;
+  output.derivativeIm = derivativeIm;
+  output.scale = scale;
+  output.depth = depth;
+}

@@ -1,0 +1,55 @@
+// Vectors on their way to a device, and the corrections that come back.
+
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, term, yardstickOf } from "../../multipole/ball";
+import { Plan, reportOf, taskRoot } from "../../multipole/plan";
+import { add, narrow, times, widen } from "../../numerics/complex";
+import { larger } from "../../numerics/scalars";
+
+/** Writes factor·vector in f32. */
+export function narrowVector(vector: usize, slots: i32, factor: f64, output: usize): void {
+  for (let k = 0; k < slots; k++) store<u64>(output + 8 * k, narrow(times(v128.load(term(vector, k)), factor)));
+}
+
+@unmanaged
+class AddCorrectionReport {
+  /** The largest part of any term of the correction, and the largest but for the constants relative to its bubble. */
+  largest: f64;
+  worst: f64;
+}
+
+/** solution += factor·correction and residual ← factor·left, where the two sources are in f32. */
+export function addCorrection(
+  task: i32,
+  _thread: i32,
+  plan: Plan,
+  solution: usize,
+  residual: usize,
+  correction: usize,
+  left: usize,
+  factor: f64,
+): void {
+  const root = taskRoot(plan, task);
+  const report = reportOf<AddCorrectionReport>(plan, task);
+  report.largest = 0;
+  report.worst = 0;
+  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
+    const disk = ballAt(at);
+    if (!isDisk(disk)) continue;
+    const start = i32(disk.leaf.start);
+    // The constant comes in two parts.
+    const shift = times(add(widen(correction + 8 * start), widen(left + 8 * start)), factor);
+    v128.store(term(solution, start), add(v128.load(term(solution, start)), shift));
+    // The built-in max passes NaN on.
+    const constant = max(abs(f64x2.extract_lane(shift, 0)), abs(f64x2.extract_lane(shift, 1)));
+    let sizes = f64x2.splat(0);
+    for (let k = start + 1; k <= start + disk.basis.order; k++) {
+      const change = times(widen(correction + 8 * k), factor);
+      v128.store(term(solution, k), add(v128.load(term(solution, k)), change));
+      v128.store(term(residual, k), times(widen(left + 8 * k), factor));
+      sizes = f64x2.max(sizes, f64x2.abs(change));
+    }
+    const size = max(f64x2.extract_lane(sizes, 0), f64x2.extract_lane(sizes, 1));
+    report.largest = max(report.largest, max(size, constant));
+    report.worst = larger(report.worst, size / yardstickOf(disk));
+  }
+}

@@ -1,0 +1,78 @@
+import * as format from "../format.js";
+import { timeTogether } from "../timing.js";
+
+const TOLERANCE = 1e-2;
+const FRAMES = 300;
+/** The larger crowd is followed only so far, which is well into its collisions. */
+const EARLY_FRAMES = 20;
+const CROWDS = [
+  { count: 200, stiffness: 0.3, frames: FRAMES },
+  { count: 200, stiffness: 1, frames: FRAMES },
+  { count: 200, stiffness: 3, frames: FRAMES },
+  { count: 2000, stiffness: 0.3, frames: EARLY_FRAMES },
+];
+const OUTLINE_POINTS = 1024;
+
+function polygonArea(points) {
+  const next = (i) => (i + 2) % points.length;
+  return points.reduce(
+    (sum, x, i) => (i & 1 ? sum : sum + (x * points[next(i) + 1] - points[next(i)] * points[i + 1]) / 2),
+    0,
+  );
+}
+
+/** Against a regular polygon's own lack. */
+function areaErrorOf(state) {
+  const share = Math.sin((2 * Math.PI) / OUTLINE_POINTS) / ((2 * Math.PI) / OUTLINE_POINTS);
+  const errorOf = (area, j) => Math.abs(polygonArea(state.boundary(j, OUTLINE_POINTS)) / share / area - 1);
+  return Math.max(...state.areas.map(errorOf));
+}
+
+/** Frames of a tenth of the mean radius r, with B = stiffness·r², until the last or a pinch-off. */
+async function follow(heleshaw, engine, { count, stiffness, frames: most }) {
+  const { drag: radius, period: _, ...stretch } = heleshaw.generate({ layout: "stream", count, fill: 0.2 });
+  let state = await engine.move({ ...stretch, tension: stiffness * radius * radius }, { tolerance: TOLERANCE });
+  const frames = [];
+  let end = "its last frame";
+  try {
+    while (frames.length < most) {
+      state = await engine.move(state, { duration: radius / 10 });
+      frames.push(state.diagnostics);
+    }
+  } catch (error) {
+    if (!(error instanceof heleshaw.ShapeError)) throw error;
+    end = error.reason;
+  }
+  const meanOf = (key, some = frames) => some.reduce((sum, frame) => sum + frame[key], 0) / some.length;
+  const [seconds, steps, iterations] = ["seconds", "steps", "iterations"].map((key) => meanOf(key));
+  const early = meanOf("seconds", frames.slice(0, EARLY_FRAMES));
+  const found = { contacts: state.contacts.length, areaError: areaErrorOf(state) };
+  return { count, stiffness, frames: frames.length, end, seconds, early, steps, iterations, ...found };
+}
+
+/** Mixed bubbles that deform and fill a fifth of a stretch of channel, against a cold steady solve. */
+export async function tension({ heleshaw }) {
+  const engine = await heleshaw.createEngine({ backend: "cpu" });
+  const sunflower = heleshaw.generate({ layout: "sunflower", count: 2000, geometry: "channel" });
+  const [{ seconds: steady }] = await timeTogether([() => engine.solve(sunflower, { tolerance: 1e-4 })], {
+    warmUps: 10,
+  });
+  await follow(heleshaw, engine, { ...CROWDS[0], frames: EARLY_FRAMES });
+  const rows = [];
+  for (const crowd of CROWDS) rows.push(await follow(heleshaw, engine, crowd));
+  engine.dispose();
+  const table = format.table(rows, {
+    bubbles: (row) => format.count(row.count),
+    "B ÷ r²": (row) => row.stiffness,
+    frames: (row) => row.frames,
+    "ended by": (row) => row.end,
+    "a frame": (row) => `${format.count(Math.round(1000 * row.seconds))} ms`,
+    "÷ steady 2,000": (row) => format.ratio(row.seconds / steady.median),
+    [`in the first ${EARLY_FRAMES}`]: (row) => format.ratio(row.early / steady.median),
+    "steps a frame": (row) => row.steps.toFixed(1),
+    "products a frame": (row) => row.iterations.toFixed(0),
+    contacts: (row) => row.contacts,
+    "area error": (row) => format.error(row.areaError),
+  });
+  return { data: { steady, rows }, tables: [`The steady solve takes ${format.time(steady)}.`, table] };
+}

@@ -1,0 +1,37 @@
+// What the host and the shaders of GMRES share.
+
+/// The last terms of a series that the audit looks at. Symmetry can make one vanish.
+const TAIL_TERMS = 3;
+/// Terms count in a centroid only in products, so those whose square is this far below the tolerance do not.
+const NEGLIGIBLE_SHARE = 0.01;
+
+/// One Krylov space, for both maps or for one.
+struct RunSettings {
+  tolerance: f32,
+  /// A vector's value times this is in the unit of the balls' sizes.
+  gain: f32,
+  /// Of the first system. A second has the opposite sign, and the opposite residual.
+  sign: f32,
+  /// 0 if the run is to find it out.
+  shrinkage: f32,
+  /// 1 if the residual is the uniform flow's, which the device then writes itself.
+  isForced: u32,
+}
+
+/// How a run stands. Errors are relative to the sizes that the plan assumes.
+struct Progress { isDone: u32, isRefused: u32, steps: u32, error: f32, goal: f32, rate: f32 }
+
+/// Room for krylov.wgsl's Run, which begins with its Progress. A smaller binding would be refused.
+const RUN_BYTES = 256;
+
+/// What the device measures of a bubble, in the order of the scene. `datums` are its parts of the maps' real constants.
+struct Measures {
+  /// What is to be added to the L₀ of each map.
+  changes: vec4f,
+  start: u32, order: u32, size: f32,
+  /// In units of its size: the area within (X, Y) over 4π, and how far its centroid is from its middle.
+  area: f32, drift: vec2f, datums: vec2f, tail: f32,
+  shrinkage: f32, flattening: f32,
+  /// The largest number that f32 had to hold for it.
+  magnitude: f32,
+}

@@ -1,0 +1,37 @@
+// A multipole series has no constant, so its slot 0 holds a bound instead: the top half of a float that no weighted term
+// exceeds, and below that the number of terms. By it each link is cut where its terms stop mattering in this very
+// product, so weak sources cost little or nothing.
+
+// #include "records.wgsl"
+// #include "../numerics/complex.wgsl"
+// #include "../numerics/exponents.wgsl"
+
+/// The largest weighted term so far, and the weight of the last.
+struct Gauge { largest: f32, weight: f32 }
+struct Bound { logStrength: f32, terms: u32 }
+
+fn gauged(gauge: Gauge, growth: f32, term: vec2f) -> Gauge {
+  let weight = min(gauge.weight * growth, 1e25);
+  return Gauge(max(gauge.largest, weight * largestPart(term)), weight);
+}
+
+fn packBound(largest: f32, terms: u32) -> vec2f {
+  let top = bitcast<u32>(clamp(1.2 * largest, 1e-36, 1e36)) & 0xffff0000u;
+  return vec2f(bitcast<f32>(top | terms), 0);
+}
+
+fn boundAt(slot: u32) -> Bound {
+  let bits = bitcast<i32>(series[slot].x);
+  return Bound(crudeLog2(bits), u32(bits & 0xffff));
+}
+
+/// Term k of the series at `slot`, or 0 past its last.
+fn termAt(slot: u32, k: u32, terms: u32) -> vec2f {
+  return select(vec2f(), series[slot + k], k <= terms);
+}
+
+/// How many terms of the source and of the target a link needs, before any cap.
+fn countTerms(rates: u32, bits: f32) -> vec2f {
+  let perBit = bitcast<vec2f>(vec2u(rates & 0xffff0000u, rates << 16));
+  return vec2f(bits * perBit.x, (bits - 1 / perBit.x) * perBit.y + 1);
+}

@@ -1,0 +1,18 @@
+// What the multipole shaders share among themselves.
+
+// #include "records.wgsl"
+
+const SLOT_MASK = 0x3fffffffu;
+/// The source is a mirror image, so its terms are conjugated.
+const CONJUGATED = 0x80000000u;
+/// One end has a focus, so the link is left to compose.wgsl.
+const COMPOSED = 0x40000000u;
+
+/// What a product has left to across-long.wgsl.
+struct Backlog { count: atomic<u32>, blocks: array<LongBlock> }
+
+/// A narrower gap has a larger key.
+fn keyOfGap(gap: f32) -> u32 {
+  let bits = bitcast<u32>(gap);
+  return select(0x7fffffffu - bits, bits, bits >= 0x80000000u);
+}

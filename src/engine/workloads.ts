@@ -1,0 +1,145 @@
+// What `auto` needs to know of each kind of call. The usual times are those of docs/benchmarks.md.
+
+import { fieldKernels } from "../flow/field/sample-on-gpu.js";
+import { cauchyKernel } from "../gpu/cauchy-sum.js";
+import { TIGHTEST_IN_F32 } from "../maps/multipole/f32-noise.js";
+import { measureKernel, runKernels } from "../maps/multipole/gpu-kernels.js";
+import { motionKernels } from "../motion/gpu-kernels.js";
+import type { Moment } from "../motion/moment.js";
+import { curveKernels } from "../motion/tension/gpu-sums.js";
+import { planKernels } from "../multipole/gpu-kernels.js";
+import { checkScene } from "../scene/check.js";
+import { generate } from "../scene/generators.js";
+import type { CheckedScene, Geometry, Scene } from "../scene/scene.js";
+import type { Workload } from "./auto.js";
+import type { Settings } from "./options.js";
+import type { Run } from "./run.js";
+
+const SECONDS_PER_BUBBLE_AND_DIGIT = 3e-6;
+const SECONDS_PER_PAIR_OF_BUBBLES = 1e-5;
+const SECONDS_PER_POINT = 4e-7;
+const SECONDS_PER_MOVING_BUBBLE_AND_DIGIT = 2e-6;
+const SECONDS_PER_CURVE_AND_DIGIT = 3e-5;
+const FEWEST_CURVE_PRODUCTS = 4;
+const SOLVES_PER_PLACEMENT = 6;
+/** The unit circle has as many nodes as this many bubbles. */
+const OUTER_BUBBLES = 40;
+const FEWEST_NYSTROM_PRODUCTS = 10;
+const STAND_IN_FILL = 0.2;
+
+type SolveScene = (run: Run, scene: CheckedScene) => Promise<unknown>;
+
+export interface SolveSummary {
+  geometry: Geometry;
+  bubbles: number;
+  isPlaced: boolean;
+}
+
+/** Tolerances within a factor of ten or so count as alike. */
+function bandOf(tolerance: number): number {
+  return Math.round(Math.log10(tolerance) / 2);
+}
+
+export function multipoleWorkload(
+  { geometry, bubbles, isPlaced }: SolveSummary,
+  { tolerance, start, steps }: Settings,
+  solve: SolveScene,
+): Workload {
+  const solves = isPlaced ? Math.min(steps ?? Infinity, SOLVES_PER_PLACEMENT) : 1;
+  const isTight = tolerance < TIGHTEST_IN_F32;
+  return {
+    kind: `multipole ${isPlaced ? "bubbles" : "circles"} ${start ? "warm" : "cold"} ${solves} ${bandOf(tolerance)}`,
+    size: bubbles,
+    usualSeconds: -SECONDS_PER_BUBBLE_AND_DIGIT * Math.log10(tolerance) * solves,
+    roundTrips: start ? 1 : solves + Number(isTight),
+    isIrregular: start !== undefined,
+    compile: (gpu) =>
+      Promise.all([planKernels(gpu, true, false), runKernels(gpu, true), runKernels(gpu, false), measureKernel(gpu)]),
+    standIn(size) {
+      const count = Math.ceil(size);
+      const layout = isPlaced
+        ? ({ layout: "cloud", fill: STAND_IN_FILL } as const)
+        : ({ layout: "sunflower" } as const);
+      const scene = checkScene(generate({ ...layout, count, geometry }));
+      return { size: count, perform: (run) => solve(run, scene) };
+    },
+  };
+}
+
+export function nystromWorkload(
+  { geometry, bubbles }: SolveSummary,
+  { tolerance, nodes }: Settings,
+  solve: SolveScene,
+): Workload {
+  const sizeOf = (count: number) => (nodes ? (((count + 1) * nodes) / 32) ** 2 : (count + OUTER_BUBBLES) ** 2);
+  return {
+    kind: `nystrom ${nodes ? "given" : "own"} nodes ${bandOf(tolerance)}`,
+    size: sizeOf(bubbles),
+    usualSeconds: SECONDS_PER_PAIR_OF_BUBBLES,
+    roundTrips: FEWEST_NYSTROM_PRODUCTS,
+    compile: (gpu) => cauchyKernel(gpu),
+    standIn(size) {
+      const count = Math.max(
+        1,
+        Math.round(nodes ? (32 * Math.sqrt(size)) / nodes - 1 : Math.sqrt(size) - OUTER_BUBBLES),
+      );
+      const scene = checkScene(generate({ layout: "sunflower", count, geometry }));
+      return { size: sizeOf(count), perform: (run) => solve(run, scene) };
+    },
+  };
+}
+
+/** Its size is the bubbles times the steps to expect. */
+export function motionWorkload(
+  { model, step }: Moment,
+  duration: number,
+  { tolerance }: Settings,
+  solve: (run: Run, scene: Scene) => Promise<unknown>,
+): Workload {
+  const { radii, geometry, pose, tension } = model;
+  const steps = Math.max(1, Math.round(duration / pose.unit / Math.min(step, radii[0])));
+  return {
+    kind: `${tension > 0 ? "tension" : "motion"} ${Math.round(Math.log2(radii.length) / 2)} ${bandOf(tolerance)}`,
+    size: radii.length * steps,
+    usualSeconds:
+      -(tension > 0 ? SECONDS_PER_CURVE_AND_DIGIT : SECONDS_PER_MOVING_BUBBLE_AND_DIGIT) * Math.log10(tolerance),
+    roundTrips: steps * (tension > 0 ? FEWEST_CURVE_PRODUCTS : 1),
+    isIrregular: true,
+    compile: (gpu) =>
+      Promise.all([
+        planKernels(gpu, true, false, geometry === "channel"),
+        tension > 0 ? curveKernels(gpu) : motionKernels(gpu),
+      ]),
+    standIn(size) {
+      const count = Math.min(radii.length, Math.ceil(size));
+      const cloud = generate({ layout: "cloud", fill: STAND_IN_FILL, count, geometry });
+      const scene = tension > 0 ? { ...cloud, tension: cloud.bubbles?.[0].area } : cloud;
+      return { size: count, perform: (run) => solve(run, scene) };
+    },
+  };
+}
+
+export interface FieldSummary {
+  geometry: Geometry;
+  points: Float64Array;
+  /** How many bubbles have yet to be loaded, which is none for a flow that has been sampled before. */
+  newBubbles: number;
+}
+
+export function fieldWorkload(
+  { geometry, points, newBubbles }: FieldSummary,
+  sample: (run: Run, points: Float64Array) => Promise<unknown>,
+): Workload {
+  return {
+    kind: `field ${geometry} ${Math.round(Math.log2(1 + newBubbles) / 2)}`,
+    size: points.length / 2,
+    usualSeconds: SECONDS_PER_POINT,
+    roundTrips: 1,
+    compile: (gpu) => fieldKernels(gpu, geometry),
+    standIn(size) {
+      const count = Math.ceil(size);
+      const first = 2 * Math.floor((points.length / 2 - count) / 2);
+      return { size: count, perform: (run) => sample(run, points.subarray(first, first + 2 * count)) };
+    },
+  };
+}

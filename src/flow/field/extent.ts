@@ -1,0 +1,40 @@
+import { footprintWindow, nominalSize } from "../../maps/disks.js";
+import type { SlitMaps } from "../../maps/slit-maps.js";
+import type { Window } from "../../scene/window.js";
+import { layersOf, type Shapes } from "../shapes.js";
+
+/** How the disks lie in the plane s, and how long their series get. */
+export interface Extent {
+  footprint: Window;
+  smallestSize: number;
+  mostOrder: number;
+}
+
+const extents = new WeakMap<SlitMaps, Extent>();
+
+/** It takes a pass over the disks only the first time. */
+export function extentOf(maps: SlitMaps): Extent {
+  let extent = extents.get(maps);
+  if (!extent) {
+    let smallestSize = Infinity;
+    for (let j = 0; j < maps.orders.length; j++) smallestSize = Math.min(smallestSize, nominalSize(maps.disks, j));
+    extent = {
+      footprint: footprintWindow(maps.disks),
+      smallestSize,
+      mostOrder: maps.orders.reduce((a, b) => Math.max(a, b), 0),
+    };
+    extents.set(maps, extent);
+  }
+  return extent;
+}
+
+/** Patches lie within their whole, so only their sizes and orders count. */
+export function extentOfShapes(shapes: Shapes): Extent {
+  const { whole, layers } = layersOf(shapes);
+  const extents = [whole, ...layers].map(({ maps }) => extentOf(maps));
+  return {
+    footprint: extents[0].footprint,
+    smallestSize: Math.min(...extents.map(({ smallestSize }) => smallestSize)),
+    mostOrder: Math.max(...extents.map(({ mostOrder }) => mostOrder)),
+  };
+}

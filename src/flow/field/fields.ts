@@ -1,0 +1,121 @@
+import { Cpu } from "../../cpu/cpu.js";
+import type { SlitMaps } from "../../maps/slit-maps.js";
+import type { Window } from "../../scene/window.js";
+import type { Flow } from "../flow.js";
+import { layersOf, type Patch, pieceOf, type Shapes } from "../shapes.js";
+import { Evaluator } from "./evaluator.js";
+import { Upload } from "./upload.js";
+
+/** With this many fields loaded, or this much memory in use, the one that has rested longest makes way. */
+const MOST_KEPT = 3;
+const MOST_KEPT_BYTES = 2 ** 29;
+
+/** A field of patched maps has this many slots to spare, beside those that its first patches take. */
+const SPARE_SLOTS = 2 ** 15;
+
+export interface LoadedField {
+  evaluator: Evaluator;
+  upload: Upload;
+}
+
+interface Entry extends LoadedField {
+  /** The whole maps that it was loaded from, and the patches that it has taken since. */
+  maps: WeakRef<SlitMaps>;
+  layers: { patch: WeakRef<Patch>; bubbles: Uint32Array }[];
+  lastUse: number;
+}
+
+/** Brings a field from its patches to those of other shapes over the same whole, if it has room for them. */
+function amend(entry: Entry, shapes: Shapes): boolean {
+  const { layers } = layersOf(shapes);
+  let shared = 0;
+  while (shared < layers.length && entry.layers[shared]?.patch.deref() === layers[shared]) shared++;
+  const bubbles = [
+    ...new Set([...entry.layers.slice(shared), ...layers.slice(shared)].flatMap((layer) => [...layer.bubbles])),
+  ];
+  if (bubbles.length === 0) return true;
+  if (!entry.evaluator.amend(bubbles, pieceOf(shapes, bubbles).maps)) return false;
+  entry.upload.outdate();
+  entry.layers = layers.map((patch) => ({ patch: new WeakRef(patch), bubbles: patch.bubbles }));
+  return true;
+}
+
+/** The fields of the flows that an engine has sampled lately. They have a memory of their own, which no solve clears. */
+export class Fields {
+  /** Absent until the first field. */
+  cpu: Cpu | undefined;
+  readonly #threads: number;
+  /** In the order of their memory, which is a stack. */
+  readonly #entries: Entry[] = [];
+  #uses = 0;
+
+  constructor(threads: number) {
+    this.#threads = threads;
+  }
+
+  /** The flow's field, ready for points of the window, which is in the maps' coordinates. The flow must have a bubble. */
+  async load({ shapes, speed }: Flow, window: Window, tolerance: number): Promise<LoadedField> {
+    this.cpu ??= await Cpu.create(this.#threads);
+    const { whole, layers } = layersOf(shapes);
+    const spare = layers.reduce(
+      (slots, { maps }) => slots + maps.vertical.length / 2,
+      layers.length > 0 ? SPARE_SLOTS : 0,
+    );
+    let entry = this.#find(whole.maps, tolerance);
+    if (!entry || !amend(entry, shapes)) {
+      entry = this.#add(this.cpu, whole.maps, tolerance, spare);
+      entry.evaluator.aim(speed, window);
+      if (!amend(entry, shapes))
+        entry = this.#find(shapes.maps, tolerance) ?? this.#add(this.cpu, shapes.maps, tolerance, 0);
+    }
+    entry.lastUse = ++this.#uses;
+    entry.evaluator.aim(speed, window);
+    return entry;
+  }
+
+  /** The same for series that are no flow's. */
+  async loadMaps(maps: SlitMaps, window: Window, tolerance: number): Promise<Evaluator> {
+    this.cpu ??= await Cpu.create(this.#threads);
+    const entry = this.#find(maps, tolerance) ?? this.#add(this.cpu, maps, tolerance, 0);
+    entry.lastUse = ++this.#uses;
+    entry.evaluator.aim(2, window);
+    return entry.evaluator;
+  }
+
+  has({ shapes }: Flow, tolerance: number): boolean {
+    return this.#find(layersOf(shapes).whole.maps, tolerance) !== undefined;
+  }
+
+  dispose(): void {
+    this.cpu?.dispose();
+  }
+
+  #find(maps: SlitMaps, tolerance: number): Entry | undefined {
+    return this.#entries.findLast((kept) => kept.maps.deref() === maps && kept.evaluator.tolerance === tolerance);
+  }
+
+  #add(cpu: Cpu, maps: SlitMaps, tolerance: number, spareSlots: number): Entry {
+    const entries = this.#entries;
+    while (entries.length > 0 && !entries[entries.length - 1].maps.deref()) this.#dropFrom(entries.length - 1);
+    while (entries.length >= MOST_KEPT || (entries.length > 0 && cpu.mark > MOST_KEPT_BYTES)) {
+      const uses = entries.map(({ lastUse }) => lastUse);
+      this.#dropFrom(uses.indexOf(Math.min(...uses)));
+    }
+    const mark = cpu.mark;
+    try {
+      const evaluator = new Evaluator(cpu, maps, tolerance, spareSlots);
+      entries.push({ evaluator, upload: new Upload(evaluator), maps: new WeakRef(maps), layers: [], lastUse: 0 });
+      return entries[entries.length - 1];
+    } catch (error) {
+      cpu.release(mark);
+      throw error;
+    }
+  }
+
+  #dropFrom(index: number): void {
+    const { cpu, record } = this.#entries[index].evaluator;
+    for (const { upload } of this.#entries.splice(index)) upload.dispose();
+    for (const { upload } of this.#entries) upload.forgetMemoryFrom(record);
+    cpu.release(record);
+  }
+}

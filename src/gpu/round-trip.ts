@@ -1,0 +1,16 @@
+import { COPY_DST, MAP_READ } from "./usages.js";
+
+/** The seconds that an empty read-back takes. It stands apart from any call's queue, so it may outlast the call. */
+export async function timeRoundTrip(device: GPUDevice): Promise<number> {
+  const buffer = device.createBuffer({ label: "round trip", size: 4, usage: MAP_READ | COPY_DST });
+  try {
+    const began = performance.now();
+    const encoder = device.createCommandEncoder();
+    encoder.clearBuffer(buffer);
+    device.queue.submit([encoder.finish()]);
+    await buffer.mapAsync(MAP_READ);
+    return (performance.now() - began) / 1000;
+  } finally {
+    buffer.destroy();
+  }
+}

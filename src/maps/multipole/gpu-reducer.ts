@@ -1,0 +1,111 @@
+// Iterative refinement: the CPU holds the solution and its residual in f64, and the device finds the correction.
+
+import { SolveError } from "../../errors.js";
+import type { Gpu } from "../../gpu/gpu.js";
+import type { Monitor } from "../../monitor.js";
+import type { GpuPlan } from "../../multipole/gpu-plan.js";
+import { ITERATION_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { correctionNoise, TIGHTEST_IN_F32 } from "./f32-noise.js";
+import { runKernels } from "./gpu-kernels.js";
+import { GpuRun, mapBuffers, type RunProgress } from "./gpu-run.js";
+import { GpuSolver } from "./gpu-solver.js";
+import type { Reducer, Systems } from "./systems.js";
+
+/** A Krylov space for the maps from `first` on, whose residuals go to the device in units of `scale`. */
+interface Space {
+  first: number;
+  maps: number[];
+  scale: number;
+  tolerance: number;
+  digits: number;
+}
+
+function sendResidual({ plan, maps }: Systems, device: GpuPlan, { first, scale }: Space): void {
+  const { tree, slots } = plan;
+  const output = tree.cpu.allocate(8 * slots);
+  tree.cpu.kernels.narrowVector({ vector: maps[first].residual, slots, factor: 1 / scale, output });
+  device.gpu.queue.write(mapBuffers(device)[first], tree.cpu.words(output, 2 * slots), 8 * slots);
+  tree.cpu.release(output);
+}
+
+/** Adds what the device has found for one map, and returns the error that f32 has left in it. */
+function receive({ plan, maps }: Systems, map: number, words: Uint32Array, factor: number): number {
+  const { tree, slots } = plan;
+  const correction = tree.cpu.store(words);
+  const added = tree.run("addCorrection", { ...maps[map], correction, left: correction + 8 * slots, factor });
+  tree.cpu.release(correction);
+  return correctionNoise(added.largest("largest") / tree.smallestSize, added.largest("worst"), plan);
+}
+
+export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Reducer {
+  let [rounds, unseen] = [0, 0];
+
+  /** With a `shrinkage` of 0, both maps share one space. */
+  async function reduce(systems: Systems, shrinkage: number): Promise<number> {
+    const { plan } = systems;
+    const goal = (ITERATION_SHARE * plan.tolerance) / Math.max(1, shrinkage);
+    const errors: number[] = [];
+    unseen = 0;
+    const spaces = (shrinkage ? [[0], [1]] : [[0, 1]]).flatMap((maps): Space[] => {
+      const { norm, worst, felt } = systems.measure(systems.maps[maps[0]].residual);
+      if (!(plan.amplification * felt > goal)) {
+        errors.push(plan.amplification * felt);
+        return [];
+      }
+      const tolerance = Math.max(plan.tolerance, TIGHTEST_IN_F32 * worst);
+      const digits = Math.log10((worst * Math.max(1, shrinkage)) / (ITERATION_SHARE * tolerance));
+      return [{ first: maps[0], maps, scale: 2 ** Math.round(Math.log2(norm)), tolerance, digits }];
+    });
+    if (spaces.length === 0) return Math.max(...errors);
+
+    const began = performance.now();
+    const kernels = await gpu.queue.wait(runKernels(gpu, !shrinkage));
+    const request = {
+      tolerance: plan.tolerance,
+      orders: plan,
+      isSmooth: !shrinkage,
+      isFamiliar: isFamiliar || rounds++ > 0,
+    };
+    const { result } = await GpuSolver.of(gpu).solve(plan.tree, request, monitor, (device) => {
+      const tasks = spaces.map((space) => {
+        const { first, scale, tolerance, digits } = space;
+        const settings = {
+          tolerance,
+          gain: scale / device.unit,
+          sign: systems.maps[first].sign,
+          shrinkage,
+          isForced: 0,
+        };
+        sendResidual(systems, device, space);
+        return { run: new GpuRun(device, kernels, first, settings), digits };
+      });
+      return {
+        tasks,
+        ending: [],
+        parts: (slots) =>
+          spaces.flatMap(({ maps }) => maps.map((map) => ({ buffer: mapBuffers(device)[map], size: 16 * slots }))),
+        harvest: (words) =>
+          spaces.map(({ maps, scale, tolerance }, i) => {
+            const noise = Math.max(...maps.map((map) => receive(systems, map, words.shift() as Uint32Array, scale)));
+            const truncation = tolerance > plan.tolerance ? TRUNCATION_SHARE * tolerance : 0;
+            unseen = Math.max(unseen, noise + truncation);
+            return (tasks[i].run.progress as RunProgress).error + noise + truncation;
+          }),
+      };
+    });
+    if (!result) throw new SolveError("device", 'The GPU refused the plan. Use the backend "cpu".');
+    systems.productSeconds += (performance.now() - began) / 1000;
+    return Math.max(...errors, ...result);
+  }
+
+  return {
+    get noise() {
+      return unseen;
+    },
+    fromZero(systems) {
+      systems.clear();
+      return reduce(systems, 0);
+    },
+    correct: (systems) => reduce(systems, systems.audit().shrinkage),
+  };
+}

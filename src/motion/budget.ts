@@ -1,0 +1,32 @@
+// How motion spends its tolerance. docs/motion.md explains the shares.
+
+/** What f64 leaves of a velocity. */
+export const ROUNDING = 2e-15;
+
+export interface Budget {
+  tolerance: number;
+  /** The error to aim for in one solve's velocities. */
+  solve: number;
+  /** The most by which a step's corrector may move a bubble from where it was predicted, in its radii. */
+  step: number;
+}
+
+/** Steps of high order take high differences of the velocities, which magnify their errors. So tight solves get less. */
+export function budgetOf(tolerance: number): Budget {
+  const share = Math.max(0.02, Math.min(1, 2 * tolerance ** 0.2));
+  return { tolerance, solve: Math.max(ROUNDING, share * tolerance), step: Math.max(0.2, share) * tolerance };
+}
+
+/** Shares of a solve's error: for each neighbour's effect beyond a bubble's order, and for each single translation. */
+export const TAIL_SHARE = 1 / 4;
+export const LINK_SHARE = 1 / 12;
+/** What the contacts' forces may leave of it. While a solve is far from done, they leave the next share of its last error. */
+export const CONTACT_SHARE = 1 / 3;
+export const EARLY_CONTACT_SHARE = 1 / 10;
+/** A velocity's error is about this share of the largest residual, times what the narrowest gap magnifies that by. */
+export const RESIDUAL_WEIGHT = 0.5;
+
+/** A solve has stalled after this many products that do not halve its error. */
+export function patienceFor(amplification: number): number {
+  return Math.ceil(12 + 2 * amplification);
+}

@@ -1,0 +1,145 @@
+// The iteration of cpu-velocities.ts on the device, contacts and all. The host uploads the bubbles and a guess, submits as
+// many steps as the last solve took, and reads once. Steps past the end do nothing.
+
+import { SolveError } from "../errors.js";
+import {
+  COURSE_BYTES,
+  GpuBody,
+  GpuContact,
+  GpuMotionSettings,
+  GpuPlanStatus,
+  GpuStanding,
+  GUESS,
+  HISTORY_VECTORS,
+  LATEST,
+} from "../gpu/generated.js";
+import type { Gpu, Kernel } from "../gpu/gpu.js";
+import type { Dispatch } from "../gpu/queue.js";
+import { asFloats, packRecord, unpackRecord } from "../gpu/records.js";
+import type { Monitor } from "../monitor.js";
+import { WORKGROUP_SIZE } from "../multipole/gpu-kernels.js";
+import type { GpuPlan } from "../multipole/gpu-plan.js";
+import { GpuPlanner } from "../multipole/gpu-planner.js";
+import { CONTACT_SHARE, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
+import { type MotionKernels, motionKernels } from "./gpu-kernels.js";
+import {
+  type Answer,
+  loadGuess,
+  type Problem,
+  readVelocitiesAndForces,
+  seriesOf,
+  writeBodiesAndContacts,
+} from "./problem.js";
+
+/** Steps to submit before the first read of a solve without a guess, and before each later read. */
+const COLD_STEPS = 10;
+const MORE_STEPS = 4;
+/** A submit has about this many disks' steps, which stays far below a weak GPU's time-out. */
+const WORK_PER_SUBMIT = 50_000;
+
+const BODY = { stride: GpuBody.words, at: GpuBody.at };
+const CONTACT = { stride: GpuContact.words, at: GpuContact.at };
+
+/** About how many steps the last solves on each device took. */
+const usualSteps = new WeakMap<Gpu, number>();
+
+function upload(problem: Problem, device: GpuPlan) {
+  const { plan, groups, goal, amplification } = problem;
+  const [{ cpu, count }, { buffers, unit }] = [plan.tree, device];
+  const bodies = new Float32Array(BODY.stride * (count + 1));
+  const contacts = new Float32Array(CONTACT.stride * groups.pairs.length);
+  writeBodiesAndContacts(problem, bodies, BODY, contacts, CONTACT);
+  const given = packRecord(GpuMotionSettings, {
+    goal,
+    accuracy: CONTACT_SHARE * goal,
+    leastRoot: Math.cbrt(CONTACT_SHARE * goal),
+    residualWeight: RESIDUAL_WEIGHT * amplification,
+    logAllowed: plan.tree.logAllowed(plan.allowed / unit),
+    patience: patienceFor(amplification),
+    groupCount: groups.starts.length - 1,
+  });
+  const history = buffers.storage("history", 8 * HISTORY_VECTORS * plan.slots);
+  const [vector, output] = [loadGuess(cpu, problem), cpu.allocate(8 * plan.slots)];
+  cpu.kernels.narrowVector({ vector, slots: plan.slots, factor: 1 / unit, output });
+  device.gpu.queue.write(history, cpu.words(output, 2 * plan.slots), 8 * GUESS * plan.slots);
+  cpu.release(vector);
+  return {
+    ...device.bound,
+    history,
+    given: buffers.uniform("motion settings", given),
+    bodies: buffers.storage("bodies", bodies),
+    contacts: buffers.storage("contacts", contacts),
+    groups: buffers.storage("groups", groups.starts),
+    course: buffers.storage("course", COURSE_BYTES),
+  };
+}
+
+/** There is no answer if the device refuses the plan for what the next one will mend. */
+async function iterate(problem: Problem, device: GpuPlan, kernels: MotionKernels, monitor: Monitor) {
+  const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
+  const { count } = plan.tree;
+  const bound = gpu.queue.guard(() => upload(problem, device));
+  const over = (kernel: Kernel<keyof typeof bound>, threads: number): Dispatch => ({
+    ...buffers.bind(kernel, () => bound),
+    workgroups: Math.ceil(threads / WORKGROUP_SIZE),
+  });
+  const step = [
+    ...device.product(),
+    over(kernels.feel, count),
+    ...(groups.pairs.length > 0 ? [over(kernels.press, groups.starts.length - 1)] : []),
+    over(kernels.respond, count),
+    over(kernels.weigh, 1),
+    over(kernels.blend, count),
+  ];
+  const parts = [
+    { buffer: bound.status, size: GpuPlanStatus.bytes },
+    { buffer: bound.course, size: GpuStanding.bytes },
+    { buffer: bound.bodies, size: GpuBody.bytes * count },
+    { buffer: bound.contacts, size: GpuContact.bytes * groups.pairs.length },
+    { buffer: bound.history, offset: 8 * LATEST * plan.slots, size: 8 * plan.slots },
+  ];
+  const harvest = ([status, course, bodies, contacts, latest]: Uint32Array[]) => {
+    const { needsAnother } = GpuPlanner.of(gpu).review(device, status);
+    const { isDone, isRefused, steps, error } = unpackRecord(GpuStanding, course);
+    if (isRefused && !needsAnother) throw new SolveError("device", 'The GPU refused the plan. Use the backend "cpu".');
+    if (isRefused || !isDone) return { isRefused, steps };
+    const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
+    const found = readVelocitiesAndForces(problem, asFloats(bodies), BODY, asFloats(contacts), CONTACT);
+    return { isRefused, steps, answer: { ...found, series: seriesOf(plan, terms), error } };
+  };
+
+  const usual = (guesses.length > 0 && usualSteps.get(gpu)) || COLD_STEPS;
+  const perSubmit = Math.max(1, Math.floor(WORK_PER_SUBMIT / count));
+  let dispatches = [over(kernels.begin, count)];
+  for (let wanted = Math.ceil(usual) + 1; ; wanted = MORE_STEPS) {
+    for (let i = 1; i <= wanted; i++) {
+      dispatches.push(...step);
+      if (i % perSubmit !== 0 && i < wanted) continue;
+      gpu.queue.submit(dispatches);
+      dispatches = [];
+    }
+    const { isRefused, steps, answer } = await buffers.read(parts, harvest);
+    if (isRefused) return undefined;
+    await monitor.checkpoint();
+    if (!answer) continue;
+    monitor.iterations += steps;
+    usualSteps.set(gpu, (usual + steps) / 2);
+    return answer;
+  }
+}
+
+export async function velocitiesOnGpu(problem: Problem, gpu: Gpu, monitor: Monitor): Promise<Answer> {
+  const [{ plan, goal }, planner] = [problem, GpuPlanner.of(gpu)];
+  try {
+    const kernels = await gpu.queue.wait(motionKernels(gpu));
+    for (;;) {
+      const device = await planner.plan(plan.tree, { tolerance: goal, orders: plan, far: plan.far, isSmooth: true });
+      const answer = await iterate(problem, device, kernels, monitor);
+      if (answer) return answer;
+    }
+  } catch (error) {
+    // The device may have refused any of them.
+    planner.buffers.dispose();
+    throw error;
+  }
+}

@@ -1,0 +1,169 @@
+import { badValue } from "../errors.js";
+import type { Diagnostics } from "../flow/diagnostics.js";
+import { allBoundaries, DEFAULT_BOUNDARY_POINTS, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import { surroundings } from "../flow/surroundings.js";
+import { type Curve, pointsOn } from "../numerics/curve.js";
+import { unitCircle } from "../numerics/fft.js";
+import { motionSceneFrom } from "../scene/check-motion.js";
+import type { Bubble, Geometry, Point, Pose, Scene } from "../scene/scene.js";
+import { type Direction, turnFromStream, windowFromStream, windowToStream } from "../scene/turn.js";
+import { checkInteger } from "../scene/values.js";
+import type { Window } from "../scene/window.js";
+import type { Moment } from "./moment.js";
+import { FLOOR } from "./neighbours.js";
+import { curveOfBubble } from "./tension/outlines.js";
+import { inUserPlane } from "./tension/start.js";
+
+/** What really ran in one call of `move`. */
+export interface MotionDiagnostics
+  extends Pick<
+    Diagnostics,
+    "backend" | "adapter" | "iterations" | "seconds" | "cpuBytes" | "gpuBytes" | "device" | "warnings"
+  > {
+  /** The largest error to expect in any velocity. */
+  errorEstimate: number;
+  /** Time steps, and solves for the velocities. A step takes one solve, unless it is taken again or ends on a collision. */
+  steps: number;
+  solves: number;
+  /** How many of those solves made a new plan. The others mended the last, which none does with tension. */
+  plans: number;
+}
+
+/** Moving bubbles at one time. It never changes, and holds nothing of the engine that made it. */
+export class MotionState {
+  readonly time: number;
+  readonly geometry: Geometry;
+  /** As the scene gave them, if it did. Every position and velocity is in the scene's own coordinates. */
+  readonly walls: readonly number[] | undefined;
+  readonly direction: Direction | undefined;
+  readonly period: number | undefined;
+  /** One for each bubble. */
+  readonly areas: Float64Array;
+  /** Pairs (x, y), one for each bubble. In a periodic channel centroids run on, and are not wrapped. */
+  readonly centroids: Float64Array;
+  readonly velocities: Float64Array;
+  /** The mean speed along the flow of the bubbles that are not pillars, by area. The frame "moving" has it. */
+  readonly speed: number;
+  readonly diagnostics: MotionDiagnostics;
+  /** @internal */
+  readonly moment: Moment;
+  /** @internal */
+  readonly pose: Pose;
+  /** @internal The state itself, even when this is called through a reactive Proxy. */
+  declare readonly unwrapped: () => MotionState;
+
+  /** @internal `centroids` are the scene's own, as long as they hold. */
+  constructor(moment: Moment, time: number, diagnostics: MotionDiagnostics, centroids?: Float64Array) {
+    const { model, positions, nodes } = moment;
+    const { pose, stated, yields } = model;
+    Object.defineProperty(this, "unwrapped", { value: () => this, configurable: true, writable: true });
+    this.time = time;
+    this.geometry = model.geometry;
+    this.walls = pose.walls;
+    this.direction = pose.direction;
+    this.period = stated.rules.period;
+    this.areas = stated.areas.slice();
+    this.centroids = centroids ?? turnFromStream(pose.turn, fromPaperPlane(pose, positions));
+    this.velocities = turnFromStream(pose.turn, nodes[0].velocities.slice());
+    let [flux, area] = [0, 0];
+    for (let j = 0; j < yields.length; j++) {
+      flux += stated.areas[j] * nodes[0].velocities[2 * j];
+      area += yields[j] > 0 ? stated.areas[j] : 0;
+    }
+    this.speed = area > 0 ? flux / area : 0;
+    this.diagnostics = diagnostics;
+    this.moment = moment;
+    this.pose = pose;
+  }
+
+  /** The bubbles as objects, in the scene's order, without their outlines. */
+  get bubbles(): (Bubble & { velocity: Point })[] {
+    const { velocities } = this.unwrapped();
+    const bubbles = sceneOf(this.unwrapped(), []).bubbles as Bubble[];
+    return bubbles.map((bubble, j) => ({ ...bubble, velocity: [velocities[2 * j], velocities[2 * j + 1]] }));
+  }
+
+  /** The pairs that touch, sorted, the lower number first. A wall comes second: −1 for the one at the lesser coordinate, or the only one, and −2 for the other. */
+  get contacts(): [number, number][] {
+    const { moment, geometry, pose } = this.unwrapped();
+    const { first, second } = moment.contacts;
+    const isFlipped = geometry === "channel" && pose.turn.across < 0;
+    const pairs = Array.from(first, (i, c): [number, number] => [
+      i,
+      second[c] < 0 && isFlipped ? (second[c] === FLOOR ? -2 : -1) : second[c],
+    ]);
+    return pairs
+      .sort((a, b) => a[0] - b[0] || a[1] - b[1])
+      .filter((pair, c) => c === 0 || String(pair) !== String(pairs[c - 1]));
+  }
+
+  /** The scene of these bubbles at this time. Add, remove or move bubbles in it, and give it to `move` to go on. */
+  scene(): Scene {
+    const state = this.unwrapped();
+    return sceneOf(state, state.moment.history ? Array.from(state.areas, (_, j) => outlineOf(state, j)) : []);
+  }
+
+  /** One bubble's outline as `points` pairs (x, y): counterclockwise, no point repeated, at equal steps of length. */
+  boundary(bubble: number, points = DEFAULT_BOUNDARY_POINTS): Float64Array {
+    const { areas, centroids } = this.unwrapped();
+    const radius = Math.sqrt(areas[checkInteger("bubble", bubble, 0, areas.length - 1)] / Math.PI);
+    checkInteger("points", points, 3, MOST_BOUNDARY_POINTS);
+    const curve = outlineOf(this.unwrapped(), bubble);
+    return curve
+      ? pointsOn(curve, points)
+      : unitCircle(points).map((value, i) => centroids[2 * bubble + (i & 1)] + radius * value);
+  }
+
+  /** Every `boundary`, one after another: bubble j starts at index 2·`points`·j. */
+  boundaries(points = DEFAULT_BOUNDARY_POINTS): Float64Array {
+    return allBoundaries(this, points);
+  }
+
+  /** A rectangle that shows every bubble and the walls, with a margin. In a periodic channel it is the period from 0. */
+  window(): Window {
+    const state = this.unwrapped();
+    const { geometry, pose, areas, centroids, period } = state;
+    const around = surroundings({
+      geometry,
+      pose,
+      areas,
+      centroids,
+      speed: 2,
+      boundary: (j, n) => state.boundary(j, n),
+    });
+    if (period === undefined) return around;
+    const x = pose.turn.along > 0 ? ([0, period] as const) : ([-period, 0] as const);
+    return windowFromStream(pose.turn, { x, y: windowToStream(pose.turn, around).y });
+  }
+}
+
+/** @internal A bubble's curve in the user's coordinates, unless it is round. */
+export function outlineOf({ moment: { history }, pose }: MotionState, bubble: number): Curve | undefined {
+  return history && inUserPlane(pose, curveOfBubble(history[0], bubble));
+}
+
+function sceneOf({ moment, geometry, pose, time, centroids }: MotionState, outlines: (Curve | undefined)[]): Scene {
+  const { rules, areas, mobilities } = moment.model.stated;
+  const bubbles = new Float64Array(3 * areas.length).map((_, i) =>
+    i % 3 === 2 ? areas[(i - 2) / 3] : centroids[i - Math.floor(i / 3)],
+  );
+  return motionSceneFrom({ geometry, pose, rules, time, bubbles, mobilities, outlines });
+}
+
+function fromPaperPlane({ origin, unit }: Pose, positions: Float64Array): Float64Array {
+  const moved = new Float64Array(positions.length);
+  for (let i = 0; i < moved.length; i++) moved[i] = origin[i & 1] + unit * positions[i];
+  return moved;
+}
+
+/** Not instanceof, since an app may hold two copies of the library. */
+export function isState(value: unknown): value is MotionState {
+  return (value as MotionState | undefined)?.moment?.model !== undefined;
+}
+
+/** The state, out of any Proxy. A copy is refused, since its edits would count for nothing. */
+export function checkState(item: string, value: unknown): MotionState {
+  if (!isState(value)) throw badValue(item, value, "Give a state that move returned.");
+  if (value.unwrapped) return value.unwrapped();
+  throw badValue(item, "a copy of a state", "Give the state itself. To edit, store or send one, take state.scene().");
+}

@@ -1,0 +1,147 @@
+// Streamlines around bubbles that move may close, and may end on any bubble, so they are found as contours of ψ. Within
+// a bubble ψ goes on as that of its own motion, and those stretches are cut out afterwards.
+
+import { contours } from "d3-contour";
+import { FLUID, type Samples } from "../flow/field/field.js";
+import type { Choice, Streamline } from "../flow/streamlines/choice.js";
+import { clipPolyline } from "../flow/streamlines/clip.js";
+import type { Complex } from "../numerics/complex.js";
+import { smallest } from "../numerics/vectors.js";
+import { type Grid, gridPoints, longerSide, windowAround, withinWalls } from "../scene/window.js";
+import { outlineAt, wayFrom } from "./copies.js";
+import type { MotionState } from "./state.js";
+
+/** Cells along the window's longer side. Between these limits a cell is half the smallest radius. */
+const FEWEST_CELLS = 480;
+const MOST_CELLS = 1400;
+const CORRECTIONS = 3;
+const OUTLINE_POINTS = 512;
+
+type Sampler = (points: Float64Array) => Promise<Samples>;
+
+interface Contour {
+  level: number;
+  points: number[];
+}
+
+/** The rings of one level, without the stretches that close them along the grid's edge. */
+function contoursAt(grid: Grid, values: number[], level: number): Contour[] {
+  const { x, y, columns, rows } = grid;
+  const rings = contours().size([columns, rows]).contour(values, level).coordinates.flat();
+  const found: Contour[] = [];
+  for (const ring of rings) {
+    const isWithin = ([i, j]: number[]) => i >= 0.5 && i <= columns - 0.5 && j >= 0.5 && j <= rows - 0.5;
+    const cut = ring.findIndex((corner) => !isWithin(corner));
+    let points: number[] = [];
+    for (const corner of cut < 0 ? [...ring, [0, 0]] : [...ring.slice(cut), ...ring.slice(1, cut + 1)]) {
+      if (isWithin(corner)) {
+        points.push(x[0] + ((corner[0] - 0.5) / (columns - 1)) * (x[1] - x[0]));
+        points.push(Math.min(y[1], y[0] + ((corner[1] - 0.5) / (rows - 1)) * (y[1] - y[0])));
+        continue;
+      }
+      if (points.length > 2) found.push({ level, points });
+      points = [];
+    }
+  }
+  return found;
+}
+
+/** Newton's method moves each point onto its level, by no more than `reach` at a time. Returns the last samples. */
+async function settle(points: Float64Array, levels: number[], sample: Sampler, reach: number): Promise<Samples> {
+  for (let round = 0; ; round++) {
+    const samples = await sample(points);
+    if (round === CORRECTIONS) return samples;
+    for (let i = 0; i < levels.length; i++) {
+      const [vx, vy] = [samples.velocity[2 * i], samples.velocity[2 * i + 1]];
+      const step = (levels[i] - samples.potential[2 * i + 1]) / (vx * vx + vy * vy);
+      if (!(Math.abs(step) * Math.hypot(vx, vy) <= reach)) continue;
+      points[2 * i] -= step * vy;
+      points[2 * i + 1] += step * vx;
+    }
+  }
+}
+
+/** The share of a way, which begins outside an outline, at which it first meets that. */
+function shareToOutline(outline: Float64Array, [x, y]: number[], dx: number, dy: number): number {
+  let least = Infinity;
+  for (let i = 0, last = outline.length - 2; i < outline.length; last = i, i += 2) {
+    const [px, py, sideX, sideY] = [
+      outline[last] - x,
+      outline[last + 1] - y,
+      outline[i] - outline[last],
+      outline[i + 1] - outline[last + 1],
+    ];
+    const cross = dx * sideY - dy * sideX;
+    const [share, along] = [(px * sideY - py * sideX) / cross, (px * dy - py * dx) / cross];
+    if (share >= 0 && along >= 0 && along <= 1) least = Math.min(least, share);
+  }
+  return Math.min(1, least);
+}
+
+/** Where the way from a point in the fluid to one in bubble j meets its boundary. */
+function crossing(state: MotionState, j: number, [x, y]: Complex, inside: Complex): Complex {
+  const [[px, py], dx, dy] = [wayFrom(state, state.centroids, j, x, y), inside[0] - x, inside[1] - y];
+  const [a, b, c] = [dx * dx + dy * dy, px * dx + py * dy, px * px + py * py - state.areas[j] / Math.PI];
+  const share = state.moment.history
+    ? shareToOutline(outlineAt(state, j, 0, 0, OUTLINE_POINTS), [px, py], dx, dy)
+    : c / (Math.sqrt(Math.max(0, b * b - a * c)) - b);
+  return share > 0 && a > 0 ? [x + share * dx, y + share * dy] : [x, y];
+}
+
+/** The stretches in the fluid of points `from` to `to`, each the way that the fluid goes. */
+function stretchesOf(
+  state: MotionState,
+  points: Float64Array,
+  { bubble, velocity }: Samples,
+  from: number,
+  to: number,
+) {
+  const at = (i: number): Complex => [points[2 * i], points[2 * i + 1]];
+  const stretches: Complex[][] = [];
+  for (let i = from; i < to; i++) {
+    if (bubble[i] !== FLUID) continue;
+    const stretch = i > from && bubble[i - 1] >= 0 ? [crossing(state, bubble[i - 1], at(i), at(i - 1))] : [];
+    let sense = 0;
+    for (; i < to && bubble[i] === FLUID; i++) {
+      const [x, y] = stretch.at(-1) ?? at(i);
+      sense += (points[2 * i] - x) * velocity[2 * i] + (points[2 * i + 1] - y) * velocity[2 * i + 1];
+      stretch.push(at(i));
+    }
+    if (i < to && bubble[i] >= 0) stretch.push(crossing(state, bubble[i], at(i - 1), at(i)));
+    stretches.push(sense < 0 ? stretch.reverse() : stretch);
+  }
+  return stretches;
+}
+
+export async function streamlinesAround(state: MotionState, choice: Choice, sample: Sampler): Promise<Streamline[]> {
+  const window = withinWalls(choice.window, state.pose);
+  if (!window) return [];
+  const side = longerSide(window);
+  const cell = Math.max(
+    side / MOST_CELLS,
+    Math.min(side / FEWEST_CELLS, Math.sqrt(smallest(state.areas) / Math.PI) / 2),
+  );
+  const [columns, rows] = [window.x, window.y].map(([least, most]) => 2 + Math.floor((most - least) / cell));
+  const grid = { ...window, columns, rows };
+  const { potential } = await sample(gridPoints(grid));
+  const values = Array.from({ length: columns * rows }, (_, i) => potential[2 * i + 1]);
+  const [least, most] = windowAround(potential).y;
+  const even = Array.from({ length: choice.count }, (_, k) => least + ((most - least) * (k + 1)) / (choice.count + 1));
+  const levels = [...new Set(choice.levels ?? even)].sort((a, b) => a - b);
+  const lines = levels.flatMap((level) => contoursAt(grid, values, level));
+
+  const points = Float64Array.from(lines.flatMap((line) => line.points));
+  const samples = await settle(
+    points,
+    lines.flatMap((line) => Array(line.points.length / 2).fill(line.level)),
+    sample,
+    cell,
+  );
+  let end = 0;
+  return lines.flatMap(({ level, points: { length } }) => {
+    end += length / 2;
+    return stretchesOf(state, points, samples, end - length / 2, end)
+      .flatMap((stretch) => clipPolyline(stretch, window))
+      .map((piece) => ({ level, dividing: false, points: piece }));
+  });
+}

@@ -1,0 +1,109 @@
+import {
+  CENSUS_FOCI,
+  CENSUS_HEIRS,
+  CENSUS_LEVELS,
+  CENSUS_STAGES,
+  CENSUS_WORDS,
+  MOST_LEVELS,
+  MOST_STAGES,
+} from "../cpu/generated.js";
+import type { Buffers } from "../gpu/buffers.js";
+import { GpuBall, GpuLeaf, type GpuSpan, MIRRORED } from "../gpu/generated.js";
+import type { Fields } from "../gpu/records.js";
+import { type GpuImages, uploadLattice, withoutLattice } from "./gpu-lattice.js";
+import type { FarLinks } from "./lattice.js";
+import type { Tree } from "./tree.js";
+
+/** There are between this many roots and twice as many. All their pairs are few beside the other links. */
+const FEWEST_ROOTS = 24;
+/** Smaller clusters would save fewer links than they cost. */
+const LARGEST_GROUP = 5;
+/** With more levels above the groups, there are two stages. */
+const MOST_LEVELS_IN_ONE = 4;
+
+/** Units are powers of this, so that most scenes have the unit 1 and their series need no scaling. */
+const UNIT_STEP = 2 ** 16;
+
+export type Span = Fields<typeof GpuSpan>;
+
+/** A tree on a device. */
+export interface GpuTree {
+  buffers: Record<"balls" | "leaves" | "members", GPUBuffer>;
+  /** The size that is 1 on the device. */
+  unit: number;
+  ballCount: number;
+  hasFoci: boolean;
+  images: GpuImages;
+  /** The clusters of each stage from the lowest, by their numbers. */
+  stages: Span[];
+  /** The balls of each level below the roots, and the heirs of each stage, as runs of `members`. */
+  levels: Span[];
+  heirs: Span[];
+}
+
+/** The most disks in a ball of each stage. The middle one has far more clusters than the top, so it gets fewer levels. */
+function stageLimits(top: number): Int32Array {
+  const group = Math.min(top, LARGEST_GROUP);
+  const middle = top > group * 2 ** MOST_LEVELS_IN_ONE ? Math.sqrt((top * group) / 2) : top;
+  return Int32Array.of(1, group, middle, top);
+}
+
+/** Replaces each group's count by where it begins, and returns the groups. */
+function layOutGroups(census: Uint32Array, from: number, length: number, start: number): Span[] {
+  let first = start;
+  return Array.from(census.subarray(from, from + length), (count, i) => {
+    census[from + i] = first;
+    first += count;
+    return { first: first - count, count };
+  });
+}
+
+/** The balls must have their sizes. With `hasOrders`, the orders and foci of the CPU's plan go up too. */
+export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far?: FarLinks): GpuTree {
+  const { cpu, count, record: plan } = tree;
+  const unit = UNIT_STEP ** Math.round(Math.log(cpu.kernels.rootSize({ plan })) / Math.log(UNIT_STEP));
+  const mark = cpu.mark;
+  const shared = {
+    plan,
+    stageLimits: cpu.store(stageLimits(far?.largestTop ?? Math.max(1, Math.floor(count / FEWEST_ROOTS)))),
+    census: cpu.allocateZeros(4 * CENSUS_WORDS),
+    numberList: cpu.allocate(8 * count),
+  };
+  cpu.kernels.numberBalls({ ...shared, memberList: 0 });
+
+  const census = cpu.words(shared.census, CENSUS_WORDS);
+  const endOf = (spans: Span[]) => spans[spans.length - 1].first + spans[spans.length - 1].count;
+  const stages = layOutGroups(census, CENSUS_STAGES, MOST_STAGES + 1, 0);
+  const levels = layOutGroups(census, CENSUS_LEVELS, MOST_LEVELS, 0);
+  const ballCount = endOf(stages);
+  const heirs = layOutGroups(census, CENSUS_HEIRS, MOST_STAGES + 1, ballCount);
+  census[CENSUS_FOCI] = ballCount;
+  const focusCount = hasOrders ? cpu.kernels.countFoci({ plan }) : 0;
+  const sizes = [GpuBall.words * (ballCount + 1 + focusCount), GpuLeaf.words * count, endOf(heirs)];
+  const [ballList, leafList, memberList] = sizes.map((words) => cpu.allocate(4 * words));
+  cpu.kernels.numberBalls({ ...shared, memberList });
+  cpu.kernels.describeBalls({ ...shared, ballList, leafList, unit, hasOrders });
+  const lattice = far && uploadLattice(tree, far, buffers);
+  cpu.release(mark);
+
+  const [balls, leaves, members] = [ballList, leafList, memberList].map((address, i) => cpu.words(address, sizes[i]));
+  const roots = levels[0].count;
+  const entryAt = (_: unknown, i: number) => members[i % roots] + (i < roots ? 0 : MIRRORED);
+  const filled = (spans: Span[]) => spans.filter((span) => span.count > 0);
+  return {
+    buffers: {
+      balls: buffers.storage("balls", balls),
+      leaves: buffers.storage("leaves", leaves),
+      members: buffers.storage("members", members),
+    },
+    unit,
+    ballCount,
+    hasFoci: focusCount > 0,
+    images:
+      lattice ??
+      withoutLattice(buffers, Uint32Array.from({ length: roots * (tree.disks.isMirrored ? 2 : 1) }, entryAt)),
+    stages: filled(stages.slice(1)),
+    levels: filled(levels),
+    heirs: filled(heirs),
+  };
+}

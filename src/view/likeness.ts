@@ -1,0 +1,54 @@
+import { layersOf } from "../flow/shapes.js";
+import { isState, type MotionState } from "../motion/state.js";
+import { matchEntries } from "../numerics/matching.js";
+import { isSameTurn } from "../scene/turn.js";
+import type { Shown } from "./shown.js";
+
+/**
+ * How far a bubble may have moved, in roots of its area, or grown, in the logarithm of that. A solve that began from an
+ * earlier flow is a step of a drag, and may go further.
+ */
+const MOST_CHANGE = { continued: 0.6, cold: 0.05 };
+/** In a step, this share of the bubbles may have come, gone or jumped. */
+const MOST_STRAYS = 0.02;
+
+/** In a run, an app may add or remove this many bubbles at once. */
+const MOST_NEWCOMERS = 8;
+
+function isSameCell({ pose: first }: Shown, { pose: second }: Shown): boolean {
+  return isSameTurn(first.turn, second.turn) && first.fluid.every((wall, i) => wall === second.fluid[i]);
+}
+
+/** Whether a state goes on from another, also after an edit of its scene. */
+export function isSequelOf(before: MotionState, after: MotionState): boolean {
+  if (!isSameCell(before, after) || before.period !== after.period || after.time < before.time) return false;
+  if (before.moment.model.id === after.moment.model.id) return true;
+  const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
+  const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
+  return Math.abs(added) <= MOST_NEWCOMERS && kept > 0 && after.areas.length - kept <= Math.max(1, added);
+}
+
+/** Whether a flow is an edit of the one before it, whose field may then stand in until its own has been sampled. */
+export function isEditOf(before: Shown, after: Shown): boolean {
+  if (isState(before) || isState(after)) return isState(before) && isState(after) && isSequelOf(before, after);
+  if (before.shapes === after.shapes) return true;
+  if (after.shapes.isSketch) return false;
+  if (!isSameCell(before, after) || before.speed !== after.speed) return false;
+  if (layersOf(before.shapes).whole === layersOf(after.shapes).whole) return true;
+  const { isContinued } = after.shapes;
+  const most = isContinued ? MOST_CHANGE.continued : MOST_CHANGE.cold;
+  const growth = Math.exp(most);
+  function isSame(i: number, j: number): boolean {
+    const dx = before.centroids[2 * i] - after.centroids[2 * j];
+    const dy = before.centroids[2 * i + 1] - after.centroids[2 * j + 1];
+    const area = before.areas[i];
+    return (
+      dx * dx + dy * dy <= most * most * area && after.areas[j] <= growth * area && area <= growth * after.areas[j]
+    );
+  }
+  const origins = matchEntries(before.areas.length, after.areas.length, isSame);
+  let kept = 0;
+  for (let j = 0; j < origins.length; j++) if (origins[j] >= 0 && isSame(origins[j], j)) kept++;
+  const count = Math.max(before.areas.length, after.areas.length);
+  return count - kept <= (isContinued ? MOST_STRAYS * count : 0);
+}

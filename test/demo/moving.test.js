@@ -1,0 +1,78 @@
+import { expect, test } from "vitest";
+import { choose, numberOf, textOf, untilRest } from "../../tools/demo-page.js";
+import { describeDemo, PATIENT } from "../support/demo.js";
+
+describeDemo(
+  ({ showPair, save, picked, drag }) => {
+    test("plays, pauses, drags, pins and links moving bubbles, and goes back to the steady ones", async () => {
+      const page = await showPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const until = (read) => expect.poll(read, PATIENT);
+      await page.click("#mode-moving");
+      await until(() => numberOf(page, "bubbles")).toBe(600);
+      await choose(page, "motion-source", "overtaking");
+      await until(() => numberOf(page, "bubbles")).toBe(2);
+      // With reduced motion it waits to be played.
+      expect([await textOf(page, "play"), await numberOf(page, "time")]).toEqual(["Play", 0]);
+
+      // The canvas is 480 pixels wide, and shows the period of 4.
+      await drag([300, 210], [360, 280]);
+      await until(async () => (await picked()).slice(0, 2)).toEqual([expect.closeTo(3, 2), expect.closeTo(-0.503, 2)]);
+      await drag([360, 280], [170, 220]);
+      await until(async () => (await picked())[0]).toBeCloseTo(1.82, 1);
+      await page.click("#pin");
+      await until(async () => (await picked()).slice(2)).toEqual([0, 0]);
+      await choose(page, "law", "mobility");
+      await choose(page, "law-slider", 0.25);
+      await page.click("#play");
+      await until(() => numberOf(page, "time")).toBeGreaterThan(0.2);
+      await page.click("#play");
+      await page.click("#add");
+      await until(() => numberOf(page, "bubbles")).toBe(3);
+      const scene = await saved();
+      expect(scene).toMatchObject({ period: 4, mobility: 0.5, bubbles: [{}, { mobility: 0 }, {}] });
+      expect(String(await save("save-svg", "flow.svg"))).toMatch(/class="pillar"/);
+
+      await page.click("#link");
+      await until(() => page.evaluate(() => location.hash.length)).toBeGreaterThan(200);
+      await untilRest(page, () => page.click("#mode-steady"));
+      expect(await saved()).toMatchObject({ speed: 2, bubbles: [{ area: 0.3 }, { area: 0.3 }] });
+      await page.evaluate(() => dispatchEvent(new Event("hashchange")));
+      await until(() => numberOf(page, "bubbles")).toBe(3);
+      expect(await saved()).toEqual(scene);
+      expect(await page.$eval("#mode-moving", (input) => input.checked)).toBe(true);
+    });
+
+    test("releases the steady shapes, changes their tension, and makes them round again", async () => {
+      const page = await showPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const lengthOf = ({ boundary }) => Math.max(...boundary.map(([x]) => x)) - Math.min(...boundary.map(([x]) => x));
+      const until = (read) => expect.poll(read, PATIENT);
+      await choose(page, "speed", 0.5, ["input"]);
+      await until(() => numberOf(page, "speed-value")).toBeGreaterThan(4);
+      await page.click("#release");
+      await until(() => textOf(page, "law-value")).toBe("B = 0.1 × mean radius²");
+      const released = await saved();
+      const diameter = 2 * Math.sqrt(released.bubbles[0].area / Math.PI);
+      expect(lengthOf(released.bubbles[0])).toBeGreaterThan(1.5 * diameter);
+
+      await choose(page, "law-slider", 1);
+      await page.click("#play");
+      await until(() => numberOf(page, "time")).toBeGreaterThan(0.1);
+      await page.click("#play");
+      await page.focus("#flow");
+      for (const key of ["n", "ArrowUp"]) await page.keyboard.press(key);
+      await until(async () => (await picked())[1]).toBeGreaterThan(released.bubbles[0].centroid[1] + 0.05);
+      const relaxed = await saved();
+      expect([relaxed.tension / released.tension, lengthOf(relaxed.bubbles[0])]).toEqual([
+        expect.closeTo(100, 6),
+        expect.closeTo(diameter, 1),
+      ]);
+
+      await choose(page, "law", "mobility");
+      await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(Array(2).fill(["centroid", "area"]));
+      await untilRest(page, () => page.click("#mode-steady"));
+    });
+  },
+  ["none"],
+);

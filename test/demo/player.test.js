@@ -1,0 +1,21 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Player } from "../../demo/player.ts";
+import { useEngine } from "../support/fixtures.js";
+import { round } from "../support/rounds.js";
+
+const node = useEngine();
+
+test("an edit that comes during a call is made even if that call fails", async () => {
+  vi.stubGlobal("requestAnimationFrame", (callback) => setImmediate(callback));
+  onTestFinished(() => vi.unstubAllGlobals());
+  const move = vi.fn((from, options) => node.engine.move(from, options));
+  const onError = vi.fn();
+  const player = new Player({ move }, { onState() {}, onPlaying() {}, onError });
+  await player.open({ geometry: "free-space", mobility: 2, bubbles: [round(0, 0, 1)] });
+  await new Promise(setImmediate);
+  move.mockRejectedValueOnce(new Error("The step failed."));
+  player.play(true);
+  player.edit((scene) => ({ ...scene, mobility: 0.5 }));
+  await expect.poll(() => player.state.velocities[0]).toBeCloseTo(0.5, 6);
+  expect([onError.mock.calls.length, player.isPlaying]).toEqual([1, false]);
+});

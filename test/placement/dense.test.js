@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { BoundedSquares } from "../../src/numerics/bounded-squares.ts";
+import { Cholesky } from "../../src/numerics/cholesky.ts";
+import { jacobianOf, motionsOf } from "../../src/placement/dense/jacobian.ts";
+import { choosePoles } from "../../src/placement/dense/poles.ts";
+import { centerAlongChannel, disksFrom, targetOf, unknownsFrom } from "../../src/placement/unknowns.ts";
+import { useEngine } from "../support/fixtures.js";
+import { GEOMETRIES } from "../support/scenes.js";
+
+const node = useEngine();
+
+test.each([1, 2, 7, 12])("Cholesky's factor of size %i solves for five sides at once", (size) => {
+  const entry = (i, k) => 1 / (1 + Math.abs(i - k)) + (i === k ? 1 : 0);
+  const places = [...Array(size).keys()];
+  const solutions = [0, 1, 2, 3, 4].map((side) => places.map((i) => Math.sin(1 + i + 10 * side)));
+  const sides = solutions.flatMap((x) => places.map((i) => x.reduce((sum, value, k) => sum + entry(i, k) * value, 0)));
+  const matrix = Float64Array.from(places.flatMap((i) => places.map((k) => entry(i, k))));
+  const found = new Cholesky(matrix, size).solve(Float64Array.from(sides));
+  expect([...found]).toEqual(solutions.flat().map((value) => expect.closeTo(value, 12)));
+});
+
+test("least squares slide along a bound that is in their way", () => {
+  const squares = new BoundedSquares([Float64Array.of(1, 0), Float64Array.of(0, 1)]);
+  const bounds = [{ places: [0, 1], factors: [1, 1], least: -1, most: 1 }];
+  expect(squares.solveFreely(Float64Array.of(3, 0), bounds)).toBeUndefined();
+  expect([...squares.solve(Float64Array.of(3, 0), bounds)]).toEqual([expect.closeTo(2, 5), expect.closeTo(-1, 5)]);
+});
+
+test.each(GEOMETRIES)("the dipoles' Jacobian predicts how the bubbles follow their disks: %s", async (geometry) => {
+  const speed = 3;
+  const bubbles = [
+    { centroid: [0, 0.45], area: 0.2 },
+    { centroid: [0.75, 0.6], area: 0.08 },
+    { centroid: [0.3, 0.7], area: 0.002 },
+  ];
+  const stateAt = async (shift) => {
+    const moved = bubbles.map(({ centroid: [x, y], area }, j) => ({
+      centroid: [x + shift * Math.sin(j + 1), y + shift * Math.cos(3 * j)],
+      area: area * (1 + shift * (j - 0.5)),
+    }));
+    const flow = await node.engine.solve({ geometry, speed, bubbles: moved }, { tolerance: 1e-11 });
+    const layout = targetOf(Float64Array.from(moved.flatMap(({ centroid, area }) => [...centroid, area])), speed);
+    return { layout, unknowns: unknownsFrom(flow.shapes.maps.disks, 1, [0, 0]) };
+  };
+  const shift = 1e-6;
+  const [before, after] = [await stateAt(0), await stateAt(shift)];
+  const disks = disksFrom(geometry, before.unknowns);
+  const columns = jacobianOf(disks, choosePoles(disks, 1e-4), motionsOf(disks, before.unknowns), speed);
+  const errors = before.layout.map((value, row) =>
+    columns.reduce(
+      (sum, column, i) => sum + column[row] * (after.unknowns[i] - before.unknowns[i]),
+      value - after.layout[row],
+    ),
+  );
+  centerAlongChannel(geometry, errors);
+  expect(Math.max(...errors.map(Math.abs)) / shift).toBeLessThan(1e-2);
+});
