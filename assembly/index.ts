@@ -2,8 +2,8 @@
 // src/cpu/generated.ts. A kernel whose first arguments are `task` and `thread` is split among the threads.
 export { BLOCKS_PER_TASK, cauchySum } from "./cpu/cauchy-sum";
 export { refreshClusters, replaceDisk } from "./flow/field/amend";
+export { setUpCells } from "./flow/field/arena";
 export { BOX_BYTES, fitBoxes } from "./flow/field/bubbles";
-export { setUpCells } from "./flow/field/cells";
 export { COVER_BYTES_PER_TILE, coverTiles, setUpCover } from "./flow/field/cover";
 export { describeBubbles, describeCells } from "./flow/field/describe";
 export { evaluateAt } from "./flow/field/evaluate";
@@ -12,7 +12,7 @@ export { POINTS_PER_TASK, samplePoints } from "./flow/field/invert";
 export { AMEND_BYTES_PER_THREAD, amend, carry, makeGhost, markMoved } from "./maps/multipole/amend";
 export { audit } from "./maps/multipole/audit";
 export { convertConstants } from "./maps/multipole/constants";
-export { addCorrection, narrowVector } from "./maps/multipole/exchange";
+export { addCorrection } from "./maps/multipole/exchange";
 export { force } from "./maps/multipole/forcing";
 export { advance, combine } from "./maps/multipole/vectors";
 export { GROUPS_PER_TASK, press } from "./motion/contacts";
@@ -47,6 +47,7 @@ export {
   latticeScale,
   MOST_LEVELS,
   MOST_STAGES,
+  narrowVector,
   numberBalls,
 } from "./multipole/describe";
 export { describeFarLinks, describeNearImages } from "./multipole/describe-lattice";

@@ -1,6 +1,6 @@
 // The flow around round bubbles, whose disks lie in the flow plane itself. It is the field's first map.
 
-import { useArena } from "../flow/field/cells";
+import { useArena } from "../flow/field/arena";
 import { deepest, depth, derivativeIm, derivativeRe, evaluate, valueIm, valueRe } from "../flow/field/evaluate";
 import { Field } from "../flow/field/field";
 import { POINTS_PER_TASK } from "../flow/field/invert";

@@ -14,6 +14,7 @@ import {
   leftOf,
   logAllowedOn,
   rightOf,
+  term,
   yardstickOf,
 } from "./ball";
 import { Plan } from "./plan";
@@ -220,4 +221,9 @@ export function countFoci(plan: Plan): i32 {
   let count = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) count += i32(ballAt(at).basis.shifted);
   return count;
+}
+
+/** Writes factor·vector in f32. */
+export function narrowVector(vector: usize, slots: i32, factor: f64, output: usize): void {
+  for (let k = 0; k < slots; k++) store<u64>(output + 8 * k, narrow(times(v128.load(term(vector, k)), factor)));
 }

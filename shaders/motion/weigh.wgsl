@@ -2,7 +2,7 @@
 
 // #include "course.wgsl"
 // #include "../multipole/flags.wgsl"
-// #include "../maps/multipole/gather-parts.wgsl"
+// #include "../multipole/gather-parts.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> given: MotionSettings;

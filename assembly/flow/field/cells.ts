@@ -18,9 +18,9 @@ import {
   term,
 } from "../../multipole/ball";
 import { gather } from "../../multipole/gather";
-import { childOfImage, IMAGE_BYTES, makeImage } from "../../multipole/images";
+import { childOfImage, makeImage } from "../../multipole/images";
 import { addFarLink, aimFarLink, FarLink, largestTop, rowOf, sumFarLink, topAt } from "../../multipole/lattice";
-import { diskLocal, useScratch, workSpace } from "../../multipole/layout";
+import { diskLocal, workSpace } from "../../multipole/layout";
 import { centerOf } from "../../multipole/links";
 import { addComposition, setDownward, valueAtInfinity } from "../../multipole/mobius";
 import { LINK_BYTES, Link } from "../../multipole/plan";
@@ -37,6 +37,19 @@ import {
   times,
 } from "../../numerics/complex";
 import { clear, crudePower2, smaller } from "../../numerics/scalars";
+import {
+  arena,
+  BALLS_AT,
+  base,
+  CELLS_AT,
+  isArenaFull,
+  LINKS_AT,
+  LINKS_AT_ONCE,
+  roomForImage,
+  SERIES_AT,
+  STACK_AT,
+  STACK_BYTES,
+} from "./arena";
 import { Field } from "./field";
 
 /** A cell is divided while more disks than this are near, unless it is already this small beside each of them. */
@@ -44,10 +57,6 @@ const MOST_NEAR: i32 = 3;
 const SMALL_CELL: f64 = 0.35;
 /** In a channel a larger cell wraps too far around u = 0 to have a series. */
 const LARGEST_CHANNEL_HALF: f64 = 0.15;
-const LINKS_AT_ONCE: usize = 64;
-const STACK_BYTES: usize = 1024;
-/** What is kept free for the cells between the root and one point. */
-const RESERVE_BYTES: usize = 1 << 20;
 
 @unmanaged
 export class Cell {
@@ -71,70 +80,9 @@ export class Cell {
 
 const CELL_BYTES: usize = (offsetof<Cell>() + 15) & ~15;
 
-@unmanaged
-class Arena {
-  top: usize;
-  root: usize;
-  /** What a lattice's images take, at the arena's end. */
-  imageBytes: usize;
-}
-
-// The start of an arena is working space: two balls, a batch of links for each map, and a stack.
-const BALLS_AT: usize = 64;
-const LINKS_AT: usize = BALLS_AT + 2 * BALL_BYTES;
-const STACK_AT: usize = LINKS_AT + 2 * LINKS_AT_ONCE * LINK_BYTES;
-const SERIES_AT: usize = STACK_AT + STACK_BYTES;
-const CELLS_AT: usize = SERIES_AT + 16 * usize(MOST_CLUSTER_TERMS + 8);
-
-let base: usize = 0;
-let arenaEnd: usize = 0;
 let linkBytes: usize = 0;
 let verticalTerms: i32 = 0;
 let horizontalTerms: i32 = 0;
-
-function arena(): Arena {
-  return changetype<Arena>(base);
-}
-
-/** `arenas` needs no clearing. */
-export function setUpCells(
-  field: Field,
-  x: f64,
-  y: f64,
-  half: f64,
-  arenas: usize,
-  arenaBytes: usize,
-  threads: i32,
-): void {
-  field.center = complex(x, y);
-  field.half = half;
-  field.arenas = arenas;
-  field.arenaBytes = arenaBytes;
-  for (let thread = 0; thread < threads; thread++) emptyArena(arenas + usize(thread) * arenaBytes);
-}
-
-export function emptyArena(at: usize): void {
-  clear(at, at + LINKS_AT);
-}
-
-export function useArenaAt(field: Field, thread: i32, at: usize, bytes: usize): void {
-  useScratch(field.plan, thread);
-  base = at;
-  arenaEnd = at + bytes;
-}
-
-export function useArena(field: Field, thread: i32): void {
-  useArenaAt(field, thread, field.arenas + usize(thread) * field.arenaBytes, field.arenaBytes);
-}
-
-export function isArenaFull(): bool {
-  return arena().top + RESERVE_BYTES + arena().imageBytes > arenaEnd;
-}
-
-function roomForImage(): usize {
-  arena().imageBytes += IMAGE_BYTES;
-  return arenaEnd - arena().imageBytes;
-}
 
 function childOf(field: Field, flagged: usize, isLeft: bool): usize {
   const source = sourceOf(flagged);

@@ -3,8 +3,9 @@
 import { Ball, isDisk, leftOf, rightOf, sourceOf, term } from "../../multipole/ball";
 import { add, highs, imaginary, lows, modulus, subtract, times } from "../../numerics/complex";
 import { larger, roughPower2 } from "../../numerics/scalars";
+import { emptyArena, isArenaFull, useArenaAt } from "./arena";
 import { boxDistance, boxOf } from "./bubbles";
-import { Cell, emptyArena, isArenaFull, quarterOf, rootCell, useArenaAt } from "./cells";
+import { Cell, quarterOf, rootCell } from "./cells";
 import { blend, Field } from "./field";
 
 /** A box around some of the points z. */

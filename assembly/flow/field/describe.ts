@@ -5,8 +5,9 @@ import { uniformFlow } from "../../maps/multipole/forcing";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, MIRRORED, sourceOf, term } from "../../multipole/ball";
 import { centerOf } from "../../multipole/links";
 import { complex, conjugate, divide, narrow, squaredModulus, subtract, times } from "../../numerics/complex";
+import { useArenaAt } from "./arena";
 import { boxOf, middleOf } from "./bubbles";
-import { Cell, rootCell, useArenaAt } from "./cells";
+import { Cell, rootCell } from "./cells";
 import { Field } from "./field";
 import { guessRange } from "./invert";
 

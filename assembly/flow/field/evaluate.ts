@@ -17,7 +17,8 @@ import {
   times,
 } from "../../numerics/complex";
 import { crudeLog2, smaller } from "../../numerics/scalars";
-import { leafAt, useArena } from "./cells";
+import { useArena } from "./arena";
+import { leafAt } from "./cells";
 import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
 
 /** Terms of e^x − 1 that reach f64's accuracy within a channel's cell. */

@@ -18,8 +18,8 @@ import {
   times,
 } from "../../numerics/complex";
 import { larger, smaller } from "../../numerics/scalars";
+import { useArena } from "./arena";
 import { boxDistance, boxOf, contains, distanceTo, middleOf, parameter } from "./bubbles";
-import { useArena } from "./cells";
 import { depth, derivativeIm, derivativeRe, evaluate, scale, valueIm, valueRe } from "./evaluate";
 import { blend, Field } from "./field";
 

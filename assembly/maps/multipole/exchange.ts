@@ -1,14 +1,9 @@
-// Vectors on their way to a device, and the corrections that come back.
+// The corrections that come back from a device.
 
 import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, term, yardstickOf } from "../../multipole/ball";
 import { Plan, reportOf, taskRoot } from "../../multipole/plan";
-import { add, narrow, times, widen } from "../../numerics/complex";
+import { add, times, widen } from "../../numerics/complex";
 import { larger } from "../../numerics/scalars";
-
-/** Writes factor·vector in f32. */
-export function narrowVector(vector: usize, slots: i32, factor: f64, output: usize): void {
-  for (let k = 0; k < slots; k++) store<u64>(output + 8 * k, narrow(times(v128.load(term(vector, k)), factor)));
-}
 
 @unmanaged
 class AddCorrectionReport {

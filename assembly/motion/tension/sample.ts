@@ -1,7 +1,8 @@
 // The flow around curves. The field's cells hold the series of the curves' disks, and a point within a disk takes that
 // curve's barycentric sum instead.
 
-import { leafAt, useArena } from "../../flow/field/cells";
+import { useArena } from "../../flow/field/arena";
+import { leafAt } from "../../flow/field/cells";
 import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "../../flow/field/field";
 import { POINTS_PER_TASK } from "../../flow/field/invert";
 import { FLUID } from "../../generated";

@@ -2,7 +2,7 @@
 // cpu-reducer.ts explain the rules.
 
 // #include "krylov.wgsl"
-// #include "gather-parts.wgsl"
+// #include "../../multipole/gather-parts.wgsl"
 // #include "../../multipole/refusal.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;

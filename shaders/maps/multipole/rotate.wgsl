@@ -1,7 +1,7 @@
 // After a product w = K v − β·previous: Arnoldi's α and next β, and each map's rotation.
 
 // #include "krylov.wgsl"
-// #include "gather-parts.wgsl"
+// #include "../../multipole/gather-parts.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> given: RunSettings;
