@@ -1,7 +1,6 @@
 // The iteration of cpu-velocities.ts on the device, contacts and all. The host uploads the bubbles and a guess, submits as
 // many steps as the last solve took, and reads once. Steps past the end do nothing.
 
-import { SolveError } from "../errors.js";
 import {
   COURSE_BYTES,
   GpuBody,
@@ -14,12 +13,10 @@ import {
   LATEST,
 } from "../gpu/generated.js";
 import type { Gpu, Kernel } from "../gpu/gpu.js";
-import type { Dispatch } from "../gpu/queue.js";
 import { asFloats, packRecord, unpackRecord } from "../gpu/records.js";
 import type { Monitor } from "../monitor.js";
-import { WORKGROUP_SIZE } from "../multipole/gpu-kernels.js";
 import type { GpuPlan } from "../multipole/gpu-plan.js";
-import { GpuPlanner } from "../multipole/gpu-planner.js";
+import { GpuPlanner, planRefusal } from "../multipole/gpu-planner.js";
 import { CONTACT_SHARE, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
 import { type MotionKernels, motionKernels } from "./gpu-kernels.js";
 import {
@@ -34,8 +31,6 @@ import {
 /** Steps to submit before the first read of a solve without a guess, and before each later read. */
 const COLD_STEPS = 10;
 const MORE_STEPS = 4;
-/** A submit has about this many disks' steps, which stays far below a weak GPU's time-out. */
-const WORK_PER_SUBMIT = 50_000;
 
 const BODY = { stride: GpuBody.words, at: GpuBody.at };
 const CONTACT = { stride: GpuContact.words, at: GpuContact.at };
@@ -59,9 +54,8 @@ function upload(problem: Problem, device: GpuPlan) {
     groupCount: groups.starts.length - 1,
   });
   const history = buffers.storage("history", 8 * HISTORY_VECTORS * plan.slots);
-  const [vector, output] = [loadGuess(cpu, problem), cpu.allocate(8 * plan.slots)];
-  cpu.kernels.narrowVector({ vector, slots: plan.slots, factor: 1 / unit, output });
-  device.gpu.queue.write(history, cpu.words(output, 2 * plan.slots), 8 * GUESS * plan.slots);
+  const vector = loadGuess(cpu, problem);
+  device.writeVector(cpu, vector, unit, history, GUESS);
   cpu.release(vector);
   return {
     ...device.bound,
@@ -79,10 +73,7 @@ async function iterate(problem: Problem, device: GpuPlan, kernels: MotionKernels
   const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
   const { count } = plan.tree;
   const bound = gpu.queue.guard(() => upload(problem, device));
-  const over = (kernel: Kernel<keyof typeof bound>, threads: number): Dispatch => ({
-    ...buffers.bind(kernel, () => bound),
-    workgroups: Math.ceil(threads / WORKGROUP_SIZE),
-  });
+  const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
   const step = [
     ...device.product(),
     over(kernels.feel, count),
@@ -101,7 +92,7 @@ async function iterate(problem: Problem, device: GpuPlan, kernels: MotionKernels
   const harvest = ([status, course, bodies, contacts, latest]: Uint32Array[]) => {
     const { needsAnother } = GpuPlanner.of(gpu).review(device, status);
     const { isDone, isRefused, steps, error } = unpackRecord(GpuStanding, course);
-    if (isRefused && !needsAnother) throw new SolveError("device", 'The GPU refused the plan. Use the backend "cpu".');
+    if (isRefused && !needsAnother) throw planRefusal();
     if (isRefused || !isDone) return { isRefused, steps };
     const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
     const found = readVelocitiesAndForces(problem, asFloats(bodies), BODY, asFloats(contacts), CONTACT);
@@ -109,15 +100,12 @@ async function iterate(problem: Problem, device: GpuPlan, kernels: MotionKernels
   };
 
   const usual = (guesses.length > 0 && usualSteps.get(gpu)) || COLD_STEPS;
-  const perSubmit = Math.max(1, Math.floor(WORK_PER_SUBMIT / count));
-  let dispatches = [over(kernels.begin, count)];
-  for (let wanted = Math.ceil(usual) + 1; ; wanted = MORE_STEPS) {
-    for (let i = 1; i <= wanted; i++) {
-      dispatches.push(...step);
-      if (i % perSubmit !== 0 && i < wanted) continue;
-      gpu.queue.submit(dispatches);
-      dispatches = [];
-    }
+  for (
+    let [first, wanted] = [[over(kernels.begin, count)], Math.ceil(usual) + 1];
+    ;
+    [first, wanted] = [[], MORE_STEPS]
+  ) {
+    device.submitSteps(first, step, wanted, count);
     const { isRefused, steps, answer } = await buffers.read(parts, harvest);
     if (isRefused) return undefined;
     await monitor.checkpoint();
@@ -128,18 +116,11 @@ async function iterate(problem: Problem, device: GpuPlan, kernels: MotionKernels
   }
 }
 
-export async function velocitiesOnGpu(problem: Problem, gpu: Gpu, monitor: Monitor): Promise<Answer> {
+export function velocitiesOnGpu(problem: Problem, gpu: Gpu, monitor: Monitor): Promise<Answer> {
   const [{ plan, goal }, planner] = [problem, GpuPlanner.of(gpu)];
-  try {
+  return planner.persist(async () => {
     const kernels = await gpu.queue.wait(motionKernels(gpu));
-    for (;;) {
-      const device = await planner.plan(plan.tree, { tolerance: goal, orders: plan, far: plan.far, isSmooth: true });
-      const answer = await iterate(problem, device, kernels, monitor);
-      if (answer) return answer;
-    }
-  } catch (error) {
-    // The device may have refused any of them.
-    planner.buffers.dispose();
-    throw error;
-  }
+    const device = await planner.plan(plan.tree, { tolerance: goal, orders: plan, far: plan.far, isSmooth: true });
+    return iterate(problem, device, kernels, monitor);
+  });
 }

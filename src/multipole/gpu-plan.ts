@@ -1,3 +1,5 @@
+import type { Cpu } from "../cpu/cpu.js";
+import type { Address } from "../cpu/generated.js";
 import type { Buffers } from "../gpu/buffers.js";
 import {
   ACROSS,
@@ -17,7 +19,7 @@ import {
   UPWARD,
 } from "../gpu/generated.js";
 import type { Gpu, Kernel } from "../gpu/gpu.js";
-import type { Dispatch } from "../gpu/queue.js";
+import type { Dispatch, Part } from "../gpu/queue.js";
 import { type Fields, packRecord } from "../gpu/records.js";
 import { type PlanKernels, teamsFor, WORKGROUP_SIZE } from "./gpu-kernels.js";
 import type { GpuTree, Span } from "./gpu-tree.js";
@@ -25,6 +27,8 @@ import type { GpuTree, Span } from "./gpu-tree.js";
 /** Every device allows a uniform at a multiple of this many words. */
 const SPAN_STRIDE = 64;
 const MOST_SPANS = 80;
+/** Work is counted in disks of low order, each about 30,000 operations a step. A submit stays far below a weak GPU's time-out. */
+const WORK_PER_SUBMIT = 50_000;
 const KINDS = [UPWARD, ACROSS, DOWNWARD];
 
 export type PlanSettings = Fields<typeof GpuPlanSettings>;
@@ -125,12 +129,42 @@ export class GpuPlan {
     ];
   }
 
+  /** A dispatch of so many threads, whose bind group is kept. `use` tells a kernel's several bind groups apart. */
+  over<Name extends string>(
+    kernel: Kernel<Name>,
+    threads: number,
+    resources: () => Record<NoInfer<Name>, GPUBuffer | Part>,
+    use = 0,
+  ): Dispatch {
+    return { ...this.buffers.bind(kernel, resources, use), workgroups: Math.ceil(threads / WORKGROUP_SIZE) };
+  }
+
+  /** Submits `first`, then `count` steps that are each this much `work`, and then `last`. */
+  submitSteps(first: Dispatch[], step: Dispatch[], count: number, work: number, last: Dispatch[] = []): void {
+    const perSubmit = Math.max(1, Math.floor(WORK_PER_SUBMIT / work));
+    for (let done = 0; done < count; done += perSubmit) {
+      const steps = Array<Dispatch[]>(Math.min(perSubmit, count - done))
+        .fill(step)
+        .flat();
+      this.gpu.queue.submit([...(done === 0 ? first : []), ...steps, ...(done + perSubmit >= count ? last : [])]);
+    }
+  }
+
+  /** Writes a vector of the CPU's, in units of `unit`, as vector number `place` of a buffer. */
+  writeVector(cpu: Cpu, vector: Address, unit: number, buffer: GPUBuffer, place: number): void {
+    const slots = this.settings.slotRoom;
+    const output = cpu.allocate(8 * slots);
+    cpu.kernels.narrowVector({ vector, slots, factor: 1 / unit, output });
+    this.gpu.queue.write(buffer, cpu.words(output, 2 * slots), 8 * slots * place);
+    cpu.release(output);
+  }
+
   #dispatch(kernel: Kernel<Binding>, threads: number, span?: Span): Dispatch {
     const index = span ? this.#spans.indexOf(span) : 0;
     const resources = () => ({
       ...this.bound,
       span: { buffer: this.bound.spans, offset: 4 * SPAN_STRIDE * index, size: 16 },
     });
-    return { ...this.buffers.bind(kernel, resources, index), workgroups: Math.ceil(threads / WORKGROUP_SIZE) };
+    return this.over(kernel, threads, resources, index);
   }
 }

@@ -1,3 +1,4 @@
+import { SolveError } from "../errors.js";
 import { Buffers } from "../gpu/buffers.js";
 import { GpuPlanStatus, GpuShape } from "../gpu/generated.js";
 import type { Gpu } from "../gpu/gpu.js";
@@ -63,6 +64,10 @@ interface Listing {
   buffer: GPUBuffer;
 }
 
+export function planRefusal(): SolveError {
+  return new SolveError("device", 'The GPU refused the plan. Use the backend "cpu".');
+}
+
 const planners = new WeakMap<Gpu, GpuPlanner>();
 
 /** Makes one device's plans. Buffers and bind groups last from each to the next, and links too if the tree does. */
@@ -121,6 +126,20 @@ export class GpuPlanner {
     gpu.queue.guard(() => plan.submit(!serves));
     this.#listing = { tree, buffer, wander: serves ? last.wander : tree.wander, isSound: false };
     return plan;
+  }
+
+  /** Makes attempts on plans until one gives something. After a failure nothing on the device is kept. */
+  async persist<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
+    try {
+      for (;;) {
+        const result = await attempt();
+        if (result) return result;
+      }
+    } catch (error) {
+      // The device may have refused any of them.
+      this.buffers.dispose();
+      throw error;
+    }
   }
 
   review({ settings }: GpuPlan, words: Uint32Array): PlanStatus {

@@ -1,9 +1,8 @@
 // Iterative refinement: the CPU holds the solution and its residual in f64, and the device finds the correction.
 
-import { SolveError } from "../../errors.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import type { Monitor } from "../../monitor.js";
-import type { GpuPlan } from "../../multipole/gpu-plan.js";
+import { planRefusal } from "../../multipole/gpu-planner.js";
 import { ITERATION_SHARE, TRUNCATION_SHARE } from "./budget.js";
 import { correctionNoise, TIGHTEST_IN_F32 } from "./f32-noise.js";
 import { runKernels } from "./gpu-kernels.js";
@@ -18,14 +17,6 @@ interface Space {
   scale: number;
   tolerance: number;
   digits: number;
-}
-
-function sendResidual({ plan, maps }: Systems, device: GpuPlan, { first, scale }: Space): void {
-  const { tree, slots } = plan;
-  const output = tree.cpu.allocate(8 * slots);
-  tree.cpu.kernels.narrowVector({ vector: maps[first].residual, slots, factor: 1 / scale, output });
-  device.gpu.queue.write(mapBuffers(device)[first], tree.cpu.words(output, 2 * slots), 8 * slots);
-  tree.cpu.release(output);
 }
 
 /** Adds what the device has found for one map, and returns the error that f32 has left in it. */
@@ -76,7 +67,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
           shrinkage,
           isForced: 0,
         };
-        sendResidual(systems, device, space);
+        device.writeVector(plan.tree.cpu, systems.maps[first].residual, scale, mapBuffers(device)[first], 1);
         return { run: new GpuRun(device, kernels, first, settings), digits };
       });
       return {
@@ -93,7 +84,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
           }),
       };
     });
-    if (!result) throw new SolveError("device", 'The GPU refused the plan. Use the backend "cpu".');
+    if (!result) throw planRefusal();
     systems.productSeconds += (performance.now() - began) / 1000;
     return Math.max(...errors, ...result);
   }

@@ -3,12 +3,9 @@ import type { Kernel } from "../../gpu/gpu.js";
 import type { Dispatch, Part } from "../../gpu/queue.js";
 import { type Fields, packRecord, unpackRecord } from "../../gpu/records.js";
 import type { Monitor } from "../../monitor.js";
-import { WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
 import { type RunKernels, VECTORS_PER_MAP } from "./gpu-kernels.js";
 
-/** Work is counted in disks of low order, each about 30,000 operations a step. A submit stays far below a weak GPU's time-out. */
-const WORK_PER_SUBMIT = 50_000;
 /** Between read-backs nothing reports progress or notices that a run has ended. */
 const WORK_PER_READ = 2_400_000;
 const MOST_STEPS_PER_READ = 48;
@@ -66,15 +63,9 @@ export class GpuRun {
   /** The first call also begins the run. `then` follows the last step. */
   submit(steps: number, then: Dispatch[] = []): void {
     const { load, begin, rotate, advance, judge } = this.#kernels;
-    let dispatches = this.#step ? [] : [this.onDisks(load), this.#once(begin)];
+    const first = this.#step ? [] : [this.onDisks(load), this.#once(begin)];
     this.#step ??= [...this.#plan.product(), this.#once(rotate), this.onDisks(advance), this.#once(judge)];
-    const perSubmit = Math.max(1, Math.floor(WORK_PER_SUBMIT / this.#work));
-    for (let step = 1; step <= steps; step++) {
-      dispatches.push(...this.#step);
-      if (step % perSubmit !== 0 && step < steps) continue;
-      this.#plan.gpu.queue.submit(step < steps ? dispatches : [...dispatches, ...then]);
-      dispatches = [];
-    }
+    this.#plan.submitSteps(first, this.#step, steps, this.#work, then);
   }
 
   /** Takes the `progressPart` that has been read. Returns how many steps are new. */
@@ -95,12 +86,8 @@ export class GpuRun {
     kernel: Kernel<keyof Bindings | NoInfer<Own>>,
     own?: Record<Own, GPUBuffer>,
   ): Dispatch {
-    const bound = this.#plan.buffers.bind(
-      kernel,
-      () => ({ ...this.bindings, ...(own as Record<Own, GPUBuffer>) }),
-      this.#map,
-    );
-    return { ...bound, workgroups: Math.ceil(this.#plan.settings.diskCount / WORKGROUP_SIZE) };
+    const resources = () => ({ ...this.bindings, ...(own as Record<Own, GPUBuffer>) });
+    return this.#plan.over(kernel, this.#plan.settings.diskCount, resources, this.#map);
   }
 
   #once(kernel: Kernel<keyof Bindings>): Dispatch {

@@ -42,24 +42,18 @@ export class GpuSolver {
   }
 
   /** There is no result if the device refuses the plan. `isFamiliar` says that the last solve was of nearly these disks. */
-  async solve<Result>(
+  solve<Result>(
     tree: Tree,
     request: PlanRequest & { isFamiliar: boolean },
     monitor: Monitor,
     jobFor: (plan: GpuPlan) => Job<Result>,
   ): Promise<{ result?: Result; status: PlanStatus }> {
     if (!request.isFamiliar) this.#forecast = new Forecast();
-    try {
-      for (;;) {
-        const plan = await this.planner.plan(tree, request);
-        const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
-        if (!outcome.status.needsAnother) return outcome;
-      }
-    } catch (error) {
-      // The device may have refused any of them.
-      this.planner.buffers.dispose();
-      throw error;
-    }
+    return this.planner.persist(async () => {
+      const plan = await this.planner.plan(tree, request);
+      const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
+      return outcome.status.needsAnother ? undefined : outcome;
+    });
   }
 
   async #drive<Result>(plan: GpuPlan, job: Job<Result>, monitor: Monitor, tolerance: number) {

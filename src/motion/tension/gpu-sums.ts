@@ -86,11 +86,16 @@ function upload(equation: Equation, { buffers }: GpuPlan) {
   };
 }
 
+interface Ready {
+  device: GpuPlan;
+  bound: GpuPlan["bound"] & ReturnType<typeof upload>;
+}
+
 export class GpuSums {
   readonly #gpu: Gpu;
   readonly #equation: Equation;
   readonly #goal: number;
-  #ready: { device: GpuPlan; bound: GpuPlan["bound"] & ReturnType<typeof upload> } | undefined;
+  #ready: Ready | undefined;
 
   constructor(gpu: Gpu, equation: Equation, goal: number) {
     refuseBeyondLimits(equation);
@@ -101,32 +106,25 @@ export class GpuSums {
 
   /** As `Equation.sum` does. */
   async sum(allowed: number): Promise<void> {
+    await GpuPlanner.of(this.#gpu).persist(async () => {
+      this.#ready ??= await this.#prepare();
+      return this.#run(this.#ready, allowed);
+    });
+  }
+
+  async #prepare(): Promise<Ready> {
     const [gpu, { plan }] = [this.#gpu, this.#equation];
-    const planner = GpuPlanner.of(gpu);
-    try {
-      do {
-        if (this.#ready) continue;
-        const request = { tolerance: this.#goal, orders: plan, far: plan.far, isSmooth: true, hasOverlaps: true };
-        const device = await planner.plan(plan.tree, request);
-        this.#ready = { device, bound: { ...device.bound, ...gpu.queue.guard(() => upload(this.#equation, device)) } };
-      } while (!(await this.#run(allowed)));
-    } catch (error) {
-      // The device may have refused any of them.
-      planner.buffers.dispose();
-      throw error;
-    }
+    const request = { tolerance: this.#goal, orders: plan, far: plan.far, isSmooth: true, hasOverlaps: true };
+    const device = await GpuPlanner.of(gpu).plan(plan.tree, request);
+    return { device, bound: { ...device.bound, ...gpu.queue.guard(() => upload(this.#equation, device)) } };
   }
 
   /** Returns false if the device has refused the plan for what the next one will mend. */
-  async #run(allowed: number): Promise<boolean> {
-    if (!this.#ready) return false;
-    const [gpu, { plan, size, starts, nodes, curves }, { device, bound }] = [this.#gpu, this.#equation, this.#ready];
+  async #run({ device, bound }: Ready, allowed: number): Promise<boolean> {
+    const [gpu, { plan, size, starts, nodes, curves }] = [this.#gpu, this.#equation];
     const [{ buffers, unit }, { doubles, at }] = [device, NodeRecord];
     const kernels = await gpu.queue.wait(curveKernels(gpu));
-    const over = (kernel: Kernel<keyof typeof bound>, threads: number) => ({
-      ...buffers.bind(kernel, () => bound),
-      workgroups: Math.ceil(threads / WORKGROUP_SIZE),
-    });
+    const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
     const densities = new Float32Array(2 * size);
     for (let j = 0; j + 1 < starts.length; j++)
       for (let i = 2 * starts[j]; i < 2 * starts[j + 1] && !curves(j, "rests"); i++)
