@@ -14,9 +14,8 @@ import { stepWithin } from "../placement/local/local-step.js";
 import type { Outcome } from "../placement/outcome.js";
 import { placeBubbles } from "../placement/placement.js";
 import { checkScene } from "../scene/check.js";
-import { inPaperPlane, paperPose } from "../scene/pose.js";
+import { inPaperPlane, isSameCell, paperPose } from "../scene/pose.js";
 import { axesOf, bubbleCount, type CheckedScene, type Domain, type Pose, pairsOf, type Scene } from "../scene/scene.js";
-import { isSameTurn } from "../scene/turn.js";
 import { type Backend, checkOptions, type Settings, SOLVE_KEYS, type SolveOptions } from "./options.js";
 import type { Resources } from "./resources.js";
 import type { Run } from "./run.js";
@@ -55,7 +54,7 @@ async function solveCircles(
 
 /** An earlier flow as it lies in the paper's plane of a new scene, unless its walls or its direction are others. */
 function startIn(pose: Pose, { shapes, pose: old, geometry, diagnostics }: Flow, speed: number): Flow | undefined {
-  if (!isSameTurn(old.turn, pose.turn) || old.fluid.some((wall, i) => wall !== pose.fluid[i])) return undefined;
+  if (!isSameCell(old, pose)) return undefined;
   const [x, y] = old.origin.map((value, axis) => (value - pose.origin[axis]) / pose.unit);
   const relative = { ...paperPose(geometry), origin: [x, y] as const, unit: old.unit / pose.unit };
   return new Flow({ ...shapes, scene: { ...shapes.scene, pose: relative } }, speed, diagnostics);

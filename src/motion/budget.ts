@@ -1,7 +1,11 @@
 // How motion spends its tolerance. docs/motion.md explains the shares.
 
+import { SolveError } from "../errors.js";
+
 /** What f64 leaves of a velocity. */
 export const ROUNDING = 2e-15;
+/** A solve may be this many times worse than the tolerance, and no more. */
+const SLACK = 5;
 
 export interface Budget {
   tolerance: number;
@@ -29,4 +33,18 @@ export const RESIDUAL_WEIGHT = 0.5;
 /** A solve has stalled after this many products that do not halve its error. */
 export function patienceFor(amplification: number): number {
   return Math.ceil(12 + 2 * amplification);
+}
+
+export function isConverged({ error }: { error: number }, tolerance: number): boolean {
+  return error <= SLACK * tolerance;
+}
+
+export function refuseUnconverged<Result extends { error: number }>(result: Result, tolerance: number): Result {
+  const { error } = result;
+  if (isConverged(result, tolerance)) return result;
+  const problem = `The velocities' error is about ${error.toExponential(1)}, above the tolerance ${tolerance}`;
+  throw new SolveError(
+    "not-converged",
+    `${problem}, and further work does not lower it. Loosen the tolerance, or widen the narrowest gaps.`,
+  );
 }

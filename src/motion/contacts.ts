@@ -1,3 +1,4 @@
+import { sortByKey } from "../numerics/sorting.js";
 import type { Neighbours } from "./neighbours.js";
 
 /** @internal The pairs that touch. They outlast any list of neighbours. */
@@ -88,17 +89,8 @@ export function groupPairs({ first, second, model: { yields } }: Neighbours, giv
     if (a !== b) leaders[Math.max(a, b)] = Math.min(a, b);
   }
   const owners = live.map((k) => leaderOf(moves(first[k]) ? first[k] : second[k]));
-  const cursors = new Uint32Array(yields.length);
-  for (const owner of owners) cursors[owner]++;
-  const starts = [0];
-  for (let j = 0, total = 0; j < cursors.length; j++) {
-    if (cursors[j] === 0) continue;
-    const size = cursors[j];
-    cursors[j] = total;
-    total += size;
-    starts.push(total);
-  }
-  const pairs = new Uint32Array(live.length);
-  for (let i = 0; i < live.length; i++) pairs[cursors[owners[i]]++] = live[i];
-  return { pairs, starts: Uint32Array.from(starts) };
+  const { indices, starts } = sortByKey(owners, yields.length);
+  const groupStarts = [0];
+  for (let j = 1; j < starts.length; j++) if (starts[j] > starts[j - 1]) groupStarts.push(starts[j]);
+  return { pairs: indices.map((i) => live[i]), starts: Uint32Array.from(groupStarts) };
 }

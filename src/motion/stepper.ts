@@ -1,9 +1,8 @@
 // Time steps by Adams's methods, of any order up to ten. A step predicts the positions from the last velocities, solves
 // once there, and corrects the positions. How far the corrector moves a bubble sets the next step's length and order.
 
-import { SolveError } from "../errors.js";
 import { addScaled, largestDeviation } from "../numerics/vectors.js";
-import { type Budget, budgetOf } from "./budget.js";
+import { type Budget, budgetOf, refuseUnconverged } from "./budget.js";
 import { limitStep } from "./collisions.js";
 import { contactsOf, type Touches, touchesOf } from "./contacts.js";
 import { excessOf, firstStep, goOn, MOST_EXCESS, nextStep, retryShare } from "./control.js";
@@ -13,9 +12,6 @@ import type { Answer } from "./problem.js";
 import { Bounds, project } from "./projection.js";
 import type { Attempt, Scheme, Tally } from "./steps.js";
 import { type Means, Workshop } from "./workshop.js";
-
-/** A solve may be this many times worse than the tolerance, and no more. */
-const SLACK = 5;
 
 function bearAlike({ forces }: Touches, others: Float64Array): boolean {
   for (let k = 0; k < forces.length; k++) if (forces[k] > 0 !== others[k] > 0) return false;
@@ -70,12 +66,7 @@ export class Stepper implements Scheme {
     this.tally.solves++;
     this.tally.plans += this.#workshop.plans - plans;
     this.tally.error = Math.max(this.tally.error, answer.error);
-    if (answer.error <= SLACK * this.#budget.tolerance) return answer;
-    const problem = `The velocities' error is about ${answer.error.toExponential(1)}, above the tolerance ${this.#budget.tolerance}`;
-    throw new SolveError(
-      "not-converged",
-      `${problem}, and further work does not lower it. Loosen the tolerance, or widen the narrowest gaps.`,
-    );
+    return refuseUnconverged(answer, this.#budget.tolerance);
   }
 
   #boundsOf({ positions }: Moment, neighbours: Bounds["neighbours"], touches: Touches): Bounds {

@@ -3,11 +3,11 @@
 
 import { contours } from "d3-contour";
 import { FLUID, type Samples } from "../flow/field/field.js";
-import type { Choice, Streamline } from "../flow/streamlines/choice.js";
+import { type Choice, levelsAmong, type Streamline } from "../flow/streamlines/choice.js";
 import { clipPolyline } from "../flow/streamlines/clip.js";
 import type { Complex } from "../numerics/complex.js";
 import { smallest } from "../numerics/vectors.js";
-import { type Grid, gridPoints, longerSide, windowAround, withinWalls } from "../scene/window.js";
+import { type Grid, gridPoints, longerSide, withinWalls } from "../scene/window.js";
 import { outlineAt, wayFrom } from "./copies.js";
 import type { MotionState } from "./state.js";
 
@@ -125,9 +125,7 @@ export async function streamlinesAround(state: MotionState, choice: Choice, samp
   const grid = { ...window, columns, rows };
   const { potential } = await sample(gridPoints(grid));
   const values = Array.from({ length: columns * rows }, (_, i) => potential[2 * i + 1]);
-  const [least, most] = windowAround(potential).y;
-  const even = Array.from({ length: choice.count }, (_, k) => least + ((most - least) * (k + 1)) / (choice.count + 1));
-  const levels = [...new Set(choice.levels ?? even)].sort((a, b) => a - b);
+  const levels = [...new Set(choice.levels ?? levelsAmong(potential, choice.count))].sort((a, b) => a - b);
   const lines = levels.flatMap((level) => contoursAt(grid, values, level));
 
   const points = Float64Array.from(lines.flatMap((line) => line.points));

@@ -97,11 +97,13 @@ export function checkCurve(item: string, value: unknown): CheckedCurve {
   throw badValue(item, value, "These points enclose nothing. Give the points of a closed curve.");
 }
 
-/** One sentence for all the curves that have the same doubt. */
+/** One sentence for all the items of whose `part` a fact holds, if there are any. */
+export function warningOf(part: string, items: string[], fact: string): string[] {
+  const others = items.length > 1 ? ` The same holds for ${items.length - 1} more.` : "";
+  return items.slice(0, 1).map((item) => `The ${part} of ${item} ${fact}.${others}`);
+}
+
 export function curveWarnings(curves: CheckedCurve[]): string[] {
-  return Object.entries(DOUBTS).flatMap(([kind, fact]) => {
-    const [first, ...rest] = curves.filter(({ doubt }) => doubt === kind);
-    const others = rest.length > 0 ? ` The same holds for ${rest.length} more.` : "";
-    return first ? [`The points of ${first.item} ${fact}.${others}`] : [];
-  });
+  const itemsWith = (kind: string) => curves.flatMap(({ item, doubt }) => (doubt === kind ? item : []));
+  return Object.entries(DOUBTS).flatMap(([kind, fact]) => warningOf("points", itemsWith(kind), fact));
 }

@@ -1,6 +1,6 @@
 import { badValue } from "../errors.js";
 import { areaOf, type Curve, centroidOf } from "../numerics/curve.js";
-import { type CheckedCurve, checkCurve, curveWarnings, placed } from "./check-curve.js";
+import { type CheckedCurve, checkCurve, curveWarnings, placed, warningOf } from "./check-curve.js";
 import { readList, readNumber, readPoint, readRecord } from "./spelling.js";
 import { checkPositive, isRecord } from "./values.js";
 
@@ -10,11 +10,6 @@ const NOTABLE_CHANGE = 0.01;
 function boundaryIn(entry: unknown): unknown {
   const key = isRecord(entry) && Object.keys(entry).find((name) => name.trim().toLowerCase() === "boundary");
   return key ? (entry as Record<string, unknown>)[key] : undefined;
-}
-
-function warningOf(items: string[], fact: string): string[] {
-  const others = items.length > 1 ? ` The same holds for ${items.length - 1} more.` : "";
-  return items.slice(0, 1).map((item) => `The boundary of ${item} ${fact}.${others}`);
 }
 
 export function hasOutline(entry: unknown): boolean {
@@ -51,7 +46,7 @@ export function readOutlines(value: unknown, hasTension: boolean) {
     outlines[j] = placed(curve, area, centroid);
     return { ...stated, area, centroid };
   });
-  const moves = warningOf(changed, "was moved to its centroid and scaled to its area");
-  const circles = warningOf(empty, "is empty, so it begins as a circle");
+  const moves = warningOf("boundary", changed, "was moved to its centroid and scaled to its area");
+  const circles = warningOf("boundary", empty, "is empty, so it begins as a circle");
   return { bubbles, outlines, warnings: [...curveWarnings(checked), ...moves, ...circles] };
 }

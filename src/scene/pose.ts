@@ -3,7 +3,7 @@
 import { badValue } from "../errors.js";
 import { FLUID_RANGES, type Geometry, type Point, type Pose, type Scene, WALL_COUNTS } from "./scene.js";
 import { readNumber, readPoint, readRecord } from "./spelling.js";
-import { DIRECTIONS, type Direction, directionOf, fromStream, NO_TURN, toStream, turnOf } from "./turn.js";
+import { DIRECTIONS, type Direction, directionOf, fromStream, isSameTurn, NO_TURN, toStream, turnOf } from "./turn.js";
 import { checkChoice, isFiniteNumber } from "./values.js";
 import { FARTHEST } from "./window.js";
 
@@ -124,4 +124,9 @@ export function inPaperPlane({ turn, origin, unit }: Pose, bubbles: Float64Array
 /** Those of the two that the scene stated, as a scene has them. */
 export function wallsAndDirectionOf({ walls, direction }: Pose): Pick<Scene, "walls" | "direction"> {
   return { ...(walls ? { walls: [...walls] } : {}), ...(direction ? { direction } : {}) };
+}
+
+/** Whether two have the same walls and the same direction. */
+export function isSameCell(first: Pose, second: Pose): boolean {
+  return isSameTurn(first.turn, second.turn) && first.fluid.every((wall, i) => wall === second.fluid[i]);
 }

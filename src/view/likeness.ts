@@ -1,7 +1,7 @@
 import { layersOf } from "../flow/shapes.js";
 import { isState, type MotionState } from "../motion/state.js";
 import { matchEntries } from "../numerics/matching.js";
-import { isSameTurn } from "../scene/turn.js";
+import { isSameCell } from "../scene/pose.js";
 import type { Shown } from "./shown.js";
 
 /**
@@ -15,13 +15,9 @@ const MOST_STRAYS = 0.02;
 /** In a run, an app may add or remove this many bubbles at once. */
 const MOST_NEWCOMERS = 8;
 
-function isSameCell({ pose: first }: Shown, { pose: second }: Shown): boolean {
-  return isSameTurn(first.turn, second.turn) && first.fluid.every((wall, i) => wall === second.fluid[i]);
-}
-
 /** Whether a state goes on from another, also after an edit of its scene. */
 export function isSequelOf(before: MotionState, after: MotionState): boolean {
-  if (!isSameCell(before, after) || before.period !== after.period || after.time < before.time) return false;
+  if (!isSameCell(before.pose, after.pose) || before.period !== after.period || after.time < before.time) return false;
   if (before.moment.model.id === after.moment.model.id) return true;
   const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
   const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
@@ -33,7 +29,7 @@ export function isEditOf(before: Shown, after: Shown): boolean {
   if (isState(before) || isState(after)) return isState(before) && isState(after) && isSequelOf(before, after);
   if (before.shapes === after.shapes) return true;
   if (after.shapes.isSketch) return false;
-  if (!isSameCell(before, after) || before.speed !== after.speed) return false;
+  if (!isSameCell(before.pose, after.pose) || before.speed !== after.speed) return false;
   if (layersOf(before.shapes).whole === layersOf(after.shapes).whole) return true;
   const { isContinued } = after.shapes;
   const most = isContinued ? MOST_CHANGE.continued : MOST_CHANGE.cold;

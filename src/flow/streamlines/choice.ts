@@ -1,6 +1,6 @@
 import { badValue } from "../../errors.js";
 import { checkInteger, isFiniteNumber } from "../../scene/values.js";
-import { checkWindow, type Window } from "../../scene/window.js";
+import { checkWindow, type Window, windowAround } from "../../scene/window.js";
 import { checkFrame, type Frame } from "../field/field.js";
 import type { Flow } from "../flow.js";
 
@@ -55,3 +55,9 @@ export function checkStreamlineChoice(
 }
 
 export type Choice = ReturnType<typeof checkStreamlineChoice>;
+
+/** Levels of ψ evenly between the least and the greatest of pairs (φ, ψ), those two left out. */
+export function levelsAmong(potentials: Float64Array, count: number): number[] {
+  const [least, most] = windowAround(potentials).y;
+  return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));
+}

@@ -9,7 +9,7 @@ import type { Fields } from "../field/fields.js";
 import { inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
 import type { Flow } from "../flow.js";
 import { boundaryPoint, pointOfDisk, Slit } from "../slits.js";
-import type { Choice, Streamline } from "./choice.js";
+import { type Choice, levelsAmong, type Streamline } from "./choice.js";
 import { clipPolyline } from "./clip.js";
 import { type Contact, type Course, traceStreamline } from "./trace.js";
 
@@ -33,8 +33,7 @@ async function evenLevels(
   const { turn } = flow.pose;
   const edge = turnFromStream(turn, gridPoints({ ...windowToStream(turn, fluid), columns: 33, rows: 2 }));
   const { potential } = await sampleOnCpu(fields, flow, edge, frame, flow.shapes.tolerance, monitor);
-  const [least, most] = windowAround(potential).y;
-  return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));
+  return levelsAmong(potential, count);
 }
 
 /** Finds the bubbles on a level of Im Φ, and where the level meets them. */

@@ -44,6 +44,11 @@ export interface Prediction extends Pick<Outlines, "starts" | "shapes"> {
   film: number;
 }
 
+/** Outlines that go nowhere. Without a lag, their equation gives their own flow. */
+export function atRest({ starts, shapes }: Outlines, lag = 0, film = 0): Prediction {
+  return { starts, shapes, rates: new Float64Array(shapes.length), lag, film };
+}
+
 type Kernel =
   | "trace"
   | "findFilms"

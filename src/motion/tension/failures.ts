@@ -9,8 +9,6 @@ import type { Equation } from "./equation.js";
 export const PINCH_OFF = 0.02;
 /** Within this share of the clearance two outlines touch, and no count of nodes would resolve their film. */
 const TOUCHING = 1e-6;
-/** A solve may be this many times worse than the tolerance, and no more. */
-const SLACK = 5;
 /** From this B/r² on a bubble is as good as round, and rounding may leave the next share of that in its flow. */
 const STIFF = 1e3;
 const STIFF_ROUNDING = 1e-10;
@@ -68,10 +66,6 @@ export function refusePinch({ curves, model: { radii } }: Equation, time: number
   );
 }
 
-export function isConverged({ error }: { error: number }, tolerance: number): boolean {
-  return error <= SLACK * tolerance;
-}
-
 /** For a solve that has not converged. It throws if rounding in a stiff bubble's curvature is the likely cause. */
 export function refuseStiffness({ tension, radii, stated }: Model, tolerance: number): void {
   const radius = smallest(radii);
@@ -81,15 +75,5 @@ export function refuseStiffness({ tension, radii, stated }: Model, tolerance: nu
   throw new SolveError(
     "not-converged",
     `${problem}, and f64 cannot give so fast a flow to ${tolerance}. Lower it, or leave it out to have round bubbles.`,
-  );
-}
-
-export function refuseUnconverged<Result extends { error: number }>(result: Result, tolerance: number): Result {
-  const { error } = result;
-  if (isConverged(result, tolerance)) return result;
-  const problem = `The velocities' error is about ${error.toExponential(1)}, above the tolerance ${tolerance}`;
-  throw new SolveError(
-    "not-converged",
-    `${problem}, and further work does not lower it. Loosen the tolerance, or widen the narrowest gaps.`,
   );
 }

@@ -6,7 +6,7 @@ import type { Moment } from "../moment.js";
 import type { Sources } from "../sources.js";
 import type { Means } from "../workshop.js";
 import { fieldGoalsFor } from "./budget.js";
-import { Equation, setUpCurves } from "./equation.js";
+import { atRest, Equation, setUpCurves } from "./equation.js";
 import { flowOf } from "./flow.js";
 import type { Outlines } from "./outlines.js";
 import { flowTailOf } from "./resolution.js";
@@ -25,13 +25,8 @@ function flowOfStep(
   tolerance: number,
   { cpu }: Means,
 ) {
-  const { starts, shapes } = now;
-  const equation = new Equation(
-    cpu,
-    model,
-    { starts, shapes, rates: new Float64Array(shapes.length), lag: 0, film: 0 },
-    fieldGoalsFor(tolerance),
-  );
+  const { starts } = now;
+  const equation = new Equation(cpu, model, atRest(now), fieldGoalsFor(tolerance));
   equation.load(densities);
   equation.sum(equation.plan.allowed);
   equation.balance(1);

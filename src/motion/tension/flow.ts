@@ -2,21 +2,14 @@
 
 import { MOST_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
 import { runningTotals } from "../../numerics/vectors.js";
+import { isConverged, refuseUnconverged } from "../budget.js";
 import type { Contacts } from "../contacts.js";
 import type { Model } from "../model.js";
 import { CEILING, FLOOR } from "../neighbours.js";
 import type { Means } from "../workshop.js";
 import type { Goals } from "./budget.js";
-import { Equation } from "./equation.js";
-import {
-  crossingIn,
-  isConverged,
-  overlapError,
-  refusePinch,
-  refuseStiffness,
-  refuseUnconverged,
-  tooManyNodes,
-} from "./failures.js";
+import { atRest, Equation } from "./equation.js";
+import { crossingIn, overlapError, refusePinch, refuseStiffness, tooManyNodes } from "./failures.js";
 import { type Outlines, resized, type SolvedOutlines } from "./outlines.js";
 import { judgeNodes, MOST_SHORTFALL, type Verdict } from "./resolution.js";
 import { solveEquation } from "./solve.js";
@@ -97,12 +90,7 @@ export async function flowOf(
 ): Promise<Solved> {
   for (let outlines = resized(given, given.starts); ; ) {
     const { starts, shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
-    const equation = new Equation(
-      means.cpu,
-      model,
-      { starts, shapes, rates: new Float64Array(shapes.length), lag: 0, film: 0 },
-      goals,
-    );
+    const equation = new Equation(means.cpu, model, atRest(outlines), goals);
     const crossing = crossingIn(equation);
     if (crossing !== undefined) throw overlapError(equation, crossing);
     refusePinch(equation, time);

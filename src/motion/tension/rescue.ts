@@ -4,19 +4,17 @@ import { runningTotals } from "../../numerics/vectors.js";
 import type { Model } from "../model.js";
 import type { Means } from "../workshop.js";
 import type { Goals } from "./budget.js";
-import { Equation } from "./equation.js";
+import { atRest, Equation } from "./equation.js";
 import { USUAL_FILM } from "./history.js";
 import { type Outlines, resized, sizeOf } from "./outlines.js";
 import { countsForFilms } from "./resolution.js";
 
 /** The outlines on the nodes that their films need, with those films opened if that is within a step's allowed error. */
 export function rescued(model: Model, given: Outlines, goals: Goals, { cpu }: Means): Outlines {
-  const atRest = ({ starts, shapes }: Outlines, lag: number) =>
-    new Equation(cpu, model, { starts, shapes, rates: new Float64Array(shapes.length), lag, film: USUAL_FILM }, goals);
-  const counts = countsForFilms(atRest(given, 0), goals);
+  const counts = countsForFilms(new Equation(cpu, model, atRest(given), goals), goals);
   const finer = resized(given, runningTotals(counts));
   // With any lag an equation flattens its outlines.
-  const opened = atRest(finer, 1);
+  const opened = new Equation(cpu, model, atRest(finer, 1, USUAL_FILM), goals);
   const [{ starts }, shapes] = [finer, opened.shapes()];
   const change = shapes.map((part, i) => part - finer.shapes[i]);
   const isAllowed = model.radii.every(

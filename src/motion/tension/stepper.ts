@@ -3,13 +3,14 @@
 // outline sets the next step's length and order.
 
 import { smallest } from "../../numerics/vectors.js";
+import { isConverged } from "../budget.js";
 import { isSliver, MOST_EXCESS, nextStep, reachOf, retryShare } from "../control.js";
 import type { Moment } from "../moment.js";
 import type { Attempt, Scheme, Tally } from "../steps.js";
 import type { Means } from "../workshop.js";
 import { FILM_ERROR, type Goals, goalsFor } from "./budget.js";
 import { Equation } from "./equation.js";
-import { isConverged, PINCH_OFF, refusePinch } from "./failures.js";
+import { PINCH_OFF, refusePinch } from "./failures.js";
 import { flowOf, type Solved, solveOn, startsAfter } from "./flow.js";
 import { excessOf, extrapolate, firstExcessOf, predict, withPast } from "./history.js";
 import { type Outlines, resized } from "./outlines.js";

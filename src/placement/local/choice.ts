@@ -6,8 +6,8 @@ import { ancestryOf, type Shapes } from "../../flow/shapes.js";
 import type { SlitMaps } from "../../maps/slit-maps.js";
 import type { Secant } from "../../numerics/anderson.js";
 import { changedTriples } from "../../scene/changes.js";
+import { isSameCell } from "../../scene/pose.js";
 import type { CheckedScene, Point } from "../../scene/scene.js";
-import { isSameTurn } from "../../scene/turn.js";
 import type { Enclave } from "./enclave.js";
 import { type Region, reachPerRootArea, regionAround, stragglersOf, ZONES } from "./region.js";
 
@@ -63,10 +63,9 @@ export function isWithin(tolerance: number, base: Shapes, level: number, added: 
   return (level === 0 || ofLevel <= LEVEL_SHARE * tolerance) && Math.hypot(total, miss) <= tolerance;
 }
 
-function isSameCell(before: CheckedScene, after: CheckedScene): boolean {
+function isSameSetting(before: CheckedScene, after: CheckedScene): boolean {
   const [old, pose] = [before.pose, after.pose];
-  const numbers = ({ origin, fluid }: typeof pose) => String([...origin, ...fluid]);
-  return before.speed === after.speed && isSameTurn(old.turn, pose.turn) && numbers(old) === numbers(pose);
+  return before.speed === after.speed && isSameCell(old, pose) && String(old.origin) === String(pose.origin);
 }
 
 class Chooser {
@@ -169,7 +168,7 @@ export function regionsFor(start: Flow, scene: CheckedScene, tolerance: number):
     !scene.bubbles ||
     before.bubbles?.length !== scene.bubbles.length ||
     start.speed !== scene.speed ||
-    !isSameCell(before, scene)
+    !isSameSetting(before, scene)
   )
     return undefined;
   const choices = new Chooser(start, scene.bubbles, tolerance).choices();
