@@ -2,19 +2,11 @@ import type { Point } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
 import { addBubble, BubbleEdit, deleteBubble } from "./bubble-edits.js";
 import { element, on, say, sayError, setText } from "./dom.js";
+import { KEY_GROWTH, KEY_STEP, obeyKey } from "./keys.js";
 import { isMoving } from "./mode.js";
 import type { Model } from "./model.js";
 
-const TOUCH_SLACK = 8;
-/** A key moves a bubble by this share of its size, or changes its area by this factor. */
-const KEY_STEP = 0.2;
-const KEY_GROWTH = 1.25;
-export const ARROWS: Record<string, Point> = {
-  ArrowLeft: [-1, 0],
-  ArrowRight: [1, 0],
-  ArrowUp: [0, 1],
-  ArrowDown: [0, -1],
-};
+export const TOUCH_SLACK = 8;
 /** Presses beyond these wait for nothing and are dropped, so that a held key stops when it is let go. */
 const MOST_WAITING = 4;
 
@@ -129,28 +121,17 @@ export class Editing {
   }
 
   #key(event: KeyboardEvent): void {
-    if (event.ctrlKey || event.metaKey || event.altKey || isMoving()) return;
-    const count = this.#model.flow?.areas.length ?? 0;
-    const always: Record<string, () => void> = {
-      n: () => this.pick((this.#picked + 1) % count),
-      p: () => this.pick((Math.max(0, this.#picked) + count - 1) % count),
-      a: () => this.#add(this.#middle(), false),
-      f: () => this.#viewer.fit(),
-      escape: () => this.pick(-1),
-    };
-    const onPicked: Record<string, () => void> = {
-      "+": () => this.#resize(KEY_GROWTH),
-      "=": () => this.#resize(KEY_GROWTH),
-      "-": () => this.#resize(1 / KEY_GROWTH),
+    if (isMoving()) return;
+    obeyKey(event, {
+      count: this.#model.flow?.areas.length ?? 0,
+      picked: this.#picked,
+      pick: (bubble) => this.pick(bubble),
+      add: () => this.#add(this.#middle(), false),
+      fit: () => this.#viewer.fit(),
+      nudge: (way) => this.#nudge(way),
+      resize: (growth) => this.#resize(growth),
       delete: () => this.#delete(),
-      backspace: () => this.#delete(),
-    };
-    const key = event.key.toLowerCase();
-    const move = event.key in ARROWS ? () => this.#nudge(ARROWS[event.key]) : undefined;
-    const action = always[key] ?? (this.#picked >= 0 ? (onPicked[key] ?? move) : undefined);
-    if (!action) return;
-    event.preventDefault();
-    action();
+    });
   }
 
   #change(changesFor: (edit: BubbleEdit) => Parameters<BubbleEdit["aim"]>[0]): void {

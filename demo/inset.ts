@@ -1,7 +1,8 @@
 import type { Flow, Point, Scene } from "heleshaw";
 import { element, on, say, setText } from "./dom.js";
-import { ARROWS, type Editing } from "./editing.js";
+import type { Editing } from "./editing.js";
 import { clear, drawCircles, drawSlits, ZETA_REACH } from "./inset-drawing.js";
+import { ARROWS } from "./keys.js";
 import type { Model } from "./model.js";
 
 const ALPHA = -1;

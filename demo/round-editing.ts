@@ -1,17 +1,14 @@
 import type { Bubble, MotionState, Point, Scene } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
 import { element, on, say, setText } from "./dom.js";
-import { ARROWS } from "./editing.js";
+import { TOUCH_SLACK } from "./editing.js";
+import { KEY_GROWTH, KEY_STEP, obeyKey } from "./keys.js";
 import { isMoving } from "./mode.js";
 import { meanRadiusOf, type Player } from "./player.js";
 import { placed, roomFor } from "./room.js";
 
-const TOUCH_SLACK = 8;
 /** A pointer that moves fewer pixels than this only picks. */
 const LEAST_DRAG = 3;
-/** A key moves a bubble by this share of its size, or changes its area by this factor. */
-const KEY_STEP = 0.2;
-const KEY_GROWTH = 1.25;
 const NO_PILLARS = "With tension every bubble is free. Choose another law to pin one.";
 const NO_ROOM = "There is no room for it there.";
 
@@ -106,30 +103,18 @@ export class RoundEditing {
   }
 
   #key(event: KeyboardEvent): void {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const count = this.#player.state?.areas.length ?? 0;
-    const always: Record<string, () => void> = {
-      n: () => this.pick((this.#picked + 1) % count),
-      p: () => this.pick((Math.max(0, this.#picked) + count - 1) % count),
-      a: () => this.#add(this.#middle()),
-      f: () => this.#viewer.fit(),
-      " ": () => this.#player.play(!this.#player.isPlaying),
-      escape: () => this.pick(-1),
-    };
-    const onPicked: Record<string, () => void> = {
-      "+": () => this.#resize(KEY_GROWTH),
-      "=": () => this.#resize(KEY_GROWTH),
-      "-": () => this.#resize(1 / KEY_GROWTH),
-      x: () => this.#pin(),
+    obeyKey(event, {
+      count: this.#player.state?.areas.length ?? 0,
+      picked: this.#picked,
+      pick: (bubble) => this.pick(bubble),
+      add: () => this.#add(this.#middle()),
+      fit: () => this.#viewer.fit(),
+      nudge: (way) => this.#change(way, 1),
+      resize: (growth) => this.#resize(growth),
       delete: () => this.#delete(),
-      backspace: () => this.#delete(),
-    };
-    const key = event.key.toLowerCase();
-    const move = event.key in ARROWS ? () => this.#change(ARROWS[event.key], 1) : undefined;
-    const action = always[key] ?? (this.#picked >= 0 ? (onPicked[key] ?? move) : undefined);
-    if (!action) return;
-    event.preventDefault();
-    action();
+      always: { " ": () => this.#player.play(!this.#player.isPlaying) },
+      onPicked: { x: () => this.#pin() },
+    });
   }
 
   #change([dx, dy]: Point, growth: number): void {
