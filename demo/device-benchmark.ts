@@ -3,7 +3,7 @@ import { type Engine, type Field, type Flow, generate, preset, type Scene, type 
 import { createWorkerEngine } from "heleshaw/view";
 
 /** A case is timed up to this often, but not again once it has taken this long. */
-const MOST_RUNS = 3;
+const MAX_RUNS = 3;
 const ENOUGH_SECONDS = 0.8;
 /** A larger scene is left out if the last one shows that it would take longer than this. */
 const LONGEST_SECONDS = 5;
@@ -89,7 +89,7 @@ async function measure(engine: Engine, { prepare, growth }: Case, backend: Backe
     const run = await prepare(engine);
     if (!growth) await run(backend);
     const results: Result[] = [];
-    for (let spent = 0; results.length < MOST_RUNS && spent < ENOUGH_SECONDS; ) {
+    for (let spent = 0; results.length < MAX_RUNS && spent < ENOUGH_SECONDS; ) {
       const result = await run(backend);
       if (result.diagnostics.backend !== backend) return "failed";
       results.push(result);

@@ -8,7 +8,7 @@ import type { Model } from "./model.js";
 
 export const TOUCH_SLACK = 8;
 /** Presses beyond these wait for nothing and are dropped, so that a held key stops when it is let go. */
-const MOST_WAITING = 4;
+const MAX_WAITING = 4;
 
 /** Edits by pointer, toolbar and keyboard. They run one after another, each on the flow that the last one left. */
 export class Editing {
@@ -69,7 +69,7 @@ export class Editing {
 
   /** Runs `work` after the edits before it. */
   enqueue(work: () => Promise<unknown>): void {
-    if (!this.#model.flow || this.#model.isSketching || isMoving() || this.#waiting >= MOST_WAITING) return;
+    if (!this.#model.flow || this.#model.isSketching || isMoving() || this.#waiting >= MAX_WAITING) return;
     this.#waiting++;
     this.#queue = this.#queue
       .then(work)

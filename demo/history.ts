@@ -1,5 +1,5 @@
 /** Entries share most of their bubbles, but each has a list of its own. */
-const MOST_ENTRIES = 100;
+const MAX_ENTRIES = 100;
 
 export class History<Entry> {
   #entries: Entry[] = [];
@@ -16,7 +16,7 @@ export class History<Entry> {
 
   /** Keeps no more than `most` entries, nor more than its own limit. */
   record(entry: Entry, most: number): void {
-    this.#entries = [...this.#entries.slice(0, this.#position + 1), entry].slice(-Math.min(MOST_ENTRIES, most));
+    this.#entries = [...this.#entries.slice(0, this.#position + 1), entry].slice(-Math.min(MAX_ENTRIES, most));
     this.#position = this.#entries.length - 1;
   }
 }

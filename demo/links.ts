@@ -6,7 +6,7 @@ import type { Recipe } from "./sources.js";
 const PREFIX = "#v1=";
 /** About 35,000 bubbles. Chrome refuses an address twice this long. */
 const LONGEST_LINK = 1_000_000;
-const MOST_INFLATED_BYTES = 20_000_000;
+const MAX_INFLATED_BYTES = 20_000_000;
 
 export type Linked = { recipe: Recipe; scene?: undefined } | { scene: Scene; recipe?: undefined };
 
@@ -30,7 +30,7 @@ async function inflate(text: string): Promise<string> {
   const limit = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {
       length += chunk.length;
-      if (length > MOST_INFLATED_BYTES) controller.error(new RangeError("too large"));
+      if (length > MAX_INFLATED_BYTES) controller.error(new RangeError("too large"));
       else controller.enqueue(chunk);
     },
   });

@@ -14,15 +14,15 @@ import { describeLaw, type Law, type LawName, lawAt, underLaw } from "./laws.js"
 import { isMoving, setMode } from "./mode.js";
 import { meanRadiusOf, Player } from "./player.js";
 import { RoundEditing } from "./round-editing.js";
-import { MOST_COUNT } from "./sources.js";
+import { MAX_COUNT } from "./sources.js";
 
 const FILL = 0.2;
 /** Steady shapes are let go with this tension, in the square of their mean radius. They relax in about a second. */
 const RELEASE_TENSION = 0.1;
 /** More would take seconds for each step. */
-const MOST_RELEASED = 5000;
+const MAX_RELEASED = 5000;
 /** With more bubbles the fluid's colour would only hide theirs. */
-const MOST_FOR_COLOR = 12;
+const MAX_FOR_COLOR = 12;
 const READOUT_EVERY_MS = 250;
 const LOOK_CONTROLS = ["color", "frame", "streamlines", "tracers"];
 
@@ -78,7 +78,7 @@ export class Moving {
   async open(scene: Scene, source = "own"): Promise<void> {
     this.#list();
     await this.player.open(scene);
-    const isFew = (scene.bubbles?.length ?? 0) <= MOST_FOR_COLOR;
+    const isFew = (scene.bubbles?.length ?? 0) <= MAX_FOR_COLOR;
     element("motion-source").value = source;
     element("color").value = isFew ? "speed" : "none";
     element("streamlines").checked = isFew;
@@ -89,7 +89,7 @@ export class Moving {
 
   async release(flow: Flow): Promise<void> {
     const count = flow.areas.length;
-    if (count > MOST_RELEASED) throw new RangeError(`There are ${count} bubbles. Release at most ${MOST_RELEASED}.`);
+    if (count > MAX_RELEASED) throw new RangeError(`There are ${count} bubbles. Release at most ${MAX_RELEASED}.`);
     const { window } = this.#viewer;
     await this.open(flow.release(RELEASE_TENSION * meanRadiusOf(flow) ** 2));
     this.#viewer.fit(window);
@@ -111,7 +111,7 @@ export class Moving {
   }
 
   #openStream(count: number): Promise<void> {
-    if (!(count <= MOST_COUNT)) throw new RangeError(`The count is ${count}. Choose from 1 to ${MOST_COUNT}.`);
+    if (!(count <= MAX_COUNT)) throw new RangeError(`The count is ${count}. Choose from 1 to ${MAX_COUNT}.`);
     return this.open(generate({ layout: "stream", count, fill: FILL }), "stream");
   }
 

@@ -4,7 +4,7 @@ import { isMoving } from "./mode.js";
 import type { Model } from "./model.js";
 
 /** A page holds less than the command line does. */
-const MOST_FILE_BYTES = 100e6;
+const MAX_FILE_BYTES = 100e6;
 const FIRST_BYTES = 4096;
 /** The items at fault that an answer in the dialog can mend. */
 const ANSWERABLE = /^(columns|where|walls|direction|alpha|radiusOf|circles\[\d+]$|bubbles\[\d+](\.centroid)?$)/;
@@ -106,8 +106,8 @@ export function addOpening(model: Model, show: (scene: Scene) => Promise<void>):
 
   async function open(file: File | undefined): Promise<void> {
     if (!file) return;
-    if (file.size > MOST_FILE_BYTES)
-      throw new RangeError(`${file.name} is over ${MOST_FILE_BYTES / 1e6} MB. Solve it with the command line.`);
+    if (file.size > MAX_FILE_BYTES)
+      throw new RangeError(`${file.name} is over ${MAX_FILE_BYTES / 1e6} MB. Solve it with the command line.`);
     opened = { name: file.name, bytes: await file.arrayBuffer() };
     form.reset();
     element("read-as").hidden = false;

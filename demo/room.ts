@@ -4,7 +4,7 @@ import type { Bubble, Point, Scene } from "heleshaw";
 import { wallsOf } from "./walls.js";
 
 const USUAL_CLEARANCE = 0.05;
-const MOST_PUSHES = 24;
+const MAX_PUSHES = 24;
 /** Each push goes a little further than it must, so that the next look finds it clear. */
 const SLACK = 1.02;
 
@@ -56,7 +56,7 @@ function pushOn(scene: Scene, own: number, place: Point, radius: number): Point 
 export function roomFor(scene: Scene, own: number, wish: Point, bubble: Bubble): Point | undefined {
   const radius = radiusOf(bubble);
   if (2 * SLACK * radius * (1 + (scene.clearance ?? USUAL_CLEARANCE)) > (scene.period ?? Infinity)) return undefined;
-  for (let [place, pushes] = [wish, 0]; pushes < MOST_PUSHES; pushes++) {
+  for (let [place, pushes] = [wish, 0]; pushes < MAX_PUSHES; pushes++) {
     const push = pushOn(scene, own, place, radius);
     if (!push) return place;
     place = [place[0] + push[0], place[1] + push[1]];

@@ -8,7 +8,7 @@ import { meanRadiusOf, type Player } from "./player.js";
 import { placed, roomFor } from "./room.js";
 
 /** A pointer that moves fewer pixels than this only picks. */
-const LEAST_DRAG = 3;
+const MIN_DRAG = 3;
 const NO_PILLARS = "With tension every bubble is free. Choose another law to pin one.";
 const NO_ROOM = "There is no room for it there.";
 
@@ -86,7 +86,7 @@ export class RoundEditing {
       }));
     };
     const onMove = (event: PointerEvent) => {
-      const isDrag = last || Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) >= LEAST_DRAG;
+      const isDrag = last || Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) >= MIN_DRAG;
       if (event.pointerId !== press.pointerId || !isDrag) return;
       last = event;
       player.hold = (scene) => carry(scene, 0);

@@ -1,6 +1,6 @@
 import { type GeneratorOptions, type Geometry, generate, type Scene } from "heleshaw";
 
-export const MOST_COUNT = 100_000;
+export const MAX_COUNT = 100_000;
 /** Sparse enough to leave room for dragging. */
 const FILL = 0.2;
 
@@ -13,7 +13,7 @@ export interface Recipe {
 }
 
 export function sceneOf({ layout, count, geometry }: Recipe): Scene {
-  if (!(count <= MOST_COUNT)) throw new RangeError(`The count is ${count}. Choose from 1 to ${MOST_COUNT}.`);
+  if (!(count <= MAX_COUNT)) throw new RangeError(`The count is ${count}. Choose from 1 to ${MAX_COUNT}.`);
   const isOfBubbles = ["cloud", "grid", "train"].includes(layout);
   return generate({ layout, count, geometry, ...(isOfBubbles ? { fill: FILL } : {}) });
 }

@@ -7,11 +7,11 @@ import { larger, smaller } from "../numerics/scalars";
 import { Body, bodyAt, obey } from "./law";
 
 /** A group that needs more goes on after the next product. */
-const MOST_SWEEPS: i32 = 2000;
+const MAX_SWEEPS: i32 = 2000;
 /** Under drag a round ends once its miss has fallen to this share, since the linear law is no better. */
 const ROUND_GAIN: f64 = 0.1;
 /** The momentum is dropped if a sweep goes against it, or if the squared misses have grown by this factor. */
-const MOST_GROWTH: f64 = 16;
+const MAX_GROWTH: f64 = 16;
 export const GROUPS_PER_TASK: i32 = 128;
 
 @unmanaged
@@ -113,13 +113,13 @@ function pressGroup(accuracy: f64, leastRoot: f64): f64 {
   const chain = sqrt(f64((to - from) / CONTACT_BYTES));
   const allowed = accuracy / chain;
   let firstMiss: f64 = Infinity;
-  for (let left = MOST_SWEEPS; left > 0 && firstMiss > allowed; ) {
+  for (let left = MAX_SWEEPS; left > 0 && firstMiss > allowed; ) {
     const hasDrag = takeSlopes();
     sweep();
     firstMiss = miss;
     const aim = larger(allowed, hasDrag ? ROUND_GAIN * firstMiss : 0);
     for (let run: f64 = 0, least = squares; --left > 0 && miss > aim; sweep()) {
-      run = headway < 0 || squares > MOST_GROWTH * least ? 0 : run + 1;
+      run = headway < 0 || squares > MAX_GROWTH * least ? 0 : run + 1;
       least = run === 0 ? squares : smaller(least, squares);
       coast(run / (run + 3));
     }

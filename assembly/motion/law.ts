@@ -6,7 +6,7 @@ import { add, modulus, times } from "../numerics/complex";
 import { larger, smaller } from "../numerics/scalars";
 
 /** Newton's method squares its error, so it ends with a step whose square is this share of the accuracy. */
-const LAST_STEP_SHARE: f64 = 0.02;
+const LAST_STEP_FRACTION: f64 = 0.02;
 
 @unmanaged
 export class Body {
@@ -40,7 +40,7 @@ export function obey(body: Body, leastRoot: f64): void {
   }
   const aim = 2 * modulus(pushed);
   const most = smaller(larger(1, aim), sqrt(aim / beta));
-  const lastStep = LAST_STEP_SHARE * leastRoot * leastRoot * leastRoot;
+  const lastStep = LAST_STEP_FRACTION * leastRoot * leastRoot * leastRoot;
   let s = body.root > 0 ? smaller(body.root, most) : most;
   for (let step: f64 = Infinity; step * step > lastStep * s * s && s > 0; ) {
     step = (s * s * (s + beta) - aim) / (s * (3 * s + 2 * beta));

@@ -5,7 +5,7 @@
 import { crudeLog2, roughLog2, roughPower2 } from "../numerics/scalars";
 
 /** The most terms in a cluster's expansions. The scaled shifts stay within f64's range up to here. */
-export const MOST_CLUSTER_TERMS: i32 = 96;
+export const MAX_CLUSTER_TERMS: i32 = 96;
 
 /** A ball's multipole series in the product under way. */
 @unmanaged

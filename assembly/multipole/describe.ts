@@ -19,18 +19,18 @@ import {
 } from "./ball";
 import { Plan } from "./plan";
 
-export const MOST_STAGES: i32 = 3;
+export const MAX_STAGES: i32 = 3;
 /** The tree's peeled levels, and the halvings of more disks than memory holds. */
-export const MOST_LEVELS: i32 = 64;
+export const MAX_LEVELS: i32 = 64;
 /** Anchors have this many bits, so that the difference of two fits an i32. */
 const ANCHOR_BITS: i64 = 29;
 
 // A census counts balls by group, in words: the stages, the levels below the roots, and the stages' heirs, which are
 // the largest clusters below a higher stage.
 export const CENSUS_STAGES: i32 = 0;
-export const CENSUS_LEVELS: i32 = MOST_STAGES + 1;
-export const CENSUS_HEIRS: i32 = CENSUS_LEVELS + MOST_LEVELS;
-export const CENSUS_FOCI: i32 = CENSUS_HEIRS + MOST_STAGES + 1;
+export const CENSUS_LEVELS: i32 = MAX_STAGES + 1;
+export const CENSUS_HEIRS: i32 = CENSUS_LEVELS + MAX_LEVELS;
+export const CENSUS_FOCI: i32 = CENSUS_HEIRS + MAX_STAGES + 1;
 export const CENSUS_WORDS: i32 = (CENSUS_FOCI + 4) & ~3;
 
 let root: usize = 0;
@@ -44,11 +44,11 @@ let perUnit: f64 = 0;
 let withOrders = false;
 let leastExtent: f64 = 0;
 
-/** Above the roots it is MOST_STAGES + 1. */
+/** Above the roots it is MAX_STAGES + 1. */
 function stageOf(ball: Ball): i32 {
-  if (ball.role === ABOVE_TOPS) return MOST_STAGES + 1;
+  if (ball.role === ABOVE_TOPS) return MAX_STAGES + 1;
   let stage = 0;
-  while (stage <= MOST_STAGES && ball.diskCount > load<i32>(limits + 4 * stage)) stage++;
+  while (stage <= MAX_STAGES && ball.diskCount > load<i32>(limits + 4 * stage)) stage++;
   return stage;
 }
 
@@ -71,7 +71,7 @@ function numberAt(ball: Ball): usize {
 /** With `members` of 0 it only counts. `level` is −1 above the roots. */
 function enrol(ball: Ball, level: i32, stageAbove: i32): void {
   const stage = stageOf(ball);
-  const own = stage > MOST_STAGES ? -1 : level + 1;
+  const own = stage > MAX_STAGES ? -1 : level + 1;
   if (own >= 0) {
     const number = take(CENSUS_STAGES + stage);
     const place = take(CENSUS_LEVELS + own);
@@ -162,7 +162,7 @@ function nextDisk(ball: Ball): Ball {
 
 function write(ball: Ball, parent: u32, next: u32): void {
   const stage = stageOf(ball);
-  if (stage > MOST_STAGES) {
+  if (stage > MAX_STAGES) {
     write(leftOf(ball), NO_BALL, NO_BALL);
     write(rightOf(ball), NO_BALL, NO_BALL);
     return;

@@ -9,7 +9,7 @@ import {
   isDisk,
   leftOf,
   logAllowedOn,
-  MOST_CLUSTER_TERMS,
+  MAX_CLUSTER_TERMS,
   rightOf,
   seriesIn,
   TOP,
@@ -33,7 +33,7 @@ let logAllowed: f32 = 0;
 let innerProduct: f64 = 0;
 
 function capacityOf(ball: Ball): i32 {
-  return isDisk(ball) ? ball.basis.order + 1 : MOST_CLUSTER_TERMS;
+  return isDisk(ball) ? ball.basis.order + 1 : MAX_CLUSTER_TERMS;
 }
 
 function finishDisk(disk: Ball, count: i32): void {

@@ -8,16 +8,16 @@ import { linkAt, Plan, reportOf, taskRoot } from "./plan";
 export const WALL: i32 = -1;
 
 @unmanaged
-class FindPinchReport {
+class FindLeastGapReport {
   /** The narrowest gap, in radii of the smaller of its two disks. */
   gap: f64;
   first: f64;
   second: f64;
 }
 
-export function findPinch(task: i32, _thread: i32, plan: Plan): void {
+export function findLeastGap(task: i32, _thread: i32, plan: Plan): void {
   const root = taskRoot(plan, task);
-  const report = reportOf<FindPinchReport>(plan, task);
+  const report = reportOf<FindLeastGapReport>(plan, task);
   report.gap = Infinity;
   report.first = 0;
   report.second = WALL;

@@ -12,11 +12,11 @@ import { Lattice, Plan } from "./plan";
 
 /** A top's radius is at most this, and at most the next share of the period, which keeps its near images few. */
 const LARGEST_TOP: f64 = 1.5;
-const LARGEST_TOP_SHARE: f64 = 0.75;
+const LARGEST_TOP_FRACTION: f64 = 0.75;
 /** An image is far from this many σ on. Moves may then bring it to σ over the next. */
 const NEAR_REACH: f64 = 2;
 const LARGEST_FAR_RATIO: f64 = 0.6;
-export const MOST_FAR_TERMS: i32 = 90;
+export const MAX_FAR_TERMS: i32 = 90;
 
 @unmanaged
 export class Top {
@@ -58,7 +58,7 @@ export function topOf(lattice: Lattice, ball: Ball): Top {
 }
 
 export function largestTop(lattice: Lattice): f64 {
-  return smaller(LARGEST_TOP, LARGEST_TOP_SHARE * lattice.period);
+  return smaller(LARGEST_TOP, LARGEST_TOP_FRACTION * lattice.period);
 }
 
 /** Returns the most disks in a top. */
@@ -152,7 +152,7 @@ export function listFarLinks(plan: Plan, links: usize, capacity: i32): i32 {
 
 /** The most sums that a far link can need. */
 export function farTermsOf(plan: Plan): i32 {
-  return min(MOST_FAR_TERMS, 2 + i32(plan.lattice.bits / -roughLog2(LARGEST_FAR_RATIO)));
+  return min(MAX_FAR_TERMS, 2 + i32(plan.lattice.bits / -roughLog2(LARGEST_FAR_RATIO)));
 }
 
 export function sumFarLink(plan: Plan, link: FarLink, target: Ball, sums: usize, withConstant: bool): void {

@@ -1,14 +1,14 @@
 // Where each series and each thread's working space lies.
 
 import { roughLog2 } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MOST_CLUSTER_TERMS } from "./ball";
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MAX_CLUSTER_TERMS } from "./ball";
 import { Plan } from "./plan";
 
 /** The tree's peeled levels, and the halvings of more disks than memory holds. */
-const MOST_DEPTH: usize = 64;
+const MAX_DEPTH: usize = 64;
 /** Kernels work on four terms at a time, and may run this far past the last. */
 const PADDING: i32 = 8;
-export const CLUSTER_SERIES_BYTES: usize = 16 * usize(MOST_CLUSTER_TERMS + PADDING);
+export const CLUSTER_SERIES_BYTES: usize = 16 * usize(MAX_CLUSTER_TERMS + PADDING);
 export const QUEUE_BYTES: usize = 1024;
 
 // This thread's working space.
@@ -21,7 +21,7 @@ export let localStack: usize = 0;
 export let zeros: usize = 0;
 
 function seriesBytes(plan: Plan): usize {
-  return 16 * usize(max(plan.mostOrder, MOST_CLUSTER_TERMS) + PADDING);
+  return 16 * usize(max(plan.maxOrder, MAX_CLUSTER_TERMS) + PADDING);
 }
 
 export function useScratch(plan: Plan, thread: i32): void {
@@ -36,7 +36,7 @@ export function useScratch(plan: Plan, thread: i32): void {
 /** Numbers the disks' terms, writes each disk's start and order, and returns how many slots a vector has. */
 export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
   let slots: f64 = 0;
-  plan.mostOrder = 0;
+  plan.maxOrder = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const disk = ballAt(at);
     if (!isDisk(disk)) continue;
@@ -44,7 +44,7 @@ export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
     store<u32>(starts + 4 * disk.leaf.index, disk.leaf.start);
     store<u32>(orders + 4 * disk.leaf.index, disk.basis.order);
     slots += disk.basis.order + 1;
-    plan.mostOrder = max(plan.mostOrder, disk.basis.order);
+    plan.maxOrder = max(plan.maxOrder, disk.basis.order);
   }
   return slots;
 }
@@ -59,7 +59,7 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
     cluster.basis.retuned = false;
     if (isDisk(cluster)) continue;
     const bits = roughLog2(cluster.basis.size / allowed) - logAllowedOn(cluster, 0);
-    cluster.basis.order = max(2, min(MOST_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.basis.logDecay)) + 1));
+    cluster.basis.order = max(2, min(MAX_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.basis.logDecay)) + 1));
     cluster.series.at = from + usize(bytes);
     bytes += 16 * (cluster.basis.order + 1);
   }
@@ -67,7 +67,7 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
 }
 
 export function scratchBytesOf(plan: Plan): usize {
-  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MOST_DEPTH * CLUSTER_SERIES_BYTES + 63) & ~63;
+  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MAX_DEPTH * CLUSTER_SERIES_BYTES + 63) & ~63;
   return plan.scratchBytes;
 }
 

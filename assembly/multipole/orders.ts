@@ -1,7 +1,7 @@
 // Each disk's focus and order. Reflections between two circles gather at their limit points, so a disk's terms fall
 // like ρ^k, ρ being the largest |v| of the limit points that it shares with its neighbours.
 
-import { DECAY_SHARE, FAR_AMPLITUDE, LEAST_ORDER, NEIGHBOUR_MARGIN } from "../generated";
+import { DECAY_FRACTION, FAR_AMPLITUDE, MIN_ORDER, NEIGHBOUR_MARGIN } from "../generated";
 import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../numerics/complex";
 import { larger, roughLog2 } from "../numerics/scalars";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, setDecay, sourceOf, yardstickOf } from "./ball";
@@ -110,7 +110,7 @@ function predictOrder(plan: Plan, disk: Ball, logTolerance: f64): f64 {
     const reflected = divide(complex(disk.radius, 0), conjugate(subtract(plan.datum, disk.center)));
     demandForOthers(plan, disk, modulus(variableAt(reflected, disk.basis.focus)), logTolerance);
   }
-  return min(HUGE_ORDER, larger(LEAST_ORDER, ceil(order)));
+  return min(HUGE_ORDER, larger(MIN_ORDER, ceil(order)));
 }
 
 function fartherOf(a: v128, b: v128): v128 {
@@ -188,7 +188,7 @@ export function chooseOrders(
     disk.basis.order = i32(
       raiseOnly ? predictOrder(plan, disk, logTolerance) : chooseFocusAndOrder(plan, disk, logTolerance),
     );
-    setDecay(disk, -DECAY_SHARE * roughLog2(larger(ratio, 0.01)));
+    setDecay(disk, -DECAY_FRACTION * roughLog2(larger(ratio, 0.01)));
     const distance = modulus(disk.center);
     const position = plan.isLogarithmic ? 1 + abs(roughLog2(distance)) : distance + disk.radius;
     disk.leaf.positionScale = f32(larger(1, (POSITION_ROUNDING * position) / (tolerance * yardstickOf(disk))));

@@ -46,7 +46,7 @@ export class Plan {
   reports: usize;
   scratch: usize;
   scratchBytes: usize;
-  mostOrder: i32;
+  maxOrder: i32;
   /** A cluster is at least its radius over this from whatever it is linked to. */
   separation: f64;
   smallestSize: f64;

@@ -22,7 +22,7 @@ import { largestValue, setAcross } from "./mobius";
 import { LINK_BYTES, Link, linkAt, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
 
 /** Longer lists are not worth an insertion sort. */
-const MOST_SORTED: u32 = 96;
+const MAX_SORTED: u32 = 96;
 
 function quantize(rate: f64): u16 {
   return u16(i32(smaller(65535, larger(1, rate / RATE_UNIT))));
@@ -77,7 +77,7 @@ function rateLinksOf(plan: Plan, target: Ball): bool {
     const least = leastDistance(source, target, plan.separation * SEPARATION_SLACK);
     if (modulus(subtract(target.center, centerOf(link.source))) < least) valid = false;
   }
-  if (target.changed && target.links.end - target.links.first <= MOST_SORTED) {
+  if (target.changed && target.links.end - target.links.first <= MAX_SORTED) {
     sortLinks(changetype<usize>(linkAt(plan, target.links.first)), changetype<usize>(linkAt(plan, target.links.end)));
   }
   return valid;

@@ -11,11 +11,11 @@ import { addComposition, setUpward } from "./mobius";
 import { scaleTerms } from "./translate";
 
 /** Nearer the cluster's centre than this, powers of t/δ could overflow. */
-const LEAST_OFFSET: f64 = 2e-3;
+const MIN_OFFSET: f64 = 2e-3;
 
 /** Whether the child needs the general Möbius form instead of these shifts. */
 export function needsComposition(cluster: Ball, child: Ball): bool {
-  const least = LEAST_OFFSET * cluster.radius;
+  const least = MIN_OFFSET * cluster.radius;
   return child.basis.shifted || squaredModulus(subtract(child.center, cluster.center)) < least * least;
 }
 

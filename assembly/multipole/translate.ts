@@ -9,7 +9,7 @@ import { Ball, MIRRORED, seriesOf, sourceOf, term } from "./ball";
 import { laneSums, workSpace, zeros } from "./layout";
 
 /** Binomials stay within f64 if the term counts add up to no more than this, or if one count is small. */
-const MOST_TERMS_IN_ALL: i32 = 880;
+const MAX_TERMS_IN_ALL: i32 = 880;
 const FEW_TERMS: i32 = 40;
 
 /** The sign bit in each lane whose source is a mirror image. */
@@ -139,7 +139,7 @@ export function translatePair(
   let inverse = f64x2.div(f64x2.splat(1), add(f64x2.mul(dx, dx), f64x2.mul(minusDy, minusDy)));
   const radii = complex(a.radius, b.radius);
 
-  if (sourceTerms + targetTerms > MOST_TERMS_IN_ALL && min(sourceTerms, targetTerms) > FEW_TERMS) {
+  if (sourceTerms + targetTerms > MAX_TERMS_IN_ALL && min(sourceTerms, targetTerms) > FEW_TERMS) {
     inverse = f64x2.sqrt(inverse);
     const phaseRe = f64x2.mul(dx, inverse);
     const phaseIm = f64x2.mul(minusDy, inverse);

@@ -6,8 +6,8 @@ import { Plan } from "./plan";
 /** A disk's singularities lie within about this share of its radius. Only the speed depends on the guess. */
 const TYPICAL_CORE: f64 = 0.45;
 /** A disk this large a share of its cluster gets a branch of its own, so that it spoils no other cluster's ball. */
-const DOMINANT_SHARE: f64 = 0.3;
-const FEWEST_TO_PEEL: i32 = 8;
+const DOMINANT_FRACTION: f64 = 0.3;
+const MIN_TO_PEEL: i32 = 8;
 /** Peeling stops here, which bounds the tree's depth. */
 const DEEPEST_PEEL: i32 = 32;
 
@@ -100,7 +100,7 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
   setDecay(ball, roughLog2(real(reaches) / imaginary(reaches)));
 
   let leftCount = count >> 1;
-  if (count >= FEWEST_TO_PEEL && depth < DEEPEST_PEEL && itemAt(largest).radius > DOMINANT_SHARE * ball.radius) {
+  if (count >= MIN_TO_PEEL && depth < DEEPEST_PEEL && itemAt(largest).radius > DOMINANT_FRACTION * ball.radius) {
     swap(first, largest);
     leftCount = 1;
   } else {

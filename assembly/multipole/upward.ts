@@ -20,13 +20,13 @@ import { Plan, taskRoot } from "./plan";
 import { shiftUpward } from "./shifts";
 
 /** Dipoles too weak to matter one by one still add up, so no series is cut shorter than this. */
-const FEWEST_TERMS: i32 = 2;
+const MIN_TERMS: i32 = 2;
 
 /** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
 export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
   const negligible = crudePower2(2 * (logAllowedOn(ball, logAllowed) - 2));
   let terms = count;
-  while (terms > FEWEST_TERMS && squaredModulus(v128.load(term(ball.series.at, terms))) < negligible) terms--;
+  while (terms > MIN_TERMS && squaredModulus(v128.load(term(ball.series.at, terms))) < negligible) terms--;
   const growth = f64(ball.basis.growth);
   let weight = f64x2.splat(growth);
   let largest = f64x2.splat(0);
@@ -44,7 +44,7 @@ export function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {
   const right = rightOf(cluster);
   const strongest = larger(left.series.logStrength, right.series.logStrength);
   const needed = (strongest - logAllowedOn(cluster, logAllowed)) / (rate + cluster.basis.logDecay);
-  const terms = max(FEWEST_TERMS, min(cluster.basis.order, i32(needed)));
+  const terms = max(MIN_TERMS, min(cluster.basis.order, i32(needed)));
   shiftUpward(cluster, terms);
   measureSeries(cluster, terms, logAllowed);
 }

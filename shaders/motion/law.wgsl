@@ -3,7 +3,7 @@
 // #include "records.wgsl"
 
 const LAST_STEP = 3e-4;
-const MOST_STEPS = 24u;
+const MAX_STEPS = 24u;
 
 fn obeyed(old: Body, leastRoot: f32) -> Body {
   var body = old;
@@ -21,7 +21,7 @@ fn obeyed(old: Body, leastRoot: f32) -> Body {
     let step = (s * s * (s + beta) - aim) / (s * (3 * s + 2 * beta));
     s = min(most, s - step);
     steps++;
-    continuing { break if abs(step) <= LAST_STEP * s || steps == MOST_STEPS; }
+    continuing { break if abs(step) <= LAST_STEP * s || steps == MAX_STEPS; }
   }
   body.root = s;
   body.velocity = 2 * s / (s + beta) * pushed;

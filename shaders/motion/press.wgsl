@@ -10,10 +10,10 @@
 @group(0) @binding(4) var<storage, read_write> course: Course;
 
 /// A group's sweeps in one dispatch visit at most about this many contacts, which stays far below a weak GPU's time-out.
-const MOST_VISITS = 200000u;
-const MOST_SWEEPS = 1000u;
+const MAX_VISITS = 200000u;
+const MAX_SWEEPS = 1000u;
 const ROUND_GAIN = 0.1;
-const MOST_GROWTH = 16.0;
+const MAX_GROWTH = 16.0;
 const NOISE = 3e-7;
 
 fn addForce(c: u32, contact: Contact, change: f32) {
@@ -78,7 +78,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let end = groups[id.x + 1u];
   let chain = sqrt(f32(end - begin));
   let allowed = max(NOISE, max(given.accuracy, ${earlyShare} * course.standing.error) / chain);
-  var left = clamp(MOST_VISITS / (end - begin), 2u, MOST_SWEEPS);
+  var left = clamp(MAX_VISITS / (end - begin), 2u, MAX_SWEEPS);
   loop {
     let hasDrag = takeSlopes(begin, end);
     var firstMiss = -1.0;
@@ -90,7 +90,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       left--;
       if (firstMiss < 0) { firstMiss = found.x; }
       if (found.x <= max(allowed, select(0, ROUND_GAIN * firstMiss, hasDrag)) || left == 0u) { break; }
-      run = select(run + 1, 0, found.z < 0 || found.y > MOST_GROWTH * least);
+      run = select(run + 1, 0, found.z < 0 || found.y > MAX_GROWTH * least);
       least = select(min(least, found.y), found.y, run == 0);
       coast(begin, end, run / (run + 3));
     }

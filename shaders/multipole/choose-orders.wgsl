@@ -73,8 +73,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     found.demand = survey(disk, found.demand, weight, found.nearest).demand;
   }
 
-  var order = u32(clamp(ceil(found.demand.order), LEAST_ORDER, f32(settings.mostOrder + 1u)));
-  var logDecay = -DECAY_SHARE * log2(clamp(found.demand.ratio, 0.01, 0.999999));
+  var order = u32(clamp(ceil(found.demand.order), MIN_ORDER, f32(settings.maxOrder + 1u)));
+  var logDecay = -DECAY_FRACTION * log2(clamp(found.demand.ratio, 0.01, 0.999999));
   var slot = leaves[disk].start;
   if (settings.hasOrders != 0u) {
     order = leaves[disk].order;
@@ -90,8 +90,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   // A disk that has passed right through the real axis is clear of its image again.
   let hasCrossed = settings.isMirrored != 0u && f32(balls[disk].anchor.y) + balls[disk].offset.y <= 0;
   let key = keyOfGap(select(found.gap, -2, hasCrossed));
-  listings[disk].pinchKey = key;
-  atomicMax(&status.pinchKey, key);
-  atomicMax(&status.mostOrder, order);
+  listings[disk].leastGapKey = key;
+  atomicMax(&status.leastGapKey, key);
+  atomicMax(&status.maxOrder, order);
   atomicMax(&status.coupling, bitcast<u32>(min(found.coupling, 0.999999)));
 }

@@ -15,9 +15,9 @@
 @group(0) @binding(8) var<storage, read> leaves: array<Leaf>;
 
 /// A weaker source does nothing that f32 can tell, and its square would underflow.
-const LEAST_RATIO = 1e-18;
+const MIN_RATIO = 1e-18;
 /// At this many bits a term, a sum runs to the highest order.
-const LEAST_RATE = 1e-4;
+const MIN_RATE = 1e-4;
 
 var<private> composes = 0u;
 
@@ -31,7 +31,7 @@ fn logDecayOf(ball: u32) -> f32 {
 
 /// Both inverses, each rounded up to the top half of its float.
 fn packRates(rates: vec2f) -> u32 {
-  let bits = bitcast<vec2u>(1 / clamp(rates, vec2f(LEAST_RATE), vec2f(64))) + 0xffffu;
+  let bits = bitcast<vec2u>(1 / clamp(rates, vec2f(MIN_RATE), vec2f(64))) + 0xffffu;
   return (bits.x & 0xffff0000u) | (bits.y >> 16);
 }
 
@@ -49,10 +49,10 @@ fn writeAcross(index: u32, ball: u32, place: Place, flagged: u32) -> bool {
   let flags = select(0u, CONJUGATED, flagged >= MIRRORED);
   let pair = pairOf(placeOfSource(flagged), place);
   let distance = max(length(pair.offset), 1e-18);
-  let radii = vec2f(max(pair.sourceRadius, LEAST_RATIO * distance), pair.targetRadius);
+  let radii = vec2f(max(pair.sourceRadius, MIN_RATIO * distance), pair.targetRadius);
   let logDecay = settings.smoothness * logDecayOf(source);
   let room = distance - radii.yx * vec2f(1, exp2(-logDecay));
-  let rates = log2(max(room, vec2f(1e-30)) / max(radii, vec2f(LEAST_RATIO * distance))) + vec2f(logDecay, 0);
+  let rates = log2(max(room, vec2f(1e-30)) / max(radii, vec2f(MIN_RATIO * distance))) + vec2f(logDecay, 0);
   let x = conjugate(pair.offset) * radii.x / dot(pair.offset, pair.offset);
   links[index] = Link(slotOf(source) | flags, packRates(rates));
   shapes[index] = Shape(x.x, x.y, radii.y / radii.x);
@@ -134,11 +134,11 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     targets[ball].slot = slotOf(ball);
     targets[ball].order = CLUSTER_TERMS - 1u;
     targets[ball].logDecay = logDecay;
-  } else if (listing.pinchKey == atomicLoad(&status.pinchKey)) {
-    atomicMax(&status.pinchDisk, leaves[ball].index);
+  } else if (listing.leastGapKey == atomicLoad(&status.leastGapKey)) {
+    atomicMax(&status.leastGapDisk, leaves[ball].index);
   }
   targets[ball].growth = exp2(settings.smoothness * logDecay);
-  targets[ball].tail = select(1, 1 + 1 / max(logDecay, LEAST_RATE), ball < settings.diskCount);
+  targets[ball].tail = select(1, 1 + 1 / max(logDecay, MIN_RATE), ball < settings.diskCount);
   targets[ball].strictness = balls[ball].strictness;
   targets[ball].firstAcross = firstAcross;
   targets[ball].firstUpward = firstUpward;

@@ -23,13 +23,13 @@ const DOWNWARD = 4u;
 const BLOCK_TERMS = 8u;
 
 // Both backends plan by these.
-const LEAST_ORDER = 2.0;
+const MIN_ORDER = 2.0;
 /// About how strongly the sources beyond a disk's own links act on it.
 const FAR_AMPLITUDE = 0.25;
 /// A neighbour feels a term's slope as well as its value.
 const NEIGHBOUR_MARGIN = 4.0;
 /// The decay is a little slower than ρ^k at first.
-const DECAY_SHARE = 0.9;
+const DECAY_FRACTION = 0.9;
 /// After a move, links still serve until clusters are this much nearer than they were planned to be.
 const SEPARATION_SLACK = 1.08;
 
@@ -61,7 +61,7 @@ struct PlanSettings {
   /// What the buffers have room for.
   listRoom: u32, linkRoom: u32, slotRoom: u32,
   /// The plan is refused with a higher order, or with a narrower gap in radii.
-  mostOrder: u32, leastGap: f32,
+  maxOrder: u32, minGap: f32,
   separation: f32, smallestSize: f32, logAllowedTail: f32,
   /// The share of the solution's decay that the vectors' terms can be trusted to have.
   smoothness: f32,
@@ -79,15 +79,15 @@ struct Span { first: u32, count: u32 }
 /// What planning has counted and found. The maxima of floats are kept as their bits.
 struct PlanStatus {
   listed: atomic<u32>, links: atomic<u32>, slots: atomic<u32>,
-  mostOrder: atomic<u32>, coupling: atomic<u32>,
+  maxOrder: atomic<u32>, coupling: atomic<u32>,
   /// The narrowest gap, in an order that makes it the largest key, and a disk that has it.
-  pinchKey: atomic<u32>, pinchDisk: atomic<u32>,
+  leastGapKey: atomic<u32>, leastGapDisk: atomic<u32>,
   /// 1 if a move has brought linked balls too near.
   isSpoilt: atomic<u32>,
 }
 
 /// The sources that a ball takes, from `first` up, and those that it passes to its children, from `end` down.
-struct Listing { first: u32, taken: u32, passed: u32, end: u32, shelter: f32, pinchKey: u32 }
+struct Listing { first: u32, taken: u32, passed: u32, end: u32, shelter: f32, leastGapKey: u32 }
 
 /// A ball's series, and its links: from its sources, from the stage below it, and from the stage above it.
 struct Target {

@@ -5,6 +5,6 @@
 fn isPlanRefused() -> bool {
   let counts = vec3u(settings.rootEntries + atomicLoad(&status.listed), atomicLoad(&status.links), atomicLoad(&status.slots));
   let isShortOfRoom = any(counts > vec3u(settings.listRoom, settings.linkRoom, settings.slotRoom));
-  let isTooClose = atomicLoad(&status.mostOrder) > settings.mostOrder || atomicLoad(&status.pinchKey) > keyOfGap(settings.leastGap);
+  let isTooClose = atomicLoad(&status.maxOrder) > settings.maxOrder || atomicLoad(&status.leastGapKey) > keyOfGap(settings.minGap);
   return isShortOfRoom || isTooClose || atomicLoad(&status.isSpoilt) != 0u;
 }

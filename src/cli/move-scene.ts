@@ -16,7 +16,7 @@ export interface MoveSceneFlags extends Omit<SceneFlags, "preset">, Rules {
 }
 
 /** Steady shapes are solved this much more exactly than they are moved, within the next. */
-const STEADY_SHARE = 0.01;
+const STEADY_FRACTION = 0.01;
 const TIGHTEST_STEADY = 1e-12;
 
 async function released(path: string | undefined, { tension, ...flags }: MoveSceneFlags): Promise<Scene> {
@@ -27,7 +27,7 @@ async function released(path: string | undefined, { tension, ...flags }: MoveSce
     );
   const scene =
     path === undefined ? withReplacements(preset(flags.preset ?? ""), flags) : await readSceneFile(path, flags);
-  const [engine, tolerance] = [await createEngine(), Math.max(TIGHTEST_STEADY, STEADY_SHARE * flags.tolerance)];
+  const [engine, tolerance] = [await createEngine(), Math.max(TIGHTEST_STEADY, STEADY_FRACTION * flags.tolerance)];
   try {
     const steady = flags.speed === undefined ? scene : { ...scene, speed: flags.speed };
     const flow = await withProgressBar((onProgress) => engine.solve(steady, { tolerance, onProgress }));

@@ -5,7 +5,7 @@ import { createEngine, type Engine } from "../engine.js";
 import { badValue, messageOf } from "../errors.js";
 import { type TrackFormat, tracksCsv, tracksJson } from "../export/tracks.js";
 import { tracksSvg } from "../export/tracks-svg.js";
-import { MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import { MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import type { Progress } from "../monitor.js";
 import type { Scene } from "../scene/scene.js";
 import { checkChoice, checkInteger, isFiniteNumber } from "../scene/values.js";
@@ -20,7 +20,7 @@ import { TrackWriter } from "./track-writer.js";
 const FORMATS = ["json", "csv", "svg"] as const;
 /** Without --every, a figure's paths have this many stretches. */
 const FRAMES_OF_A_FIGURE = 200;
-const MOST_FRAMES = 1e9;
+const MAX_FRAMES = 1e9;
 /** A frame this near the end, as a share of the interval, is the end. */
 const SAME_TIME = 1e-9;
 
@@ -43,8 +43,8 @@ function checkTimes({ until: given, every }: Flags, from: number, parts: number)
   const until = given ?? from;
   if (!isFiniteNumber(until) || until < from)
     throw badValue("--until", until, `Give a finite time from ${from} on, which is when the scene begins.`);
-  if (every !== undefined && !(every > 0 && (until - from) / every <= MOST_FRAMES))
-    throw badValue("--every", every, `Give a time above 0 that makes at most ${MOST_FRAMES} frames.`);
+  if (every !== undefined && !(every > 0 && (until - from) / every <= MAX_FRAMES))
+    throw badValue("--every", every, `Give a time above 0 that makes at most ${MAX_FRAMES} frames.`);
   return [until, every ?? ((until - from) / parts || Infinity)];
 }
 
@@ -59,7 +59,7 @@ function checkOtherFile(path: string | undefined, out: string | undefined): void
 function formatFor(flags: Flags): [name: string, format: TrackFormat] {
   const asked = flags.format === undefined ? FORMATS : [checkChoice("--format", flags.format, FORMATS)];
   const name = checkOutput(flags.out, asked);
-  if (flags.points !== undefined && flags.points !== 0) checkInteger("--points", flags.points, 3, MOST_BOUNDARY_POINTS);
+  if (flags.points !== undefined && flags.points !== 0) checkInteger("--points", flags.points, 3, MAX_BOUNDARY_POINTS);
   return [name, name === "json" ? tracksJson(flags.points) : name === "csv" ? tracksCsv() : tracksSvg(flags.yDown)];
 }
 

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { boundariesCsv, bubblesCsv } from "../export/csv.js";
 import { resultJson, sceneJson } from "../export/json.js";
 import { toSvg } from "../export/svg.js";
-import { DEFAULT_BOUNDARY_POINTS, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import { DEFAULT_BOUNDARY_POINTS, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import { checkChoice, checkInteger } from "../scene/values.js";
 import { numberFor, Y_DOWN_HELP } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
@@ -18,7 +18,7 @@ async function runSolve(
   const format = checkOutput(out, flags.table ? ["csv"] : ["json", "svg", "csv"]);
   const table = checkChoice("--table", flags.table ?? "bubbles", TABLES);
   if (points !== 0 || format === "svg" || table === "boundaries")
-    checkInteger("--points", points, 3, MOST_BOUNDARY_POINTS);
+    checkInteger("--points", points, 3, MAX_BOUNDARY_POINTS);
   const scene = await onlyScene(path, flags);
   const flow = await withEngine(flags, (solve) => solve(scene));
   if (format === "json") return writeOutput(out, resultJson(flow, points));

@@ -9,7 +9,7 @@ const LANES = 2;
 /** About a twentieth of a second, after which a cancellation is noticed. */
 const PAIRS_PER_SLICE = 2 ** 26;
 /** Below this a product is over before a thread could help. */
-const FEWEST_PAIRS_FOR_THREADS = 2 ** 20;
+const MIN_PAIRS_FOR_THREADS = 2 ** 20;
 
 /** Cauchy sums in f64 with vector instructions. */
 export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
@@ -50,7 +50,7 @@ export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
         "cauchySum",
         Math.ceil(blockCount / BLOCKS_PER_TASK),
         { ...slice, sources: sourcesAt, sourceCount, blockCount },
-        LANES * blockCount * sourceCount < FEWEST_PAIRS_FOR_THREADS,
+        LANES * blockCount * sourceCount < MIN_PAIRS_FOR_THREADS,
       );
     }
 

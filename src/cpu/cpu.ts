@@ -1,14 +1,14 @@
 import { SolveError } from "../errors.js";
 import { type Address, base64, SPLIT_KERNELS, serialKernels, sharing } from "./generated.js";
 import { type OpenedMemory, openMemory, PAGE_BYTES } from "./memory.js";
-import { MOST_TASKS, Team } from "./team.js";
+import { MAX_TASKS, Team } from "./team.js";
 
 /** The first page holds the module's constants. */
 const HEAP_START = PAGE_BYTES;
 /** A cache line, so that threads do not write to each other's. */
 const ALIGNMENT = 64;
 /** The kernels are limited by memory traffic beyond this. */
-const MOST_DEFAULT_THREADS = 8;
+const MAX_DEFAULT_THREADS = 8;
 
 export type SplitKernel = keyof typeof SPLIT_KERNELS;
 export type ArgumentsOf<Name extends SplitKernel> = Parameters<(typeof SPLIT_KERNELS)[Name]["list"]>[0];
@@ -54,7 +54,7 @@ export class Cpu {
   #team: Team | undefined;
   #top = HEAP_START;
 
-  static async create(wantedThreads = Math.min(coreCount(), MOST_DEFAULT_THREADS)): Promise<Cpu> {
+  static async create(wantedThreads = Math.min(coreCount(), MAX_DEFAULT_THREADS)): Promise<Cpu> {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
     const opened = openMemory(canShare && wantedThreads > 1);
     const module = await compile(opened.isShared);
@@ -150,7 +150,7 @@ export class Cpu {
   run<Name extends SplitKernel>(name: Name, taskCount: number, given: ArgumentsOf<Name>, alone = false): void {
     const [kernel, values] = [this.#raw[name], SPLIT_KERNELS[name].list(given as never)];
     const runHere = (task: number) => kernel(task, 0, ...values);
-    if (alone || this.threads === 1 || taskCount <= 1 || taskCount > MOST_TASKS) {
+    if (alone || this.threads === 1 || taskCount <= 1 || taskCount > MAX_TASKS) {
       for (let task = 0; task < taskCount; task++) runHere(task);
       return;
     }

@@ -11,7 +11,7 @@ const PAGES = 5;
 const FINISHED = 16;
 const ARGUMENTS_BYTE = 128;
 const UNCLAIMED_BYTE = 384;
-export const MOST_TASKS = 2 ** 16;
+export const MAX_TASKS = 2 ** 16;
 
 /** Products follow each other within microseconds, and waking a sleeping thread takes longer than that. */
 const SPINS_BEFORE_SLEEP = 100_000;
@@ -90,7 +90,7 @@ export class Team {
   readonly #unclaimed: Int32Array;
 
   constructor(module: WebAssembly.Module, memory: WebAssembly.Memory, threads: number) {
-    const block = new SharedArrayBuffer(UNCLAIMED_BYTE + 4 * MOST_TASKS);
+    const block = new SharedArrayBuffer(UNCLAIMED_BYTE + 4 * MAX_TASKS);
     this.#control = new Int32Array(block);
     this.#values = new Float64Array(block, ARGUMENTS_BYTE);
     this.#unclaimed = new Int32Array(block, UNCLAIMED_BYTE);

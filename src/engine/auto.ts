@@ -31,14 +31,14 @@ export interface Means {
 }
 
 /** No GPU is through with a call much sooner than this. */
-const LEAST_SECONDS = 0.004;
+const MIN_SECONDS = 0.004;
 /** A call up to this long, round trips aside, is itself the trial. */
 const SHORT_SECONDS = 0.4;
 /** A trial is given up once it has taken this many times as long as the CPU would. */
 const PATIENCE = 1.25;
 /** A long call waits at most this share of the CPU's time for its shaders, and its stand-in has this share of its size. */
-const COMPILING_SHARE = 1 / 4;
-const STAND_IN_SHARE = 1 / 16;
+const COMPILING_FRACTION = 1 / 4;
+const STAND_IN_FRACTION = 1 / 16;
 const ROUND_TRIPS_TO_TIME = 3;
 /** After this many calls the slower backend gets a short one again, in case it was unlucky. The number then doubles. */
 const FIRST_REVIEW = 32;
@@ -106,8 +106,8 @@ export class Auto {
     const [seconds, isLong] = [this.#cpuSeconds(workload), this.#isLong(workload)];
     // A single short call does not repay opening a device.
     const mustTimeCpu = this.#timings.runs("cpu", workload) === 0 && (workload.isIrregular || !isLong);
-    if (seconds < LEAST_SECONDS || mustTimeCpu) return undefined;
-    const gpu = await this.#ready(workload, means, isLong ? COMPILING_SHARE * seconds : 0);
+    if (seconds < MIN_SECONDS || mustTimeCpu) return undefined;
+    const gpu = await this.#ready(workload, means, isLong ? COMPILING_FRACTION * seconds : 0);
     if (gpu) await this.#timeRoundTrip(gpu, seconds / (2 * workload.roundTrips));
     return this.#roundTrips.length > 0 && workload.roundTrips * this.#roundTrip < seconds ? gpu : undefined;
   }
@@ -150,7 +150,7 @@ export class Auto {
   }
 
   async #tryStandIn(workload: Workload, means: Means, gpu: Gpu): Promise<void> {
-    const { size, perform } = workload.standIn(STAND_IN_SHARE * workload.size);
+    const { size, perform } = workload.standIn(STAND_IN_FRACTION * workload.size);
     const work = { ...workload, size };
     const time = async (choice?: Choice) => {
       const began = performance.now();

@@ -2,7 +2,7 @@ import { badValue } from "../errors.js";
 import type { Places } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
 import type { StreamlineChoice } from "../flow/streamlines/choice.js";
-import { FEWEST_NODES, MOST_NODES } from "../maps/nystrom/node-counts.js";
+import { MAX_NODES, MIN_NODES } from "../maps/nystrom/node-counts.js";
 import type { Progress } from "../monitor.js";
 import { checkChoice, checkInteger, checkNumber, checkRecord } from "../scene/values.js";
 
@@ -15,8 +15,8 @@ export const DEFAULT_TOLERANCE = 1e-10;
 export const DEFAULT_MOTION_TOLERANCE = 1e-6;
 const TIGHTEST_TOLERANCE = 1e-13;
 const LOOSEST_TOLERANCE = 0.1;
-const MOST_STEPS = 1000;
-const MOST_THREADS = 64;
+const MAX_STEPS = 1000;
+const MAX_THREADS = 64;
 
 export interface EngineOptions {
   /** Default "auto". With "gpu", `createEngine` fails if there is no adapter. */
@@ -75,7 +75,7 @@ export const SOLVE_KEYS = [...SLIT_MAP_KEYS, "method", "start", "steps"];
 export function checkEngineOptions(options: EngineOptions): EngineOptions & { backend: Backend } {
   checkRecord("options", options, ["backend", "device", "threads"]);
   const { backend = "auto", device, threads } = options;
-  if (threads !== undefined) checkInteger("threads", threads, 1, MOST_THREADS);
+  if (threads !== undefined) checkInteger("threads", threads, 1, MAX_THREADS);
   if (device !== undefined && typeof device?.createShaderModule !== "function") {
     throw badValue("device", device, "Give a GPUDevice, from adapter.requestDevice().");
   }
@@ -91,7 +91,7 @@ export function checkOptions(
   checkRecord("options", options, keys);
   const { tolerance = usualTolerance, backend = engineBackend, method = "auto", nodes, signal, onProgress } = options;
   checkNumber("tolerance", tolerance, TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE);
-  if (nodes !== undefined) checkInteger("nodes", nodes, FEWEST_NODES, MOST_NODES);
+  if (nodes !== undefined) checkInteger("nodes", nodes, MIN_NODES, MAX_NODES);
   if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
     throw badValue("signal", signal, "Give the signal of an AbortController.");
   }
@@ -104,6 +104,6 @@ export function checkOptions(
     throw badValue("nodes", nodes, 'The multipole method has no nodes. Leave it out, or use the method "nystrom".');
   }
   const start = options.start === undefined ? undefined : checkFlow("start", options.start);
-  if (options.steps !== undefined) checkInteger("steps", options.steps, 1, MOST_STEPS);
+  if (options.steps !== undefined) checkInteger("steps", options.steps, 1, MAX_STEPS);
   return { ...options, tolerance, backend, method, start };
 }

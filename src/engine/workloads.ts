@@ -20,11 +20,11 @@ const SECONDS_PER_PAIR_OF_BUBBLES = 1e-5;
 const SECONDS_PER_POINT = 4e-7;
 const SECONDS_PER_MOVING_BUBBLE_AND_DIGIT = 2e-6;
 const SECONDS_PER_CURVE_AND_DIGIT = 3e-5;
-const FEWEST_CURVE_PRODUCTS = 4;
+const MIN_CURVE_PRODUCTS = 4;
 const SOLVES_PER_PLACEMENT = 6;
 /** The unit circle has as many nodes as this many bubbles. */
 const OUTER_BUBBLES = 40;
-const FEWEST_NYSTROM_PRODUCTS = 10;
+const MIN_NYSTROM_PRODUCTS = 10;
 const STAND_IN_FILL = 0.2;
 
 type SolveScene = (run: Run, scene: CheckedScene) => Promise<unknown>;
@@ -76,7 +76,7 @@ export function nystromWorkload(
     kind: `nystrom ${nodes ? "given" : "own"} nodes ${bandOf(tolerance)}`,
     size: sizeOf(bubbles),
     usualSeconds: SECONDS_PER_PAIR_OF_BUBBLES,
-    roundTrips: FEWEST_NYSTROM_PRODUCTS,
+    roundTrips: MIN_NYSTROM_PRODUCTS,
     compile: (gpu) => cauchyKernel(gpu),
     standIn(size) {
       const count = Math.max(
@@ -103,7 +103,7 @@ export function motionWorkload(
     size: radii.length * steps,
     usualSeconds:
       -(tension > 0 ? SECONDS_PER_CURVE_AND_DIGIT : SECONDS_PER_MOVING_BUBBLE_AND_DIGIT) * Math.log10(tolerance),
-    roundTrips: steps * (tension > 0 ? FEWEST_CURVE_PRODUCTS : 1),
+    roundTrips: steps * (tension > 0 ? MIN_CURVE_PRODUCTS : 1),
     isIrregular: true,
     compile: (gpu) =>
       Promise.all([

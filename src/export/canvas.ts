@@ -2,7 +2,7 @@ import { ticks } from "d3-array";
 import type { Window } from "../scene/window.js";
 
 const PLOT_WIDTH = 720;
-const MOST_PLOT_HEIGHT = 600;
+const MAX_PLOT_HEIGHT = 600;
 const MARGINS = { left: 62, right: 18, top: 16, bottom: 46 };
 const TITLE_HEIGHT = 26;
 const LEGEND_ROW = 20;
@@ -54,7 +54,7 @@ export class Canvas {
     const [spanX, spanY] = [window.x[1] - window.x[0], window.y[1] - window.y[0]];
     this.#window = window;
     this.yDown = yDown;
-    this.scale = Math.min(PLOT_WIDTH / spanX, MOST_PLOT_HEIGHT / spanY);
+    this.scale = Math.min(PLOT_WIDTH / spanX, MAX_PLOT_HEIGHT / spanY);
     this.width = Number((spanX * this.scale).toFixed(1));
     this.height = Number((spanY * this.scale).toFixed(1));
   }

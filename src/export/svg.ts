@@ -1,5 +1,5 @@
 import { badValue } from "../errors.js";
-import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import type { Streamline } from "../flow/streamlines/choice.js";
 import { outlineAt, visitCopies } from "../motion/copies.js";
 import { checkState, isState, type MotionState } from "../motion/state.js";
@@ -75,7 +75,7 @@ function outlinesOf(flow: Flow, points: number, scale: number): Drawing {
 function movingOf(state: MotionState, points: number, window: Window, scale: number): Drawing {
   const [curves, pillars]: Float64Array[][] = [[], []];
   const [fine, coarse] = [points, Math.min(points, POINTS_ON_SMALL_BUBBLE)].map((count) =>
-    checkInteger("points", count, 3, MOST_BOUNDARY_POINTS),
+    checkInteger("points", count, 3, MAX_BOUNDARY_POINTS),
   );
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
     const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE / 2 ? coarse : fine);

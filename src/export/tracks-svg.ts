@@ -6,8 +6,8 @@ import type { TrackFormat } from "./tracks.js";
 import { fluidOf, SOLID, wallShapes } from "./walls.js";
 
 /** Beyond this many numbers, every other frame is dropped. */
-const MOST_NUMBERS = 4e6;
-const FEWEST_FRAMES = 8;
+const MAX_NUMBERS = 4e6;
+const MIN_FRAMES = 8;
 const STYLES = {
   path: 'stroke="#d55e00" stroke-width=".9"',
   start: 'stroke="#7d8791" stroke-width=".8" stroke-dasharray="3 2"',
@@ -57,7 +57,7 @@ export function tracksSvg(yDown: boolean | undefined): TrackFormat {
       ends[0] ??= { state, time };
       ends[1] = { state, time };
       if (count++ % stride === 0) frames.push(state.centroids);
-      if (frames.length > FEWEST_FRAMES && frames.length * state.centroids.length > MOST_NUMBERS)
+      if (frames.length > MIN_FRAMES && frames.length * state.centroids.length > MAX_NUMBERS)
         [frames, stride] = [frames.filter((_, i) => i % 2 === 0), 2 * stride];
       return "";
     },

@@ -24,9 +24,9 @@ export interface Probe {
 }
 
 export const DEFAULT_BOUNDARY_POINTS = 128;
-export const MOST_BOUNDARY_POINTS = 2 ** 20;
+export const MAX_BOUNDARY_POINTS = 2 ** 20;
 /** Two gigabytes of coordinates. */
-const MOST_POINTS_IN_ALL = 2 ** 27;
+const MAX_POINTS_IN_ALL = 2 ** 27;
 
 /** Writes the areas and the centroids of `bubbles`, or of all, in stream coordinates. */
 function writeMeasures(
@@ -138,7 +138,7 @@ export class Flow {
     const flow = this.unwrapped();
     const { areas, speed, pose } = flow;
     checkInteger("bubble", bubble, 0, areas.length - 1);
-    const polygon = new Float64Array(2 * checkInteger("points", points, 3, MOST_BOUNDARY_POINTS));
+    const polygon = new Float64Array(2 * checkInteger("points", points, 3, MAX_BOUNDARY_POINTS));
     traceOutline(curveIn(flow, bubble), Math.max(speed - 1, 1 / (speed - 1)), polygon);
     return turnFromStream(pose.turn, polygon);
   }
@@ -194,9 +194,9 @@ export class Flow {
 }
 
 export function allBoundaries(owner: Pick<Flow, "areas" | "boundary">, points: number): Float64Array {
-  const total = checkInteger("points", points, 3, MOST_BOUNDARY_POINTS) * owner.areas.length;
-  if (total > MOST_POINTS_IN_ALL) {
-    const problem = `points is ${points}, which makes ${total} in all; the most is ${MOST_POINTS_IN_ALL}.`;
+  const total = checkInteger("points", points, 3, MAX_BOUNDARY_POINTS) * owner.areas.length;
+  if (total > MAX_POINTS_IN_ALL) {
+    const problem = `points is ${points}, which makes ${total} in all; the most is ${MAX_POINTS_IN_ALL}.`;
     throw new InputError("points", `${problem} Ask for fewer, or for one boundary at a time.`);
   }
   const polygons = new Float64Array(2 * total);

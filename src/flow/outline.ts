@@ -4,9 +4,9 @@ import { nextPowerOfTwo } from "../numerics/fft.js";
 
 /** The share of the points that is spread by length alone, so that flat stretches get some too. */
 const SHARE_BY_LENGTH = 0.2;
-const FEWEST_SAMPLES = 64;
+const MIN_SAMPLES = 64;
 /** The tips of a bubble more slender than this get no more samples. */
-const MOST_SLENDERNESS = 64;
+const MAX_SLENDERNESS = 64;
 
 /** The curve z = `verticalWeight`·Φv + `horizontalWeight`·Φh of one bubble, counterclockwise, with v = e^(it). */
 export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, horizontalWeight: number): Curve {
@@ -29,7 +29,7 @@ export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, 
  */
 export function traceOutline(curve: Curve, slenderness: number, polygon: Float64Array): void {
   const sampleCount = nextPowerOfTwo(
-    Math.max(FEWEST_SAMPLES, 4 * curve.order, 16 * Math.min(slenderness, MOST_SLENDERNESS)),
+    Math.max(MIN_SAMPLES, 4 * curve.order, 16 * Math.min(slenderness, MAX_SLENDERNESS)),
   );
   const tangents = pointsOn(curve, sampleCount, 1);
   const lengths = new Float64Array(sampleCount);

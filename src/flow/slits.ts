@@ -12,7 +12,7 @@ const BISECTIONS = 52;
 const SETTLED_ANGLE = 1e-10;
 /** Up to this order a few samples, taken one by one, bracket a slit's ends. */
 const LOW_ORDER = 8;
-const FEWEST_SAMPLES = 16;
+const MIN_SAMPLES = 16;
 
 function valueAt(curve: Curve, t: number): Complex {
   const point = new Float64Array(2);
@@ -60,8 +60,8 @@ function samplesOf(maps: SlitMaps, bubble: number, direction: Direction): number
   const order = maps.orders[bubble];
   if (order <= LOW_ORDER) {
     const samples: number[] = [];
-    for (let i = 0; i < FEWEST_SAMPLES; i++)
-      samples.push(trace(maps, bubble, direction, (2 * Math.PI * i) / FEWEST_SAMPLES).value);
+    for (let i = 0; i < MIN_SAMPLES; i++)
+      samples.push(trace(maps, bubble, direction, (2 * Math.PI * i) / MIN_SAMPLES).value);
     return samples;
   }
   const samples = new Float64Array(2 * nextPowerOfTwo(4 * order));

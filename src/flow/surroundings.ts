@@ -21,7 +21,7 @@ const BUBBLE_MARGIN = 0.5;
 /** How much of a wall shows, as a share of the scene. */
 const WALL_DEPTH = 0.015;
 /** The window is at least this many times as long along the flow as across it, to show the flow coming and going. */
-const LEAST_ASPECT = 1.2;
+const MIN_ASPECT = 1.2;
 const CHANNEL_WALL_DEPTH = 0.08;
 
 export function surroundings(flow: Outlined): Window {
@@ -49,6 +49,6 @@ export function surroundings(flow: Outlined): Window {
     Number.isFinite(floor) ? floor - depth : y[0],
     Number.isFinite(ceiling) ? ceiling + depth : y[1],
   ];
-  const lack = Math.max(0, LEAST_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
+  const lack = Math.max(0, MIN_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
   return windowFromStream(pose.turn, { x: [x[0] - lack, x[1] + lack], y: [bottom, top] });
 }

@@ -1,5 +1,5 @@
 /** A wait that has lasted some time sleeps for this share of it at once, and for no longer than the next. */
-const NAP_SHARE = 1 / 16;
+const NAP_FRACTION = 1 / 16;
 const LONGEST_NAP_MS = 2;
 
 /**
@@ -11,7 +11,7 @@ export function doze(): (() => void) | undefined {
   const [cell, began] = [new BigInt64Array(new SharedArrayBuffer(8)), performance.now()];
   let turns: NodeJS.Immediate[] = [];
   function nap(): void {
-    const milliseconds = Math.min(LONGEST_NAP_MS, NAP_SHARE * (performance.now() - began));
+    const milliseconds = Math.min(LONGEST_NAP_MS, NAP_FRACTION * (performance.now() - began));
     turns = [setImmediate(Atomics.wait, cell, 0, 0n, milliseconds), setImmediate(nap)];
   }
   nap();

@@ -2,7 +2,7 @@
 // the coefficients of the horizontal and vertical maps. Green's theorem gives the area and centroid of the curve (X, Y)
 // as sums over those, and any speed only stretches them.
 
-import { NEGLIGIBLE_SHARE } from "../gpu/generated.js";
+import { NEGLIGIBLE_FRACTION } from "../gpu/generated.js";
 import type { SlitMaps, UnitMeasures } from "./slit-maps.js";
 
 export function measureBubbles(
@@ -21,7 +21,7 @@ export function measureBubbles(
     let last = order;
     for (let at = base + 2 * last - 2; last > 2; last--, at -= 2) {
       const squares = h[at] * h[at] + h[at + 1] * h[at + 1] + v[at] * v[at] + v[at + 1] * v[at + 1];
-      if (last * last * squares > NEGLIGIBLE_SHARE * tolerance * area) break;
+      if (last * last * squares > NEGLIGIBLE_FRACTION * tolerance * area) break;
     }
     let momentX = 0;
     let momentY = 0;

@@ -52,11 +52,11 @@ export interface Noise {
 }
 
 /** Past this the size of a slender bubble is its length, and no longer the root of its area. */
-const MOST_THINNING = 3;
+const MAX_THINNING = 3;
 
 /** The odd part cancels in z at U = 2, where a bubble also has its largest area. */
 export function noiseAt({ even, odd }: Noise, speed: number): number {
-  return (even + odd * Math.abs(1 - 2 / speed)) * Math.min(MOST_THINNING, speed / (2 * Math.sqrt(speed - 1)));
+  return (even + odd * Math.abs(1 - 2 / speed)) * Math.min(MAX_THINNING, speed / (2 * Math.sqrt(speed - 1)));
 }
 
 /** What a method hands back. */

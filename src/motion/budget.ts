@@ -22,11 +22,11 @@ export function budgetOf(tolerance: number): Budget {
 }
 
 /** Shares of a solve's error: for each neighbour's effect beyond a bubble's order, and for each single translation. */
-export const TAIL_SHARE = 1 / 4;
-export const LINK_SHARE = 1 / 12;
+export const TAIL_FRACTION = 1 / 4;
+export const LINK_FRACTION = 1 / 12;
 /** What the contacts' forces may leave of it. While a solve is far from done, they leave the next share of its last error. */
-export const CONTACT_SHARE = 1 / 3;
-export const EARLY_CONTACT_SHARE = 1 / 10;
+export const CONTACT_FRACTION = 1 / 3;
+export const EARLY_CONTACT_FRACTION = 1 / 10;
 /** A velocity's error is about this share of the largest residual, times what the narrowest gap magnifies that by. */
 export const RESIDUAL_WEIGHT = 0.5;
 

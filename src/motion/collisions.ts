@@ -5,7 +5,7 @@ import type { Path } from "./path.js";
 import type { Bounds } from "./projection.js";
 
 /** Putting a pair back mends most of an overshoot, so a step may run over one of this many times its allowed error. */
-const OVERSHOOT_SHARE = 25;
+const OVERSHOOT_FRACTION = 25;
 /** In a step a pair's way is at most its gap and this share of its two radii, so that none passes through another. */
 const LONGEST_WAY = 0.3;
 /** A step that is too long is cut to this share of what would do, so that it is not cut again. */
@@ -76,14 +76,14 @@ export function limitStep(bounds: Bounds, path: Path, step: number, end: Float64
     const dip = (way * way) / (2 * span);
     const approach = Math.max(before[k] - after[k], dip);
     const mayTouch = Math.min(before[k], after[k]) - dip < bounds.restOf(k);
-    if (mayTouch && approach > OVERSHOOT_SHARE * bounds.errorAt(sizes[k])) suspects.push([k, approach]);
+    if (mayTouch && approach > OVERSHOOT_FRACTION * bounds.errorAt(sizes[k])) suspects.push([k, approach]);
   }
   if (share < 1) return { step: MARGIN * share * step, lands: false };
 
   const scratch = new Float64Array(suspects.length > 0 ? end.length : 0);
   let [soonest, limit] = [step, step];
   for (const [k, approach] of suspects) {
-    const bearable = (step * OVERSHOOT_SHARE * bounds.errorAt(sizes[k])) / approach;
+    const bearable = (step * OVERSHOOT_FRACTION * bounds.errorAt(sizes[k])) / approach;
     if (bearable >= limit) continue;
     const time = timeOfContact(bounds, path, k, step, bounds.bandOf(k), scratch);
     if (time === undefined) continue;

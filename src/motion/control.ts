@@ -6,11 +6,11 @@ import type { Moment, Node } from "./moment.js";
 import { Path } from "./path.js";
 import type { Bounds } from "./projection.js";
 
-const MOST_NODES = 10;
+const MAX_NODES = 10;
 const NODES_WITH_SERIES = 5;
 /** A step aims for this share of its allowed error, and is taken again only beyond the next. */
 const AIM = 0.6;
-export const MOST_EXCESS = 2;
+export const MAX_EXCESS = 2;
 /** To end at the time that is wanted it may aim for this. In a crowd the worst error is one collision's, and seldom recurs. */
 const STRETCHED_AIM = 1.6;
 /** A step is at most this many times as long as the last, at the first few orders and at the others. */
@@ -83,9 +83,9 @@ export function goOn(
   let order = used;
   if (used > 1 && reachAt(used - 1) > own) order--;
   // Until there are nodes enough to judge a higher order, it is taken on trust.
-  else if (used < MOST_NODES && (used + 1 >= nodes.length || reachAt(used + 1) > own)) order++;
+  else if (used < MAX_NODES && (used + 1 >= nodes.length || reachAt(used + 1) > own)) order++;
   const isCrowded = nodes.length > 2 && isSliver(moment, step, nodes[2].time);
-  const kept = nodes.filter((_, i) => !(isCrowded && i === 1)).slice(0, Math.min(MOST_NODES, order + 1));
+  const kept = nodes.filter((_, i) => !(isCrowded && i === 1)).slice(0, Math.min(MAX_NODES, order + 1));
   return {
     nodes: kept.map(({ time, velocities, series }, i) => ({
       time: time - step,

@@ -3,7 +3,7 @@ import type { MotionState } from "./state.js";
 import { extentOf, type Outlines } from "./tension/outlines.js";
 
 /** A window that is longer than this many periods shows only so many. */
-const MOST_COPIES = 400;
+const MAX_COPIES = 400;
 
 const reaches = new WeakMap<Outlines, Float64Array>();
 
@@ -38,7 +38,7 @@ export function visitCopies(
   const [along, across] = axis === 0 ? [window.x, window.y] : [window.y, window.x];
   const spacing = period ?? Infinity;
   const middle = (along[0] + along[1]) / 2;
-  const reach = Math.min((along[1] - along[0]) / 2, (MOST_COPIES * spacing) / 2);
+  const reach = Math.min((along[1] - along[0]) / 2, (MAX_COPIES * spacing) / 2);
   for (let j = 0; j < areas.length; j++) {
     const radius = own ? own[j] : Math.sqrt(areas[j] / Math.PI);
     const side = centroids[2 * j + 1 - axis];

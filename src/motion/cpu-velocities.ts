@@ -6,7 +6,7 @@ import { type Address, BodyRecord, ContactRecord, GROUPS_PER_TASK } from "../cpu
 import type { Monitor } from "../monitor.js";
 import { multiply } from "../multipole/cpu-product.js";
 import { shortestBlend } from "../numerics/blend.js";
-import { CONTACT_SHARE, EARLY_CONTACT_SHARE, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
+import { CONTACT_FRACTION, EARLY_CONTACT_FRACTION, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
 import {
   type Answer,
   loadGuess,
@@ -66,8 +66,8 @@ class Iteration {
     const groupCount = groups.starts.length - 1;
     const tasks = Math.ceil(groupCount / GROUPS_PER_TASK);
     const place = this.#stride * (++this.#turn % this.#depth);
-    const accuracy = Math.max(CONTACT_SHARE * goal, EARLY_CONTACT_SHARE * lastError);
-    const leastRoot = Math.cbrt(CONTACT_SHARE * goal);
+    const accuracy = Math.max(CONTACT_FRACTION * goal, EARLY_CONTACT_FRACTION * lastError);
+    const leastRoot = Math.cbrt(CONTACT_FRACTION * goal);
     tree.run("feel", { ...records, product, leastRoot });
     tree.cpu.run("press", tasks, { ...records, bodyList: records.bodies, groupCount, accuracy, leastRoot });
     const found = tree.run("respond", {

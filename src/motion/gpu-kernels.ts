@@ -2,10 +2,10 @@ import { beginShader, blendShader, feelShader, pressShader, respondShader, weigh
 import type { Gpu } from "../gpu/gpu.js";
 import { allOf } from "../gpu/shader.js";
 import { teamsFor, WORKGROUP_SIZE } from "../multipole/gpu-kernels.js";
-import { EARLY_CONTACT_SHARE } from "./budget.js";
+import { EARLY_CONTACT_FRACTION } from "./budget.js";
 
 export function motionKernels(gpu: Gpu) {
-  const constants = { workgroupSize: WORKGROUP_SIZE, lanes: teamsFor(gpu).lanes, earlyShare: EARLY_CONTACT_SHARE };
+  const constants = { workgroupSize: WORKGROUP_SIZE, lanes: teamsFor(gpu).lanes, earlyShare: EARLY_CONTACT_FRACTION };
   return allOf({
     begin: gpu.kernel(beginShader, constants),
     feel: gpu.kernel(feelShader, constants),

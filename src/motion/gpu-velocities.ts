@@ -17,7 +17,7 @@ import { asFloats, packRecord, unpackRecord } from "../gpu/records.js";
 import type { Monitor } from "../monitor.js";
 import type { GpuPlan } from "../multipole/gpu-plan.js";
 import { GpuPlanner, planRefusal } from "../multipole/gpu-planner.js";
-import { CONTACT_SHARE, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
+import { CONTACT_FRACTION, patienceFor, RESIDUAL_WEIGHT } from "./budget.js";
 import { type MotionKernels, motionKernels } from "./gpu-kernels.js";
 import {
   type Answer,
@@ -46,8 +46,8 @@ function upload(problem: Problem, device: GpuPlan) {
   writeBodiesAndContacts(problem, bodies, BODY, contacts, CONTACT);
   const given = packRecord(GpuMotionSettings, {
     goal,
-    accuracy: CONTACT_SHARE * goal,
-    leastRoot: Math.cbrt(CONTACT_SHARE * goal),
+    accuracy: CONTACT_FRACTION * goal,
+    leastRoot: Math.cbrt(CONTACT_FRACTION * goal),
     residualWeight: RESIDUAL_WEIGHT * amplification,
     logAllowed: plan.tree.logAllowed(plan.allowed / unit),
     patience: patienceFor(amplification),

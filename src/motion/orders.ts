@@ -5,18 +5,18 @@
 
 import { SolveError } from "../errors.js";
 import type { GivenOrders } from "../multipole/moving-plan.js";
-import { MOST_ORDER } from "../multipole/plan.js";
+import { MAX_ORDER } from "../multipole/plan.js";
 import { type Neighbours, REACH } from "./neighbours.js";
 
-const LEAST_ORDER = 2;
-const MOST_REFLECTIONS = 20_000;
+const MIN_ORDER = 2;
+const MAX_REFLECTIONS = 20_000;
 /** A reflection counts down to this share of the error that is allowed. */
-const WEAKEST_SHARE = 1e-3;
+const WEAKEST_FRACTION = 1e-3;
 /** A bubble has about this many neighbours just too far to be listed, of these sizes beside its own. */
 const UNLISTED = 2;
 const UNLISTED_RATIOS = [0.25, 0.5, 1, 2, 8];
 /** Gaps and ratios are rounded down to the first three bits of their mantissas, within these exponents. */
-const LEAST_EXPONENT = -32;
+const MIN_EXPONENT = -32;
 const STEPS = 8 * 64;
 
 interface Demand {
@@ -33,7 +33,7 @@ export interface OrderGoal {
 /** The dipoles' 1/e_n and w_n/e_n. They are the neighbour's own, and its reflections back and forth. */
 function reflections(ratio: number, gap: number, weakest: number): [inverses: number[], terms: number[]] {
   const [distance, inverses, terms] = [1 + ratio + gap, [] as number[], [] as number[]];
-  for (let [away, weight] = [distance, ratio * ratio]; terms.length < MOST_REFLECTIONS && weight >= weakest; ) {
+  for (let [away, weight] = [distance, ratio * ratio]; terms.length < MAX_REFLECTIONS && weight >= weakest; ) {
     inverses.push(1 / away);
     terms.push(weight / away);
     const back = ratio / (distance - 1 / away);
@@ -46,9 +46,13 @@ function reflections(ratio: number, gap: number, weakest: number): [inverses: nu
 /** `ratio` and `gap` are in the bubble's radii. */
 function demandOf(ratio: number, gap: number, { allowed, isForField }: OrderGoal): Demand {
   const area = Math.min(1, ratio * ratio);
-  const [inverses, terms] = reflections(ratio, gap, WEAKEST_SHARE * area * (isForField ? allowed : Math.sqrt(allowed)));
+  const [inverses, terms] = reflections(
+    ratio,
+    gap,
+    WEAKEST_FRACTION * area * (isForField ? allowed : Math.sqrt(allowed)),
+  );
   let [first, last] = [0, 0];
-  for (let k = 1; k <= MOST_ORDER + 1; k++) {
+  for (let k = 1; k <= MAX_ORDER + 1; k++) {
     let sum = 0;
     for (let n = 0; n < terms.length; n++) {
       terms[n] *= inverses[n];
@@ -56,8 +60,7 @@ function demandOf(ratio: number, gap: number, { allowed, isForField }: OrderGoal
     }
     if (k === 1) first = sum;
     const tail = isForField ? (k * sum) / (1 - sum / last) : (k * sum * sum) / area / (1 - (sum / last) ** 2);
-    if (k > LEAST_ORDER && tail <= allowed)
-      return { order: k - 1, decay: Math.min(4, Math.log2(first / sum) / (k - 1)) };
+    if (k > MIN_ORDER && tail <= allowed) return { order: k - 1, decay: Math.min(4, Math.log2(first / sum) / (k - 1)) };
     last = sum;
   }
   return { order: Infinity, decay: 0 };
@@ -68,11 +71,11 @@ const bits = new Int32Array(float.buffer);
 
 function stepOf(value: number): number {
   float[0] = value;
-  return Math.max(0, Math.min(STEPS - 1, (bits[0] >> 20) - 8 * (127 + LEAST_EXPONENT)));
+  return Math.max(0, Math.min(STEPS - 1, (bits[0] >> 20) - 8 * (127 + MIN_EXPONENT)));
 }
 
 function valueOfStep(step: number): number {
-  return 2 ** ((step >> 3) + LEAST_EXPONENT) * (1 + (step & 7) / 8);
+  return 2 ** ((step >> 3) + MIN_EXPONENT) * (1 + (step & 7) / 8);
 }
 
 /** Remembers each demand that it has worked out. */
@@ -106,7 +109,7 @@ export class OrderTable {
         const own = side === 0 ? i : j;
         const entry = this.#entryFor(radii[i + j - own] / radii[own], gap / radii[own]);
         if (this.#orders[entry] <= orders[own]) continue;
-        if (this.#orders[entry] > MOST_ORDER) throw tooClose(own, side === 0 ? second[k] : i, gaps[k] / radii[own]);
+        if (this.#orders[entry] > MAX_ORDER) throw tooClose(own, side === 0 ? second[k] : i, gaps[k] / radii[own]);
         orders[own] = this.#orders[entry];
         decays[own] = this.#decays[entry];
       }
@@ -119,7 +122,7 @@ export class OrderTable {
     const entry = ratioStep * STEPS + gapStep;
     if (this.#orders[entry] === 0) {
       const { order, decay } = demandOf(valueOfStep(ratioStep), valueOfStep(gapStep), this.goal);
-      this.#orders[entry] = Math.min(order, MOST_ORDER + 1);
+      this.#orders[entry] = Math.min(order, MAX_ORDER + 1);
       this.#decays[entry] = decay;
     }
     return entry;
@@ -129,5 +132,5 @@ export class OrderTable {
 function tooClose(bubble: number, other: number, gap: number): SolveError {
   const problem = `Bubble ${bubble} is ${gap.toExponential(1)} of its radius from ${other < 0 ? "a wall" : `bubble ${other}`}`;
   const remedy = "Raise the clearance, loosen the tolerance, or make the two more alike in size.";
-  return new SolveError("limit", `${problem}, which needs a series of an order above ${MOST_ORDER}. ${remedy}`);
+  return new SolveError("limit", `${problem}, which needs a series of an order above ${MAX_ORDER}. ${remedy}`);
 }

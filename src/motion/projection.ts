@@ -5,14 +5,14 @@ import { groupPairs, type Touches } from "./contacts.js";
 import type { Neighbours } from "./neighbours.js";
 
 /** The band's width, as a share of a step's allowed error, and at most as a share of the clearance. */
-const BAND_SHARE = 0.2;
+const BAND_FRACTION = 0.2;
 const WIDEST_BAND = 0.04;
 const ROUNDING = 4 * Number.EPSILON;
-const MOST_ROUNDS = 6;
-const MOST_SWEEPS = 3000;
+const MAX_ROUNDS = 6;
+const MAX_SWEEPS = 3000;
 /** Longer chains settle sooner if each move goes a little too far. */
 const OVERSHOOT = 1.35;
-const FEWEST_FOR_OVERSHOOT = 4;
+const MIN_FOR_OVERSHOOT = 4;
 
 /** Where pairs are held. One that touches lies within a narrow band inside the clearance, so that it is seen to touch. */
 export class Bounds {
@@ -27,7 +27,7 @@ export class Bounds {
   constructor(neighbours: Neighbours, touches: Touches, stepError: number, extent: number) {
     this.neighbours = neighbours;
     this.touches = touches;
-    this.#band = Math.min(BAND_SHARE * stepError, WIDEST_BAND * neighbours.model.clearance);
+    this.#band = Math.min(BAND_FRACTION * stepError, WIDEST_BAND * neighbours.model.clearance);
     this.#stepError = stepError;
     this.rounding = ROUNDING * extent;
   }
@@ -70,8 +70,8 @@ function settle(bounds: Bounds, pairs: Uint32Array, positions: Float64Array, pul
   const { neighbours, touches } = bounds;
   const { first, second, model } = neighbours;
   const pushed: number[] = Array(pairs.length).fill(0);
-  const factor = pairs.length < FEWEST_FOR_OVERSHOOT ? 1 : OVERSHOOT;
-  for (let sweep = Math.min(MOST_SWEEPS, 100 * pairs.length); sweep > 0; sweep--) {
+  const factor = pairs.length < MIN_FOR_OVERSHOOT ? 1 : OVERSHOOT;
+  for (let sweep = Math.min(MAX_SWEEPS, 100 * pairs.length); sweep > 0; sweep--) {
     let isSettled = true;
     for (let c = 0; c < pairs.length; c++) {
       const k = pairs[c];
@@ -112,7 +112,7 @@ export function project(bounds: Bounds, positions: Float64Array): Float64Array |
       isTaken[k] = 1;
       taken.push(k);
     }
-    if (taken.length === before || round === MOST_ROUNDS)
+    if (taken.length === before || round === MAX_ROUNDS)
       return taken.every((k) => gaps[k] > 0.75 * bounds.restOf(k)) ? gaps : undefined;
     const { pairs, starts } = groupPairs(neighbours, taken);
     for (let group = 0; group + 1 < starts.length; group++) {

@@ -9,8 +9,8 @@ import type { Moment, Series } from "./moment.js";
 import { type Means, Workshop, wholePeriodsOf } from "./workshop.js";
 
 /** Shares of the tolerance: for each neighbour's terms beyond an order, and for the solve. */
-const TAIL_SHARE = 1 / 12;
-const SOLVE_SHARE = 1 / 60;
+const TAIL_FRACTION = 1 / 12;
+const SOLVE_FRACTION = 1 / 60;
 const SLACK = 10;
 
 export interface Sources {
@@ -36,8 +36,8 @@ export async function roundSources(moment: Moment, tolerance: number, means: Mea
     gaps: neighbours.gaps(positions),
     touches: touchesOf(neighbours, contacts),
     guesses: nodes[0].series ? [{ series: nodes[0].series, share: 1 }] : [],
-    goal: SOLVE_SHARE * tolerance,
-    fieldGoal: TAIL_SHARE * tolerance,
+    goal: SOLVE_FRACTION * tolerance,
+    fieldGoal: TAIL_FRACTION * tolerance,
   };
   const { series, velocities, error } = await workshop.solve(question, means);
   if (!(error <= SLACK * tolerance))

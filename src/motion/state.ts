@@ -1,6 +1,6 @@
 import { badValue } from "../errors.js";
 import type { Diagnostics } from "../flow/diagnostics.js";
-import { allBoundaries, DEFAULT_BOUNDARY_POINTS, MOST_BOUNDARY_POINTS } from "../flow/flow.js";
+import { allBoundaries, DEFAULT_BOUNDARY_POINTS, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import { surroundings } from "../flow/surroundings.js";
 import { type Curve, pointsOn } from "../numerics/curve.js";
 import { unitCircle } from "../numerics/fft.js";
@@ -107,7 +107,7 @@ export class MotionState {
   boundary(bubble: number, points = DEFAULT_BOUNDARY_POINTS): Float64Array {
     const { areas, centroids } = this.unwrapped();
     const radius = Math.sqrt(areas[checkInteger("bubble", bubble, 0, areas.length - 1)] / Math.PI);
-    checkInteger("points", points, 3, MOST_BOUNDARY_POINTS);
+    checkInteger("points", points, 3, MAX_BOUNDARY_POINTS);
     const curve = outlineOf(this.unwrapped(), bubble);
     return curve
       ? pointsOn(curve, points)

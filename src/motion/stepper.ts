@@ -5,7 +5,7 @@ import { addScaled, largestDeviation } from "../numerics/vectors.js";
 import { type Budget, budgetOf, refuseUnconverged } from "./budget.js";
 import { limitStep } from "./collisions.js";
 import { contactsOf, type Touches, touchesOf } from "./contacts.js";
-import { excessOf, firstStep, goOn, MOST_EXCESS, nextStep, retryShare } from "./control.js";
+import { excessOf, firstStep, goOn, MAX_EXCESS, nextStep, retryShare } from "./control.js";
 import type { Moment } from "./moment.js";
 import { Path } from "./path.js";
 import type { Answer } from "./problem.js";
@@ -113,7 +113,7 @@ export class Stepper implements Scheme {
     const isSettled = project(this.#boundsOf(moment, neighbours, { ...touches, forces }), positions);
     addScaled(predicted, -1, positions);
     const excess = excessOf(predicted, bounds);
-    if (!isSettled || !(excess <= MOST_EXCESS)) return failure(retryShare(order, excess));
+    if (!isSettled || !(excess <= MAX_EXCESS)) return failure(retryShare(order, excess));
 
     this.tally.steps++;
     const contacts = contactsOf(neighbours, { ...touches, forces });

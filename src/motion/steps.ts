@@ -3,7 +3,7 @@ import type { Monitor } from "../monitor.js";
 import { stretched } from "./control.js";
 import type { Moment } from "./moment.js";
 
-const MOST_FAILURES = 60;
+const MAX_FAILURES = 60;
 
 /** What one call has done. */
 export interface Tally {
@@ -45,7 +45,7 @@ export async function advance(
     moment = tried.moment;
     left -= tried.taken;
     failures = tried.taken > 0 ? 0 : failures + 1;
-    if (failures > MOST_FAILURES)
+    if (failures > MAX_FAILURES)
       throw new SolveError(
         "not-converged",
         `No time step is short enough at time ${now}. Loosen the tolerance, or raise the clearance.`,

@@ -12,8 +12,8 @@ import { outlineAt, wayFrom } from "./copies.js";
 import type { MotionState } from "./state.js";
 
 /** Cells along the window's longer side. Between these limits a cell is half the smallest radius. */
-const FEWEST_CELLS = 480;
-const MOST_CELLS = 1400;
+const MIN_CELLS = 480;
+const MAX_CELLS = 1400;
 const CORRECTIONS = 3;
 const OUTLINE_POINTS = 512;
 
@@ -117,10 +117,7 @@ export async function streamlinesAround(state: MotionState, choice: Choice, samp
   const window = withinWalls(choice.window, state.pose);
   if (!window) return [];
   const side = longerSide(window);
-  const cell = Math.max(
-    side / MOST_CELLS,
-    Math.min(side / FEWEST_CELLS, Math.sqrt(smallest(state.areas) / Math.PI) / 2),
-  );
+  const cell = Math.max(side / MAX_CELLS, Math.min(side / MIN_CELLS, Math.sqrt(smallest(state.areas) / Math.PI) / 2));
   const [columns, rows] = [window.x, window.y].map(([least, most]) => 2 + Math.floor((most - least) / cell));
   const grid = { ...window, columns, rows };
   const { potential } = await sample(gridPoints(grid));

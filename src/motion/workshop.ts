@@ -2,7 +2,7 @@ import type { Cpu } from "../cpu/cpu.js";
 import type { Gpu } from "../gpu/gpu.js";
 import type { Monitor } from "../monitor.js";
 import { type GivenOrders, MovingPlan } from "../multipole/moving-plan.js";
-import { LINK_SHARE, ROUNDING, TAIL_SHARE } from "./budget.js";
+import { LINK_FRACTION, ROUNDING, TAIL_FRACTION } from "./budget.js";
 import { groupPairs, type Touches, touchingPairs } from "./contacts.js";
 import { velocitiesOnCpu } from "./cpu-velocities.js";
 import { velocitiesOnGpu } from "./gpu-velocities.js";
@@ -31,7 +31,7 @@ export interface Question {
   fieldGoal?: number;
 }
 
-const MOST_TABLES = 3;
+const MAX_TABLES = 3;
 
 const workshops = new WeakMap<Cpu, Workshop>();
 
@@ -60,7 +60,7 @@ export class Workshop {
   async solve(question: Question, { cpu, gpu, monitor }: Means): Promise<Answer> {
     const { neighbours, positions, gaps, touches, guesses, fieldGoal } = question;
     const table = this.#tableFor({
-      allowed: fieldGoal ?? TAIL_SHARE * question.goal,
+      allowed: fieldGoal ?? TAIL_FRACTION * question.goal,
       isForField: fieldGoal !== undefined,
     });
     const { amplification, ...orders } = table.choose(neighbours, gaps);
@@ -76,13 +76,13 @@ export class Workshop {
     const table =
       this.#tables.find((known) => known.goal.allowed === goal.allowed && known.goal.isForField === goal.isForField) ??
       new OrderTable(goal);
-    this.#tables = [table, ...this.#tables.filter((known) => known !== table)].slice(0, MOST_TABLES);
+    this.#tables = [table, ...this.#tables.filter((known) => known !== table)].slice(0, MAX_TABLES);
     return table;
   }
 
   #planFor(cpu: Cpu, { neighbours: { model }, positions, goal }: Question, orders: GivenOrders, onCpu: boolean) {
     const { id, geometry, period } = model;
-    const allowed = LINK_SHARE * goal;
+    const allowed = LINK_FRACTION * goal;
     const old = this.#kept;
     this.#kept = undefined;
     const serves = old?.id === id && old.plan.allowed === allowed;

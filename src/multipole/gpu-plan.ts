@@ -26,7 +26,7 @@ import type { GpuTree, Span } from "./gpu-tree.js";
 
 /** Every device allows a uniform at a multiple of this many words. */
 const SPAN_STRIDE = 64;
-const MOST_SPANS = 80;
+const MAX_SPANS = 80;
 /** Work is counted in disks of low order, each about 30,000 operations a step. A submit stays far below a weak GPU's time-out. */
 const WORK_PER_SUBMIT = 50_000;
 const KINDS = [UPWARD, ACROSS, DOWNWARD];
@@ -42,7 +42,7 @@ function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, handed
     ...tree.buffers,
     ...tree.images.buffers,
     settings: buffers.uniform("plan settings", packRecord(GpuPlanSettings, settings)),
-    spans: buffers.uniform("spans", 4 * SPAN_STRIDE * MOST_SPANS),
+    spans: buffers.uniform("spans", 4 * SPAN_STRIDE * MAX_SPANS),
     status: buffers.storage("plan status", GpuPlanStatus.bytes),
     control: buffers.storage("control", GpuControl.bytes),
     listings: buffers.storage("listings", GpuListing.bytes * ballCount),
@@ -76,7 +76,7 @@ export class GpuPlan {
   readonly #spans: Span[];
 
   constructor(gpu: Gpu, buffers: Buffers, kernels: PlanKernels, tree: GpuTree, settings: PlanSettings) {
-    const handedRoom = tree.hasFoci ? Math.max(CLUSTER_SLOTS, settings.mostOrder) : 0;
+    const handedRoom = tree.hasFoci ? Math.max(CLUSTER_SLOTS, settings.maxOrder) : 0;
     this.gpu = gpu;
     this.buffers = buffers;
     this.settings = settings;

@@ -3,7 +3,7 @@ import { Buffers } from "../gpu/buffers.js";
 import { GpuPlanStatus, GpuShape } from "../gpu/generated.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { asFloats, unpackRecord } from "../gpu/records.js";
-import { TAIL_SHARE } from "./budget.js";
+import { TAIL_FRACTION } from "./budget.js";
 import { planKernels } from "./gpu-kernels.js";
 import { GpuPlan, type PlanSettings } from "./gpu-plan.js";
 import { uploadTree } from "./gpu-tree.js";
@@ -12,20 +12,20 @@ import type { Plan } from "./plan.js";
 import { SEPARATION, type Tree } from "./tree.js";
 
 /** Past this order a focus may pay, and only the CPU looks for one. */
-const MOST_OWN_ORDER = 192;
+const MAX_OWN_ORDER = 192;
 /** Links are listed again once disks may have moved by this many radii. */
-const MOST_WANDER = 0.1;
+const MAX_WANDER = 0.1;
 /** Room that has proved too small becomes this many times what was counted. */
 const SLACK = 1.2;
 
 /** Buffers are given back for a scene this much smaller than the last, unless that was itself small. */
-const SHRINKING_SHARE = 1 / 8;
+const SHRINKING_FRACTION = 1 / 8;
 const SMALL_COUNT = 1000;
 
 export interface PlanRequest {
   tolerance: number;
   /** The CPU's plan, whose orders and foci the device is to take instead of choosing its own. */
-  orders?: Pick<Plan, "slots" | "mostOrder">;
+  orders?: Pick<Plan, "slots" | "maxOrder">;
   /** The tree's lattice, if it has one. */
   far?: FarLinks;
   /** Whether the vectors' terms will fall as a solution's do, which those of a rounding error do not. */
@@ -33,17 +33,17 @@ export interface PlanRequest {
   /** Whether disks that overlap are left to the user. */
   hasOverlaps?: boolean;
   /** A narrower gap than this many radii refuses the plan. */
-  leastGap?: number;
+  minGap?: number;
 }
 
 export interface PlanStatus {
   /** Whether the plan was refused for what the next one will mend. */
   needsAnother: boolean;
   slots: number;
-  mostOrder: number;
+  maxOrder: number;
   amplification: number;
   /** A disk at the narrowest gap. */
-  pinchDisk: number;
+  leastGapDisk: number;
 }
 
 type Room = Pick<PlanSettings, "listRoom" | "linkRoom" | "slotRoom">;
@@ -95,7 +95,7 @@ export class GpuPlanner {
     const { gpu, buffers } = this;
     const last = this.#listing;
     this.#listing = undefined;
-    if (Math.max(tree.count, SMALL_COUNT) < SHRINKING_SHARE * this.#learnt.count) buffers.dispose();
+    if (Math.max(tree.count, SMALL_COUNT) < SHRINKING_FRACTION * this.#learnt.count) buffers.dispose();
     if (!request.orders) tree.gatherSizes();
     const uploaded = gpu.queue.guard(() => uploadTree(tree, buffers, request.orders !== undefined, request.far));
     const kernels = await gpu.queue.wait(
@@ -113,16 +113,16 @@ export class GpuPlanner {
       diskCount: tree.count,
       ballCount: uploaded.ballCount,
       rootEntries: uploaded.images.entries.length,
-      mostOrder: request.orders?.mostOrder ?? MOST_OWN_ORDER,
-      leastGap: request.leastGap ?? -3e38,
+      maxOrder: request.orders?.maxOrder ?? MAX_OWN_ORDER,
+      minGap: request.minGap ?? -3e38,
       separation: SEPARATION,
       smallestSize: tree.smallestSize / uploaded.unit,
-      logAllowedTail: Math.log2(TAIL_SHARE * request.tolerance),
+      logAllowedTail: Math.log2(TAIL_FRACTION * request.tolerance),
       smoothness: Number(request.isSmooth),
     });
     const buffer = plan.bound.listed;
     const serves =
-      last?.isSound && last.tree === tree && last.buffer === buffer && tree.wander - last.wander <= MOST_WANDER;
+      last?.isSound && last.tree === tree && last.buffer === buffer && tree.wander - last.wander <= MAX_WANDER;
     gpu.queue.guard(() => plan.submit(!serves));
     this.#listing = { tree, buffer, wander: serves ? last.wander : tree.wander, isSound: false };
     return plan;
@@ -143,19 +143,19 @@ export class GpuPlanner {
   }
 
   review({ settings }: GpuPlan, words: Uint32Array): PlanStatus {
-    const { listed, links, slots, isSpoilt, mostOrder, pinchDisk } = unpackRecord(GpuPlanStatus, words);
+    const { listed, links, slots, isSpoilt, maxOrder, leastGapDisk } = unpackRecord(GpuPlanStatus, words);
     const counts = { listRoom: settings.rootEntries + listed, linkRoom: links, slotRoom: slots };
     const short = (Object.keys(counts) as (keyof Room)[]).filter((name) => counts[name] > settings[name]);
     // Lists that did not fit hide those below them, so that count is only a beginning.
     for (const name of short) this.#learnt[name] = Math.ceil((name === "listRoom" ? 2 : SLACK) * counts[name]);
     if (this.#listing) this.#listing.isSound = !isSpoilt && !short.includes("listRoom");
-    const isHopeless = mostOrder > settings.mostOrder && !short.includes("listRoom") && !isSpoilt;
+    const isHopeless = maxOrder > settings.maxOrder && !short.includes("listRoom") && !isSpoilt;
     return {
       needsAnother: !isHopeless && (short.length > 0 || isSpoilt > 0),
       amplification: 1 / (1 - asFloats(words)[GpuPlanStatus.at.coupling]),
       slots,
-      mostOrder,
-      pinchDisk,
+      maxOrder,
+      leastGapDisk,
     };
   }
 

@@ -4,8 +4,8 @@ import {
   CENSUS_LEVELS,
   CENSUS_STAGES,
   CENSUS_WORDS,
-  MOST_LEVELS,
-  MOST_STAGES,
+  MAX_LEVELS,
+  MAX_STAGES,
 } from "../cpu/generated.js";
 import type { Buffers } from "../gpu/buffers.js";
 import { GpuBall, GpuLeaf, type GpuSpan, MIRRORED } from "../gpu/generated.js";
@@ -15,11 +15,11 @@ import type { FarLinks } from "./lattice.js";
 import type { Tree } from "./tree.js";
 
 /** There are between this many roots and twice as many. All their pairs are few beside the other links. */
-const FEWEST_ROOTS = 24;
+const MIN_ROOTS = 24;
 /** Smaller clusters would save fewer links than they cost. */
 const LARGEST_GROUP = 5;
 /** With more levels above the groups, there are two stages. */
-const MOST_LEVELS_IN_ONE = 4;
+const MAX_LEVELS_IN_ONE = 4;
 
 /** Units are powers of this, so that most scenes have the unit 1 and their series need no scaling. */
 const UNIT_STEP = 2 ** 16;
@@ -44,7 +44,7 @@ export interface GpuTree {
 /** The most disks in a ball of each stage. The middle one has far more clusters than the top, so it gets fewer levels. */
 function stageLimits(top: number): Int32Array {
   const group = Math.min(top, LARGEST_GROUP);
-  const middle = top > group * 2 ** MOST_LEVELS_IN_ONE ? Math.sqrt((top * group) / 2) : top;
+  const middle = top > group * 2 ** MAX_LEVELS_IN_ONE ? Math.sqrt((top * group) / 2) : top;
   return Int32Array.of(1, group, middle, top);
 }
 
@@ -65,7 +65,7 @@ export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far
   const mark = cpu.mark;
   const shared = {
     plan,
-    stageLimits: cpu.store(stageLimits(far?.largestTop ?? Math.max(1, Math.floor(count / FEWEST_ROOTS)))),
+    stageLimits: cpu.store(stageLimits(far?.largestTop ?? Math.max(1, Math.floor(count / MIN_ROOTS)))),
     census: cpu.allocateZeros(4 * CENSUS_WORDS),
     numberList: cpu.allocate(8 * count),
   };
@@ -73,10 +73,10 @@ export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far
 
   const census = cpu.words(shared.census, CENSUS_WORDS);
   const endOf = (spans: Span[]) => spans[spans.length - 1].first + spans[spans.length - 1].count;
-  const stages = layOutGroups(census, CENSUS_STAGES, MOST_STAGES + 1, 0);
-  const levels = layOutGroups(census, CENSUS_LEVELS, MOST_LEVELS, 0);
+  const stages = layOutGroups(census, CENSUS_STAGES, MAX_STAGES + 1, 0);
+  const levels = layOutGroups(census, CENSUS_LEVELS, MAX_LEVELS, 0);
   const ballCount = endOf(stages);
-  const heirs = layOutGroups(census, CENSUS_HEIRS, MOST_STAGES + 1, ballCount);
+  const heirs = layOutGroups(census, CENSUS_HEIRS, MAX_STAGES + 1, ballCount);
   census[CENSUS_FOCI] = ballCount;
   const focusCount = hasOrders ? cpu.kernels.countFoci({ plan }) : 0;
   const sizes = [GpuBall.words * (ballCount + 1 + focusCount), GpuLeaf.words * count, endOf(heirs)];

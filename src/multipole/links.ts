@@ -2,7 +2,7 @@ import { IMAGE_BYTES, LINK_BYTES } from "../cpu/generated.js";
 import type { Tree } from "./tree.js";
 
 const LINKS_PER_DISK = 48;
-const FEWEST_IMAGES = 256;
+const MIN_IMAGES = 256;
 
 /** Lists the CPU's links at the top of its memory. */
 export function listLinks({ cpu, count, record: plan }: Tree): void {
@@ -22,7 +22,7 @@ export function listLinks({ cpu, count, record: plan }: Tree): void {
 export function listLinksWithImages(tree: Tree): void {
   const { cpu, count, record: plan } = tree;
   const mark = cpu.mark;
-  for (let room = FEWEST_IMAGES + 2 * count; ; room *= 3) {
+  for (let room = MIN_IMAGES + 2 * count; ; room *= 3) {
     const places = { newest: cpu.allocateZeros(8 * count), images: cpu.allocate(IMAGE_BYTES * room) };
     cpu.kernels.makeRoomForImages({ plan, room, ...places });
     listLinks(tree);

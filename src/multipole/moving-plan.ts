@@ -7,7 +7,7 @@ import { SEPARATION, Tree, WORK_PER_DISK } from "./tree.js";
 /** Links that were listed at the usual separation serve until it has become this. Clusters get the terms for it. */
 const MENDED_SEPARATION = 0.62;
 /** A tree is built anew once its disks may have mixed by this many radii. */
-const MOST_WANDER = 4;
+const MAX_WANDER = 4;
 
 /** Disks that all move, of whose sum only the slope is wanted. */
 export interface MovingDisks {
@@ -39,7 +39,7 @@ export class MovingPlan {
   readonly orders: Address;
   /** Complex numbers in one vector. */
   slots = 0;
-  mostOrder = 0;
+  maxOrder = 0;
   #hasLinks = false;
   #layoutStart: Address;
 
@@ -69,7 +69,7 @@ export class MovingPlan {
       farthest = Math.max(farthest, square / (circles[i + 2] * circles[i + 2]));
     }
     tree.wander += Math.sqrt(farthest);
-    if (tree.wander > MOST_WANDER) return false;
+    if (tree.wander > MAX_WANDER) return false;
     cpu.release(this.#layoutStart);
     cpu.kernels.carryDisks({ plan: tree.record, circles: cpu.store(circles) });
     tree.disks = { ...disks, circles };
@@ -86,12 +86,12 @@ export class MovingPlan {
     cpu.kernels.adoptOrders({ plan, orders: cpu.store(orders), decays: cpu.store(decays) });
     cpu.release(this.#layoutStart);
     this.slots = cpu.kernels.layOutDisks({ plan, starts, orders: this.orders });
-    let [work, mostOrder] = [0, 0];
+    let [work, maxOrder] = [0, 0];
     for (let disk = 0; disk < orders.length; disk++) {
       work += WORK_PER_DISK + orders[disk] * orders[disk];
-      if (orders[disk] > mostOrder) mostOrder = orders[disk];
+      if (orders[disk] > maxOrder) maxOrder = orders[disk];
     }
-    this.mostOrder = mostOrder;
+    this.maxOrder = maxOrder;
     if (!forProducts) return true;
     tree.cutIntoTasks(work);
     cpu.kernels.refreshImages({ plan, isWhole: true });

@@ -1,11 +1,11 @@
 import type { Address } from "../cpu/generated.js";
-import { LINK_SHARE, TAIL_SHARE } from "./budget.js";
+import { LINK_FRACTION, TAIL_FRACTION } from "./budget.js";
+import { inOrder, type LeastGap } from "./least-gap.js";
 import { listLinks } from "./links.js";
-import { inOrder, type Pinch } from "./pinch.js";
 import { type DiskSet, type Tree, WORK_PER_DISK } from "./tree.js";
 
 /** One translation at this order takes about a tenth of a second. */
-export const MOST_ORDER = 16_384;
+export const MAX_ORDER = 16_384;
 /** Moves that add up to less than this change no order and no rate. */
 const UNFELT_MOVE = 0.01;
 
@@ -24,13 +24,13 @@ export class Plan {
   readonly orders: Address;
   /** Complex numbers in one vector. */
   slots = 0;
-  mostOrder = 0;
+  maxOrder = 0;
   /** About how much the inverse of I ∓ K magnifies a residual. */
   amplification = 1;
   /** The error that the rounding of the disks' centres causes. */
   rounding = 0;
   /** The most that `layOut` accepts. */
-  orderLimit = MOST_ORDER;
+  orderLimit = MAX_ORDER;
   #orderTolerance: number;
   #untunedMoves = 0;
   readonly #layoutStart: Address;
@@ -51,7 +51,7 @@ export class Plan {
 
   /** The bound on each translation's error, relative to the tree's smallest size. */
   get linkError(): number {
-    return (LINK_SHARE * this.tolerance) / this.amplification;
+    return (LINK_FRACTION * this.tolerance) / this.amplification;
   }
 
   /** Adapts the plan to disks that have moved a little. If it returns false, the plan and its tree are spent. */
@@ -77,8 +77,8 @@ export class Plan {
     this.#tune(true);
   }
 
-  findPinch(): Pinch {
-    return inOrder(this.tree.run("findPinch", {}).ofTaskWith("least", "gap"));
+  findLeastGap(): LeastGap {
+    return inOrder(this.tree.run("findLeastGap", {}).ofTaskWith("least", "gap"));
   }
 
   /**
@@ -91,13 +91,13 @@ export class Plan {
     cpu.release(this.#layoutStart);
     this.slots = cpu.kernels.layOutDisks({ plan: tree.record, starts, orders: this.orders });
     const orders = cpu.words(this.orders, tree.count);
-    let [work, mostOrder] = [0, 0];
+    let [work, maxOrder] = [0, 0];
     for (let disk = 0; disk < orders.length; disk++) {
       if (orders[disk] > this.orderLimit) return { disk, order: orders[disk] };
       work += WORK_PER_DISK + orders[disk] * orders[disk];
-      if (orders[disk] > mostOrder) mostOrder = orders[disk];
+      if (orders[disk] > maxOrder) maxOrder = orders[disk];
     }
-    this.mostOrder = mostOrder;
+    this.maxOrder = maxOrder;
     tree.cutIntoTasks(work);
     tree.allocateSeries(this.linkError);
     tree.allocateScratch();
@@ -121,7 +121,7 @@ export class Plan {
   #tune(raiseOnly = false): boolean {
     const [tree, tolerance] = [this.tree, this.#orderTolerance];
     tree.gatherSizes();
-    const chosen = tree.run("chooseOrders", { tolerance, allowedTail: TAIL_SHARE * tolerance, raiseOnly });
+    const chosen = tree.run("chooseOrders", { tolerance, allowedTail: TAIL_FRACTION * tolerance, raiseOnly });
     this.amplification = Math.max(this.amplification, 1 / (1 - chosen.largest("coupling")));
     this.rounding = Math.max(this.rounding, chosen.largest("rounding"));
     return tree.run("rateLinks", {}).largest("spoilt") === 0;

@@ -18,13 +18,13 @@ export interface DiskSet {
 /** Clusters are linked when their radius is at most this share of the distance. The cost is flat from 0.45 to 0.55. */
 export const SEPARATION = 0.5;
 /** Below this sum of squared orders, a product is over before another thread could help. */
-const LEAST_WORK_FOR_THREADS = 200_000;
+const MIN_WORK_FOR_THREADS = 200_000;
 /** What a disk costs besides the square of its order. */
 export const WORK_PER_DISK = 1000;
 const TASKS_WANTED = 16;
-const MOST_DISKS_PER_TASK = 1024;
+const MAX_DISKS_PER_TASK = 1024;
 /** A tree can follow this many disks however far they move, or any number that move by this share of their radii. */
-export const MOST_MOVED = 16;
+export const MAX_MOVED = 16;
 const SLIGHT_MOVE = 0.05;
 
 type TreeKernel = { [Name in SplitKernel]: ArgumentsOf<Name> extends { plan: Address } ? Name : never }[SplitKernel];
@@ -97,7 +97,7 @@ export class Tree {
       if (move > 0) moved++;
       farthest = Math.max(farthest, move / after[i + 2]);
     }
-    if (moved > MOST_MOVED && farthest > SLIGHT_MOVE) return undefined;
+    if (moved > MAX_MOVED && farthest > SLIGHT_MOVE) return undefined;
     const circles = cpu.store(after);
     cpu.kernels.moveDisks({ plan: this.record, disks: this.diskBalls, circles, count: this.count });
     cpu.release(circles);
@@ -117,8 +117,8 @@ export class Tree {
   }
 
   cutIntoTasks(work: number): void {
-    const share = Math.min(MOST_DISKS_PER_TASK, Math.ceil(this.count / TASKS_WANTED));
-    const taskDisks = work < LEAST_WORK_FOR_THREADS ? this.count : share;
+    const share = Math.min(MAX_DISKS_PER_TASK, Math.ceil(this.count / TASKS_WANTED));
+    const taskDisks = work < MIN_WORK_FOR_THREADS ? this.count : share;
     const places = { plan: this.record, tasks: this.#tasks, reports: this.#reports };
     this.#taskCount = this.cpu.kernels.cutIntoTasks({ ...places, taskDisks });
   }

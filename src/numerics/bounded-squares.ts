@@ -13,7 +13,7 @@ export interface Bound {
 
 /** The barrier's weight for one bound falls from the first to the last of these shares of the squares. */
 const BARRIER = { first: 1e-2, last: 1e-8, fall: 0.1 };
-const MOST_ITERATIONS = 30;
+const MAX_ITERATIONS = 30;
 /** A step goes at most this share of the way to a bound. */
 const APPROACH = 0.98;
 /** Settles the directions that change nothing, such as sliding all disks along a channel. */
@@ -73,7 +73,7 @@ export class BoundedSquares {
     const slacks = Float64Array.from(bounds.flatMap(({ least, most }) => [most, -least]));
     const forces = slacks.map((slack) => (BARRIER.first * squares) / slack);
     const [closings, pushes] = [slacks.slice(), slacks.slice()];
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       const barrier = (BARRIER.fall * dot(slacks, forces)) / slacks.length;
       if (barrier < BARRIER.fall * BARRIER.last * squares) break;
       const [matrix, step] = [this.#normal.slice(), this.#descentAt(x, wanted)];

@@ -1,5 +1,5 @@
 /** A pivot below this share of its diagonal entry is rounding, and its unknown is left at 0. */
-const LEAST_PIVOT = 1e-15;
+const MIN_PIVOT = 1e-15;
 
 /** Cholesky's factor of a symmetric positive matrix, which is stored by rows. It takes the place of the lower half. */
 export class Cholesky {
@@ -18,7 +18,7 @@ export class Cholesky {
         this.#forward(matrix, at, isBlock ? first : 0, i);
         let pivot = matrix[at + i];
         for (let k = 0; k < i; k++) pivot -= matrix[at + k] * matrix[at + k];
-        matrix[at + i] = pivot > LEAST_PIVOT * matrix[at + i] ? 1 / Math.sqrt(pivot) : 0;
+        matrix[at + i] = pivot > MIN_PIVOT * matrix[at + i] ? 1 / Math.sqrt(pivot) : 0;
       }
     }
   }

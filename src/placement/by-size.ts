@@ -2,7 +2,7 @@
 // for each other, so a jam among some of them proves nothing. All areas are then lowered, and grown again with the
 // next class.
 
-import { WALL } from "../multipole/pinch.js";
+import { WALL } from "../multipole/least-gap.js";
 import { inversePermutation } from "../numerics/sorting.js";
 import { type Blockage, firstStage, growTo, NARROWEST_GAP, type Reach, STAGE_TOLERANCE } from "./growth.js";
 import { disksBeside, hostToleranceFor } from "./insertion.js";
@@ -17,8 +17,8 @@ const CLASS_SPREAD = 6;
 const FIRST_RETREAT = 0.99;
 const HOPEFUL = Math.log(0.7);
 const AFTER_JAM = 0.5;
-const LEAST_SHARE = 1e-20;
-const MOST_SHRINKINGS = 12;
+const MIN_FRACTION = 1e-20;
+const MAX_SHRINKINGS = 12;
 
 /** The bubbles that have disks so far. */
 class Crowd {
@@ -43,7 +43,7 @@ class Crowd {
     const { members, first } = this.trial
       ? await this.#insert(this.trial, guests, tolerance)
       : { members: guests, first: await firstStage(this.#trials, this.layoutOf(guests)) };
-    if ("pinch" in first) return renumbered(first, members);
+    if ("leastGap" in first) return renumbered(first, members);
     const { reached, blockage } = await growTo(this.#trials, first, this.layoutOf(members));
     if (blockage) return renumbered(blockage, members);
     [this.members, this.trial] = [members, reached];
@@ -68,12 +68,12 @@ class Crowd {
     };
     const { unknowns: disks, free, host } = disksBeside(trials, placed, parts, tolerance);
     if (free.length === 0)
-      return { members: [hosts[host], guests[0]], first: { pinch: { gap: 0, first: 0, second: 1 } } };
+      return { members: [hosts[host], guests[0]], first: { leastGap: { gap: 0, first: 0, second: 1 } } };
 
     const members = [...hosts, ...free.map((k) => guests[k])];
     const unknowns = new Float64Array(3 * members.length);
     unknowns.set(placed.unknowns);
-    for (let shrinkings = 0; shrinkings < MOST_SHRINKINGS; shrinkings++) {
+    for (let shrinkings = 0; shrinkings < MAX_SHRINKINGS; shrinkings++) {
       unknowns.set(
         disks.map((value, i) => (i % 3 === 2 ? value - shrinkings : value)),
         3 * hosts.length,
@@ -81,7 +81,7 @@ class Crowd {
       const first = await trials.solveAsGiven(unknowns, STAGE_TOLERANCE, NARROWEST_GAP);
       if (first) return { members, first };
     }
-    return { members, first: { pinch: trials.blockage ?? { gap: 0, first: hosts.length, second: WALL } } };
+    return { members, first: { leastGap: trials.blockage ?? { gap: 0, first: hosts.length, second: WALL } } };
   }
 }
 
@@ -98,7 +98,7 @@ export async function placeBySize(trials: Trials, target: Float64Array): Promise
     if (blockage) {
       // Only bubbles that have yet to come can undo a jam, and being smaller, only a slight one.
       const isJam = blockage.isCertain && (guests.length === waiting.length || (blockage.logShare as number) < HOPEFUL);
-      if (isJam || guests.length === sizes.length || crowd.share < LEAST_SHARE) return blockage;
+      if (isJam || guests.length === sizes.length || crowd.share < MIN_FRACTION) return blockage;
       // A centroid that only lies within a bubble may need very little more room, but a jam needs much.
       await crowd.resize(crowd.share * retreat * (blockage.logShare === undefined ? 1 : AFTER_JAM));
       retreat **= 3;

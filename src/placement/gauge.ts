@@ -1,7 +1,7 @@
 import type { Trial } from "./trials.js";
 
 /** A bubble within this share of the tolerance is held still, if it is this many times as large as any that is not. */
-const HELD_SHARE = 0.4;
+const HELD_FRACTION = 0.4;
 const HELD_RATIO = 3;
 
 /**
@@ -11,7 +11,7 @@ const HELD_RATIO = 3;
 export function heldFrom(target: Float64Array, misses: Float64Array, tolerance: number): number {
   let largest = -Infinity;
   for (let j = 0; j < misses.length; j++)
-    if (misses[j] > HELD_SHARE * tolerance) largest = Math.max(largest, target[3 * j + 2]);
+    if (misses[j] > HELD_FRACTION * tolerance) largest = Math.max(largest, target[3 * j + 2]);
   return largest > -Infinity ? largest + Math.log(HELD_RATIO) : Infinity;
 }
 

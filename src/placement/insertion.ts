@@ -16,10 +16,10 @@ import { anchorOf, centerAlongChannel, pickTriples, radiiOf } from "./unknowns.j
 import { movedIntoFluid } from "./way-out.js";
 
 /** A new disk takes at most this share of the room around it. */
-const ROOM_SHARE = 0.4;
+const ROOM_FRACTION = 0.4;
 
 /** Before bubbles are added, the others are placed to this share of their size. */
-const HOST_SHARE = 0.03;
+const HOST_FRACTION = 0.03;
 const TIGHTEST_HOSTS = 1e-11;
 /** A disk with room for less than this logarithm of a share of its radius is as good as buried. */
 const CRAMPED = Math.log(0.03);
@@ -33,11 +33,11 @@ export interface Insertion {
 }
 
 function keepApart(unknowns: Float64Array): void {
-  const rooms = unknowns.map((value, i) => (i % 3 === 2 ? Math.exp(value) / (2 * ROOM_SHARE) : value));
+  const rooms = unknowns.map((value, i) => (i % 3 === 2 ? Math.exp(value) / (2 * ROOM_FRACTION) : value));
   for (const { first, second, gap } of overlapsOf(rooms, 0)) {
     const share = 1 + gap / (rooms[3 * first + 2] + rooms[3 * second + 2]);
     for (const i of [3 * first + 2, 3 * second + 2])
-      unknowns[i] = Math.min(unknowns[i], Math.log(2 * ROOM_SHARE * share * rooms[i]));
+      unknowns[i] = Math.min(unknowns[i], Math.log(2 * ROOM_FRACTION * share * rooms[i]));
   }
 }
 
@@ -51,7 +51,7 @@ function placeFor(evaluator: Evaluator, { disks }: SlitMaps, bubble: Float64Arra
   const stretch = slopes[0][0] * slopes[1][0] + slopes[0][1] * slopes[1][1];
   const room = Math.min(scale * Math.max(1e-6, 1 - Math.sqrt(depth)), s[1] - floor, ceiling - s[1]);
   const wanted = bubble[2] - Math.log(Math.max(1e-12, stretch)) / 2;
-  return { disk: [...s, Math.min(wanted, Math.log(ROOM_SHARE * room))], wanted };
+  return { disk: [...s, Math.min(wanted, Math.log(ROOM_FRACTION * room))], wanted };
 }
 
 /** Disks for further bubbles, whose `layout` is in the maps' coordinates. They may be too small, but are clear of all. */
@@ -91,7 +91,7 @@ function insertDisks(
 /** How well the larger bubbles must be placed before these are added. */
 export function hostToleranceFor(target: Float64Array, guests: number[]): number {
   const share = radiiOf(pickTriples(target, guests)).most / radiiOf(target).most;
-  return Math.max(TIGHTEST_HOSTS, Math.min(STAGE_TOLERANCE, HOST_SHARE * share));
+  return Math.max(TIGHTEST_HOSTS, Math.min(STAGE_TOLERANCE, HOST_FRACTION * share));
 }
 
 /**

@@ -5,13 +5,13 @@ import { inversePermutation, pick, sortByKey } from "../numerics/sorting.js";
 import { windowAround } from "../scene/window.js";
 
 /** Fewer than this fit in a cache in any order. */
-const FEWEST_SORTED = 3000;
+const MIN_SORTED = 3000;
 const BUBBLES_PER_CELL = 8;
 
 /** The bubbles cell by cell of a grid, if they are many. */
 export function orderByPlace(layout: Float64Array): Uint32Array | undefined {
   const count = layout.length / 3;
-  if (count < FEWEST_SORTED) return undefined;
+  if (count < MIN_SORTED) return undefined;
   const { x, y } = windowAround(layout.filter((_, i) => i % 3 !== 2));
   const [width, height, cells] = [x[1] - x[0], y[1] - y[0], count / BUBBLES_PER_CELL];
   const side = Math.max(Math.sqrt((width * height) / cells), (width + height) / cells);

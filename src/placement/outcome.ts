@@ -1,7 +1,7 @@
 import { describeFlattening } from "../maps/multipole/budget.js";
 import type { Solution } from "../maps/slit-maps.js";
-import type { Pinch } from "../multipole/pinch.js";
-import { describePinch, renumbered } from "./refusal.js";
+import type { LeastGap } from "../multipole/least-gap.js";
+import { describeLeastGap, renumbered } from "./refusal.js";
 import type { Trials } from "./trials.js";
 
 /** A gap this narrow is worth naming when a step has been cut short. */
@@ -19,7 +19,7 @@ export interface Outcome {
 export interface Findings {
   miss: number;
   bubble: number;
-  pinch: Pinch;
+  leastGap: LeastGap;
   /** The scene's number for each of the solution's bubbles, if those differ. */
   order: ArrayLike<number> | undefined;
 }
@@ -27,13 +27,13 @@ export interface Findings {
 export function outcomeOf(
   { geometry, productSeconds }: Trials,
   solution: Solution,
-  { miss, bubble, pinch, order }: Findings,
+  { miss, bubble, leastGap, order }: Findings,
   { tolerance, steps }: { tolerance: number; steps: number | undefined },
 ): Outcome {
   const errorEstimate = Math.hypot(miss, solution.errorEstimate);
   const obstacle =
-    pinch.gap < BLOCKING_GAP
-      ? describePinch(order ? renumbered({ pinch }, order).pinch : pinch, geometry).problem
+    leastGap.gap < BLOCKING_GAP
+      ? describeLeastGap(order ? renumbered({ leastGap }, order).leastGap : leastGap, geometry).problem
       : undefined;
   const missed = `bubbles[${order?.[bubble] ?? bubble}] is ${miss.toExponential(1)} of its size from where it should be`;
   const flattened = solution.flattened && {

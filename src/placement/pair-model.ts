@@ -7,7 +7,7 @@ import { findPairEffect, newPairEffect, reflectionsFor } from "./pair.js";
 import { anchorOf, disksFrom, radiiOf } from "./unknowns.js";
 
 /** A step may close a gap to this share of itself, or of ROOMY radii if it is wider. */
-export const CLOSING_SHARE = 0.25;
+export const CLOSING_FRACTION = 0.25;
 const ROOMY = 0.5;
 /** A pair counts in the Jacobian if the other disk's dipole changes a slope by more than this. */
 const STRONG = 0.08;
@@ -18,7 +18,7 @@ const LARGEST_BESIDE_WALL = Math.log(0.3);
 const MUCH_LARGER = 3;
 
 /** The numbers of a directed pair: the slopes dΦv/du and dΦh/du of the flow that it stands in, and these. */
-export const PAIR = { vertical: 0, horizontal: 2, leastGap: 4, leastShare: 5, reflections: 6, size: 7 } as const;
+export const PAIR = { vertical: 0, horizontal: 2, minGap: 4, leastShare: 5, reflections: 6, size: 7 } as const;
 
 export class PairModel {
   readonly geometry: Geometry;
@@ -76,9 +76,9 @@ export class PairModel {
   }
 
   /** The least gap that a step may leave in pair number `link`, whose smaller disk has this radius. */
-  leastGapOf(link: number, smaller: number): number {
+  minGapOf(link: number, smaller: number): number {
     const at = PAIR.size * link;
-    return Math.max(this.pairs[at + PAIR.leastGap], this.pairs[at + PAIR.leastShare] * smaller);
+    return Math.max(this.pairs[at + PAIR.minGap], this.pairs[at + PAIR.leastShare] * smaller);
   }
 
   /** Finds `added` for disk j as it now stands, and the `jacobian` if that is wanted. */
@@ -107,7 +107,7 @@ export class PairModel {
       const nx = dx / apart;
       const ny = dy / apart;
       // The two may overlap until the smaller has had its turn.
-      const distance = Math.max(apart, radius + other + this.leastGapOf(link, Math.min(radius, other)));
+      const distance = Math.max(apart, radius + other + this.minGapOf(link, Math.min(radius, other)));
       const reflections = pairs[at + PAIR.reflections];
       findPairEffect(radius, other, distance, reflections, effect);
       // The slopes along the axis, as they enter z.
@@ -185,8 +185,8 @@ export class PairModel {
       const smaller = Math.min(radius, other);
       const larger = Math.max(radius, other);
       const gap = slopes ? distance - radius - other : Math.max(distance - radius - other, ROOMY * smaller);
-      pairs[at + PAIR.leastGap] = CLOSING_SHARE * Math.min(gap, ROOMY * larger);
-      pairs[at + PAIR.leastShare] = CLOSING_SHARE * Math.min(gap / smaller, ROOMY);
+      pairs[at + PAIR.minGap] = CLOSING_FRACTION * Math.min(gap, ROOMY * larger);
+      pairs[at + PAIR.leastShare] = CLOSING_FRACTION * Math.min(gap / smaller, ROOMY);
       const reflections = reflectionsFor(radius, other, gap / 2);
       pairs[at + PAIR.reflections] = reflections;
       if (other > MUCH_LARGER * radius) length = Math.min(length, stretch * (gap + radius));

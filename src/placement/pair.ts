@@ -15,12 +15,12 @@ export interface PairEffect {
 
 /** Reflections are followed until they have faded by about e^(−2·FADING). */
 const FADING = 2;
-const MOST_REFLECTIONS = 60;
+const MAX_REFLECTIONS = 60;
 
 /** How many reflections to and fro matter. The count grows like 1/√gap. */
 export function reflectionsFor(radius: number, otherRadius: number, gap: number): number {
   const excess = (gap * (gap + 2 * (radius + otherRadius))) / (2 * radius * otherRadius);
-  return Math.min(MOST_REFLECTIONS, Math.ceil(FADING / Math.log(1 + excess + Math.sqrt(excess * (excess + 2)))));
+  return Math.min(MAX_REFLECTIONS, Math.ceil(FADING / Math.log(1 + excess + Math.sqrt(excess * (excess + 2)))));
 }
 
 export function newPairEffect(): PairEffect {

@@ -82,7 +82,7 @@ async function findDisks(
     if (found) return found;
   }
   const near = isClose ? trial : await placeBySize(trials, target);
-  return "pinch" in near ? near : search("careful").approach(near);
+  return "leastGap" in near ? near : search("careful").approach(near);
 }
 
 /** Finds the disks whose bubbles have the given centroids and areas. `bubbles` holds triples (x, y, area). */
@@ -114,15 +114,15 @@ export async function placeBubbles(
   const order = (steps && warm) || trials.isOnDevice ? undefined : orderByPlace(target);
   const layout = order ? pickTriples(target, order) : target;
   const found = await findDisks(trials, layout, warm && order ? reordered(warm, order) : warm, settings);
-  if ("pinch" in found) throw cannotExist(geometry, order ? renumbered(found, order) : found);
+  if ("leastGap" in found) throw cannotExist(geometry, order ? renumbered(found, order) : found);
 
-  const { solution, measures, pinch, middle } = found.solved as Solved;
+  const { solution, measures, leastGap, middle } = found.solved as Solved;
   const piece = order ? inSceneOrder({ maps: solution.maps, measures }, order) : { maps: solution.maps, measures };
   return {
     ...outcomeOf(
       trials,
       { ...solution, maps: piece.maps },
-      { ...trials.missOf(found, layout), pinch, order },
+      { ...trials.missOf(found, layout), leastGap, order },
       settings,
     ),
     ownError: solution.errorEstimate,

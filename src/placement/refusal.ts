@@ -1,10 +1,10 @@
 import { LayoutError } from "../errors.js";
-import { type Pinch, WALL } from "../multipole/pinch.js";
+import { type LeastGap, WALL } from "../multipole/least-gap.js";
 import type { Geometry } from "../scene/scene.js";
 import type { Blockage } from "./growth.js";
 
-export function describePinch(
-  { first, second }: Pinch,
+export function describeLeastGap(
+  { first, second }: LeastGap,
   geometry: Geometry,
 ): { problem: string; remedy: string; bubbles: number[] } {
   if (second !== WALL) {
@@ -20,13 +20,13 @@ export function describePinch(
 
 /** A blockage among some of a layout's bubbles, in the numbers of the whole layout. */
 export function renumbered(blockage: Blockage, members: ArrayLike<number>): Blockage {
-  const { first, second, gap } = blockage.pinch;
+  const { first, second, gap } = blockage.leastGap;
   const ends = second === WALL ? [members[first], WALL] : [members[first], members[second]].sort((a, b) => a - b);
-  return { ...blockage, pinch: { first: ends[0], second: ends[1], gap } };
+  return { ...blockage, leastGap: { first: ends[0], second: ends[1], gap } };
 }
 
-export function cannotExist(geometry: Geometry, { pinch, logShare, isCertain }: Blockage): LayoutError {
-  const { problem, remedy, bubbles } = describePinch(pinch, geometry);
+export function cannotExist(geometry: Geometry, { leastGap, logShare, isCertain }: Blockage): LayoutError {
+  const { problem, remedy, bubbles } = describeLeastGap(leastGap, geometry);
   const percent = Number((100 * Math.exp(logShare ?? 0)).toPrecision(2));
   const when = logShare === undefined ? "" : `at ${percent < 100 ? `${percent}% of` : "just under"} the given areas, `;
   const doubt = isCertain ? "" : ", or has narrower gaps than the solver resolves";

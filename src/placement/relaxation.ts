@@ -1,20 +1,20 @@
 // Moves the disks of a pair model until its bubbles have changed as wanted. They take Newton's steps one by one, from
 // the largest down. A disk gives way to those before it, so no step is ever cut short for all because of one gap.
 
-import { CLOSING_SHARE, type PairModel } from "./pair-model.js";
+import { CLOSING_FRACTION, type PairModel } from "./pair-model.js";
 import { type Move, pushDisk, writeDisk } from "./unknowns.js";
 
 /** Up to this many bubbles, care costs little. */
 export const FEW = 500;
-const MOST_SWEEPS = 60;
+const MAX_SWEEPS = 60;
 /** In a tight crowd the pairs do not add up, and the sweeps run away. The first ones still point the right way. */
-const FEWEST_SWEEPS = 2;
+const MIN_SWEEPS = 2;
 /** In one of Newton's steps a disk moves by at most this share of the distance to a neighbour's centre. */
 const LONGEST_MOVE = 0.3;
 /** The most by which the logarithm of a radius changes in one of Newton's steps, and in all. */
 const LARGEST_GROWTH = 0.5;
 const GROWTH_IN_ALL = 1.5;
-const MOST_PUSHES = 4;
+const MAX_PUSHES = 4;
 /** A blocked disk tries so many places around what blocks it, with so many steps from each, and so often. */
 const DETOUR = { places: 6, steps: 8, most: 3 };
 const SWEEPS_PER_DETOUR = 8;
@@ -81,7 +81,7 @@ class Relaxation {
       const [room, y] = [this.#wallRoom(i), unknowns[i + 1]];
       const gap = geometry === "channel" ? room - Math.abs(y) : y - room;
       const roomy = ROOMY_WALL * Math.min(room, Math.exp(unknowns[i + 2]));
-      this.#leastWallGaps[i / 3] = (CLOSING_SHARE * (gap > 0 ? Math.min(gap, roomy) : roomy)) / roomy;
+      this.#leastWallGaps[i / 3] = (CLOSING_FRACTION * (gap > 0 ? Math.min(gap, roomy) : roomy)) / roomy;
     }
     unknowns[i] += this.#wanted[i];
     unknowns[i + 1] += this.#wanted[i + 1];
@@ -117,7 +117,7 @@ class Relaxation {
     const { circles, unknowns } = model;
     const { starts, others, ranks } = model.neighbours;
     const i = 3 * j;
-    for (let round = 0; round <= MOST_PUSHES; round++) {
+    for (let round = 0; round <= MAX_PUSHES; round++) {
       let isClear = true;
       for (let link = starts[j]; link < starts[j + 1]; link++) {
         const k = others[link];
@@ -126,12 +126,12 @@ class Relaxation {
         const dx = circles[i] - circles[3 * k];
         const dy = circles[i + 1] - circles[3 * k + 1];
         const distance = Math.sqrt(dx * dx + dy * dy);
-        const leastGap = model.leastGapOf(link, Math.min(radius, circles[3 * k + 2]));
-        const lack = radius + circles[3 * k + 2] + leastGap - distance;
-        if (lack <= 0.01 * leastGap) continue;
+        const minGap = model.minGapOf(link, Math.min(radius, circles[3 * k + 2]));
+        const lack = radius + circles[3 * k + 2] + minGap - distance;
+        if (lack <= 0.01 * minGap) continue;
         isClear = false;
         this.#blocker = k;
-        if (round === MOST_PUSHES) unknowns[i + 2] += Math.log(Math.max(0.1, 1 - lack / radius));
+        if (round === MAX_PUSHES) unknowns[i + 2] += Math.log(Math.max(0.1, 1 - lack / radius));
         else pushDisk(model.geometry, unknowns, circles, i, (lack * dx) / distance, (lack * dy) / distance);
         this.#settle(i);
       }
@@ -232,7 +232,7 @@ class Relaxation {
       const other = circles[3 * k + 2];
       const square = (circles[3 * k] - circles[3 * j]) ** 2 + (circles[3 * k + 1] - circles[3 * j + 1]) ** 2;
       const gap = Math.sqrt(square) - radius - other;
-      const isPressed = ranks[k] > ranks[j] && gap < 0.9 * this.#model.leastGapOf(link, Math.min(radius, other));
+      const isPressed = ranks[k] > ranks[j] && gap < 0.9 * this.#model.minGapOf(link, Math.min(radius, other));
       if (isPressed || felt * radius * radius > square * Math.min(other, Math.sqrt(other * Math.abs(gap))))
         this.#isDue[k] = 1;
     }
@@ -243,9 +243,9 @@ class Relaxation {
 export function relax(model: PairModel, wanted: Float64Array, precision: number, weights: Float64Array): Move {
   // Among many, the few disks that never settle are no reason to give up the others' steps.
   const before = wanted.length <= 3 * FEW && [model.unknowns.slice(), model.circles.slice()];
-  const settled = new Relaxation(model, wanted, precision, weights).run(MOST_SWEEPS);
+  const settled = new Relaxation(model, wanted, precision, weights).run(MAX_SWEEPS);
   if (settled.isSettled || !before) return settled.move;
   model.unknowns.set(before[0]);
   model.circles.set(before[1]);
-  return new Relaxation(model, wanted, precision, weights).run(FEWEST_SWEEPS).move;
+  return new Relaxation(model, wanted, precision, weights).run(MIN_SWEEPS).move;
 }

@@ -10,9 +10,9 @@ import type { Trials } from "./trials.js";
 import { centeredPart, withAreas } from "./unknowns.js";
 
 /** Lone bubbles that still overlap at this share of their lengths are suspect. */
-const SUSPECT_SHARE = 0.6;
+const SUSPECT_FRACTION = 0.6;
 const SHRINKING = 0.7;
-const LEAST_SHARE = 1e-6;
+const MIN_FRACTION = 1e-6;
 const NEIGHBOURHOODS = [6, 18];
 const WIDEST = Math.max(...NEIGHBOURHOODS);
 /** The rest of a layout is not taken to save a neighbourhood that jams below this share of its areas, */
@@ -20,7 +20,7 @@ const HOPELESS = Math.log(0.5);
 /** unless a wider neighbourhood already does better by this factor. */
 const RELIEF = Math.log(1.3);
 /** Bubbles of mixed sizes make so much room for each other that only a jam at this share of the areas is plain at once. */
-const GROSS_SHARE = 0.1;
+const GROSS_FRACTION = 0.1;
 
 /** The lone bubbles as circles, in coordinates that are stretched to make them round. */
 function roundedBubbles(layout: Float64Array, speed: number): Float64Array {
@@ -36,14 +36,14 @@ function roundedBubbles(layout: Float64Array, speed: number): Float64Array {
 /** The smaller bubble of the pair that overlaps most, and the one that reaches furthest into a wall, if they are suspect. */
 function suspectsAmong(circles: Float64Array, geometry: Geometry, speed: number): number[] {
   const [floor, ceiling] = FLUID_RANGES[geometry].map((y) => (y * speed) / 2);
-  let [atWall, leastRoom] = [-1, SUSPECT_SHARE];
+  let [atWall, leastRoom] = [-1, SUSPECT_FRACTION];
   for (let i = 0; i < circles.length; i += 3) {
     const room = Math.min(circles[i + 1] - floor, ceiling - circles[i + 1]) / circles[i + 2];
     if (room < leastRoom) [atWall, leastRoom] = [i / 3, room];
   }
   let inPair = -1;
   const shrunk = circles.slice();
-  for (let share = SUSPECT_SHARE; share > LEAST_SHARE; share *= SHRINKING) {
+  for (let share = SUSPECT_FRACTION; share > MIN_FRACTION; share *= SHRINKING) {
     for (let i = 2; i < shrunk.length; i += 3) shrunk[i] = share * circles[i];
     const overlap = findOverlap(shrunk);
     if (!overlap) break;
@@ -71,7 +71,7 @@ async function jamAmong(trials: Trials, target: Float64Array, felt: number[]): P
     const members = felt.slice(0, count);
     const found = await placeBySize(trials.aside(), centeredPart(trials.geometry, target, members));
     const limit = Math.min(HOPELESS, (jam?.logShare ?? 0) + RELIEF);
-    if (!("pinch" in found) || !found.isCertain || (found.logShare ?? 0) > limit) return undefined;
+    if (!("leastGap" in found) || !found.isCertain || (found.logShare ?? 0) > limit) return undefined;
     jam = renumbered(found, members);
     if (members.length === felt.length) break;
   }
@@ -94,6 +94,6 @@ export async function findPlainJam(trials: Trials, target: Float64Array): Promis
 
 /** The same, for a layout that would not exist with far smaller areas either. */
 export async function findGrossJam(trials: Trials, target: Float64Array): Promise<Blockage | undefined> {
-  const jam = await jamAtSuspects(trials, withAreas(target, GROSS_SHARE));
-  return jam && { ...jam, logShare: (jam.logShare ?? 0) + Math.log(GROSS_SHARE) };
+  const jam = await jamAtSuspects(trials, withAreas(target, GROSS_FRACTION));
+  return jam && { ...jam, logShare: (jam.logShare ?? 0) + Math.log(GROSS_FRACTION) };
 }

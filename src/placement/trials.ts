@@ -3,7 +3,7 @@ import { measureBubbles } from "../maps/measures.js";
 import { Crowding } from "../maps/multipole/crowding.js";
 import { type MultipoleSettings, type MultipoleSolution, solveByMultipole } from "../maps/multipole/multipole.js";
 import type { Solution, UnitMeasures } from "../maps/slit-maps.js";
-import type { Pinch } from "../multipole/pinch.js";
+import type { LeastGap } from "../multipole/least-gap.js";
 import type { Secant } from "../numerics/anderson.js";
 import { difference, dot, largestDeviation } from "../numerics/vectors.js";
 import type { Geometry } from "../scene/scene.js";
@@ -29,13 +29,13 @@ export interface Trial {
 export interface Solved {
   solution: Solution;
   measures: UnitMeasures;
-  pinch: Pinch;
+  leastGap: LeastGap;
   /** What was taken off the layout's x. */
   middle: number;
 }
 
 /** The last solves take this share of the tolerance, and the miss may take the rest. */
-export const FINAL_SOLVE_SHARE = 0.8;
+export const FINAL_SOLVE_FRACTION = 0.8;
 export const TIGHTEST_SOLVE = 1e-13;
 /** By solves this exact the disks have almost settled, and from this near the final tolerance they share its plan. */
 const SETTLED_TOLERANCE = 1e-3;
@@ -43,7 +43,7 @@ const FINAL_REACH = 1e3;
 /** A step that needs orders so many times the last ones has gone astray, and one solve could take a minute. */
 const ORDER_GROWTH = 2.5;
 const CHEAP_ORDER = 400;
-const MOST_SECANTS = 24;
+const MAX_SECANTS = 24;
 const POSITION_ROUNDING = 32 * Number.EPSILON;
 
 type Forward = (unknowns: Float64Array, settings: MultipoleSettings) => Promise<MultipoleSolution>;
@@ -55,7 +55,7 @@ export class Trials {
   solves = 0;
   productSeconds = 0;
   /** The gap that last stopped a solve. */
-  blockage: Pinch | undefined;
+  blockage: LeastGap | undefined;
   /** Whether Newton's method has found that large moves of the disks can leave the bubbles almost as they are. */
   isIllConditioned = false;
   /** No step is taken that needs a higher order than this. */
@@ -86,8 +86,8 @@ export class Trials {
   }
 
   /** Solves for disks that no step has led to. */
-  solveAsGiven(unknowns: Float64Array, tolerance: number, leastGap: number): Promise<Trial | undefined> {
-    return this.solve({ unknowns, expected: unknowns }, guessFor(unknowns), tolerance, leastGap);
+  solveAsGiven(unknowns: Float64Array, tolerance: number, minGap: number): Promise<Trial | undefined> {
+    return this.solve({ unknowns, expected: unknowns }, guessFor(unknowns), tolerance, minGap);
   }
 
   /** The same for any disks that are apart. Up to `cheapOrder`, no jump of the orders is a reason to give up. */
@@ -95,31 +95,31 @@ export class Trials {
     return this.solve({ unknowns, expected: unknowns }, guessFor(unknowns), tolerance, Number.MIN_VALUE, cheapOrder);
   }
 
-  /** Solves for these disks, unless two are closer than `leastGap` radii. */
+  /** Solves for these disks, unless two are closer than `minGap` radii. */
   async solve(
     { unknowns, expected }: Move,
     from: Trial,
     tolerance: number,
-    leastGap: number,
+    minGap: number,
     cheapOrder = CHEAP_ORDER,
   ): Promise<Trial | undefined> {
-    const final = FINAL_SOLVE_SHARE * this.#settings.tolerance;
+    const final = FINAL_SOLVE_FRACTION * this.#settings.tolerance;
     const finalTolerance =
       tolerance < SETTLED_TOLERANCE && tolerance < FINAL_REACH * final ? Math.min(final, tolerance) : tolerance;
     const likelyOrder = Math.max(cheapOrder, ORDER_GROWTH * this.#lastOrder);
-    const mostOrder = leastGap > 0 ? Math.min(this.orderCeiling, likelyOrder) : Infinity;
+    const maxOrder = minGap > 0 ? Math.min(this.orderCeiling, likelyOrder) : Infinity;
     const settings = {
       ...this.#settings,
       tolerance,
       finalTolerance,
-      leastGap,
-      mostOrder,
+      minGap,
+      maxOrder,
       start: from.solved?.solution,
     };
     const solving = this.#amid?.(unknowns, settings) ?? solveByMultipole(disksFrom(this.geometry, unknowns), settings);
     const solution = await solving.catch((error) => {
       if (!(error instanceof Crowding)) throw error;
-      this.blockage = error.pinch;
+      this.blockage = error.leastGap;
     });
     if (!solution) return undefined;
     this.solves++;
@@ -130,8 +130,13 @@ export class Trials {
     if (!Number.isFinite(dot(layout, layout))) return undefined;
     const middle = this.#amid ? 0 : centerAlongChannel(this.geometry, layout);
     const newest = from.solved ? [{ step: expected, change: difference(layout, from.layout) }] : [];
-    const secants = [...newest, ...from.secants].slice(0, MOST_SECANTS);
-    return { unknowns, layout, secants, solved: { solution, measures, pinch: solution.pinch as Pinch, middle } };
+    const secants = [...newest, ...from.secants].slice(0, MAX_SECANTS);
+    return {
+      unknowns,
+      layout,
+      secants,
+      solved: { solution, measures, leastGap: solution.leastGap as LeastGap, middle },
+    };
   }
 
   /** Each bubble's miss: its centroid's over the root of its area, or its area's relative, whichever is worse. */

@@ -5,7 +5,7 @@ import { FLUID_RANGES, type Geometry } from "../scene/scene.js";
 
 const DIRECTIONS = 32;
 const WIDENING = 1.4;
-const MOST_RINGS = 60;
+const MAX_RINGS = 60;
 
 /** The middle of the longest run of true values round a ring, or −1. */
 function middleOfLongest(ring: boolean[]): number {
@@ -27,7 +27,7 @@ export function movedIntoFluid(evaluator: Evaluator, geometry: Geometry, bubble:
   };
   const isFluid = (point: Float64Array) =>
     point[1] > floor && point[1] < ceiling && evaluator.locate(point)[SampleRecord.at.verdict] === FLUID;
-  for (let ring = 0, reach = Math.exp(logRadius) / speed; ring < MOST_RINGS; ring++, reach *= WIDENING) {
+  for (let ring = 0, reach = Math.exp(logRadius) / speed; ring < MAX_RINGS; ring++, reach *= WIDENING) {
     const best = middleOfLongest(Array.from({ length: DIRECTIONS }, (_, k) => isFluid(pointAt(reach, k))));
     if (best < 0) continue;
     // That point may still be a hair from the boundary.

@@ -7,10 +7,10 @@ import { readList, readNumber, readPoint, readRecord } from "./spelling.js";
 import { checkPositive, isFiniteNumber, isPoint, isRecord } from "./values.js";
 
 /** Bubbles are this small, this large and this far out at the most, which keeps their cubes within f64. */
-export const LEAST_AREA = 1e-60;
-export const MOST_AREA = 1e60;
+export const MIN_AREA = 1e-60;
+export const MAX_AREA = 1e60;
 /** f64 must resolve a bubble where it lies to at least this share of its size. */
-const LEAST_RESOLUTION = 1e-13;
+const MIN_RESOLUTION = 1e-13;
 /** Centroids within this share of their bubbles' sizes count as the same place. */
 const SAME_PLACE = 1e-9;
 /** Up to this many changed bubbles are compared with all others one by one. */
@@ -52,14 +52,14 @@ export function onlyForMotion(item: string, value: unknown): InputError {
 }
 
 function checkSize(j: number, { centroid, area }: Bubble): void {
-  if (area < LEAST_AREA || area > MOST_AREA) {
+  if (area < MIN_AREA || area > MAX_AREA) {
     throw badValue(
       `bubbles[${j}].area`,
       area,
-      `Give an area from ${LEAST_AREA} to ${MOST_AREA}, in other units if need be.`,
+      `Give an area from ${MIN_AREA} to ${MAX_AREA}, in other units if need be.`,
     );
   }
-  if (Math.sqrt(area) < LEAST_RESOLUTION * (Math.abs(centroid[0]) + Math.abs(centroid[1]))) {
+  if (Math.sqrt(area) < MIN_RESOLUTION * (Math.abs(centroid[0]) + Math.abs(centroid[1]))) {
     throw badValue(
       `bubbles[${j}].area`,
       area,

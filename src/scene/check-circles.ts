@@ -5,7 +5,7 @@ import { readGeometry, readList, readNumber, readPoint, readRecord } from "./spe
 import { checkPositive, isFiniteNumber, isPoint, isRecord } from "./values.js";
 
 /** f64 resolves such a circle to a thousandth of its radius. */
-const LEAST_RADIUS = 1e-13;
+const MIN_RADIUS = 1e-13;
 
 function describeGap(gap: number): string {
   return gap < -TOUCHING ? `the gap is ${Number(gap.toPrecision(3))}` : "the gap is 0";
@@ -29,8 +29,8 @@ function checkCircles(value: unknown, cleared: Float64Array | undefined): Float6
   for (let j = 0; j < list.length; j++) {
     const entry = list[j];
     const { center, radius } = isPlainCircle(entry) ? entry : checkCircle(`circles[${j}]`, entry);
-    if (radius < LEAST_RADIUS)
-      throw badValue(`circles[${j}].radius`, radius, `f64 cannot resolve that. Give at least ${LEAST_RADIUS}.`);
+    if (radius < MIN_RADIUS)
+      throw badValue(`circles[${j}].radius`, radius, `f64 cannot resolve that. Give at least ${MIN_RADIUS}.`);
     const gap = 1 - Math.sqrt(center[0] * center[0] + center[1] * center[1]) - radius;
     if (gap <= TOUCHING) {
       const problem = `circles[${j}] ${gap < -TOUCHING ? "leaves the unit disk" : "touches the unit circle"}`;

@@ -8,7 +8,7 @@ import { readPoint } from "./spelling.js";
 import { isPoint } from "./values.js";
 import { cornersOf, FARTHEST, longerSide, windowAround } from "./window.js";
 
-const MOST_POINTS = 2 ** 16;
+const MAX_POINTS = 2 ** 16;
 /** Points that are nearer than this share of the curve's size are one. */
 const SAME_POINT = 1e-6;
 /** An area under this share of the size's square is none. */
@@ -48,8 +48,8 @@ export function describePoint(point: ArrayLike<number>): string {
 function readPoints(item: string, list: unknown): Float64Array {
   const isFlatList = (list instanceof Float64Array || list instanceof Float32Array) && list.length % 2 === 0;
   const value = isFlatList ? pairsOf(Float64Array.from(list)) : list;
-  const remedy = `Give 3 to ${MOST_POINTS} points [x, y] of a closed curve, in order.`;
-  if (!Array.isArray(value) || value.length > MOST_POINTS || value.some((point) => typeof point === "number"))
+  const remedy = `Give 3 to ${MAX_POINTS} points [x, y] of a closed curve, in order.`;
+  if (!Array.isArray(value) || value.length > MAX_POINTS || value.some((point) => typeof point === "number"))
     throw badValue(item, value, remedy);
   const given = Array.from(value, (point, i) => (isPoint(point) ? point : readPoint(`${item}[${i}]`, point)));
   const window = windowAround(given.flat());

@@ -1,7 +1,7 @@
 import { badValue, InputError } from "../errors.js";
 import type { Curve } from "../numerics/curve.js";
 import { CIRCLE_KEYS, SCENE_KEYS } from "./check.js";
-import { checkMobility, MOST_AREA, readBubbles } from "./check-bubbles.js";
+import { checkMobility, MAX_AREA, readBubbles } from "./check-bubbles.js";
 import { exactPointsOf } from "./check-curve.js";
 import { hasOutline, readOutlines } from "./check-outlines.js";
 import { wallsAndDirectionOf } from "./pose.js";
@@ -12,7 +12,7 @@ import { FARTHEST } from "./window.js";
 
 export const DEFAULT_CLEARANCE = 0.05;
 /** Circles meet in finite time, and the series between them get longer without end. */
-const LEAST_CLEARANCE = 1e-4;
+const MIN_CLEARANCE = 1e-4;
 /** In half-widths of the channel. The lattice's cost grows with the square of the inverse. */
 const SHORTEST_PERIOD = 0.004;
 const LONGEST_PERIOD = 1e7;
@@ -58,7 +58,7 @@ function checkPeriod(value: unknown, geometry: Geometry, { unit }: Pose): number
 
 function checkTension(value: unknown): number {
   const tension = readNumber(value);
-  if (isFiniteNumber(tension) && tension > 0 && tension <= MOST_AREA) return tension;
+  if (isFiniteNumber(tension) && tension > 0 && tension <= MAX_AREA) return tension;
   throw badValue(
     "tension",
     value,
@@ -98,7 +98,7 @@ function checkRules(fields: Record<string, unknown>, geometry: Geometry, pose: P
     rules.drag = length;
   }
   if (period !== undefined) rules.period = checkPeriod(period, geometry, pose);
-  if (clearance !== undefined) rules.clearance = checkNumber("clearance", readNumber(clearance), LEAST_CLEARANCE, 1);
+  if (clearance !== undefined) rules.clearance = checkNumber("clearance", readNumber(clearance), MIN_CLEARANCE, 1);
   return rules;
 }
 

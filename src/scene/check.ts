@@ -1,5 +1,5 @@
 import { badValue, InputError } from "../errors.js";
-import { checkBubbles, LEAST_AREA, MOST_AREA, onlyForMotion } from "./check-bubbles.js";
+import { checkBubbles, MAX_AREA, MIN_AREA, onlyForMotion } from "./check-bubbles.js";
 import { checkDomain } from "./check-circles.js";
 import { checkAxes } from "./pose.js";
 import {
@@ -38,8 +38,8 @@ function checkScale(value: unknown, domain: Domain): Scale {
   }
   if (bubbleCount(domain) === 0) throw badValue("scale", value, "The scene has no bubble to scale. Remove scale.");
   const area = checkPositive("scale.area", readNumber(fields.area));
-  if (area < LEAST_AREA || area > MOST_AREA)
-    throw badValue("scale.area", area, `Give an area from ${LEAST_AREA} to ${MOST_AREA}.`);
+  if (area < MIN_AREA || area > MAX_AREA)
+    throw badValue("scale.area", area, `Give an area from ${MIN_AREA} to ${MAX_AREA}.`);
   return { bubble: checkInteger("scale.bubble", readNumber(fields.bubble), 0, bubbleCount(domain) - 1), area };
 }
 

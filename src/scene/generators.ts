@@ -2,7 +2,7 @@ import { badValue } from "../errors.js";
 import { seededRandom } from "../numerics/random.js";
 import { cloud, grid, stream, train } from "./layouts.js";
 import { dropCircles } from "./packing.js";
-import { type Circle, type Geometry, MOST_BUBBLES, type Scene } from "./scene.js";
+import { type Circle, type Geometry, MAX_BUBBLES, type Scene } from "./scene.js";
 import { readGeometry } from "./spelling.js";
 import { checkChoice, checkInteger, checkNumber, checkRecord } from "./values.js";
 
@@ -52,10 +52,10 @@ function lattice(count: number): Circle[] {
   return nearest.map(([, x, y]) => ({ center: [spacing * x, spacing * y], radius: spacing / 3 }));
 }
 
-const PACKED_SHARE = 0.35;
+const PACKED_FRACTION = 0.35;
 
 function randomPacking(count: number, random: () => number): Circle[] {
-  const totalArea = (PACKED_SHARE * Math.PI * REACH * REACH * count) / (count + 12);
+  const totalArea = (PACKED_FRACTION * Math.PI * REACH * REACH * count) / (count + 12);
   const room = (x: number, y: number) => Math.min(REACH - Math.sqrt(x * x + y * y), Math.sqrt(x * x + y * y) / 1.5);
   return dropCircles({ count, totalArea, spread: 6, clearance: 0.08, reach: REACH, room, random });
 }
@@ -64,7 +64,7 @@ function randomPacking(count: number, random: () => number): Circle[] {
 export function generate(options: GeneratorOptions): Scene {
   checkRecord("options", options, ["layout", "count", "geometry", "seed", "fill", "jitter"]);
   const layout = checkChoice("layout", options.layout, LAYOUTS);
-  const count = checkInteger("count", options.count, 1, MOST_BUBBLES);
+  const count = checkInteger("count", options.count, 1, MAX_BUBBLES);
   const geometry = readGeometry(options.geometry ?? (layout === "stream" ? "channel" : "free-space"));
   if (layout === "stream" && geometry !== "channel")
     throw badValue("geometry", geometry, "A stream is in a channel. Leave it out.");

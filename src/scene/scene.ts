@@ -15,7 +15,7 @@ export const FLUID_RANGES: Record<Geometry, readonly [number, number]> = {
 };
 
 /** Past this the kernels' 4 GiB of memory run out at any tolerance. */
-export const MOST_BUBBLES = 2_000_000;
+export const MAX_BUBBLES = 2_000_000;
 /** |u| = e^(πx/2), and its square must stay within f64 at both ends. */
 export const LONGEST_CHANNEL = 320;
 

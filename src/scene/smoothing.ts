@@ -7,13 +7,13 @@ import { nextPowerOfTwo } from "../numerics/fft.js";
 /** Points are rough if the top quarter of their modes has this much curvature, in that of a circle of their area. */
 const ROUGH_CURVATURE = 0.1;
 /** Fewer points say nothing of their noise. */
-const FEWEST_TO_JUDGE = 17;
+const MIN_TO_JUDGE = 17;
 const SPARSE_CURVATURE = 0.05;
 /** If no corner turns by more, the points lie on a smooth curve, and cubics join them better than lines do. */
 const GENTLE_TURN = 0.5;
-const MOST_KEPT = 128;
+const MAX_KEPT = 128;
 /** What is taken off may be this share of the usual side, as a pixel's corner is. */
-const NOISE_SHARE = 0.3;
+const NOISE_FRACTION = 0.3;
 
 function sumOver(curve: Curve, from: number, to: number, power: number): number {
   let sum = 0;
@@ -24,7 +24,7 @@ function sumOver(curve: Curve, from: number, to: number, power: number): number 
 /** The curve must be counterclockwise. */
 export function isRough(curve: Curve, count: number, radius: number): boolean {
   const curvature = sumOver(curve, Math.ceil(0.75 * curve.order) + 1, curve.order + 1, 4) / radius;
-  return count >= FEWEST_TO_JUDGE && curvature > ROUGH_CURVATURE;
+  return count >= MIN_TO_JUDGE && curvature > ROUGH_CURVATURE;
 }
 
 /** Whether a few points leave their curve's finest waves unsettled, as they do if their steps are uneven. */
@@ -34,7 +34,7 @@ export function isSparse({ order, modes }: Curve, count: number, radius: number)
     const k = Math.abs((i >> 1) - order);
     return k < finest ? 0 : (k * k * part) / radius;
   });
-  return count < FEWEST_TO_JUDGE && Math.hypot(...curvatures) > SPARSE_CURVATURE;
+  return count < MIN_TO_JUDGE && Math.hypot(...curvatures) > SPARSE_CURVATURE;
 }
 
 /** Points at equal steps along the polygon, and the length of its usual side. */
@@ -78,11 +78,11 @@ function filtered(curve: Curve, kept: number): Curve {
 export function smoothed(points: Float64Array): Curve {
   const { even, side } = resample(points);
   const polygon = curveThrough(even);
-  const finest = Math.min(MOST_KEPT, Math.max(2, Math.round(modeSize(polygon, 1) / side)));
+  const finest = Math.min(MAX_KEPT, Math.max(2, Math.round(modeSize(polygon, 1) / side)));
   // A staircase is longest where it is steepest, so lengths are measured again without its steps.
   const curve = byLength(filtered(polygon, finest), 4 * finest);
   const cuts = Array.from({ length: finest - 1 }, (_, i) => finest - i).filter(
-    (kept) => kept === finest || sumOver(curve, kept, curve.order + 1, 0) <= NOISE_SHARE * side,
+    (kept) => kept === finest || sumOver(curve, kept, curve.order + 1, 0) <= NOISE_FRACTION * side,
   );
   const curvatureAfter = (kept: number) => sumOver(kept > finest / 2 ? polygon : curve, kept, 2 * kept, 4);
   return filtered(

@@ -1,7 +1,7 @@
 // Scenes as people write them: names in any letter case, and points as the paper and MATLAB print them.
 
 import { badValue, InputError } from "../errors.js";
-import { GEOMETRIES, type Geometry, MOST_BUBBLES, type Point } from "./scene.js";
+import { GEOMETRIES, type Geometry, MAX_BUBBLES, type Point } from "./scene.js";
 import { checkChoice, isFiniteNumber, isRecord, unknownKey } from "./values.js";
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
@@ -80,7 +80,7 @@ export function readRecord(item: string, value: unknown, keys: readonly string[]
 export function readList(item: string, value: unknown, example: string): unknown[] {
   const list = isRecord(value) ? [value] : value;
   if (!Array.isArray(list)) throw badValue(item, value, `Give a list of ${example}.`);
-  if (list.length > MOST_BUBBLES)
-    throw new InputError(item, `${item} has ${list.length} entries, and the limit is ${MOST_BUBBLES}. Use fewer.`);
+  if (list.length > MAX_BUBBLES)
+    throw new InputError(item, `${item} has ${list.length} entries, and the limit is ${MAX_BUBBLES}. Use fewer.`);
   return list;
 }

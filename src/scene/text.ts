@@ -3,15 +3,15 @@
 import { badValue, InputError } from "../errors.js";
 
 /** Two million bubbles take less than half of this, and a longer text does not fit a string. */
-const MOST_FILE_BYTES = 400e6;
+const MAX_FILE_BYTES = 400e6;
 /** A fenced block of Markdown, which may lack its end. */
 const FENCED = /^[ \t]*(```+|~~~+)[\w \t-]*(?:\r\n?|\n)(.*?)(?:^[ \t]*\1[`~]*[ \t]*$|(?!.))/gms;
 
 export function checkFileSize(bytes: number): void {
-  if (bytes <= MOST_FILE_BYTES) return;
+  if (bytes <= MAX_FILE_BYTES) return;
   throw new InputError(
     "file",
-    `The file has more than ${MOST_FILE_BYTES / 1e6} MB, which is the limit. Give a smaller scene.`,
+    `The file has more than ${MAX_FILE_BYTES / 1e6} MB, which is the limit. Give a smaller scene.`,
   );
 }
 

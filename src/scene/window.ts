@@ -16,7 +16,7 @@ export interface Grid extends Window {
 }
 
 /** The CPU's results for this many take 0.7 GB. */
-export const MOST_POINTS = 2 ** 24;
+export const MAX_POINTS = 2 ** 24;
 /** Squares of coordinates must stay within f64. */
 export const FARTHEST = 1e100;
 
@@ -35,11 +35,11 @@ export function checkWindow(item: string, value: unknown, otherKeys: string[] = 
 
 export function checkGrid(value: unknown): Grid {
   const window = checkWindow("grid", value, ["columns", "rows"]);
-  const columns = checkInteger("grid.columns", (value as Grid).columns, 2, MOST_POINTS / 2);
+  const columns = checkInteger("grid.columns", (value as Grid).columns, 2, MAX_POINTS / 2);
   return {
     ...window,
     columns,
-    rows: checkInteger("grid.rows", (value as Grid).rows, 2, Math.floor(MOST_POINTS / columns)),
+    rows: checkInteger("grid.rows", (value as Grid).rows, 2, Math.floor(MAX_POINTS / columns)),
   };
 }
 

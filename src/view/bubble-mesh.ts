@@ -19,12 +19,12 @@ export const DOT_FLOATS = 9;
 const LARGEST_DOT = 5;
 /** A chord then strays about a tenth of a pixel. */
 const POINTS_PER_ROOT_PIXEL = 7;
-const MOST_POINTS = 512;
+const MAX_POINTS = 512;
 /** Up to this many points and this order, equal steps in the disk's variable follow the curve well enough. */
 const EVEN_UP_TO = 40;
 /** A bubble that grows keeps its points until it needs this many times as many. A dot counts as the smallest fan. */
-const MOST_COARSENESS = 1.3;
-const FEWEST_POINTS = 16;
+const MAX_COARSENESS = 1.3;
+const MIN_POINTS = 16;
 
 /** A point of the flow plane in the maps' own coordinates. */
 export function toMapCoordinates({ offset, magnification, pose }: Mapping, point: Point): Point {
@@ -81,7 +81,7 @@ export class BubbleMesh {
   readonly #detail: Uint16Array;
   /** Its number among the dots, or its first vertex among the fans. */
   readonly #places: Uint32Array;
-  readonly #shape = new Float64Array(2 * MOST_POINTS);
+  readonly #shape = new Float64Array(2 * MAX_POINTS);
 
   constructor(flow: Flow, window: Window, scale: number) {
     const { maps } = flow.shapes;
@@ -121,7 +121,7 @@ export class BubbleMesh {
     if (bubbles.length > 0) this.flow = flow;
     return bubbles.every((j, k) => {
       const [count, place] = [this.#detail[j], this.#places[j]];
-      if (this.#detailFor(j, maps, k) > MOST_COARSENESS * (count === 1 ? FEWEST_POINTS : count)) return false;
+      if (this.#detailFor(j, maps, k) > MAX_COARSENESS * (count === 1 ? MIN_POINTS : count)) return false;
       if (count === 0) return true;
       this.#write(j, maps, k);
       const [array, floats, length] =
@@ -147,7 +147,7 @@ export class BubbleMesh {
     const pixels = radius * this.scale;
     return pixels <= LARGEST_DOT
       ? 1
-      : Math.min(MOST_POINTS, 4 * Math.ceil((POINTS_PER_ROOT_PIXEL * Math.sqrt(pixels)) / 4));
+      : Math.min(MAX_POINTS, 4 * Math.ceil((POINTS_PER_ROOT_PIXEL * Math.sqrt(pixels)) / 4));
   }
 
   #writeMaps(

@@ -2,8 +2,8 @@ import type { Point } from "../scene/scene.js";
 import { middleOf, type Window } from "../scene/window.js";
 
 /** How far the view may zoom from the window that was last fitted. */
-const MOST_ZOOM_IN = 1e6;
-const MOST_ZOOM_OUT = 50;
+const MAX_ZOOM_IN = 1e6;
+const MAX_ZOOM_OUT = 50;
 
 /** What part of the flow plane a canvas shows. Pixels are CSS pixels from its top left corner. */
 export class Camera {
@@ -35,10 +35,7 @@ export class Camera {
   /** Zooms by `factor`, and brings what was at the pixel `from` to the pixel `to`. */
   move(from: Point, to: Point, factor = 1): void {
     const held = this.toPlane(from);
-    this.scale = Math.min(
-      MOST_ZOOM_IN * this.#homeScale,
-      Math.max(this.#homeScale / MOST_ZOOM_OUT, this.scale * factor),
-    );
+    this.scale = Math.min(MAX_ZOOM_IN * this.#homeScale, Math.max(this.#homeScale / MAX_ZOOM_OUT, this.scale * factor));
     const now = this.toPlane(to);
     this.center = [this.center[0] + held[0] - now[0], this.center[1] + held[1] - now[1]];
     this.#fitted = undefined;

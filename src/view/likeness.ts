@@ -8,12 +8,12 @@ import type { Shown } from "./shown.js";
  * How far a bubble may have moved, in roots of its area, or grown, in the logarithm of that. A solve that began from an
  * earlier flow is a step of a drag, and may go further.
  */
-const MOST_CHANGE = { continued: 0.6, cold: 0.05 };
+const MAX_CHANGE = { continued: 0.6, cold: 0.05 };
 /** In a step, this share of the bubbles may have come, gone or jumped. */
-const MOST_STRAYS = 0.02;
+const MAX_STRAYS = 0.02;
 
 /** In a run, an app may add or remove this many bubbles at once. */
-const MOST_NEWCOMERS = 8;
+const MAX_NEWCOMERS = 8;
 
 /** Whether a state goes on from another, also after an edit of its scene. */
 export function isSequelOf(before: MotionState, after: MotionState): boolean {
@@ -21,7 +21,7 @@ export function isSequelOf(before: MotionState, after: MotionState): boolean {
   if (before.moment.model.id === after.moment.model.id) return true;
   const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
   const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
-  return Math.abs(added) <= MOST_NEWCOMERS && kept > 0 && after.areas.length - kept <= Math.max(1, added);
+  return Math.abs(added) <= MAX_NEWCOMERS && kept > 0 && after.areas.length - kept <= Math.max(1, added);
 }
 
 /** Whether a flow is an edit of the one before it, whose field may then stand in until its own has been sampled. */
@@ -32,7 +32,7 @@ export function isEditOf(before: Shown, after: Shown): boolean {
   if (!isSameCell(before.pose, after.pose) || before.speed !== after.speed) return false;
   if (layersOf(before.shapes).whole === layersOf(after.shapes).whole) return true;
   const { isContinued } = after.shapes;
-  const most = isContinued ? MOST_CHANGE.continued : MOST_CHANGE.cold;
+  const most = isContinued ? MAX_CHANGE.continued : MAX_CHANGE.cold;
   const growth = Math.exp(most);
   function isSame(i: number, j: number): boolean {
     const dx = before.centroids[2 * i] - after.centroids[2 * j];
@@ -46,5 +46,5 @@ export function isEditOf(before: Shown, after: Shown): boolean {
   let kept = 0;
   for (let j = 0; j < origins.length; j++) if (origins[j] >= 0 && isSame(origins[j], j)) kept++;
   const count = Math.max(before.areas.length, after.areas.length);
-  return count - kept <= (isContinued ? MOST_STRAYS * count : 0);
+  return count - kept <= (isContinued ? MAX_STRAYS * count : 0);
 }

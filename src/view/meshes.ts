@@ -17,7 +17,7 @@ const ZOOM_SLACK = 1.4;
 const REST_MS = 180;
 /** While things move, the field's cells are this many times as large. */
 const HASTY_CELLS = 2;
-const MOST_SAMPLES = 300_000;
+const MAX_SAMPLES = 300_000;
 
 function covers(outer: Window, inner: Window): boolean {
   return (["x", "y"] as const).every((axis) => outer[axis][0] <= inner[axis][0] && outer[axis][1] >= inner[axis][1]);
@@ -106,7 +106,7 @@ export class Meshes {
       const [flow, coarseness] = [this.#flow, this.#wanted === "hasty" ? HASTY_CELLS : 1];
       this.#wanted = undefined;
       try {
-        const pixels = coarseness * Math.max(cell(), Math.sqrt((camera.width * camera.height) / MOST_SAMPLES));
+        const pixels = coarseness * Math.max(cell(), Math.sqrt((camera.width * camera.height) / MAX_SAMPLES));
         const request = { flow, window: camera.window(FIELD_MARGIN), spacing: pixels / camera.scale, signal };
         const sampler = cell() > 0 && (isState(flow) || !flow.shapes.isSketch) ? await engine() : undefined;
         const amended = sampler && this.field && coarseness > 1 && (await amendFieldMesh(sampler, this.field, request));

@@ -20,7 +20,7 @@ const STREAMLINE_PIXELS = 15;
 const STREAMLINE_OPACITY = 0.3;
 const LEGEND_MARGIN = 12;
 /** Past this many changed bubbles, one large upload is quicker than one for each. */
-const MOST_SMALL_UPLOADS = 1000;
+const MAX_SMALL_UPLOADS = 1000;
 const EVERYTHING = [-1, -1, 1, 1];
 
 export interface Picture {
@@ -187,7 +187,7 @@ export class Renderer {
       buffers.fans(bubbles.fans);
       buffers.dots(bubbles.dots);
       indices.fans(asIndices(bubbles.triangles));
-    } else if (bubbles.amended.length > MOST_SMALL_UPLOADS) {
+    } else if (bubbles.amended.length > MAX_SMALL_UPLOADS) {
       for (const array of ["fans", "dots"] as const) buffers[array].subdata(bubbles[array]);
     } else {
       for (const { array, from, to } of bubbles.amended)

@@ -15,15 +15,15 @@ const LONGEST_GLIDE_MS = 3000;
 const GLIDE_SLACK = 1.15;
 const INTERVAL_MEMORY = 0.7;
 /** The palette's ends are whole multiples of a power of ten or of half of one, which is at least this. */
-const LEAST_SPEED_STEP = 0.01;
+const MIN_SPEED_STEP = 0.01;
 const SPEED_SAMPLES = 512;
 /** This share of the bubbles may be off each end of the palette. */
 const OUTLIERS = 0.02;
 /** A bubble that deforms is drawn as a circle below this radius in device pixels. */
-const LEAST_OUTLINED = 2.5;
+const MIN_OUTLINED = 2.5;
 const POINTS_PER_PIXEL = 1.5;
-const FEWEST_POINTS = 32;
-const MOST_POINTS = 512;
+const MIN_POINTS = 32;
+const MAX_POINTS = 512;
 
 const shapes = new WeakMap<MotionState, Float64Array[]>();
 
@@ -43,7 +43,7 @@ function speedRangeOf({ velocities, moment }: MotionState): [number, number] {
   speeds.sort((a, b) => a - b);
   const off = Math.floor(OUTLIERS * speeds.length);
   const [slowest, fastest] = [speeds[off] ?? 0, speeds.at(-1 - off) ?? 0];
-  const decade = 10 ** Math.ceil(Math.log10(Math.max(LEAST_SPEED_STEP, (fastest - slowest) / 10)));
+  const decade = 10 ** Math.ceil(Math.log10(Math.max(MIN_SPEED_STEP, (fastest - slowest) / 10)));
   const step = fastest - slowest < 2 * decade ? decade / 2 : decade;
   return [step * Math.floor(slowest / step), step * (Math.floor(fastest / step) + 1)];
 }
@@ -121,10 +121,10 @@ export class Rounds {
       const speed = Math.sqrt(velocities[2 * j] ** 2 + velocities[2 * j + 1] ** 2);
       const shade = moment.model.yields[j] > 0 ? Math.max(0, (speed - least) / (most - least)) : -1;
       const place = [scale * (x - camera.center[0]), scale * (y - camera.center[1])];
-      if (moment.history && radius > LEAST_OUTLINED) {
+      if (moment.history && radius > MIN_OUTLINED) {
         const count = Math.min(
-          MOST_POINTS,
-          Math.max(FEWEST_POINTS, nextPowerOfTwo((POINTS_PER_PIXEL * reach * scale) / pixelRatio)),
+          MAX_POINTS,
+          Math.max(MIN_POINTS, nextPowerOfTwo((POINTS_PER_PIXEL * reach * scale) / pixelRatio)),
         );
         const points = this.#outlineOf(j, count).map((value, i) => place[i & 1] + scale * value);
         return this.outlines.add(points, radius, shade, j, pixelRatio);
@@ -148,7 +148,7 @@ export class Rounds {
     let [nearest, least] = [-1, slack];
     this.state.areas.forEach((area, j) => {
       const [dx, dy] = wayFrom(this.state, this.#centroids, j, x, y);
-      const outline = this.state.moment.history && this.#outlineOf(j, FEWEST_POINTS);
+      const outline = this.state.moment.history && this.#outlineOf(j, MIN_POINTS);
       const distance = outline
         ? distanceTo(outline, dx, dy) * (isWithin(outline, dx, dy) ? -1 : 1)
         : Math.hypot(dx, dy) - Math.sqrt(area / Math.PI);

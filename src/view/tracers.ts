@@ -5,7 +5,7 @@ import type { FieldMesh } from "./field-mesh.js";
 
 /** Position in pixels from the view's centre, velocity over the far fluid's speed, and opacity. */
 export const TRACER_FLOATS = 5;
-const MOST_TRACERS = 4000;
+const MAX_TRACERS = 4000;
 /** Of the far fluid on the screen, whatever the zoom and the speed. */
 const PIXELS_PER_SECOND = 55;
 const LIFE_SECONDS = 4;
@@ -14,9 +14,9 @@ const SPREAD_SLACK = 1.4;
 
 /** Specks that follow the velocity of the frame shown. */
 export class Tracers {
-  readonly vertices = new Float32Array(TRACER_FLOATS * MOST_TRACERS);
-  readonly #places = new Float64Array(2 * MOST_TRACERS);
-  readonly #ages = new Float32Array(MOST_TRACERS).fill(Infinity);
+  readonly vertices = new Float32Array(TRACER_FLOATS * MAX_TRACERS);
+  readonly #places = new Float64Array(2 * MAX_TRACERS);
+  readonly #ages = new Float32Array(MAX_TRACERS).fill(Infinity);
   readonly #velocity = [0, 0];
   /** The width of the field over which they were last spread. */
   #spread = 0;
@@ -28,7 +28,7 @@ export class Tracers {
 
   /** Moves up to `wanted` tracers on, and returns how many. Among moving bubbles they go by the `elapsed` time of the flow. */
   advance(field: FieldMesh, camera: Camera, frame: Frame, wanted: number, seconds: number, elapsed?: number): number {
-    const count = Math.min(MOST_TRACERS, Math.round(wanted));
+    const count = Math.min(MAX_TRACERS, Math.round(wanted));
     const { speed } = field.flow;
     const [frameSpeed, farSpeed] = frame === "moving" ? [speed, elapsed === undefined ? speed - 1 : 1] : [0, 1];
     const { turn } = field.flow.pose;

@@ -5,14 +5,14 @@ import { ancestryOf, type Patch, patchedShapes, type Shapes } from "../flow/shap
 import { changedTriples } from "../scene/changes.js";
 import type { CheckedScene } from "../scene/scene.js";
 
-const MOST_EDITS = 256;
+const MAX_EDITS = 256;
 
 /** With `edits`, the bubbles are those of another scene but for these rows (number, x, y, area). */
 export type PackedScene = CheckedScene & { edits?: number[][] };
 
 export function packScene(scene: CheckedScene, known: CheckedScene | undefined): PackedScene {
   const { bubbles } = scene;
-  const changed = bubbles && known?.bubbles && changedTriples(known.bubbles, bubbles, MOST_EDITS);
+  const changed = bubbles && known?.bubbles && changedTriples(known.bubbles, bubbles, MAX_EDITS);
   if (!changed) return scene;
   return {
     ...scene,

@@ -19,7 +19,7 @@ function neverRest() {
   window.setTimeout = (work, delay, ...rest) => usual(work, delay === 350 ? 1e8 : delay, ...rest);
 }
 
-const MOST_SCENES = 200;
+const MAX_SCENES = 200;
 
 function suite({ visit }) {
   describe("left to auto", () => {
@@ -33,7 +33,7 @@ function suite({ visit }) {
       await choose(page, "color", "none");
       await choose(page, "source", "sunflower");
       let backends = "";
-      for (let count = 1000; count < 1000 + MOST_SCENES && !isEnough(backends); count++) {
+      for (let count = 1000; count < 1000 + MAX_SCENES && !isEnough(backends); count++) {
         await choose(page, "count", count);
         await expect.poll(() => numberOf(page, "bubbles"), { timeout: 60_000, interval: 20 }).toBe(count);
         backends += (await textOf(page, "adapter")).includes("WebGPU") ? "g" : "c";

@@ -2,10 +2,10 @@ import { seededRandom } from "../../src/numerics/random.ts";
 
 const GEOMETRIES = ["free-space", "half-plane", "channel"];
 /** Circles keep this share of the smaller radius apart, and α this share of a radius at the least. */
-const LEAST_GAP = 0.05;
+const MIN_GAP = 0.05;
 const NEAREST_ALPHA = 0.01;
 /** Below this share of its layout's extent, f64 cannot state where a bubble is to 1e-7 of its size. */
-const LEAST_SIZE = 1e-6;
+const MIN_SIZE = 1e-6;
 
 /**
  * Up to 60 random circles, whose radii spread over 10:1 to 10,000:1, at a speed from 1.1 to 10. A quarter of the small
@@ -23,8 +23,8 @@ function drawScene(seed, random) {
   const circles = [];
   const gapAt = ([x, y], { center, radius }) => Math.hypot(x - center[0], y - center[1]) - radius;
   const hasRoom = (point, radius) =>
-    Math.hypot(...point) + (1 + LEAST_GAP) * radius < 0.99 &&
-    circles.every((other) => gapAt(point, other) > (1 + LEAST_GAP) * radius);
+    Math.hypot(...point) + (1 + MIN_GAP) * radius < 0.99 &&
+    circles.every((other) => gapAt(point, other) > (1 + MIN_GAP) * radius);
   for (const radius of radii) {
     for (let tries = 0; tries < 50; tries++) {
       const host = circles[Math.floor(random() * circles.length)];
@@ -55,6 +55,6 @@ export async function roundTripFlow(engine, seed) {
     });
     if (!flow) continue;
     const extent = Math.max(Math.sqrt(Math.max(...flow.areas)), ...flow.centroids.map(Math.abs));
-    if (Math.sqrt(Math.min(...flow.areas)) >= LEAST_SIZE * extent) return flow;
+    if (Math.sqrt(Math.min(...flow.areas)) >= MIN_SIZE * extent) return flow;
   }
 }

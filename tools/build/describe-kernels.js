@@ -42,11 +42,11 @@ function plainRecords(program) {
 export function describeKernels({ binary, program, sharing }) {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 65536 });
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } });
-  const declared = program.filesByName.get("assembly/index").exports;
+  const entry = program.filesByName.get("assembly/index");
   const entries = Object.entries(exports);
   const constants = entries.filter(([, value]) => value instanceof WebAssembly.Global);
   const kernels = entries.flatMap(([name, value]) =>
-    typeof value === "function" ? [signatureOf(name, declared.get(name))] : [],
+    typeof value === "function" ? [signatureOf(name, entry.lookupExport(name))] : [],
   );
   const splitKernels = kernels.filter(({ splits }) => splits);
   const records = plainRecords(program);

@@ -1,6 +1,6 @@
 // The memory in which one thread builds its cells.
 
-import { BALL_BYTES, MOST_CLUSTER_TERMS } from "../../multipole/ball";
+import { BALL_BYTES, MAX_CLUSTER_TERMS } from "../../multipole/ball";
 import { IMAGE_BYTES } from "../../multipole/images";
 import { useScratch } from "../../multipole/layout";
 import { LINK_BYTES } from "../../multipole/plan";
@@ -26,7 +26,7 @@ export const BALLS_AT: usize = 64;
 export const LINKS_AT: usize = BALLS_AT + 2 * BALL_BYTES;
 export const STACK_AT: usize = LINKS_AT + 2 * LINKS_AT_ONCE * LINK_BYTES;
 export const SERIES_AT: usize = STACK_AT + STACK_BYTES;
-export const CELLS_AT: usize = SERIES_AT + 16 * usize(MOST_CLUSTER_TERMS + 8);
+export const CELLS_AT: usize = SERIES_AT + 16 * usize(MAX_CLUSTER_TERMS + 8);
 
 export let base: usize = 0;
 let arenaEnd: usize = 0;

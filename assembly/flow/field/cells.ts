@@ -9,8 +9,8 @@ import {
   IMAGE,
   isDisk,
   leftOf,
+  MAX_CLUSTER_TERMS,
   MIRRORED,
-  MOST_CLUSTER_TERMS,
   rightOf,
   seriesOf,
   sourceOf,
@@ -53,7 +53,7 @@ import {
 import { Field } from "./field";
 
 /** A cell is divided while more disks than this are near, unless it is already this small beside each of them. */
-const MOST_NEAR: i32 = 3;
+const MAX_NEAR: i32 = 3;
 const SMALL_CELL: f64 = 0.35;
 /** In a channel a larger cell wraps too far around u = 0 to have a series. */
 const LARGEST_CHANNEL_HALF: f64 = 0.15;
@@ -112,7 +112,7 @@ function flushLinks(field: Field, target: Ball): void {
     first + linkBytes,
     diskLocal,
     verticalTerms,
-    MOST_CLUSTER_TERMS,
+    MAX_CLUSTER_TERMS,
     field.logAllowed,
   );
   horizontalTerms = gather(
@@ -121,7 +121,7 @@ function flushLinks(field: Field, target: Ball): void {
     second + linkBytes,
     base + SERIES_AT,
     horizontalTerms,
-    MOST_CLUSTER_TERMS,
+    MAX_CLUSTER_TERMS,
     field.logAllowed,
   );
   linkBytes = 0;
@@ -161,7 +161,7 @@ function sortSources(field: Field, cell: Cell, from: usize, count: i32): void {
       if (squaredModulus(subtract(cell.ballCenter, centerOf(flagged))) >= least * least) {
         addFar(field, target, flagged);
         top += 4;
-      } else if (!isDisk(source) && (source.radius > cell.radius || source.diskCount <= MOST_NEAR)) {
+      } else if (!isDisk(source) && (source.radius > cell.radius || source.diskCount <= MAX_NEAR)) {
         store<usize>(top, childOf(field, flagged, false));
         top -= 4;
         store<usize>(top, childOf(field, flagged, true));
@@ -174,7 +174,7 @@ function sortSources(field: Field, cell: Cell, from: usize, count: i32): void {
     }
   }
   flushLinks(field, target);
-  cell.isLeaf = disks <= MOST_NEAR || cell.radius <= SMALL_CELL * smallest;
+  cell.isLeaf = disks <= MAX_NEAR || cell.radius <= SMALL_CELL * smallest;
 }
 
 /** In a lattice, gives the first map the far images of every top, and then sorts the near ones. */
@@ -187,7 +187,7 @@ function sortImages(field: Field, cell: Cell): void {
     const source = topAt(plan.lattice, i >> 1).ball;
     aimFarLink(plan.lattice, link, addressOf(source) | (i & 1 ? MIRRORED : 0), target);
     sumFarLink(plan, link, target, base + SERIES_AT, true);
-    verticalTerms = addFarLink(link, target, diskLocal, verticalTerms, MOST_CLUSTER_TERMS, field.logAllowed);
+    verticalTerms = addFarLink(link, target, diskLocal, verticalTerms, MAX_CLUSTER_TERMS, field.logAllowed);
     for (let column = link.firstColumn; column <= link.lastColumn; column++) {
       for (let row = link.firstRow; row <= link.lastRow; row++, cell.near += 4)
         store<usize>(cell.near, makeImage(plan, roomForImage(), source, column, rowOf(link, row)));

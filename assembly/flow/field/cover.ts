@@ -24,9 +24,9 @@ class Region {
 
 const REGION_BYTES: usize = (offsetof<Region>() + 15) & ~15;
 /** No quadtree in f32 is deeper. Below it, every region counts as near. */
-const MOST_DEPTH: i32 = 64;
+const MAX_DEPTH: i32 = 64;
 /** A tile's region, and its place in the list of each level. */
-export const COVER_BYTES_PER_TILE: usize = REGION_BYTES + 4 * usize(MOST_DEPTH + 1);
+export const COVER_BYTES_PER_TILE: usize = REGION_BYTES + 4 * usize(MAX_DEPTH + 1);
 
 let hasGrown = false;
 
@@ -92,8 +92,8 @@ function listRegionsMet(field: Field, cell: Cell, from: usize, to: usize): usize
 /** Returns whether all below the cell is now built. */
 function cover(field: Field, cell: Cell, from: usize, to: usize, depth: i32): bool {
   if (cell.isLeaf || cell.isComplete) return true;
-  const first = depth < MOST_DEPTH ? to : from;
-  const end = depth < MOST_DEPTH ? listRegionsMet(field, cell, from, to) : to;
+  const first = depth < MAX_DEPTH ? to : from;
+  const end = depth < MAX_DEPTH ? listRegionsMet(field, cell, from, to) : to;
   if (end === first) return false;
   if (!v128.any_true(cell.children)) hasGrown = true;
   let isComplete = true;

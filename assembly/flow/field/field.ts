@@ -91,7 +91,7 @@ export function adoptMaps(
   vertical: usize,
   horizontal: usize,
 ): void {
-  plan.mostOrder = 0;
+  plan.maxOrder = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const ball = ballAt(at);
     if (!isDisk(ball)) continue;
@@ -99,7 +99,7 @@ export function adoptMaps(
     ball.basis.order = load<i32>(orders + 4 * ball.leaf.index);
     ball.basis.focus = v128.load(foci + 16 * ball.leaf.index);
     ball.basis.shifted = v128.any_true(f64x2.ne(ball.basis.focus, f64x2.splat(0)));
-    plan.mostOrder = max(plan.mostOrder, ball.basis.order);
+    plan.maxOrder = max(plan.maxOrder, ball.basis.order);
     fitDecay(ball, seriesIn(vertical, ball), seriesIn(horizontal, ball));
   }
 }

@@ -4,10 +4,10 @@
 import { term } from "../../multipole/ball";
 import { transform } from "../../numerics/fft";
 
-export const MOST_CURVE_NODES: i32 = 2048;
+export const MAX_CURVE_NODES: i32 = 2048;
 /** The modes beyond this share of them are the tail, which must be too small to matter. */
 export const TAIL_FROM: f64 = 0.75;
-const BUFFER_BYTES: usize = 16 * usize(MOST_CURVE_NODES);
+const BUFFER_BYTES: usize = 16 * usize(MAX_CURVE_NODES);
 export const CURVE_SCRATCH_BYTES: usize = 4 * BUFFER_BYTES;
 
 @unmanaged

@@ -37,7 +37,7 @@ import {
 import { normalOf, toModes, traceCurve } from "./shape";
 import { seenFrom } from "./sums";
 
-const MOST_NEWTON_STEPS: i32 = 8;
+const MAX_NEWTON_STEPS: i32 = 8;
 /** In node spacings. The gap's error is the square of a step this short. */
 const SETTLED_STEP: f64 = 1e-6;
 /** Beyond this many clearances and a node's spacing, the nearest node's distance serves as the gap. */
@@ -90,7 +90,7 @@ export function findFoot(all: Curves, curve: Curve, z: v128, exactWithin: f64): 
   if (least > exactWithin * exactWithin + (spacing * node.pace) ** 2) return copysign(sqrt(least), side);
 
   foot += laneSum(f64x2.mul(subtract(z, node.place), node.tangent)) / (node.pace * node.pace * spacing);
-  for (let i = 0; i < MOST_NEWTON_STEPS; i++) {
+  for (let i = 0; i < MAX_NEWTON_STEPS; i++) {
     evaluateCurve(term(all.modes, i32(curve.first)), count, spacing * foot);
     const way = subtract(z, point);
     const second = larger(squaredModulus(slope) - laneSum(f64x2.mul(way, bend)), squaredModulus(slope) / 4);

@@ -36,7 +36,7 @@ import {
 import { firstSum, secondSum, sumAtPair } from "./sums";
 
 /** Two nodes make a neck when they are nearer than this share of the way between them along the curve. */
-const NECK_SHARE: f64 = 0.25;
+const NECK_FRACTION: f64 = 0.25;
 
 /** It points into the fluid. */
 export function normalOf(node: Node): v128 {
@@ -61,7 +61,7 @@ function findNeck(curve: Curve, nodes: usize): void {
   for (let s = 0; s < count; s++) {
     for (let t = s + 2; t < count; t++) {
       const way = subtract(nodeAt(nodes, t).place, nodeAt(nodes, s).place);
-      const bound = min(abs(curve.neck), NECK_SHARE * spacing * min(t - s, count + s - t));
+      const bound = min(abs(curve.neck), NECK_FRACTION * spacing * min(t - s, count + s - t));
       if (squaredModulus(way) >= bound * bound) continue;
       const isAcrossFluid = laneSum(f64x2.mul(way, normalOf(nodeAt(nodes, s)))) > 0;
       curve.neck = isAcrossFluid ? -modulus(way) : modulus(way);

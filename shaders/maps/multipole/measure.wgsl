@@ -71,7 +71,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var last = order;
   for (; last > 2u; last--) {
     let terms = f32(i32(last)) * perSize * termsAt(slot + last - 1u);
-    if (dot(terms, terms) > NEGLIGIBLE_SHARE * given.tolerance * area) { break; }
+    if (dot(terms, terms) > NEGLIGIBLE_FRACTION * given.tolerance * area) { break; }
   }
 
   let sizes = sizesFrom(moments);

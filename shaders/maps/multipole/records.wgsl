@@ -3,7 +3,7 @@
 /// The last terms of a series that the audit looks at. Symmetry can make one vanish.
 const TAIL_TERMS = 3;
 /// Terms count in a centroid only in products, so those whose square is this far below the tolerance do not.
-const NEGLIGIBLE_SHARE = 0.01;
+const NEGLIGIBLE_FRACTION = 0.01;
 
 /// One Krylov space, for both maps or for one.
 struct RunSettings {

@@ -13,7 +13,7 @@
 @group(0) @binding(7) var<storage, read_write> run: Run;
 
 /// If less of ‖w‖² is left than this once α·v is taken off, the difference has too few digits.
-const LEAST_REMAINDER = 0.01;
+const MIN_REMAINDER = 0.01;
 
 fn squaredRemainder(lane: u32, alpha: f32) -> f32 {
   var sum = 0.0;
@@ -46,7 +46,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
   let sums = gatherParts(lane, vec4(true));
   let alpha = sums.x / max(sums.z, 1e-30);
   var remainder = sums.y - alpha * sums.x;
-  if (remainder < LEAST_REMAINDER * sums.y) { remainder = squaredRemainder(lane, alpha); }
+  if (remainder < MIN_REMAINDER * sums.y) { remainder = squaredRemainder(lane, alpha); }
   if (lane != 0u) { return; }
   run.scale = control.scale;
   run.alpha = alpha;

@@ -17,10 +17,10 @@ import { LoadedMaps } from "./loaded-maps.js";
 /** At this many times the scene's size, the bubbles' disturbance is below the rounding of z. */
 const FARTHEST_CELLS = 2 ** 30;
 const ARENA_BYTES_PER_DISK = 8192;
-const LEAST_ARENA_BYTES = 2 ** 22;
-const MOST_ARENA_BYTES = 2 ** 25;
+const MIN_ARENA_BYTES = 2 ** 22;
+const MAX_ARENA_BYTES = 2 ** 25;
 /** Cells whose square is this many times too large are given up, since every search passes the idle levels. */
-const MOST_OVERSIZE = 16;
+const MAX_OVERSIZE = 16;
 
 /** Both maps at a point s = Ψ(u). Pairs are (vertical, horizontal). */
 export interface MapsAt {
@@ -82,7 +82,7 @@ export class Evaluator {
     this.#output = cpu.allocate(8 * EvaluationRecord.doubles);
     this.maps = new LoadedMaps(cpu, this.record, maps, tolerance, spareSlots);
     this.#boxes = cpu.allocate(2 * BOX_BYTES * this.bubbleCount);
-    const arenaBytes = Math.min(MOST_ARENA_BYTES, LEAST_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.bubbleCount);
+    const arenaBytes = Math.min(MAX_ARENA_BYTES, MIN_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.bubbleCount);
     this.#arenas = { arenas: cpu.allocate(cpu.threads * arenaBytes), arenaBytes };
   }
 
@@ -100,7 +100,7 @@ export class Evaluator {
     };
     // In doublings, so that the cells lie in the same places whatever has been asked before.
     const [least, needed] = [halfFor(this.footprint), halfFor(window)];
-    if (needed <= this.half && this.half <= MOST_OVERSIZE * needed) return;
+    if (needed <= this.half && this.half <= MAX_OVERSIZE * needed) return;
     this.half = least * 2 ** Math.ceil(Math.log2(needed / least));
     cpu.kernels.setUpCells({
       field,

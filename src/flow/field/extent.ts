@@ -7,7 +7,7 @@ import { layersOf, type Shapes } from "../shapes.js";
 export interface Extent {
   footprint: Window;
   smallestSize: number;
-  mostOrder: number;
+  maxOrder: number;
 }
 
 const extents = new WeakMap<SlitMaps, Extent>();
@@ -21,7 +21,7 @@ export function extentOf(maps: SlitMaps): Extent {
     extent = {
       footprint: footprintWindow(maps.disks),
       smallestSize,
-      mostOrder: maps.orders.reduce((a, b) => Math.max(a, b), 0),
+      maxOrder: maps.orders.reduce((a, b) => Math.max(a, b), 0),
     };
     extents.set(maps, extent);
   }
@@ -35,6 +35,6 @@ export function extentOfShapes(shapes: Shapes): Extent {
   return {
     footprint: extents[0].footprint,
     smallestSize: Math.min(...extents.map(({ smallestSize }) => smallestSize)),
-    mostOrder: Math.max(...extents.map(({ mostOrder }) => mostOrder)),
+    maxOrder: Math.max(...extents.map(({ maxOrder }) => maxOrder)),
   };
 }

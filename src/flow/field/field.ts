@@ -1,6 +1,6 @@
 import { badValue, InputError } from "../../errors.js";
 import { checkChoice, isFiniteNumber } from "../../scene/values.js";
-import { checkGrid, FARTHEST, type Grid, gridPoints, MOST_POINTS } from "../../scene/window.js";
+import { checkGrid, FARTHEST, type Grid, gridPoints, MAX_POINTS } from "../../scene/window.js";
 import type { Diagnostics } from "../diagnostics.js";
 
 export const FRAMES = ["fixed", "moving"] as const;
@@ -66,8 +66,8 @@ export function checkPlaces({ points, grid }: Places): Float64Array {
     throw new InputError("points", "Give either points, as a flat list x0, y0, x1, y1, …, or a grid.");
   }
   if (points === undefined) return gridPoints(checkGrid(grid));
-  if (points?.length % 2 !== 0 || points.length > 2 * MOST_POINTS) {
-    throw badValue("points", points, `Give a flat list x0, y0, x1, y1, … of at most ${MOST_POINTS} points.`);
+  if (points?.length % 2 !== 0 || points.length > 2 * MAX_POINTS) {
+    throw badValue("points", points, `Give a flat list x0, y0, x1, y1, … of at most ${MAX_POINTS} points.`);
   }
   for (let i = 0; i < points.length; i++) {
     if (isFiniteNumber(points[i]) && Math.abs(points[i]) <= FARTHEST) continue;

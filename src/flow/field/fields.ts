@@ -7,8 +7,8 @@ import { Evaluator } from "./evaluator.js";
 import { Upload } from "./upload.js";
 
 /** With this many fields loaded, or this much memory in use, the one that has rested longest makes way. */
-const MOST_KEPT = 3;
-const MOST_KEPT_BYTES = 2 ** 29;
+const MAX_KEPT = 3;
+const MAX_KEPT_BYTES = 2 ** 29;
 
 /** A field of patched maps has this many slots to spare, beside those that its first patches take. */
 const SPARE_SLOTS = 2 ** 15;
@@ -97,7 +97,7 @@ export class Fields {
   #add(cpu: Cpu, maps: SlitMaps, tolerance: number, spareSlots: number): Entry {
     const entries = this.#entries;
     while (entries.length > 0 && !entries[entries.length - 1].maps.deref()) this.#dropFrom(entries.length - 1);
-    while (entries.length >= MOST_KEPT || (entries.length > 0 && cpu.mark > MOST_KEPT_BYTES)) {
+    while (entries.length >= MAX_KEPT || (entries.length > 0 && cpu.mark > MAX_KEPT_BYTES)) {
       const uses = entries.map(({ lastUse }) => lastUse);
       this.#dropFrom(uses.indexOf(Math.min(...uses)));
     }

@@ -1,12 +1,12 @@
 import type { Cpu } from "../../cpu/cpu.js";
-import { type Address, MOST_CLUSTER_TERMS } from "../../cpu/generated.js";
+import { type Address, MAX_CLUSTER_TERMS } from "../../cpu/generated.js";
 import { diskSetOf } from "../../maps/disks.js";
 import type { SlitMaps } from "../../maps/slit-maps.js";
 import { setUpLattice } from "../../multipole/lattice.js";
 import { Tree } from "../../multipole/tree.js";
 
 /** Each translation's error, as a share of the tolerance. It is small because the velocity is a derivative. */
-const LINK_SHARE = 1 / 64;
+const LINK_FRACTION = 1 / 64;
 
 /** Both maps' multipole series on every ball of one tree. */
 export class LoadedMaps {
@@ -23,7 +23,7 @@ export class LoadedMaps {
 
   /** It sets up the record `field`. `spare` slots are for series that grow. */
   constructor(cpu: Cpu, field: Address, maps: SlitMaps, tolerance: number, spare: number) {
-    const allowed = LINK_SHARE * tolerance;
+    const allowed = LINK_FRACTION * tolerance;
     const [starts, orders, foci] = [maps.starts, maps.orders, maps.foci].map((values) => cpu.store(values));
     this.#used = maps.vertical.length / 2;
     this.slots = this.#used + spare;
@@ -78,7 +78,7 @@ export class LoadedMaps {
     ];
     const needed = maps.orders.reduce((sum, order, k) => sum + (order > rooms[bubbles[k]] ? order + 1 : 0), 0);
     // The threads' working space is sure to hold no more than a cluster's terms.
-    const isTooLong = maps.orders.some((order, k) => order > Math.max(MOST_CLUSTER_TERMS, rooms[bubbles[k]]));
+    const isTooLong = maps.orders.some((order, k) => order > Math.max(MAX_CLUSTER_TERMS, rooms[bubbles[k]]));
     if (this.#used + needed > this.slots || isTooLong) return false;
     const [vertical, horizontal] = this.#vectors;
     bubbles.forEach((j, k) => {

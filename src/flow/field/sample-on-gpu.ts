@@ -111,7 +111,7 @@ async function submitSamples<Result>(
   const { evaluator, upload } = await fields.load(flow, window, Math.max(tolerance, TIGHTEST_GPU_TOLERANCE));
   const narrowed = narrowedPoints(evaluator, flow, points);
   const count = points.length / 2;
-  const perSubmit = Math.floor(TERMS_PER_SUBMIT / (TERMS_PER_POINT + extentOfShapes(flow.shapes).mostOrder));
+  const perSubmit = Math.floor(TERMS_PER_SUBMIT / (TERMS_PER_POINT + extentOfShapes(flow.shapes).maxOrder));
   const buffers = new Buffers(gpu);
   try {
     const bound = {

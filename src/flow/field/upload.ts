@@ -11,10 +11,10 @@ import { GpuBubble, GpuCell, GpuNear, GpuNode, GpuTerms } from "../../gpu/genera
 import type { Gpu } from "../../gpu/gpu.js";
 import type { Evaluator } from "./evaluator.js";
 
-const LEAST_ARENA_BYTES = 2 ** 22;
+const MIN_ARENA_BYTES = 2 ** 22;
 /** About what all the cells take. */
 const ARENA_BYTES_PER_DISK = 4096;
-const MOST_ARENA_BYTES = 2 ** 30;
+const MAX_ARENA_BYTES = 2 ** 30;
 
 export type FieldBuffers = Record<"cells" | "nears" | "series" | "nodes" | "bubbles", GPUBuffer>;
 
@@ -79,7 +79,7 @@ export class Upload {
     const { cpu, record: field, half, bubbleCount } = this.#evaluator;
     const count = tileValues.length / TileRecord.doubles;
     let isFresh = this.#arena?.half !== half;
-    for (let bytes = this.#arena?.bytes ?? LEAST_ARENA_BYTES + ARENA_BYTES_PER_DISK * bubbleCount; ; bytes *= 2) {
+    for (let bytes = this.#arena?.bytes ?? MIN_ARENA_BYTES + ARENA_BYTES_PER_DISK * bubbleCount; ; bytes *= 2) {
       if (isFresh) this.#startArena(bytes);
       const [tiles, work] = [cpu.store(tileValues), cpu.allocate(COVER_BYTES_PER_TILE * count)];
       const found = cpu.readRecord(CoverageRecord, (output) =>
@@ -93,7 +93,7 @@ export class Upload {
 
   #startArena(wanted: number): void {
     const { cpu, record: field, half, bubbleCount } = this.#evaluator;
-    const [old, bytes] = [this.#arena, Math.min(MOST_ARENA_BYTES, wanted)];
+    const [old, bytes] = [this.#arena, Math.min(MAX_ARENA_BYTES, wanted)];
     this.#arena = undefined;
     if (old && old.at + old.bytes === cpu.mark) cpu.release(old.at);
     if (wanted > bytes && old?.bytes === bytes) {

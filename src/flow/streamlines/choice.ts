@@ -27,8 +27,8 @@ export interface Streamline {
 }
 
 const DEFAULT_COUNT = 30;
-const MOST_LEVELS = 10_000;
-const MOST_DIVIDED_BY_DEFAULT = 100;
+const MAX_LEVELS = 10_000;
+const MAX_DIVIDED_BY_DEFAULT = 100;
 
 export function checkStreamlineChoice(
   flow: Pick<Flow, "areas" | "window">,
@@ -37,19 +37,16 @@ export function checkStreamlineChoice(
 ) {
   const { levels, dividing } = choice;
   const frame = checkFrame(choice.frame, usualFrame);
-  if (
-    levels !== undefined &&
-    !(Array.isArray(levels) && levels.length <= MOST_LEVELS && levels.every(isFiniteNumber))
-  ) {
-    throw badValue("levels", levels, `Give a list of at most ${MOST_LEVELS} finite values of ψ.`);
+  if (levels !== undefined && !(Array.isArray(levels) && levels.length <= MAX_LEVELS && levels.every(isFiniteNumber))) {
+    throw badValue("levels", levels, `Give a list of at most ${MAX_LEVELS} finite values of ψ.`);
   }
   if (dividing !== undefined && typeof dividing !== "boolean")
     throw badValue("dividing", dividing, "Give true or false.");
   return {
     frame,
-    count: checkInteger("count", choice.count ?? DEFAULT_COUNT, 0, MOST_LEVELS),
+    count: checkInteger("count", choice.count ?? DEFAULT_COUNT, 0, MAX_LEVELS),
     levels: levels && [...levels],
-    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MOST_DIVIDED_BY_DEFAULT),
+    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MAX_DIVIDED_BY_DEFAULT),
     window: choice.window === undefined ? flow.window() : checkWindow("window", choice.window),
   };
 }

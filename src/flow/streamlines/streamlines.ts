@@ -17,7 +17,7 @@ import { type Contact, type Course, traceStreamline } from "./trace.js";
 const FLATNESS = 1 / 8000;
 /** Levels closer than this share of the window count as one, unless that is more than the next share of a bubble. */
 const SAME_LEVEL = 1e-6;
-const MOST_SNAP = 1e-3;
+const MAX_SNAP = 1e-3;
 /** The last straight stretch to a bubble, as a share of the length over which the maps change. */
 const APPROACH = 0.02;
 
@@ -54,7 +54,7 @@ class Contacts {
     this.middles = flow.areas.map((_, j) => (moving ? horizontal : vertical)[2 * starts[j] + 1]);
     this.reaches = flow.areas.map((_, j) => {
       const size = nominalSize(disks, j);
-      if (moving) return Math.max(4 * flow.shapes.tolerance * size, Math.min(sameLevel, MOST_SNAP * size));
+      if (moving) return Math.max(4 * flow.shapes.tolerance * size, Math.min(sameLevel, MAX_SNAP * size));
       return vertical
         .subarray(2 * starts[j] + 2, 2 * (starts[j] + orders[j] + 1))
         .reduce((sum, part) => sum + 2 * Math.abs(part), 0);

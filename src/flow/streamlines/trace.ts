@@ -8,9 +8,9 @@ import type { Evaluator } from "../field/evaluator.js";
 /** The longest step, as a share of the length over which the maps change. */
 const LONGEST_STEP = 0.4;
 /** A chord strays from the curve by no more than this share of the way to a bubble, or to the next streamline. */
-const CLEARANCE_SHARE = 0.2;
+const CLEARANCE_FRACTION = 0.2;
 const CORRECTIONS = 5;
-const MOST_STEPS = 1_000_000;
+const MAX_STEPS = 1_000_000;
 
 /** Where a streamline meets a bubble. */
 export interface Contact {
@@ -67,7 +67,7 @@ function settle(
     const stretch = blend(slopes);
     const heading = times(conjugate(slopes[map]), 1 / modulus(slopes[map]));
     const room = Math.min(scale * (1 / Math.sqrt(depth) - 1), spacing / modulus(slopes[map]));
-    const leeway = Math.min(flatness, CLEARANCE_SHARE * room * modulus(stretch));
+    const leeway = Math.min(flatness, CLEARANCE_FRACTION * room * modulus(stretch));
     const z = add(blend(values), multiply(stretch, correction));
     return { s, z, along: values[map][0], heading, tangent: multiply(stretch, heading), scale, leeway };
   }
@@ -102,7 +102,7 @@ export function traceStreamline(course: Course, from: Contact | Complex, to: Con
   for (let step = Infinity, count = 0; here && remaining(here.s) > arrival; count++) {
     if (here.z[0] > course.right) return points;
     step = Math.min(step, LONGEST_STEP * here.scale, 0.7 * remaining(here.s));
-    if (step < 1e-9 * here.scale || count > MOST_STEPS) break;
+    if (step < 1e-9 * here.scale || count > MAX_STEPS) break;
     const next = settle(course, add(here.s, times(here.heading, step)), 0.3 * step);
     const advances = next && next.along > here.along && next.along < (to?.along ?? Infinity);
     const excess = advances ? straying(here, next) / Math.min(here.leeway, next.leeway) : Infinity;

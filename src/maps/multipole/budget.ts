@@ -4,11 +4,11 @@
 import type { Solution } from "../slit-maps.js";
 
 /** What is left of the residual, and of the bubbles' drift, when GMRES stops. */
-export const ITERATION_SHARE = 0.3;
+export const ITERATION_FRACTION = 0.3;
 /** All translations of one solve together. Their bounds are seldom reached, and their errors cancel. */
-export const TRUNCATION_SHARE = 0.15;
+export const TRUNCATION_FRACTION = 0.15;
 /** Errors that no residual shows add up from one warm start to the next. Past this share a solve starts afresh. */
-export const DRIFT_SHARE = 0.5;
+export const DRIFT_FRACTION = 0.5;
 /** However loose the tolerance, a product keeps this relative accuracy, or K would not be symmetric enough. */
 export const LOOSEST_PRODUCT = 1 / 32;
 /** What f64 leaves of a well-conditioned solve. */
@@ -60,7 +60,7 @@ export function describeFlattening(flattened: Solution["flattened"]): string | u
 export function estimateError(sources: ErrorSources): Estimate {
   const { tolerance, error, drift, tail, shrinkage, flattening, flattest, amplification, rounding } = sources;
   // These are independent, and seldom peak on the same bubble.
-  const mendable = Math.hypot(shrinkage * error, drift, Math.sqrt(shrinkage) * TRUNCATION_SHARE * tolerance, tail);
+  const mendable = Math.hypot(shrinkage * error, drift, Math.sqrt(shrinkage) * TRUNCATION_FRACTION * tolerance, tail);
   const flattened = flattening > FLAT ? { bubble: flattest, factor: flattening } : undefined;
   return {
     mendable,

@@ -2,7 +2,7 @@ import type { Address } from "../../cpu/generated.js";
 import type { Monitor } from "../../monitor.js";
 import { multiply } from "../../multipole/cpu-product.js";
 import { SymmetricGmres } from "../../numerics/symmetric-gmres.js";
-import { ITERATION_SHARE, LOOSEST_PRODUCT } from "./budget.js";
+import { ITERATION_FRACTION, LOOSEST_PRODUCT } from "./budget.js";
 import { Convergence, type StepOutcome } from "./convergence.js";
 import type { Reducer, System, Systems } from "./systems.js";
 
@@ -97,11 +97,11 @@ async function reduce(systems: Systems, members: System[], monitor: Monitor, shr
   const mark = tree.cpu.mark;
   const run = new KrylovRun(systems, members);
   const { convergence } = run;
-  let goal = (ITERATION_SHARE * tolerance) / (shrinkage ?? 1);
+  let goal = (ITERATION_FRACTION * tolerance) / (shrinkage ?? 1);
   while (convergence.error > goal && !convergence.hasStalled) {
     run.step();
     // Only now is it known how small the bubbles really are.
-    if (convergence.error <= goal && !shrinkage) goal = (ITERATION_SHARE * tolerance) / systems.audit().shrinkage;
+    if (convergence.error <= goal && !shrinkage) goal = (ITERATION_FRACTION * tolerance) / systems.audit().shrinkage;
     await monitor.iterate(convergence.error, tolerance);
   }
   tree.cpu.release(mark);

@@ -14,12 +14,12 @@ export const TIGHTEST_IN_F32 = 1e-6;
 
 export interface Conditioning {
   amplification: number;
-  mostOrder: number;
+  maxOrder: number;
 }
 
 /** Relative to a bubble's own series. f32 moves each disk a little, which counts k times in term k, and more in a narrow gap. */
-export function shapeNoise({ amplification, mostOrder }: Conditioning): number {
-  return ROUNDING * amplification * Math.max(amplification, Math.sqrt(mostOrder));
+export function shapeNoise({ amplification, maxOrder }: Conditioning): number {
+  return ROUNDING * amplification * Math.max(amplification, Math.sqrt(maxOrder));
 }
 
 /** `largest` is the scene's largest number over its smallest bubble, and `blended` the worst of those by SHARE_FROM_AFAR. */

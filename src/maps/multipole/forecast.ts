@@ -5,7 +5,7 @@ const TYPICAL_STEPS_PER_DIGIT = 2;
 /** Results this small are read back in the hope that they are final, which saves a round trip. */
 const SLOTS_WORTH_A_TRY = 2 ** 17;
 /** Otherwise the first read-back comes at this share of the expected steps, and shows how many are left. */
-const FIRST_SHARE = 0.7;
+const FIRST_FRACTION = 0.7;
 /** The series may be this many times as long as the last ones suggest. */
 const SLOT_MARGIN = 1.2;
 
@@ -36,7 +36,7 @@ export class Forecast {
     const isSure = progress !== undefined || this.isInformed || slots <= SLOTS_WORTH_A_TRY;
     const expected = (this.#last?.stepsPerDigit ?? TYPICAL_STEPS_PER_DIGIT) * Math.max(0, digits);
     // Only the last run of a job can go on if it falls short.
-    let wanted = isSure ? Math.floor(expected + (isLast ? 1.2 : 1.7)) : Math.ceil(FIRST_SHARE * expected);
+    let wanted = isSure ? Math.floor(expected + (isLast ? 1.2 : 1.7)) : Math.ceil(FIRST_FRACTION * expected);
     if (progress) {
       const left = Math.log(progress.goal / progress.error) / Math.log(progress.rate);
       // The early rate is a poor guide, so a run at most doubles.

@@ -1,9 +1,9 @@
 import { advanceShader, judgeShader, loadShader, measureShader, rotateShader } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import { allOf } from "../../gpu/shader.js";
-import { LINK_SHARE } from "../../multipole/budget.js";
+import { LINK_FRACTION } from "../../multipole/budget.js";
 import { teamsFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
-import { ITERATION_SHARE, LOOSEST_PRODUCT } from "./budget.js";
+import { ITERATION_FRACTION, LOOSEST_PRODUCT } from "./budget.js";
 import { PATIENCE, SLOWEST_RATE, TYPICAL_RATE } from "./convergence.js";
 
 /** The solution, the residual and two directions. */
@@ -16,8 +16,8 @@ export function runKernels(gpu: Gpu, hasSecond: boolean) {
     lanes: teamsFor(gpu).lanes,
     vectorsPerMap: VECTORS_PER_MAP,
     hasSecond,
-    iterationShare: ITERATION_SHARE,
-    linkShare: LINK_SHARE,
+    iterationShare: ITERATION_FRACTION,
+    linkShare: LINK_FRACTION,
     loosestProduct: LOOSEST_PRODUCT,
     typicalRate: TYPICAL_RATE,
     slowestRate: SLOWEST_RATE,

@@ -3,7 +3,7 @@
 import type { Gpu } from "../../gpu/gpu.js";
 import type { Monitor } from "../../monitor.js";
 import { planRefusal } from "../../multipole/gpu-planner.js";
-import { ITERATION_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
 import { correctionNoise, TIGHTEST_IN_F32 } from "./f32-noise.js";
 import { runKernels } from "./gpu-kernels.js";
 import { GpuRun, mapBuffers, type RunProgress } from "./gpu-run.js";
@@ -34,7 +34,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
   /** With a `shrinkage` of 0, both maps share one space. */
   async function reduce(systems: Systems, shrinkage: number): Promise<number> {
     const { plan } = systems;
-    const goal = (ITERATION_SHARE * plan.tolerance) / Math.max(1, shrinkage);
+    const goal = (ITERATION_FRACTION * plan.tolerance) / Math.max(1, shrinkage);
     const errors: number[] = [];
     unseen = 0;
     const spaces = (shrinkage ? [[0], [1]] : [[0, 1]]).flatMap((maps): Space[] => {
@@ -44,7 +44,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
         return [];
       }
       const tolerance = Math.max(plan.tolerance, TIGHTEST_IN_F32 * worst);
-      const digits = Math.log10((worst * Math.max(1, shrinkage)) / (ITERATION_SHARE * tolerance));
+      const digits = Math.log10((worst * Math.max(1, shrinkage)) / (ITERATION_FRACTION * tolerance));
       return [{ first: maps[0], maps, scale: 2 ** Math.round(Math.log2(norm)), tolerance, digits }];
     });
     if (spaces.length === 0) return Math.max(...errors);
@@ -78,7 +78,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
         harvest: (words) =>
           spaces.map(({ maps, scale, tolerance }, i) => {
             const noise = Math.max(...maps.map((map) => receive(systems, map, words.shift() as Uint32Array, scale)));
-            const truncation = tolerance > plan.tolerance ? TRUNCATION_SHARE * tolerance : 0;
+            const truncation = tolerance > plan.tolerance ? TRUNCATION_FRACTION * tolerance : 0;
             unseen = Math.max(unseen, noise + truncation);
             return (tasks[i].run.progress as RunProgress).error + noise + truncation;
           }),

@@ -8,7 +8,7 @@ import { type RunKernels, VECTORS_PER_MAP } from "./gpu-kernels.js";
 
 /** Between read-backs nothing reports progress or notices that a run has ended. */
 const WORK_PER_READ = 2_400_000;
-const MOST_STEPS_PER_READ = 48;
+const MAX_STEPS_PER_READ = 48;
 
 export type RunSettings = Fields<typeof GpuRunSettings>;
 export type RunProgress = Fields<typeof GpuProgress>;
@@ -36,7 +36,7 @@ export class GpuRun {
 
   constructor(plan: GpuPlan, kernels: RunKernels, map: number, settings: RunSettings) {
     const { buffers, bound } = plan;
-    const { diskCount, hasOrders, mostOrder, slotRoom } = plan.settings;
+    const { diskCount, hasOrders, maxOrder, slotRoom } = plan.settings;
     const maps = mapBuffers(plan);
     this.bindings = {
       ...bound,
@@ -48,7 +48,7 @@ export class GpuRun {
     this.#plan = plan;
     this.#kernels = kernels;
     this.#map = map;
-    this.#work = diskCount + (hasOrders ? (mostOrder * slotRoom) / 1000 : 0);
+    this.#work = diskCount + (hasOrders ? (maxOrder * slotRoom) / 1000 : 0);
   }
 
   get progressPart(): Part {
@@ -57,7 +57,7 @@ export class GpuRun {
 
   /** The most steps to submit before a read-back. */
   get mostSteps(): number {
-    return Math.min(MOST_STEPS_PER_READ, Math.max(2, Math.floor(WORK_PER_READ / this.#work)));
+    return Math.min(MAX_STEPS_PER_READ, Math.max(2, Math.floor(WORK_PER_READ / this.#work)));
   }
 
   /** The first call also begins the run. `then` follows the last step. */

@@ -1,8 +1,8 @@
 import type { Cpu } from "../../cpu/cpu.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import type { Monitor } from "../../monitor.js";
-import { type Pinch, pinchAround } from "../../multipole/pinch.js";
-import { MOST_ORDER, Plan } from "../../multipole/plan.js";
+import { type LeastGap, leastGapAround } from "../../multipole/least-gap.js";
+import { MAX_ORDER, Plan } from "../../multipole/plan.js";
 import { Tree } from "../../multipole/tree.js";
 import { type Disks, diskSetOf } from "../disks.js";
 import type { SlitMaps, Solution } from "../slit-maps.js";
@@ -25,19 +25,19 @@ export interface MultipoleSettings {
   monitor: Monitor;
   start: Start | undefined;
   /** For disks that have not been checked: a narrower gap than this many radii ends the solve before it begins. */
-  leastGap?: number;
+  minGap?: number;
   /** Likewise a higher order than this, whose solve would take too long to be worth a trial. */
-  mostOrder?: number;
+  maxOrder?: number;
   /** A tighter tolerance that later solves of nearly the same disks will ask for, so that one plan serves all. */
   finalTolerance?: number;
   /** See `Systems`. It needs a `start`, and the maps' constants leave it out. */
   incident?: SlitMaps;
 }
 
-export type MultipoleSolution = Solution & { pinch?: Pinch };
+export type MultipoleSolution = Solution & { leastGap?: LeastGap };
 
 /** A tree is built anew once a disk may have moved by this many radii in it, which widens its balls. */
-const MOST_WANDER = 8;
+const MAX_WANDER = 8;
 
 /** The last solve's tree on each CPU, for as long as its memory stands, and its plan if the CPU made one. */
 const kept = new WeakMap<Cpu, { tree: Tree; plan?: Plan }>();
@@ -55,7 +55,7 @@ function newTree(cpu: Cpu, disks: Disks): Tree {
 
 function treeFor(disks: Disks, settings: MultipoleSettings): Tree {
   const tree = takeKept(settings)?.tree;
-  if (!tree || tree.wander > MOST_WANDER || tree.follow(diskSetOf(disks)) === undefined)
+  if (!tree || tree.wander > MAX_WANDER || tree.follow(diskSetOf(disks)) === undefined)
     return newTree(settings.cpu, disks);
   tree.cpu.release(tree.end);
   return tree;
@@ -99,10 +99,10 @@ async function solveOnPlan(
   settings: MultipoleSettings,
   rough?: ResidentSolution,
 ): Promise<MultipoleSolution> {
-  const { cpu, gpu, monitor, start, leastGap } = settings;
-  const pinch = leastGap === undefined ? undefined : checkGap(plan.findPinch(), leastGap);
+  const { cpu, gpu, monitor, start, minGap } = settings;
+  const leastGap = minGap === undefined ? undefined : checkGap(plan.findLeastGap(), minGap);
   await monitor.checkpoint();
-  plan.orderLimit = Math.min(MOST_ORDER, settings.mostOrder ?? Infinity);
+  plan.orderLimit = Math.min(MAX_ORDER, settings.maxOrder ?? Infinity);
   const [systems, drift] = withGuess(new Systems(disks, plan, settings.incident), start, rough);
   const reducer = gpu
     ? gpuReducer(gpu, monitor, (rough ?? start)?.maps.orders.length === plan.tree.count)
@@ -110,12 +110,12 @@ async function solveOnPlan(
   const solution = await solveInRounds(systems, drift, reducer, monitor);
   kept.set(cpu, { tree: plan.tree, plan });
   const warm = { ...solution.warm, f32Error: (rough ?? start)?.warm?.f32Error };
-  return { ...solution, warm, pinch, refinements: solution.refinements + (rough ? 1 : 0) };
+  return { ...solution, warm, leastGap, refinements: solution.refinements + (rough ? 1 : 0) };
 }
 
 /** Leaves all to the device, and turns to the CPU's plan only if f32 or the device's own orders fall short. */
 async function solveOnDevice(disks: Disks, gpu: Gpu, settings: MultipoleSettings): Promise<MultipoleSolution> {
-  const { cpu, tolerance, finalTolerance = tolerance, speed, monitor, start, leastGap } = settings;
+  const { cpu, tolerance, finalTolerance = tolerance, speed, monitor, start, minGap } = settings;
   const tree = treeFor(disks, settings);
   await monitor.checkpoint();
   const { result, status } = await solveResident(disks, tree, {
@@ -123,12 +123,12 @@ async function solveOnDevice(disks: Disks, gpu: Gpu, settings: MultipoleSettings
     speed,
     gpu,
     monitor,
-    leastGap,
+    minGap,
     isFamiliar: start?.maps.orders.length === tree.count,
   });
   kept.set(cpu, { tree });
-  const pinch = leastGap === undefined ? undefined : checkGap(pinchAround(tree.disks, status.pinchDisk), leastGap);
-  if (result && result.errorEstimate <= tolerance) return { ...result, pinch };
+  const leastGap = minGap === undefined ? undefined : checkGap(leastGapAround(tree.disks, status.leastGapDisk), minGap);
+  if (result && result.errorEstimate <= tolerance) return { ...result, leastGap };
   kept.delete(cpu);
   cpu.kernels.markAllChanged({ plan: tree.record });
   return solveOnPlan(disks, new Plan(tree, { tolerance, finalTolerance }), settings, result);

@@ -7,7 +7,7 @@ import type { PlanStatus } from "../../multipole/gpu-planner.js";
 import type { Tree } from "../../multipole/tree.js";
 import type { Disks } from "../disks.js";
 import { noiseAt, type Solution, type WarmState } from "../slit-maps.js";
-import { estimateError, ITERATION_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { estimateError, ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
 import { shapeNoise } from "./f32-noise.js";
 import { measureKernel, runKernels } from "./gpu-kernels.js";
 import { GpuRun, mapBuffers, type RunProgress } from "./gpu-run.js";
@@ -20,7 +20,7 @@ export interface ResidentSettings {
   speed: number;
   gpu: Gpu;
   monitor: Monitor;
-  leastGap: number | undefined;
+  minGap: number | undefined;
   isFamiliar: boolean;
 }
 
@@ -39,7 +39,7 @@ function solutionFrom(
   const vectors = series.map((words) => widened(words, slots, unit));
   const { maps, measures, blur } = assemble(disks, records, vectors, datums, unit);
   const [ofShapes, ofPositions] = [shapeNoise(status) + blur * amplification ** 2, noiseAt(noise, speed)];
-  const [error, drift] = [Math.hypot(left, ofShapes), Math.hypot(TRUNCATION_SHARE * tolerance, ofPositions)];
+  const [error, drift] = [Math.hypot(left, ofShapes), Math.hypot(TRUNCATION_FRACTION * tolerance, ofPositions)];
   const { errorEstimate, cause, flattened } = estimateError({
     ...audit,
     tolerance,
@@ -68,16 +68,16 @@ export async function solveResident(
   tree: Tree,
   settings: ResidentSettings,
 ): Promise<{ result?: ResidentSolution; status: PlanStatus }> {
-  const { tolerance, gpu, monitor, leastGap, isFamiliar } = settings;
+  const { tolerance, gpu, monitor, minGap, isFamiliar } = settings;
   const began = performance.now();
   const [kernels, measure] = await gpu.queue.wait(Promise.all([runKernels(gpu, true), measureKernel(gpu)]));
-  return GpuSolver.of(gpu).solve(tree, { tolerance, leastGap, isSmooth: true, isFamiliar }, monitor, (plan) => {
+  return GpuSolver.of(gpu).solve(tree, { tolerance, minGap, isSmooth: true, isFamiliar }, monitor, (plan) => {
     const { buffers, unit } = plan;
     const run = new GpuRun(plan, kernels, 0, { tolerance, gain: 1, sign: SIGNS[0], shrinkage: 0, isForced: 1 });
     const size = GpuMeasures.bytes * tree.count;
     const measures = buffers.storage("measures", size);
     return {
-      tasks: [{ run, digits: -Math.log10(ITERATION_SHARE * tolerance) }],
+      tasks: [{ run, digits: -Math.log10(ITERATION_FRACTION * tolerance) }],
       ending: [run.onDisks(measure, { measures })],
       parts: (slots) => [
         { buffer: measures, size },

@@ -2,11 +2,11 @@
 
 import type { Monitor } from "../../monitor.js";
 import type { Solution } from "../slit-maps.js";
-import { driftShareOf, estimateError, ITERATION_SHARE, TRUNCATION_SHARE } from "./budget.js";
+import { driftShareOf, estimateError, ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
 import { type Reducer, Systems } from "./systems.js";
 import { carryOver, type Earlier } from "./warm-start.js";
 
-const MOST_ROUNDS = 8;
+const MAX_ROUNDS = 8;
 
 /** Copies the solution out of the CPU's memory. The systems are spent afterwards. */
 export function collect({ disks, plan, maps: systems }: Systems, drift: number, error: number): Earlier {
@@ -44,7 +44,7 @@ async function runRound(systems: Systems, inherited: number | undefined, reducer
   const error = await (inherited === undefined ? reducer.fromZero(systems) : reducer.correct(systems));
   const drift = inherited
     ? inherited + driftShareOf(monitor.iterations - before) * tolerance
-    : TRUNCATION_SHARE * tolerance;
+    : TRUNCATION_FRACTION * tolerance;
   return { error, drift, ...estimateError({ ...systems.audit(), tolerance, error, drift, amplification, rounding }) };
 }
 
@@ -54,9 +54,9 @@ export function adopt(fresh: Systems, rough: Earlier & { productSeconds: number 
   carryOver(fresh, rough);
   fresh.productSeconds = rough.productSeconds;
   // If its orders would fall short even without noise, a round on them would be wasted.
-  const drift = TRUNCATION_SHARE * tolerance;
+  const drift = TRUNCATION_FRACTION * tolerance;
   const { mendable } = estimateError({ ...fresh.audit(), tolerance, error: 0, drift, amplification, rounding: 0 });
-  const systems = mendable > (1 - ITERATION_SHARE) * tolerance ? mend(fresh) : fresh;
+  const systems = mendable > (1 - ITERATION_FRACTION) * tolerance ? mend(fresh) : fresh;
   systems.recomputeResiduals();
   return systems;
 }
@@ -72,7 +72,7 @@ export async function solveInRounds(
   for (let [systems, inherited] = [first, firstDrift]; ; inherited = 0) {
     const { error, drift, mendable, ...estimate } = await runRound(systems, inherited, reducer, monitor);
     // One round may only find out how small a bubble is, so two must pass without gain.
-    const isStuck = estimates.length === MOST_ROUNDS || !(mendable < (estimates.at(-2) ?? Infinity) / 2);
+    const isStuck = estimates.length === MAX_ROUNDS || !(mendable < (estimates.at(-2) ?? Infinity) / 2);
     if (mendable <= plan.tolerance || isStuck) {
       const counts = { unknowns: 2 * (plan.slots - plan.tree.count), refinements: estimates.length };
       const { productSeconds } = systems;

@@ -2,7 +2,7 @@
 // every disk's series to all the others and g is the Taylor series of Ψ.
 
 import type { Address } from "../../cpu/generated.js";
-import { TAIL_SHARE } from "../../multipole/budget.js";
+import { TAIL_FRACTION } from "../../multipole/budget.js";
 import { multiply } from "../../multipole/cpu-product.js";
 import type { Plan } from "../../multipole/plan.js";
 import type { Disks } from "../disks.js";
@@ -52,7 +52,7 @@ export class Systems {
 
   constructor(disks: Disks, plan: Plan, incident?: SlitMaps) {
     const excess = plan.layOut();
-    if (excess) throw orderTooHigh(excess.disk, excess.order, plan.findPinch());
+    if (excess) throw orderTooHigh(excess.disk, excess.order, plan.findLeastGap());
     this.disks = disks;
     this.plan = plan;
     this.incident = incident;
@@ -96,7 +96,7 @@ export class Systems {
   audit(mend = false): Audit {
     const { tree, tolerance } = this.plan;
     const [vertical, horizontal] = this.maps.map(({ solution }) => solution);
-    const found = tree.run("audit", { vertical, horizontal, allowedTail: TAIL_SHARE * tolerance, mend });
+    const found = tree.run("audit", { vertical, horizontal, allowedTail: TAIL_FRACTION * tolerance, mend });
     return {
       ...found.ofTaskWith("largest", "flattening"),
       tail: found.largest("tail"),

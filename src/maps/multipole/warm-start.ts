@@ -1,9 +1,9 @@
 import { type Address, AMEND_BYTES_PER_THREAD, BALL_BYTES } from "../../cpu/generated.js";
-import { MOST_MOVED, type Tree } from "../../multipole/tree.js";
+import { MAX_MOVED, type Tree } from "../../multipole/tree.js";
 import { matchEntries } from "../../numerics/matching.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps, Solution, WarmState } from "../slit-maps.js";
-import { DRIFT_SHARE } from "./budget.js";
+import { DRIFT_FRACTION } from "./budget.js";
 import type { Systems } from "./systems.js";
 
 /**
@@ -60,13 +60,13 @@ function findChanges({ cpu, diskBalls, count }: Tree, maps: SlitMaps, origins: I
   const list = cpu.allocate(4 * count);
   const movedCount = cpu.kernels.markMoved({ disks: diskBalls, count, origins: originsAt, circles, foci, list });
   cpu.release(originsAt);
-  if (movedCount > MOST_MOVED) return undefined;
+  if (movedCount > MAX_MOVED) return undefined;
   const moved = [...cpu.words(list, movedCount)];
   const stays = new Uint8Array(maps.orders.length);
   for (let j = 0; j < origins.length; j++) if (origins[j] >= 0) stays[origins[j]] = 1;
   for (const j of moved) if (origins[j] >= 0) stays[origins[j]] = 0;
   const gone: number[] = [];
-  for (let i = stays.indexOf(0); i >= 0; i = stays.indexOf(0, i + 1)) if (gone.push(i) > MOST_MOVED) return undefined;
+  for (let i = stays.indexOf(0); i >= 0; i = stays.indexOf(0, i + 1)) if (gone.push(i) > MAX_MOVED) return undefined;
   return { moved, gone };
 }
 
@@ -122,7 +122,8 @@ export function loadStart(systems: Systems, earlier: Earlier): number | undefine
   const { disks, plan } = systems;
   const { maps, warm } = earlier;
   const origins = matchDisks(maps.disks, disks);
-  const changes = warm.residuals && warm.drift < DRIFT_SHARE * plan.tolerance && findChanges(plan.tree, maps, origins);
+  const changes =
+    warm.residuals && warm.drift < DRIFT_FRACTION * plan.tolerance && findChanges(plan.tree, maps, origins);
   if (!changes && !isWorthAGuess(earlier, disks, plan.tolerance)) return undefined;
   carryOver(systems, earlier, origins);
   if (!changes) {

@@ -35,10 +35,10 @@ export interface BoundaryValues {
 
 /** Aim this far below the tolerance, since errors of several kinds and circles add up. */
 const MARGIN = 0.2;
-const MOST_ATTEMPTS = 4;
+const MAX_ATTEMPTS = 4;
 /** Each attempt on curves has this many times the nodes of the last, and may gain little until they are nearly enough. */
 const CURVE_GROWTH = 1.7;
-const MOST_CURVE_ATTEMPTS = 9;
+const MAX_CURVE_ATTEMPTS = 9;
 const SURELY_NOT_ROUNDING = 1e-10;
 
 function firstBubbleCircle({ geometry }: Domain): number {
@@ -217,12 +217,7 @@ export async function solveBoundaryValues(
       !(errorEstimate < best.errorEstimate / 2) &&
       !(curves && errorEstimate > SURELY_NOT_ROUNDING);
     if (!best || errorEstimate < best.errorEstimate) best = { ...found, errorEstimate };
-    if (
-      nodes ||
-      stalled ||
-      !(errorEstimate > tolerance) ||
-      attempt === (curves ? MOST_CURVE_ATTEMPTS : MOST_ATTEMPTS)
-    ) {
+    if (nodes || stalled || !(errorEstimate > tolerance) || attempt === (curves ? MAX_CURVE_ATTEMPTS : MAX_ATTEMPTS)) {
       return { ...best, refinements, productSeconds };
     }
     errors.forEach((error, j) => {

@@ -14,7 +14,7 @@ import { planeU, uniformFlow } from "../disks.js";
 import { NODE_STEP, refuseTooManyNodes, singularPoints } from "./node-counts.js";
 
 const SURVEY_POINTS = 128;
-const FEWEST_NODES = 32;
+const MIN_NODES = 32;
 const SEARCHED_POINTS = 24;
 
 /** Each count of nodes must be even. */
@@ -101,7 +101,7 @@ export function nodesForCurves(
       least = Math.min(least, roomAt(domain, survey, x, y, j, Math.min(toPole, least * pace)) / pace);
     }
     const count =
-      growth * Math.max(FEWEST_NODES, j > 0 ? 3 * curves[j - 1].order : 0, (2 * digits) / Math.log10(1 + least));
+      growth * Math.max(MIN_NODES, j > 0 ? 3 * curves[j - 1].order : 0, (2 * digits) / Math.log10(1 + least));
     return NODE_STEP * Math.ceil(count / NODE_STEP);
   });
   const neediest = counts.indexOf(counts.reduce((a, b) => Math.max(a, b)));

@@ -8,8 +8,8 @@ export const F32_REDUCTION = 4e-7;
 const F64_REDUCTION = 2e-14;
 /** The least residual that f64 can show, relative to the right-hand side. */
 const ROUNDING = 1e-15;
-const MOST_ITERATIONS = 500;
-const MOST_ROUNDS = 8;
+const MAX_ITERATIONS = 500;
+const MAX_ROUNDS = 8;
 
 export interface Equation {
   /** γ for each map. */
@@ -48,7 +48,7 @@ export async function solveIntegralEquation(
     const before = largestNorm(residuals);
     const aim = Math.max(goal / 2, before * (singlePrecision ? F32_REDUCTION : F64_REDUCTION));
     const solvers = residuals.map((residual) => new Gmres(residual));
-    for (let step = 0; step < MOST_ITERATIONS && solvers.some((solver) => solver.residual > aim); step++) {
+    for (let step = 0; step < MAX_ITERATIONS && solvers.some((solver) => solver.residual > aim); step++) {
       const products = await iterating(solvers.map((solver) => solver.direction));
       for (const [map, solver] of solvers.entries()) if (solver.residual > aim) solver.absorb(products[map].neumann);
       await monitor.iterate(Math.max(...solvers.map((solver) => solver.residual)) / initial, goal / initial);
@@ -59,7 +59,7 @@ export async function solveIntegralEquation(
     residuals = rightSides.map((rightSide, map) => rightSide.map((value, i) => value - products[map].neumann[i]));
     const after = largestNorm(residuals);
     const improving = after < before / 4 && (checking !== iterating || !singlePrecision);
-    if (after > 2 * goal && improving && round < MOST_ROUNDS) continue;
+    if (after > 2 * goal && improving && round < MAX_ROUNDS) continue;
 
     const solved = densities.map((density, map) => ({
       density,

@@ -6,15 +6,15 @@ import { limitPointRatio } from "../circle-pairs.js";
 import { allCircles } from "./contour.js";
 
 /** A solve with this many takes some ten minutes on two cores, and the time grows with the square. */
-export const MOST_NODES = 131_072;
-export const FEWEST_NODES = 8;
+export const MAX_NODES = 131_072;
+export const MIN_NODES = 8;
 /** Counts are multiples of this, which fills the shaders' blocks of targets. */
 export const NODE_STEP = 8;
 
 export function refuseTooManyNodes(total: number, detail: string, remedy = 'Use the method "multipole".'): void {
-  if (total <= MOST_NODES) return;
+  if (total <= MAX_NODES) return;
   const problem = `The Nyström method would need ${total} nodes (${detail}), and its cost grows with their square.`;
-  throw new SolveError("limit", `${problem} Its limit is ${MOST_NODES}. ${remedy}`);
+  throw new SolveError("limit", `${problem} Its limit is ${MAX_NODES}. ${remedy}`);
 }
 
 /** The points of the ζ-plane where Ψ is singular. */
@@ -39,12 +39,12 @@ function termsFor(amplitude: number, allowed: number, ratio: number): number {
  */
 export function chooseNodeCounts(domain: Domain, sizes: Float64Array, allowed: Float64Array): Uint32Array {
   const circles = allCircles(domain);
-  refuseTooManyNodes(FEWEST_NODES * sizes.length, `at least ${FEWEST_NODES} on each of ${sizes.length} circles`);
+  refuseTooManyNodes(MIN_NODES * sizes.length, `at least ${MIN_NODES} on each of ${sizes.length} circles`);
   // The rule's error reaches the lowest modes, and through them displaces every bubble, the smallest too.
   const strictest = smallest(allowed);
   const counts = sizes.map((size, j) => {
     const [x, y, radius] = circles.subarray(3 * j);
-    let count = FEWEST_NODES;
+    let count = MIN_NODES;
     // Beside a wall γ is zero on C₀, whatever Ψ does there.
     for (const point of j > 0 || domain.geometry === "free-space" ? singularPoints(domain) : []) {
       const distance = Math.hypot(point[0] - x, point[1] - y);

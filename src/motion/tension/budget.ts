@@ -4,10 +4,10 @@ import { budgetOf } from "../budget.js";
 
 /** Looser steps would go astray, since each is linear in its corrector. */
 const LOOSEST = 0.01;
-const TAIL_SHARE = 0.3;
+const TAIL_FRACTION = 0.3;
 const HIGHEST_ORDER = 5;
 /** A field shows each tail whole. */
-const FIELD_SHARE = 0.1;
+const FIELD_FRACTION = 0.1;
 
 /** A pressed film ties velocities to a gap, so that a step's error shows in them up to this many times the tolerance. */
 export const FILM_ERROR = 20;
@@ -31,20 +31,20 @@ export function goalsFor(tolerance: number): Goals {
   return {
     tolerance,
     allowed,
-    shapeTail: TAIL_SHARE * allowed,
-    flowTail: TAIL_SHARE * Math.sqrt(allowed),
+    shapeTail: TAIL_FRACTION * allowed,
+    flowTail: TAIL_FRACTION * Math.sqrt(allowed),
     highestOrder,
     isForField: false,
   };
 }
 
 export function fieldGoalsFor(tolerance: number): Goals {
-  const allowed = FIELD_SHARE * tolerance;
+  const allowed = FIELD_FRACTION * tolerance;
   return {
     ...goalsFor(tolerance),
     allowed,
-    shapeTail: TAIL_SHARE * tolerance,
-    flowTail: TAIL_SHARE * tolerance,
+    shapeTail: TAIL_FRACTION * tolerance,
+    flowTail: TAIL_FRACTION * tolerance,
     isForField: true,
   };
 }

@@ -11,7 +11,7 @@ const MARGIN = 0.25;
 const REACH = 1.6;
 /** The core, in f32 too, must agree on which disks overlap. So none may be within this share of touching. */
 const DOUBT = 2e-4;
-const LEAST_ORDER = 3;
+const MIN_ORDER = 3;
 
 /** Row 1 lies above the channel and row −1 below it, or below the half-plane. Odd rows are mirrored. */
 export interface Image {
@@ -116,7 +116,7 @@ export function ordersOf({ circles, extents, ratios }: Disks, allowed: number, i
   const [orders, decays] = [new Uint32Array(ratios.length), new Float32Array(ratios.length)];
   for (let j = 0; j < ratios.length; j++) {
     const rim = extents[j] / circles[3 * j + 2];
-    orders[j] = Math.max(LEAST_ORDER, Math.ceil(Math.log(allowed) / Math.log(isForField ? rim : ratios[j])));
+    orders[j] = Math.max(MIN_ORDER, Math.ceil(Math.log(allowed) / Math.log(isForField ? rim : ratios[j])));
     decays[j] = -2 * Math.log2(rim);
   }
   return { orders, decays };

@@ -19,7 +19,7 @@ import { multiply } from "../../multipole/cpu-product.js";
 import { MovingPlan } from "../../multipole/moving-plan.js";
 import { unitCircle } from "../../numerics/fft.js";
 import { runningTotals } from "../../numerics/vectors.js";
-import { LINK_SHARE } from "../budget.js";
+import { LINK_FRACTION } from "../budget.js";
 import type { Model } from "../model.js";
 import type { Goals } from "./budget.js";
 import { type Disks, disksAround, type Image, ordersOf } from "./disks.js";
@@ -29,8 +29,8 @@ const TASKS_WANTED = 16;
 /** What a node costs besides its own curve's sum, in pairs of nodes. */
 const WORK_PER_NODE = 100;
 /** Below this work a kernel is over before another thread could help. */
-const LEAST_WORK_FOR_THREADS = 60_000;
-const MOST_FLATTENINGS = 4;
+const MIN_WORK_FOR_THREADS = 60_000;
+const MAX_FLATTENINGS = 4;
 
 let roots: Float64Array | undefined;
 
@@ -74,7 +74,7 @@ function filmOf({ target, source, row, x }: Image): number {
 function cutIntoTasks(counts: Uint32Array): number[] {
   const workOf = (count: number) => count * (count + WORK_PER_NODE);
   const work = counts.reduce((sum, count) => sum + workOf(count), 0);
-  const share = work < LEAST_WORK_FOR_THREADS ? Infinity : work / TASKS_WANTED;
+  const share = work < MIN_WORK_FOR_THREADS ? Infinity : work / TASKS_WANTED;
   const starts = [0];
   for (let i = 0, taken = 0; i < counts.length; i++) {
     taken += workOf(counts[i]);
@@ -122,7 +122,7 @@ export class Equation {
       circles: this.disks.circles,
       isMirrored: geometry === "half-plane",
       period: geometry === "channel" ? period : undefined,
-      allowed: LINK_SHARE * goal,
+      allowed: LINK_FRACTION * goal,
       hasOverlaps: true,
     });
     this.plan.layOut(ordersOf(this.disks, goal, isForField), true);
@@ -152,7 +152,7 @@ export class Equation {
     const ratesAt = cpu.store(rates);
     this.run("trace", { rates: ratesAt });
     this.run("findFilms", {});
-    for (let round = 0; lag > 0 && round < MOST_FLATTENINGS && this.leastFilm("gap") < CROWDED * film; round++) {
+    for (let round = 0; lag > 0 && round < MAX_FLATTENINGS && this.leastFilm("gap") < CROWDED * film; round++) {
       this.run("flatten", { rates: ratesAt, share: film });
       this.run("findFilms", {});
     }

@@ -1,4 +1,4 @@
-import { MOST_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
+import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
 import { InputError, ShapeError, SolveError } from "../../errors.js";
 import { smallest } from "../../numerics/vectors.js";
 import { wallsOf } from "../../scene/pose.js";
@@ -48,7 +48,7 @@ export function tooManyNodes(
   time: number,
   remedy = "Raise the tension or the clearance, or loosen the tolerance.",
 ): ShapeError {
-  const problem = `Bubble ${bubble} needs more than ${MOST_CURVE_NODES} nodes at time ${timeText(time)}.`;
+  const problem = `Bubble ${bubble} needs more than ${MAX_CURVE_NODES} nodes at time ${timeText(time)}.`;
   return new ShapeError("limit", bubble, time, `${problem} ${remedy}`);
 }
 

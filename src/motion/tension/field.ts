@@ -12,7 +12,7 @@ import type { Outlines } from "./outlines.js";
 import { flowTailOf } from "./resolution.js";
 
 /** A series is cut where its terms are this share of the tolerance, in radii. */
-const TERM_SHARE = 1e-3;
+const TERM_FRACTION = 1e-3;
 
 /**
  * In a pressed film, an outline's error within the tolerance would set off a fast flow that dies at once. The step that
@@ -56,7 +56,7 @@ export async function curveSources(moment: Moment, time: number, tolerance: numb
     let order = most;
     const isIdle = (k: number) =>
       k * Math.hypot(terms[2 * (starts[j] + k)], terms[2 * (starts[j] + k) + 1]) <
-      TERM_SHARE * tolerance * model.radii[j];
+      TERM_FRACTION * tolerance * model.radii[j];
     while (order > 2 && isIdle(order)) order--;
     return order;
   });

@@ -1,6 +1,6 @@
 // One solve on given outlines, with all that a step or a field needs from it.
 
-import { MOST_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
+import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import { isConverged, refuseUnconverged } from "../budget.js";
 import type { Contacts } from "../contacts.js";
@@ -11,7 +11,7 @@ import type { Goals } from "./budget.js";
 import { atRest, Equation } from "./equation.js";
 import { crossingIn, overlapError, refusePinch, refuseStiffness, tooManyNodes } from "./failures.js";
 import { type Outlines, resized, type SolvedOutlines } from "./outlines.js";
-import { judgeNodes, MOST_SHORTFALL, type Verdict } from "./resolution.js";
+import { judgeNodes, MAX_SHORTFALL, type Verdict } from "./resolution.js";
 import { solveEquation } from "./solve.js";
 
 export interface Solved {
@@ -74,9 +74,9 @@ export function startsAfter(
   { nodes: { counts, shortfall, worst }, outlines: { starts } }: Solved,
   time: number,
 ): Uint32Array {
-  if (shortfall > MOST_SHORTFALL && starts[worst + 1] - starts[worst] === MOST_CURVE_NODES)
+  if (shortfall > MAX_SHORTFALL && starts[worst + 1] - starts[worst] === MAX_CURVE_NODES)
     throw tooManyNodes(worst, time);
-  return runningTotals(counts.map((count) => Math.min(count, MOST_CURVE_NODES)));
+  return runningTotals(counts.map((count) => Math.min(count, MAX_CURVE_NODES)));
 }
 
 /** The flow of outlines as they are, on as many nodes as it needs. `onSolve` is told of each solve. */

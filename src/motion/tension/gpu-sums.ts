@@ -22,8 +22,8 @@ import { GpuPlanner } from "../../multipole/gpu-planner.js";
 import type { Equation } from "./equation.js";
 
 /** The device numbers a disk's near images with four bits each way. */
-const MOST_IMAGES = 7;
-const MOST_WORKGROUPS = 65_535;
+const MAX_IMAGES = 7;
+const MAX_WORKGROUPS = 65_535;
 const LOOP_FIELDS = ["first", "count", "slot", "order", "firstNear", "endNear"] as const;
 
 export function curveKernels(gpu: Gpu) {
@@ -38,12 +38,12 @@ export function curveKernels(gpu: Gpu) {
 
 function refuseBeyondLimits({ model: { geometry, period }, disks: { circles }, size }: Equation): void {
   const remedy = 'Use the backend "cpu".';
-  if (size > MOST_WORKGROUPS * WORKGROUP_SIZE)
+  if (size > MAX_WORKGROUPS * WORKGROUP_SIZE)
     throw new SolveError(
       "gpu-limit",
-      `The bubbles have ${size} nodes, and the GPU takes ${MOST_WORKGROUPS * WORKGROUP_SIZE}. ${remedy}`,
+      `The bubbles have ${size} nodes, and the GPU takes ${MAX_WORKGROUPS * WORKGROUP_SIZE}. ${remedy}`,
     );
-  const j = circles.findIndex((radius, i) => i % 3 === 2 && 4 * radius > (MOST_IMAGES - 1) * Math.min(4, period));
+  const j = circles.findIndex((radius, i) => i % 3 === 2 && 4 * radius > (MAX_IMAGES - 1) * Math.min(4, period));
   if (geometry === "channel" && j >= 0)
     throw new SolveError("gpu-limit", `Bubble ${(j - 2) / 3} is too long for the GPU, beside its channel. ${remedy}`);
 }

@@ -13,7 +13,7 @@ const TAIL_FADE = 0.7;
 const FAILURES_WITH_FADE = 2;
 /** A prediction's films are flattened to this share of the clearance, or to the next share of the narrowest so far. */
 export const USUAL_FILM = 0.5;
-const FILM_SHARE = 0.9;
+const FILM_FRACTION = 0.9;
 /** A ripple with this many crests counts twice in the square of an error, for the flow that it makes. */
 const DOUBLING_MODE = 4;
 const LAST_WEIGHED_MODE = 8;
@@ -51,7 +51,7 @@ export function predict(history: Outlines[], order: number, step: number, failur
       shapes[i] = fade * now.shapes[i];
   const slopes = slopeWeights([step, ...history.slice(0, order).map((level) => level.time)]);
   const rates = blend([{ ...now, shapes }, ...history], slopes, "shapes", starts);
-  return { starts, shapes, rates, lag: 1 / slopes[0], film: Math.min(USUAL_FILM, FILM_SHARE * now.film) };
+  return { starts, shapes, rates, lag: 1 / slopes[0], film: Math.min(USUAL_FILM, FILM_FRACTION * now.film) };
 }
 
 /** The error in radii of a step of some order that has reached `shapes`, over what is allowed. */

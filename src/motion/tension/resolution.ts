@@ -1,17 +1,17 @@
 // How many nodes each curve gets. The top quarter of its modes must be small, in its shape and in its flow, and its nodes
 // must lie close enough for its films, its necks and its neighbours.
 
-import { MOST_CURVE_NODES, TAIL_FROM, USUAL_STIFFNESS } from "../../cpu/generated.js";
+import { MAX_CURVE_NODES, TAIL_FROM, USUAL_STIFFNESS } from "../../cpu/generated.js";
 import type { Goals } from "./budget.js";
 import { echoExcess, echoesOf } from "./echoes.js";
 import type { Equation } from "./equation.js";
 import { type SolvedOutlines, sizeOf } from "./outlines.js";
 
-export const FEWEST_CURVE_NODES = 12;
+export const MIN_CURVE_NODES = 12;
 /** A curve gives up nodes only if what is left would be this far within its limits. */
 const SPARE = 0.3;
 /** A step is taken again if a curve is this far beyond them. */
-export const MOST_SHORTFALL = 8;
+export const MAX_SHORTFALL = 8;
 /** A tail times the nodes, over the girth. However loose the tolerance, ripples must stay flat. */
 const STEEPEST_TAIL = 0.06;
 /** Nodes may be this many times as far apart as a film's gap takes to double. */
@@ -67,7 +67,7 @@ function demandsOf({ curves, nears, disks, model }: Equation, { shapeTail }: Goa
 export function countsForFilms(equation: Equation, goals: Goals): Uint32Array {
   return Uint32Array.from(demandsOf(equation, goals, "gap").least, (least, j) => {
     let count = equation.starts[j + 1] - equation.starts[j];
-    while (count < Math.min(least, MOST_CURVE_NODES)) count = moreNodes(count);
+    while (count < Math.min(least, MAX_CURVE_NODES)) count = moreNodes(count);
     return count;
   });
 }
@@ -102,10 +102,10 @@ export function judgeNodes(equation: Equation, { starts, shapes, densities }: So
       return Math.max(ripples / allowedRipples, ofFlow, (least[j] / count) ** 4, echoExcess(echoes[j], count, goals));
     }
     const excess = excessWith(own);
-    const canSpare = own > FEWEST_CURVE_NODES && excess < SPARE && excessWith(fewerNodes(own)) < SPARE;
+    const canSpare = own > MIN_CURVE_NODES && excess < SPARE && excessWith(fewerNodes(own)) < SPARE;
     let count = excess > 1 ? moreNodes(own) : canSpare ? fewerNodes(own) : own;
     const isTooFew = () => count < least[j] || echoExcess(echoes[j], count, goals) > 1;
-    while (excess > 1 && count < MOST_CURVE_NODES && isTooFew()) count = moreNodes(count);
+    while (excess > 1 && count < MAX_CURVE_NODES && isTooFew()) count = moreNodes(count);
     verdict.counts[j] = count;
     if (excess > verdict.shortfall) [verdict.shortfall, verdict.worst] = [excess, j];
   }

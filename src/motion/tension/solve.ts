@@ -2,16 +2,16 @@
 
 import type { Monitor } from "../../monitor.js";
 import { Gmres } from "../../numerics/gmres.js";
-import { LINK_SHARE } from "../budget.js";
+import { LINK_FRACTION } from "../budget.js";
 import type { Means } from "../workshop.js";
 import type { Equation } from "./equation.js";
 import { GpuSums } from "./gpu-sums.js";
 import { addParts, partsOf, sizeOf } from "./outlines.js";
 
-const MOST_ROUNDS = 16;
+const MAX_ROUNDS = 16;
 /** This many rounds need not halve the residual. */
 const FREE_ROUNDS = 4;
-const MOST_ITERATIONS = 200;
+const MAX_ITERATIONS = 200;
 /** How far one round can lower the residual, with products in f32 and in f64. */
 const F32_REDUCTION = 1e-5;
 const F64_REDUCTION = 1e-13;
@@ -21,7 +21,7 @@ const AIM = 0.8;
 const FIRST_REDUCTION = 0.12;
 /** A round takes the curves whose residual is above this share of its aim, or all if those have the next share of the nodes. */
 const NEEDY = 0.7;
-const MOST_CHOSEN = 0.7;
+const MAX_CHOSEN = 0.7;
 /** A round that raises the residual so many times has a step that is far too long. */
 const HOPELESS = 30;
 const LOOSEST_LINK = 2e-3;
@@ -41,7 +41,7 @@ function neediestOf({ starts, disks }: Equation, residual: Float64Array, level: 
   for (const { target, source } of disks.nears) if (marks[source] === 1) marks[target] ||= 2;
   const all = Uint32Array.from(marks.keys());
   const chosen = all.filter((j) => marks[j] > 0);
-  return partsOf(residual, chosen, starts).length > MOST_CHOSEN * residual.length ? all : chosen;
+  return partsOf(residual, chosen, starts).length > MAX_CHOSEN * residual.length ? all : chosen;
 }
 
 /** What takes a residual down to `aim` on every curve that the equation has chosen. */
@@ -58,9 +58,9 @@ async function reduce(
     !(gmres.residual > aim) ||
     (gmres.residual < aim * Math.sqrt(starts.length) &&
       gmres.residual * worstOf(gmres.residualDirection(), starts) <= aim);
-  for (let step = 0; step < MOST_ITERATIONS && !isDone(); step++) {
+  for (let step = 0; step < MAX_ITERATIONS && !isDone(); step++) {
     // A direction counts for no more than the residual that is left, so its product may be that much looser.
-    const allowed = Math.min(LOOSEST_LINK, (LINK_SHARE * aim) / gmres.residual);
+    const allowed = Math.min(LOOSEST_LINK, (LINK_FRACTION * aim) / gmres.residual);
     equation.load(gmres.direction);
     if (device) await device.sum(allowed);
     else equation.sum(allowed);
@@ -87,10 +87,7 @@ export async function solveEquation(
     const residual = equation.balance(1);
     const error = worstOf(residual, starts);
     monitor.iterations++;
-    if (
-      !(error > goal && error < HOPELESS * last && (error < last / 2 || round < FREE_ROUNDS)) ||
-      round === MOST_ROUNDS
-    )
+    if (!(error > goal && error < HOPELESS * last && (error < last / 2 || round < FREE_ROUNDS)) || round === MAX_ROUNDS)
       return error;
     last = error;
 

@@ -1,4 +1,4 @@
-import { MOST_CURVE_NODES } from "../../cpu/generated.js";
+import { MAX_CURVE_NODES } from "../../cpu/generated.js";
 import { byLength, type Curve } from "../../numerics/curve.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import type { CheckedMotion } from "../../scene/check-motion.js";
@@ -8,12 +8,12 @@ import type { Model } from "../model.js";
 import { goalsFor } from "./budget.js";
 import { tooManyNodes } from "./failures.js";
 import { type Outlines, shapeOf } from "./outlines.js";
-import { FEWEST_CURVE_NODES, moreNodes, shapeTailOf } from "./resolution.js";
+import { MIN_CURVE_NODES, moreNodes, shapeTailOf } from "./resolution.js";
 
 /** A film magnifies what is cut off, so a given outline loses less than a step may. */
-const FIRST_TAIL_SHARE = 0.1;
+const FIRST_TAIL_FRACTION = 0.1;
 /** What rounding leaves in the modes of a curve, in its radii. */
-const LEAST_TAIL = 1e-13;
+const MIN_TAIL = 1e-13;
 const SMOOTHER = "Give more points at even steps along a smooth curve, or loosen the tolerance.";
 
 /** From the user's coordinates. It stays counterclockwise. */
@@ -38,9 +38,9 @@ export function inUserPlane({ turn, origin, unit }: Pose, { order, modes }: Curv
 function resolved(curve: Curve, tail: number): Float64Array | undefined {
   for (let order = 32; ; order *= 2) {
     const all = shapeOf(byLength(curve, order), 2 * order);
-    for (let count = FEWEST_CURVE_NODES; count <= Math.min(order, MOST_CURVE_NODES); count = moreNodes(count))
+    for (let count = MIN_CURVE_NODES; count <= Math.min(order, MAX_CURVE_NODES); count = moreNodes(count))
       if (shapeTailOf(all, 0, 2 * order, count) <= tail) return all.slice(0, 2 * count).fill(0, -2);
-    if (order >= MOST_CURVE_NODES) return undefined;
+    if (order >= MAX_CURVE_NODES) return undefined;
   }
 }
 
@@ -55,11 +55,11 @@ export function firstOutlines(
   const each = Array.from(radii, (radius, j) => {
     const given = outlines[j];
     if (!given) {
-      const circle = new Float64Array(2 * FEWEST_CURVE_NODES);
+      const circle = new Float64Array(2 * MIN_CURVE_NODES);
       circle.set([radius, 0, positions[2 * j], positions[2 * j + 1]]);
       return circle;
     }
-    const shape = resolved(inPaperPlane(pose, given), radius * Math.max(FIRST_TAIL_SHARE * shapeTail, LEAST_TAIL));
+    const shape = resolved(inPaperPlane(pose, given), radius * Math.max(FIRST_TAIL_FRACTION * shapeTail, MIN_TAIL));
     if (!shape) throw tooManyNodes(j, time, `bubbles[${j}].boundary turns too sharply. ${SMOOTHER}`);
     return shape;
   });

@@ -4,7 +4,7 @@
 
 import { smallest } from "../../numerics/vectors.js";
 import { isConverged } from "../budget.js";
-import { isSliver, MOST_EXCESS, nextStep, reachOf, retryShare } from "../control.js";
+import { isSliver, MAX_EXCESS, nextStep, reachOf, retryShare } from "../control.js";
 import type { Moment } from "../moment.js";
 import type { Attempt, Scheme, Tally } from "../steps.js";
 import type { Means } from "../workshop.js";
@@ -15,16 +15,16 @@ import { flowOf, type Solved, solveOn, startsAfter } from "./flow.js";
 import { excessOf, extrapolate, firstExcessOf, predict, withPast } from "./history.js";
 import { type Outlines, resized } from "./outlines.js";
 import { rescued } from "./rescue.js";
-import { MOST_SHORTFALL } from "./resolution.js";
+import { MAX_SHORTFALL } from "./resolution.js";
 
 /** Densities are less exact than shapes, and a long extrapolation would magnify that. */
-const MOST_GUESSES = 4;
+const MAX_GUESSES = 4;
 /** Curvature is taken as linear in the corrector, so that may turn or stretch an outline by about this much. */
-const MOST_STRAIN = 0.12;
+const MAX_STRAIN = 0.12;
 /** A step fails if a film is left with less than this share of the gap that was expected. */
-const LEAST_FILM_SHARE = 0.35;
+const MIN_FILM_FRACTION = 0.35;
 /** A step may narrow a neck by this share. */
-const NECK_SHARE = 0.3;
+const NECK_FRACTION = 0.3;
 /** The first step, in radii and in the root of the allowed error. Films begin far from their balance. */
 const FIRST_STEP = 0.5;
 const FIRST_STEP_WITH_FILMS = 0.02;
@@ -47,7 +47,7 @@ function nextOrder(history: Outlines[], order: number, highest: number, excessAt
 
 function stepForNeck(before: Outlines, after: Outlines, step: number): number {
   const closing = (before.neck - after.neck) / step;
-  return closing > 0 && closing < Infinity ? (NECK_SHARE * Math.max(PINCH_OFF, after.neck)) / closing : Infinity;
+  return closing > 0 && closing < Infinity ? (NECK_FRACTION * Math.max(PINCH_OFF, after.neck)) / closing : Infinity;
 }
 
 export class CurveStepper implements Scheme {
@@ -82,20 +82,20 @@ export class CurveStepper implements Scheme {
     });
     const prediction = predict(history, order, step, failures);
     const equation = new Equation(this.#means.cpu, model, prediction, goals);
-    const leastFilm = LEAST_FILM_SHARE * prediction.film;
+    const leastFilm = MIN_FILM_FRACTION * prediction.film;
     if (!(equation.leastFilm("gap") > leastFilm)) return failure(RETRY);
 
-    const guess = extrapolate(known, Math.min(MOST_GUESSES, order), "densities", step);
+    const guess = extrapolate(known, Math.min(MAX_GUESSES, order), "densities", step);
     const solved = await solveOn(equation, guess, goals, this.#means);
     const { outlines } = solved;
     this.#count();
     const excessAt = (other: number) => excessOf(moment, history, step, outlines.shapes, other, goals.allowed);
     const bound = known.length > 1 ? Infinity : firstExcessOf(model.radii, known[0], outlines, step, goals.allowed);
-    const excess = Math.max(solved.strain / MOST_STRAIN, Math.min(bound, excessAt(order)));
-    if (!(excess <= MOST_EXCESS)) return failure(retryShare(order, excess));
+    const excess = Math.max(solved.strain / MAX_STRAIN, Math.min(bound, excessAt(order)));
+    if (!(excess <= MAX_EXCESS)) return failure(retryShare(order, excess));
     if (!(outlines.film > leastFilm && isConverged(solved, goals.tolerance))) return failure(RETRY);
     const starts = startsAfter(solved, time);
-    if (solved.nodes.shortfall > MOST_SHORTFALL) return failure(RETRY, known.with(0, resized(known[0], starts)));
+    if (solved.nodes.shortfall > MAX_SHORTFALL) return failure(RETRY, known.with(0, resized(known[0], starts)));
     refusePinch(equation, time + model.pose.unit * step);
 
     this.tally.steps++;

@@ -14,17 +14,17 @@ import { choosePoles } from "./poles.js";
 
 /** The stride grows by the first factor while promises improve, and shrinks by the second when they do not. */
 const STRIDE = { longer: 1.3, shorter: 0.6, least: 0.02 };
-const MOST_STEPS = 60;
+const MAX_STEPS = 60;
 /** A step that promises to leave more than this share of the misfit is idle. */
-const IDLE_SHARE = 0.93;
+const IDLE_FRACTION = 0.93;
 const PATIENCE = { stage: 2, final: 4 };
 /** A step that leaves this many times its promise is mended by one that is so many times shorter. */
 const OVERSHOOT = 3;
 /** In strides. It is a little less than `Leeway` allows. */
 const ASKED_GROWTH = 2;
-const MOST_REFINEMENTS = 12;
+const MAX_REFINEMENTS = 12;
 /** Refinements end once so many have failed to halve the misfit. */
-const MOST_SLOW = 2;
+const MAX_SLOW = 2;
 /** What the dipoles may neglect, above and below a promise of NEAR. */
 const NEGLIGIBLE = { far: 4e-3, near: 1e-3, least: 1e-5 };
 const NEAR = 0.01;
@@ -39,7 +39,7 @@ export interface Manner {
   /** The longest stride: see `Leeway`. */
   stride: number;
   /** In radii. */
-  leastGap: number;
+  minGap: number;
 }
 
 /** Asks for no more growth than the radii can give. Disks would seek the rest by moving to where the flow is faster. */
@@ -78,7 +78,7 @@ export class Descent {
   /** Steps until the target is met, or the disks are jammed. */
   async run(manner: Manner): Promise<void> {
     let [stride, lastPromise, idle] = [manner.stride, Infinity, 0];
-    for (let count = 0; count < MOST_STEPS && idle < PATIENCE[this.#aim] && !this.isMet; count++) {
+    for (let count = 0; count < MAX_STEPS && idle < PATIENCE[this.#aim] && !this.isMet; count++) {
       const squares = this.#linearize(lastPromise > NEAR ? NEGLIGIBLE.far : NEGLIGIBLE.near);
       const before = this.misfit;
       let promise = await this.#step(squares, { ...manner, stride });
@@ -89,7 +89,7 @@ export class Descent {
       }
       // A step that no bound cuts short promises 0, and is judged by what it leaves.
       const [level, mark] = promise ? [promise, lastPromise] : [this.misfit, before];
-      if (level <= IDLE_SHARE * Math.min(before, mark || before)) idle = 0;
+      if (level <= IDLE_FRACTION * Math.min(before, mark || before)) idle = 0;
       else if (before < OVERSHOOT * level) idle++;
       stride = Math.max(
         STRIDE.least,
@@ -114,8 +114,8 @@ export class Descent {
     return new BoundedSquares(columns.map((column) => this.#misfit.weigh(column)));
   }
 
-  #leeway({ stride, leastGap }: Manner): Leeway {
-    return new Leeway(this.#trials.geometry, this.trial.unknowns, stride, leastGap);
+  #leeway({ stride, minGap }: Manner): Leeway {
+    return new Leeway(this.#trials.geometry, this.trial.unknowns, stride, minGap);
   }
 
   #solve(unknowns: Float64Array, misfit: number): Promise<Trial | undefined> {
@@ -151,7 +151,7 @@ export class Descent {
   async #refine(squares: BoundedSquares, leeway: Leeway, asked: Float64Array): Promise<void> {
     const [secants, weights] = [[] as Secant[], asked.map(() => 1)];
     let [wanted, left] = [asked, this.#misfit.residualOf(this.trial)];
-    for (let round = 0, slow = 0; round < MOST_REFINEMENTS && slow < MOST_SLOW && !this.isMet; round++) {
+    for (let round = 0, slow = 0; round < MAX_REFINEMENTS && slow < MAX_SLOW && !this.isMet; round++) {
       const more = andersonStep(left, secants, weights);
       wanted = sum(wanted, more);
       const step = squares.solveFreely(wanted, leeway.bounds);

@@ -15,21 +15,21 @@ interface Attempt extends Manner {
 
 /** A disk can end on the wrong side of another. Which does so depends on the way, so each attempt takes a different one. */
 const ATTEMPTS: readonly Attempt[] = [
-  { classSpread: 4, stride: 0.7, leastGap: 0.02 },
-  { classSpread: 2, stride: 0.4, leastGap: 0.02 },
-  { classSpread: 10, stride: 0.4, leastGap: 0.01 },
+  { classSpread: 4, stride: 0.7, minGap: 0.02 },
+  { classSpread: 2, stride: 0.4, minGap: 0.02 },
+  { classSpread: 10, stride: 0.4, minGap: 0.01 },
 ];
 /** Disks that jam within this misfit may only need narrower gaps. */
 const SLIGHT_MISFIT = 0.02;
 /** A step of a fit costs the cube of the count: about a second for this many in a tight crowd. */
-const MOST_FITTED = 80;
+const MAX_FITTED = 80;
 /** Past this ratio of radii, the smallest bubble is lost in the rounding of the largest. */
 const WIDEST_SPREAD = 1e12;
 
 /** Bubbles of like sizes are quicker to grow. */
 export function isWorthFitting(target: Float64Array): boolean {
   const { least, most } = radiiOf(target);
-  return target.length <= 3 * MOST_FITTED && !isEven(target) && most < WIDEST_SPREAD * least;
+  return target.length <= 3 * MAX_FITTED && !isEven(target) && most < WIDEST_SPREAD * least;
 }
 
 /** The bubbles in classes, from the largest down. */
@@ -50,7 +50,7 @@ async function gather(trials: Trials, target: Float64Array, attempt: Attempt): P
   let members = largest.sort((a, b) => a - b);
   let trial: Trial | Blockage | undefined = await firstStage(trials, centeredPart(trials.geometry, target, members));
   for (const guests of others) {
-    if (!trial || "pinch" in trial) return undefined;
+    if (!trial || "leastGap" in trial) return undefined;
     const tolerance = hostToleranceFor(target, guests);
     const hosts: Descent = new Descent(
       trials,
@@ -69,7 +69,7 @@ async function gather(trials: Trials, target: Float64Array, attempt: Attempt): P
     const all = Float64Array.of(...hosts.trial.unknowns, ...unknowns);
     trial = await trials.solveAsGiven(pickTriples(all, order), STAGE_TOLERANCE, 0);
   }
-  return trial && "pinch" in trial ? undefined : trial;
+  return trial && "leastGap" in trial ? undefined : trial;
 }
 
 /** Disks that meet the target, if they can be found. Those of `near` are tried first. */
@@ -84,7 +84,7 @@ export async function fitCrowd(
     if (!first) continue;
     const descent = new Descent(trials, first, target, tolerance, "final");
     await descent.run(attempt);
-    if (!descent.isMet && descent.misfit < SLIGHT_MISFIT) await descent.run({ ...attempt, leastGap: QUICK_GAP });
+    if (!descent.isMet && descent.misfit < SLIGHT_MISFIT) await descent.run({ ...attempt, minGap: QUICK_GAP });
     if (descent.isMet) return descent.trial;
   }
   return undefined;

@@ -1,10 +1,10 @@
 // How far disks may move in one step. The flow changes over the length of a gap, so the bounds are on each pair's
 // relative motion: a cluster may travel far together, and a jammed pair may still slide.
 
-import { WALL } from "../../multipole/pinch.js";
+import { WALL } from "../../multipole/least-gap.js";
 import { type Bound, formAt } from "../../numerics/bounded-squares.js";
 import type { Geometry } from "../../scene/scene.js";
-import { CLOSING_SHARE } from "../pair-model.js";
+import { CLOSING_FRACTION } from "../pair-model.js";
 import { anchorOf, bySize, disksFrom, pushDisk, writeDisk } from "../unknowns.js";
 import { motionsOf } from "./jacobian.js";
 
@@ -13,7 +13,7 @@ const CREEP = 0.005;
 /** A radius may grow by this many strides, since its gaps have bounds of their own. */
 const GROWTH = 2.5;
 /** In a channel, a gap over which the plane u swells by more than this is not narrow, whatever the radii. */
-const MOST_SWELLING = 0.5;
+const MAX_SWELLING = 0.5;
 const GAP_CORRECTIONS = 3;
 /** Keeps a correction from moving a disk along its only narrow gap. */
 const DAMPING = 0.01;
@@ -47,8 +47,8 @@ export class Leeway {
   /** The rate at which the plane u swells along a channel. That alone changes no gap. */
   readonly #swelling: number;
 
-  /** `stride` is the share of its own scale by which anything may change, and `leastGap` is in radii. */
-  constructor(geometry: Geometry, unknowns: Float64Array, stride: number, leastGap: number) {
+  /** `stride` is the share of its own scale by which anything may change, and `minGap` is in radii. */
+  constructor(geometry: Geometry, unknowns: Float64Array, stride: number, minGap: number) {
     const disks = disksFrom(geometry, unknowns);
     const [{ circles }, shrinking] = [disks, stride / (1 + stride)];
     this.#geometry = geometry;
@@ -67,13 +67,13 @@ export class Leeway {
         const [width, nx, ny] = gapBetween(circles, j, other);
         const otherRadius = other === WALL ? radius : circles[3 * other + 2];
         const smaller = Math.min(radius, otherRadius);
-        const clear = Math.min(leastGap * smaller, width) / radius;
+        const clear = Math.min(minGap * smaller, width) / radius;
         const closing = Math.max(CREEP * width, shrinking * (width - clear * radius));
         const bound = this.#bound(j, other, [nx, ny, -1 - clear, -1], -closing, stride * (width + smaller / 2));
         bound.factors[0] -= this.#swelling * (width - clear * radius);
         const sliding = stride * (width + smaller + Math.sqrt(width * (radius + otherRadius)));
         if (other !== WALL) this.#bound(j, other, [-ny, nx, 0, 0], -sliding, sliding);
-        const isNarrow = width < otherRadius && width * this.#swelling < MOST_SWELLING * Math.hypot(x, y);
+        const isNarrow = width < otherRadius && width * this.#swelling < MAX_SWELLING * Math.hypot(x, y);
         return isNarrow ? [{ other, width, clear, bound }] : [];
       });
     }
@@ -111,7 +111,7 @@ export class Leeway {
       if (other !== WALL || !this.#swelling)
         return { other, width: scale * (width + formAt(bound, step) + clear * growth) };
       // A channel's walls are straight in the unknowns, and so need no curve to be followed.
-      return { other, width: Math.max(CLOSING_SHARE * scale * width, gapBetween(circles, j, WALL)[0]) };
+      return { other, width: Math.max(CLOSING_FRACTION * scale * width, gapBetween(circles, j, WALL)[0]) };
     });
   }
 

@@ -4,8 +4,8 @@
 import type { Disks } from "../../maps/disks.js";
 
 /** However small a disk is, it needs the flow at its place. So its image in a near one counts at least this much. */
-const LEAST_WEIGHT = 0.15;
-const MOST_REFLECTIONS = 30;
+const MIN_WEIGHT = 0.15;
+const MAX_REFLECTIONS = 30;
 
 export interface Pole {
   disk: number;
@@ -44,7 +44,7 @@ function imageOf(
   const depth = depthOf(source);
   const sourceRadius = circles[3 * source.disk + 2];
   const strength = (source.strength * depth * sourceRadius * radius) / (square - radius * radius);
-  const weight = Math.max(strength / Math.min(source.origin, radius), depth === 1 ? LEAST_WEIGHT * nearness : 0);
+  const weight = Math.max(strength / Math.min(source.origin, radius), depth === 1 ? MIN_WEIGHT * nearness : 0);
   if (!(weight > negligible)) return undefined;
   return {
     disk,
@@ -116,7 +116,7 @@ export function choosePoles({ geometry, circles }: Disks, negligible: number): P
   });
   const sides = geometry === "free-space" ? [1] : [1, -1];
   let sources = poles.flat();
-  for (let round = 0; round < MOST_REFLECTIONS && sources.length > 0; round++) {
+  for (let round = 0; round < MAX_REFLECTIONS && sources.length > 0; round++) {
     const reflected = sources;
     sources = poles.flatMap((own, disk) => {
       const images = round === 0 && geometry === "channel" ? sourceImages(circles, disk) : [];

@@ -14,16 +14,16 @@ import { type Region, reachPerRootArea, regionAround, stragglersOf, ZONES } from
 const SMALLEST_REGION = 160;
 const GROWTH = 4;
 /** A region with more than this share of all bubbles saves too little. */
-const LARGEST_SHARE = 0.35;
-const MOST_EDITS = 64;
+const LARGEST_FRACTION = 0.35;
+const MAX_EDITS = 64;
 /** A bubble that misses its place by this share of the tolerance counts as edited. */
 const STRAGGLING = 0.8;
-const MOST_PATCHES = 12;
+const MAX_PATCHES = 12;
 /** The share of the tolerance that the patches of a level may add, so that they leave room for the levels below. */
-const LEVEL_SHARE = 0.5;
+const LEVEL_FRACTION = 0.5;
 /** A region's own solve is held to this share of the tolerance, and its estimate is about the next. */
-export const REGION_SHARE = 0.4;
-const USUAL_SOLVE_SHARE = 0.12;
+export const REGION_FRACTION = 0.4;
+const USUAL_SOLVE_FRACTION = 0.12;
 /** The bubbles outside answer a disturbance with up to this share of it, which does not cancel at U = 2. */
 export const RESPONSE = 0.45;
 /** By how much a bubble's neighbours may change its dipole when it moves by its radius. */
@@ -60,7 +60,7 @@ export function errorOver(base: Shapes, level: number, added: number): { total: 
 
 export function isWithin(tolerance: number, base: Shapes, level: number, added: number, miss: number): boolean {
   const { total, ofLevel } = errorOver(base, level, added);
-  return (level === 0 || ofLevel <= LEVEL_SHARE * tolerance) && Math.hypot(total, miss) <= tolerance;
+  return (level === 0 || ofLevel <= LEVEL_FRACTION * tolerance) && Math.hypot(total, miss) <= tolerance;
 }
 
 function isSameSetting(before: CheckedScene, after: CheckedScene): boolean {
@@ -86,13 +86,13 @@ class Chooser {
 
   *choices(): Generator<Choice> {
     const ancestry = ancestryOf(this.#start.shapes);
-    const most = LARGEST_SHARE * this.#start.areas.length;
+    const most = LARGEST_FRACTION * this.#start.areas.length;
     for (let level = 0; SMALLEST_REGION * GROWTH ** level <= most; level++) {
       const newest = ancestry.find(({ patch }) => !patch || patch.level >= level) as Shapes;
       const kept = newest.patch?.level === level && this.#keep(newest);
       if (kept) yield kept;
       for (const base of new Set([newest, ancestry[0]])) {
-        const fresh = ancestryOf(base).length <= MOST_PATCHES && this.#begin(base, level);
+        const fresh = ancestryOf(base).length <= MAX_PATCHES && this.#begin(base, level);
         if (fresh) yield fresh;
       }
     }
@@ -100,7 +100,7 @@ class Chooser {
 
   #editsSince(before: Float64Array): number[] | undefined {
     if (!this.#edits.has(before)) {
-      const changed = changedTriples(before, this.#given, MOST_EDITS);
+      const changed = changedTriples(before, this.#given, MAX_EDITS);
       this.#edits.set(before, changed && [...new Set([...changed, ...this.#stragglers])]);
     }
     return this.#edits.get(before);
@@ -111,7 +111,7 @@ class Chooser {
     const before = shapes.scene.bubbles as Float64Array;
     // An enclave is only as exact as the step that made it.
     const edits = last && shapes.tolerance <= this.#tolerance && this.#editsSince(before);
-    if (!last || !edits || edits.length > MOST_EDITS || !this.#holds(last.region, edits)) return undefined;
+    if (!last || !edits || edits.length > MAX_EDITS || !this.#holds(last.region, edits)) return undefined;
     const added = (shapes.ownError as number) + this.#leakOf(last.region, before, edits);
     return this.#affords(base, level, added, last.missBeyondCore)
       ? { level, base, region: last.region, last }
@@ -120,9 +120,9 @@ class Chooser {
 
   #begin(base: Shapes, level: number): Choice | undefined {
     const [start, before] = [this.#start, base.scene.bubbles as Float64Array];
-    const solveError = USUAL_SOLVE_SHARE * this.#tolerance;
+    const solveError = USUAL_SOLVE_FRACTION * this.#tolerance;
     const edits = this.#affords(base, level, solveError, 0) ? this.#editsSince(before) : undefined;
-    if (!edits?.length || edits.length > MOST_EDITS) return undefined;
+    if (!edits?.length || edits.length > MAX_EDITS) return undefined;
     const [x, y] = [0, 1].map((axis) => {
       const places = edits.flatMap((j) => [before[3 * j + axis], this.#given[3 * j + axis]]);
       return (Math.min(...places) + Math.max(...places)) / 2;

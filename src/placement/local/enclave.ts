@@ -16,7 +16,7 @@ import { writeDisk } from "../unknowns.js";
 import type { Region } from "./region.js";
 
 const DEGREE = 10;
-const MOST_FITTED = 300;
+const MAX_FITTED = 300;
 /** The fit's misses are not independent, so its leverage counts this many times. */
 const FIT_MARGIN = 3;
 /** A move shorter than this, in radii of the fitted zone, leaves the fit no room to err. */
@@ -56,7 +56,7 @@ export class Enclave {
     this.#remainder = structuredClone(maps);
     addSeries(this.#remainder, -1, own);
 
-    const stride = Math.ceil(region.fitted / MOST_FITTED);
+    const stride = Math.ceil(region.fitted / MAX_FITTED);
     const fitted = Array.from({ length: Math.floor(region.fitted / stride) }, (_, k) => k * stride);
     const places = fitted.map((j) => uniformFlow(maps.disks.geometry, centerOf(maps.disks, j)));
     const [x, y] = [0, 1].map((axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length);

@@ -12,7 +12,7 @@ import { KEPT_SECANTS, QUICK_GAP, Search } from "../search.js";
 import { slopesOf } from "../slopes.js";
 import { type Solved, type Trial, Trials } from "../trials.js";
 import { layoutOf, pickTriples, targetOf, unknownsFrom } from "../unknowns.js";
-import { type Choice, errorOver, isWithin, lasting, REGION_SHARE, RESPONSE } from "./choice.js";
+import { type Choice, errorOver, isWithin, lasting, REGION_FRACTION, RESPONSE } from "./choice.js";
 import { Enclave, hasFocus } from "./enclave.js";
 import type { Region } from "./region.js";
 
@@ -53,7 +53,7 @@ export async function stepWithin(
 ): Promise<{ shapes: Shapes; outcome: Outcome } | undefined> {
   const [{ geometry, speed, pose }, { members, core }, { start, steps }] = [scene, region, settings];
   const given = scene.bubbles as Float64Array;
-  const own = { ...settings, tolerance: REGION_SHARE * settings.tolerance };
+  const own = { ...settings, tolerance: REGION_FRACTION * settings.tolerance };
   const before = last?.before ?? pieceOf(base, members).maps;
   const present = pieceOf(start, members.subarray(0, core));
   if (hasFocus(before) || hasFocus(present.maps)) return undefined;
@@ -75,7 +75,7 @@ export async function stepWithin(
   if (steps && !trial.solved) trial = await trials.solveAsGiven(first.unknowns, own.tolerance, 0);
   if (!trial?.solved || hasFocus(enclave.own) || hasFocus(trial.solved.solution.maps)) return undefined;
 
-  const { solution, measures, pinch } = trial.solved as Solved;
+  const { solution, measures, leastGap } = trial.solved as Solved;
   const misses = trials.missesOf({ layout: layoutOf(measures, speed) }, wanted);
   // `noiseAt` counts in a bubble's size at U = 2.
   const perLength = (region.sensitivity * pose.unit * 2 * Math.sqrt(speed - 1)) / speed;
@@ -115,7 +115,12 @@ export async function stepWithin(
 
   const worst = largestDeviation(misses);
   const whole: Solution = { ...solution, errorEstimate: errorOver(base, level, ownError).total };
-  const findings = { miss: Math.max(worst, region.missOutside), bubble: misses.indexOf(worst), pinch, order: members };
+  const findings = {
+    miss: Math.max(worst, region.missOutside),
+    bubble: misses.indexOf(worst),
+    leastGap,
+    order: members,
+  };
   const outcome = outcomeOf(trials, whole, findings, settings);
   return { shapes, outcome };
 }

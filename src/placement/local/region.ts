@@ -6,7 +6,7 @@ import type { Point } from "../../scene/scene.js";
 /** Shares of the region's radius. Within the first two the flow from outside is smooth, and beyond the last it is not. */
 export const ZONES = { core: 0.55, fitted: 0.7, rim: 0.84 };
 /** A fit of the flow from outside needs this many points. */
-const FEWEST_FITTED = 40;
+const MIN_FITTED = 40;
 /** The leading bits of an f32 are a logarithm, here with sixteen steps to a doubling. */
 const KEY_SHIFT = 19;
 
@@ -81,7 +81,7 @@ export function regionAround(flow: Flow, given: Float64Array, center: Point, cou
   }
   const [core, fitted] = [zones[0].length, zones[0].length + zones[1].length];
   const members = Uint32Array.from(zones.flat());
-  if (fitted < FEWEST_FITTED || members.length > 2 * count) return undefined;
+  if (fitted < MIN_FITTED || members.length > 2 * count) return undefined;
   const misses = { missBeyondCore: Math.sqrt(Math.max(inside, outside)), missOutside: Math.sqrt(outside) };
   const rim = fitted + zones[2].length;
   return { center, radius, members, core, fitted, rim, sensitivity: Math.sqrt(squaredSensitivity), ...misses };

@@ -11,7 +11,7 @@ export interface Columns {
   size: Size;
 }
 
-const MOST_LISTED = 30;
+const MAX_LISTED = 30;
 export const NAME_COLUMNS = "Name the columns, as in --columns x=NAME,y=NAME,area=NAME (or radius=, diameter=).";
 
 export function checkColumnNames(value: ColumnNames = {}): ColumnNames {
@@ -28,7 +28,7 @@ export function checkColumnNames(value: ColumnNames = {}): ColumnNames {
 
 export function listHeadings(headings: Heading[]): string {
   const texts = headings.flatMap(({ text }) => (text ? JSON.stringify(text.slice(0, 40)) : []));
-  return texts.slice(0, MOST_LISTED).join(", ") + (texts.length > MOST_LISTED ? ", …" : "");
+  return texts.slice(0, MAX_LISTED).join(", ") + (texts.length > MAX_LISTED ? ", …" : "");
 }
 
 /** The columns that a user's name fits best: as written, in any letter case, or without separators and units. */

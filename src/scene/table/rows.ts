@@ -15,10 +15,10 @@ export type Warn = (message: string) => void;
 const SUMMARY = /^(total|sum|mean|average|avg|median|sd|std|stdev|min|max)s?:?$/i;
 /** ImageJ labels a row with its image, and may add a colon and more. */
 const IMAGE_NAME = /^.*?\.(tiff?|png|jpe?g|bmp|gif|avi)(?=:|$)/i;
-const MOST_LISTED = 5;
+const MAX_LISTED = 5;
 
 function listSome(values: (string | number)[]): string {
-  return values.slice(0, MOST_LISTED).join(", ") + (values.length > MOST_LISTED ? ", …" : "");
+  return values.slice(0, MAX_LISTED).join(", ") + (values.length > MAX_LISTED ? ", …" : "");
 }
 
 function warnOfDropped(rows: Row[], reason: string, warn: Warn): void {

@@ -4,25 +4,25 @@ import type { DiskSet } from "./tree.js";
 export { WALL };
 
 /** The narrowest gap among the disks, in radii of the smaller of the two. `second` is WALL for the real axis. */
-export interface Pinch {
+export interface LeastGap {
   gap: number;
   first: number;
   second: number;
 }
 
 /** The narrowest gap between one disk and any other, or its own image. */
-export function pinchAround({ circles, isMirrored }: DiskSet, first: number): Pinch {
+export function leastGapAround({ circles, isMirrored }: DiskSet, first: number): LeastGap {
   const [x, y, radius] = circles.subarray(3 * first);
-  const pinch = { gap: isMirrored ? Math.max(-2, (2 * (y - radius)) / radius) : Infinity, first, second: WALL };
+  const leastGap = { gap: isMirrored ? Math.max(-2, (2 * (y - radius)) / radius) : Infinity, first, second: WALL };
   for (let i = 0; i < circles.length; i += 3) {
     const distance = Math.sqrt((circles[i] - x) ** 2 + (circles[i + 1] - y) ** 2);
     const gap = (distance - radius - circles[i + 2]) / Math.min(radius, circles[i + 2]);
-    if (gap < pinch.gap && i !== 3 * first) [pinch.gap, pinch.second] = [gap, i / 3];
+    if (gap < leastGap.gap && i !== 3 * first) [leastGap.gap, leastGap.second] = [gap, i / 3];
   }
-  return inOrder(pinch);
+  return inOrder(leastGap);
 }
 
 /** The same, with the lower number first. */
-export function inOrder({ gap, first, second }: Pinch): Pinch {
+export function inOrder({ gap, first, second }: LeastGap): LeastGap {
   return second === WALL || first < second ? { gap, first, second } : { gap, first: second, second: first };
 }
