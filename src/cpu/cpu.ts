@@ -14,6 +14,12 @@ export type SplitKernel = keyof typeof SPLIT_KERNELS;
 export type ArgumentsOf<Name extends SplitKernel> = Parameters<(typeof SPLIT_KERNELS)[Name]["list"]>[0];
 type RawKernels = Parameters<typeof serialKernels>[0];
 
+/** Ownership of a CPU's memory. Whoever keeps data there between calls keeps the lease too, and checks it first. */
+export interface MemoryLease {
+  readonly cpu: Cpu;
+  readonly isValid: boolean;
+}
+
 const modules = new Map<boolean, Promise<WebAssembly.Module>>();
 
 function compile(isShared: boolean): Promise<WebAssembly.Module> {
@@ -43,8 +49,6 @@ export class Cpu {
   helped = false;
   /** The most memory in use since this was last cleared. */
   peakBytes = 0;
-  /** Changes whenever all memory is released, which ends whatever was kept in it. */
-  generation = 0;
   readonly #module: WebAssembly.Module;
   readonly #memory: WebAssembly.Memory;
   readonly #opened: OpenedMemory;
@@ -53,6 +57,7 @@ export class Cpu {
   #buffer: ArrayBufferLike;
   #team: Team | undefined;
   #top = HEAP_START;
+  #lease: { cpu: Cpu; isValid: boolean } | undefined;
 
   static async create(wantedThreads = Math.min(coreCount(), MAX_DEFAULT_THREADS)): Promise<Cpu> {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
@@ -98,9 +103,12 @@ export class Cpu {
     this.#top = mark;
   }
 
-  releaseAll(): void {
+  /** Frees all memory and hands it to the caller. That ends the last lease, and whatever was kept under it. */
+  takeLease(): MemoryLease {
+    if (this.#lease) this.#lease.isValid = false;
     this.#top = HEAP_START;
-    this.generation++;
+    this.#lease = { cpu: this, isValid: true };
+    return this.#lease;
   }
 
   /** The memory is not cleared. Allocating may detach every earlier view. */

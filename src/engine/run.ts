@@ -55,7 +55,7 @@ export class Run {
   /** This frees whatever the CPU's memory held. */
   nystromSettings(): NystromSettings {
     const { settings, cpu, gpu, monitor } = this;
-    cpu.releaseAll();
+    cpu.takeLease();
     const [doubleSums, singleSums] = [cpuCauchySums(cpu, monitor), gpu && gpuCauchySums(gpu, monitor)];
     return { tolerance: settings.tolerance, nodes: settings.nodes, doubleSums, singleSums, monitor };
   }

@@ -23,13 +23,14 @@ export interface Disks {
   circles: Float64Array;
   /** The point u at which Re Φ = Re Ψ. Without one, Φ − Ψ vanishes at infinity. */
   datum: Complex | undefined;
-  /** Only round bubbles have this, whose disks lie in the flow plane: the period of a lattice that stands for a channel. */
-  lattice?: number;
 }
 
 export function diskSetOf({ geometry, circles, datum }: Disks): DiskSet {
   return { circles, datum, isMirrored: geometry !== "free-space", isLogarithmic: geometry === "channel" };
 }
+
+const isLogarithmic = (disks: Disks | DiskSet) =>
+  "geometry" in disks ? disks.geometry === "channel" : disks.isLogarithmic;
 
 /** The point ζ = i, which the paper sends to z = i. */
 export const CHANNEL_DATUM: Complex = [-1, 0];
@@ -64,21 +65,23 @@ export function uniformFlow(geometry: Geometry, u: Complex): Complex {
 }
 
 /** About the radius of bubble j at U = 2: its disk's radius times |Ψ'|. */
-export function nominalSize({ geometry, circles }: Disks, j: number): number {
+export function nominalSize(disks: Disks | DiskSet, j: number): number {
+  const { circles } = disks;
   const radius = circles[3 * j + 2];
-  if (geometry !== "channel") return radius;
+  if (!isLogarithmic(disks)) return radius;
   return ((2 / Math.PI) * radius) / Math.sqrt(circles[3 * j] ** 2 + circles[3 * j + 1] ** 2);
 }
 
 /** Where disk j lies in the plane s = Ψ(u): the middle of its box, and half the box's sides. */
 export function footprintOf(
-  { geometry, circles }: Disks,
+  disks: Disks | DiskSet,
   j: number,
 ): [x: number, y: number, halfWidth: number, halfHeight: number] {
+  const { circles } = disks;
   const [x, y, radius] = [circles[3 * j], circles[3 * j + 1], circles[3 * j + 2]];
-  if (geometry !== "channel") return [x, y, radius, radius];
+  if (!isLogarithmic(disks)) return [x, y, radius, radius];
   const ratio = radius / Math.sqrt(x * x + y * y);
-  const [along, across] = uniformFlow(geometry, [x, y]);
+  const [along, across] = uniformFlow("channel", [x, y]);
   return [
     along + Math.log1p(-ratio * ratio) / Math.PI,
     across,
@@ -88,7 +91,7 @@ export function footprintOf(
 }
 
 /** Where the disks lie in the plane s. */
-export function footprintWindow(disks: Disks): Window {
+export function footprintWindow(disks: Disks | DiskSet): Window {
   const corners = new Float64Array((4 * disks.circles.length) / 3);
   for (let j = 0; 4 * j < corners.length; j++) {
     const [x, y, halfWidth, halfHeight] = footprintOf(disks, j);

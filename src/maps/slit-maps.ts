@@ -1,4 +1,5 @@
-import type { Disks } from "./disks.js";
+import type { SeriesSum } from "../multipole/series-sum.js";
+import { type Disks, diskSetOf } from "./disks.js";
 
 /**
  * The conformal maps Φv and Φh of the fluid's preimage onto vertical and horizontal slits. They do not depend on the
@@ -21,6 +22,23 @@ export interface SlitMaps {
   horizontal: Float64Array;
   /** Re (Φ − Ψ) at the datum, for the vertical and the horizontal map, if a local step has left it other than 0. */
   shifts?: readonly [number, number];
+}
+
+const sums = new WeakMap<SlitMaps, SeriesSum>();
+
+/** The maps less Ψ, vertical first. The same maps always give the same object, so it can be a cache's key. */
+export function seriesSumOf(maps: SlitMaps): SeriesSum {
+  const { disks, foci, starts, orders, vertical, horizontal, shifts } = maps;
+  const sum = sums.get(maps) ?? {
+    disks: diskSetOf(disks),
+    foci,
+    starts,
+    orders,
+    vectors: [vertical, horizontal],
+    datumValues: shifts,
+  };
+  sums.set(maps, sum);
+  return sum;
 }
 
 /** The bubbles at no particular speed. measures.ts explains them. */

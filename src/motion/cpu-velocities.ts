@@ -128,7 +128,7 @@ class Iteration {
 
   #addProduct(vector: Address): void {
     const { plan } = this.#problem;
-    multiply(plan, { vector, result: this.#at.product, scale: 1, keep: 1, allowed: plan.allowed });
+    multiply(plan, { vector, result: this.#at.product, scale: 1, keep: 1, allowed: plan.policy.translationTolerance });
   }
 }
 

@@ -4,10 +4,11 @@ import { RoundSampleRecord } from "../cpu/generated.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples } from "../flow/field/field.js";
 import type { Fields } from "../flow/field/fields.js";
 import { POINTS_PER_ROUND, samplesFromStream } from "../flow/field/sample-on-cpu.js";
-import type { SlitMaps } from "../maps/slit-maps.js";
+import type { SeriesSum } from "../multipole/series-sum.js";
 import { FLUID_RANGES } from "../scene/scene.js";
 import { pairsToStream } from "../scene/turn.js";
 import { windowAround } from "../scene/window.js";
+import { diskSetIn } from "./model.js";
 import type { Moment } from "./moment.js";
 import { roundSources, type Sources } from "./sources.js";
 import type { MotionState } from "./state.js";
@@ -18,8 +19,7 @@ const { potential: POTENTIAL, slope: SLOPE, verdict: VERDICT } = RoundSampleReco
 
 interface Solved extends Sources {
   tolerance: number;
-  /** The series as the field's first map. */
-  maps: SlitMaps;
+  sum: SeriesSum;
   /** What φ gains over a period. */
   rise: number;
 }
@@ -27,7 +27,7 @@ interface Solved extends Sources {
 const solutions = new WeakMap<Moment, Solved>();
 
 async function solveForField({ moment, time }: MotionState, tolerance: number, given: Means): Promise<Solved> {
-  const [{ geometry, period }, means] = [moment.model, { ...given, gpu: undefined }];
+  const [{ period }, means] = [moment.model, { ...given, gpu: undefined }];
   const sources = await (moment.history
     ? curveSources(moment, time, tolerance, means)
     : roundSources(moment, tolerance, means));
@@ -36,16 +36,9 @@ async function solveForField({ moment, time }: MotionState, tolerance: number, g
     (sum, start, j) => sum + Math.PI * circles[3 * j + 2] * series.terms[2 * start + 2],
     period,
   );
-  const disks = geometry === "channel" ? ({ geometry: "free-space", lattice: period } as const) : { geometry };
-  const maps = {
-    disks: { ...disks, circles, datum: undefined },
-    foci: new Float64Array(2 * series.orders.length),
-    starts: series.starts,
-    orders: series.orders,
-    vertical: series.terms as Float64Array,
-    horizontal: new Float64Array(series.terms.length),
-  };
-  return { ...sources, tolerance, maps, rise };
+  const { starts, orders, terms } = series;
+  const sum: SeriesSum = { disks: diskSetIn(moment.model, circles), starts, orders, vectors: [terms as Float64Array] };
+  return { ...sources, tolerance, sum, rise };
 }
 
 /** The error to expect in the field that was last sampled from a state. */
@@ -100,7 +93,7 @@ export async function sampleState(
     solutions.set(moment, solved);
   }
   const evaluator =
-    solved && periods.length > 0 && (await means.fields.loadMaps(solved.maps, windowAround(places), tolerance));
+    solved && periods.length > 0 && (await means.fields.loadSum(solved.sum, windowAround(places), tolerance));
   const { velocities = new Float64Array(), anchors = radii, rise = period } = solved ?? {};
 
   function store(i: number, found: Float64Array, at: number): void {

@@ -49,7 +49,7 @@ function upload(problem: Problem, device: GpuPlan) {
     accuracy: CONTACT_FRACTION * goal,
     leastRoot: Math.cbrt(CONTACT_FRACTION * goal),
     residualWeight: RESIDUAL_WEIGHT * amplification,
-    logAllowed: plan.tree.logAllowed(plan.allowed / unit),
+    logAllowed: plan.tree.logAllowed(plan.policy.translationTolerance / unit),
     patience: patienceFor(amplification),
     groupCount: groups.starts.length - 1,
   });

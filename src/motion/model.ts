@@ -1,3 +1,4 @@
+import type { DiskSet } from "../multipole/tree.js";
 import type { CheckedMotion, Rules } from "../scene/check-motion.js";
 import { DEFAULT_CLEARANCE } from "../scene/check-motion.js";
 import type { Geometry, Pose } from "../scene/scene.js";
@@ -21,6 +22,12 @@ export interface Model {
   drags: Float64Array;
   /** About how far a push displaces each bubble, relative to the others. It is 0 for a pillar. */
   yields: Float64Array;
+}
+
+/** Disks in the flow plane, with the images that the model's walls and period give them. */
+export function diskSetIn({ geometry, period }: Model, circles: Float64Array): DiskSet {
+  const lattice = geometry === "channel" ? { period } : {};
+  return { circles, isMirrored: geometry === "half-plane", isLogarithmic: false, datum: undefined, ...lattice };
 }
 
 export function modelOf({ geometry, pose, rules, bubbles, mobilities: own }: CheckedMotion): Model {

@@ -4,8 +4,8 @@
 // the smaller one's area: half as many terms will do.
 
 import { SolveError } from "../errors.js";
-import type { GivenOrders } from "../multipole/moving-plan.js";
-import { MAX_ORDER } from "../multipole/plan.js";
+import type { GivenOrders } from "../multipole/order-policies.js";
+import { MAX_ORDER } from "../multipole/order-policies.js";
 import { type Neighbours, REACH } from "./neighbours.js";
 
 const MIN_ORDER = 2;

@@ -2,7 +2,7 @@
 
 import type { Cpu } from "../cpu/cpu.js";
 import type { Address } from "../cpu/generated.js";
-import type { MovingPlan } from "../multipole/moving-plan.js";
+import type { Plan } from "../multipole/plan.js";
 import type { Groups } from "./contacts.js";
 import type { Series } from "./moment.js";
 import type { Neighbours } from "./neighbours.js";
@@ -14,7 +14,7 @@ export interface Guess {
 
 export interface Problem {
   /** It has been laid out. */
-  plan: MovingPlan;
+  plan: Plan;
   neighbours: Neighbours;
   positions: Float64Array;
   /** The pairs that touch, and a guess at every listed pair's force. */
@@ -112,6 +112,6 @@ export function loadGuess(cpu: Cpu, { plan, guesses }: Problem): Address {
   return vector;
 }
 
-export function seriesOf({ tree: { cpu, count }, starts, orders }: MovingPlan, terms: Series["terms"]): Series {
+export function seriesOf({ tree: { cpu, count }, starts, orders }: Plan, terms: Series["terms"]): Series {
   return { starts: cpu.words(starts, count).slice(), orders: cpu.words(orders, count).slice(), terms };
 }

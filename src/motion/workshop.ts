@@ -1,12 +1,14 @@
-import type { Cpu } from "../cpu/cpu.js";
+import type { Cpu, MemoryLease } from "../cpu/cpu.js";
 import type { Gpu } from "../gpu/gpu.js";
 import type { Monitor } from "../monitor.js";
-import { type GivenOrders, MovingPlan } from "../multipole/moving-plan.js";
+import { type GivenOrders, PrescribedOrders } from "../multipole/order-policies.js";
+import { Plan } from "../multipole/plan.js";
+import { Tree } from "../multipole/tree.js";
 import { LINK_FRACTION, ROUNDING, TAIL_FRACTION } from "./budget.js";
 import { groupPairs, type Touches, touchingPairs } from "./contacts.js";
 import { velocitiesOnCpu } from "./cpu-velocities.js";
 import { velocitiesOnGpu } from "./gpu-velocities.js";
-import type { Model } from "./model.js";
+import { diskSetIn, type Model } from "./model.js";
 import { Neighbours } from "./neighbours.js";
 import { type OrderGoal, OrderTable } from "./orders.js";
 import type { Answer, Guess } from "./problem.js";
@@ -42,7 +44,7 @@ export class Workshop {
   #tables: OrderTable[] = [];
   #neighbours: Neighbours | undefined;
   /** Each disk of the plan is its bubble less an offset, which takes off whole periods, and less the mean x. */
-  #kept: { id: number; plan: MovingPlan; offsets: Float64Array } | undefined;
+  #kept: { id: number; lease: MemoryLease; plan: Plan<PrescribedOrders>; offsets: Float64Array } | undefined;
 
   static of(cpu: Cpu): Workshop {
     const workshop = workshops.get(cpu) ?? new Workshop();
@@ -81,24 +83,23 @@ export class Workshop {
   }
 
   #planFor(cpu: Cpu, { neighbours: { model }, positions, goal }: Question, orders: GivenOrders, onCpu: boolean) {
-    const { id, geometry, period } = model;
-    const allowed = LINK_FRACTION * goal;
+    const [allowed, backend] = [LINK_FRACTION * goal, onCpu ? "cpu" : "gpu"] as const;
     const old = this.#kept;
     this.#kept = undefined;
-    const serves = old?.id === id && old.plan.allowed === allowed;
-    if (serves && old.plan.follow(circlesOf(model, positions, old.offsets)) && old.plan.layOut(orders, onCpu)) {
-      this.#kept = old;
-      return old.plan;
+    if (old?.lease.isValid && old.id === model.id && old.plan.policy.translationTolerance === allowed) {
+      old.plan.policy.given = orders;
+      if (old.plan.tree.advect(circlesOf(model, positions, old.offsets)) && old.plan.update(backend)) {
+        old.plan.layOut();
+        this.#kept = old;
+        return old.plan;
+      }
     }
-    const offsets = wholePeriodsOf(period, positions);
-    const plan = new MovingPlan(cpu, {
-      circles: circlesOf(model, positions, offsets),
-      isMirrored: geometry === "half-plane",
-      period: geometry === "channel" ? period : undefined,
-      allowed,
-    });
-    plan.layOut(orders, onCpu);
-    this.#kept = { id, plan, offsets };
+    const [lease, offsets] = [cpu.takeLease(), wholePeriodsOf(model.period, positions)];
+    const tree = new Tree(cpu, { ...diskSetIn(model, circlesOf(model, positions, offsets)), needsSlopesOnly: true });
+    const plan = new Plan(tree, new PrescribedOrders(allowed, orders));
+    plan.update(backend);
+    plan.layOut();
+    this.#kept = { id: model.id, lease, plan, offsets };
     this.plans++;
     return plan;
   }

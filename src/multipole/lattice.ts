@@ -40,6 +40,7 @@ export class FarLinks {
     if (this.count > FAR_LINKS_PER_TOP * this.tops) list(this.count);
     this.terms = cpu.kernels.farTermsOf({ plan });
     this.#sums = cpu.allocate(16 * (this.terms + 1) * this.count);
+    this.sum();
   }
 
   /** Works out the sums for the tops as they now lie. Returns whether the far images are still far. */

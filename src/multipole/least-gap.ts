@@ -1,5 +1,5 @@
 import { WALL } from "../cpu/generated.js";
-import type { DiskSet } from "./tree.js";
+import type { DiskSet, Tree } from "./tree.js";
 
 export { WALL };
 
@@ -22,7 +22,12 @@ export function leastGapAround({ circles, isMirrored }: DiskSet, first: number):
   return inOrder(leastGap);
 }
 
+/** The narrowest gap of all. The tree must have its interaction lists. */
+export function findLeastGap(tree: Tree): LeastGap {
+  return inOrder(tree.run("findLeastGap", {}).ofTaskWith("least", "gap"));
+}
+
 /** The same, with the lower number first. */
-export function inOrder({ gap, first, second }: LeastGap): LeastGap {
+function inOrder({ gap, first, second }: LeastGap): LeastGap {
   return second === WALL || first < second ? { gap, first, second } : { gap, first: second, second: first };
 }

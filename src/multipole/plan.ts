@@ -1,91 +1,60 @@
 import type { Address } from "../cpu/generated.js";
-import { LINK_FRACTION, TAIL_FRACTION } from "./budget.js";
-import { inOrder, type LeastGap } from "./least-gap.js";
-import { listLinks } from "./links.js";
-import { type DiskSet, type Tree, WORK_PER_DISK } from "./tree.js";
+import { FarLinks } from "./lattice.js";
+import { listLinks, listLinksWithImages } from "./links.js";
+import type { OrderPolicy } from "./order-policies.js";
+import { SEPARATION, type Tree, WORK_PER_DISK } from "./tree.js";
 
-/** One translation at this order takes about a tenth of a second. */
-export const MAX_ORDER = 16_384;
-/** Moves that add up to less than this change no order and no rate. */
-const UNFELT_MOVE = 0.01;
-
-export interface Accuracy {
-  tolerance: number;
-  /** The one that the orders are chosen for. It may be tighter, so that one plan serves the solves to come. */
-  finalTolerance: number;
-}
-
-/** What the CPU works out before any product: the translations between a tree's balls, and each disk's focus and order. */
-export class Plan {
+/**
+ * The FMM's set-up on a tree: the interaction lists, each disk's expansion order, and the layout of a vector. Call
+ * `update` whenever the disks or the policy have changed, and then `layOut`. It lies above its tree in the CPU's memory.
+ */
+export class Plan<Policy extends OrderPolicy = OrderPolicy> {
   readonly tree: Tree;
-  tolerance: number;
+  readonly policy: Policy;
+  /** The far images, if the disks lie in a lattice. */
+  far: FarLinks | undefined;
   /** For each disk: its first slot in a vector, and its order. */
   readonly starts: Address;
   readonly orders: Address;
   /** Complex numbers in one vector. */
   slots = 0;
   maxOrder = 0;
-  /** About how much the inverse of I ∓ K magnifies a residual. */
-  amplification = 1;
-  /** The error that the rounding of the disks' centres causes. */
-  rounding = 0;
-  /** The most that `layOut` accepts. */
-  orderLimit = MAX_ORDER;
-  #orderTolerance: number;
-  #untunedMoves = 0;
-  readonly #layoutStart: Address;
+  #hasLists = false;
+  #isForCpu = true;
+  #layoutStart: Address;
 
-  /** Takes over all of the CPU's memory above the tree. */
-  constructor(tree: Tree, { tolerance, finalTolerance }: Accuracy) {
+  /** Nothing may lie above the tree in memory. */
+  constructor(tree: Tree, policy: Policy) {
     const { cpu, count } = tree;
-    cpu.release(tree.end);
     this.tree = tree;
-    this.tolerance = tolerance;
-    this.#orderTolerance = finalTolerance;
+    this.policy = policy;
     this.starts = cpu.allocate(4 * count);
     this.orders = cpu.allocate(4 * count);
-    listLinks(tree);
     this.#layoutStart = cpu.mark;
-    this.#tune();
-  }
-
-  /** The bound on each translation's error, relative to the tree's smallest size. */
-  get linkError(): number {
-    return (LINK_FRACTION * this.tolerance) / this.amplification;
-  }
-
-  /** Adapts the plan to disks that have moved a little. If it returns false, the plan and its tree are spent. */
-  follow(disks: DiskSet, { tolerance, finalTolerance }: Accuracy): boolean {
-    const farthest = this.tree.follow(disks);
-    if (farthest === undefined) return false;
-    this.tolerance = tolerance;
-
-    // The amplification is about one over the root of the narrowest gap, and rates change as that gap does.
-    this.#untunedMoves += farthest * this.amplification ** 2;
-    if (finalTolerance === this.#orderTolerance && this.#untunedMoves < UNFELT_MOVE) return true;
-    if (finalTolerance !== this.#orderTolerance || this.#untunedMoves > farthest * this.amplification ** 2) {
-      this.#markAllChanged();
-      [this.amplification, this.rounding] = [1, 0];
-    }
-    [this.#orderTolerance, this.#untunedMoves] = [finalTolerance, 0];
-    return this.#tune();
-  }
-
-  /** Raises the orders after some disks' shares have been lowered. */
-  retune(): void {
-    this.#markAllChanged();
-    this.#tune(true);
-  }
-
-  findLeastGap(): LeastGap {
-    return inOrder(this.tree.run("findLeastGap", {}).ofTaskWith("least", "gap"));
   }
 
   /**
-   * Numbers the disks' terms and frees every vector. Call it after any change of orders. If a disk needs more than
-   * `orderLimit`, it returns that disk instead.
+   * Has the policy assign the orders, and frees every vector. A plan for the GPU alone needs no interaction lists.
+   * Returns false if the disks have moved too far for the lists, and a new tree is needed.
    */
-  layOut(): { disk: number; order: number } | undefined {
+  update(backend: "cpu" | "gpu" = "cpu"): boolean {
+    const { tree, policy } = this;
+    const [{ cpu, record: plan }, { period }] = [tree, tree.disks];
+    this.#isForCpu = backend === "cpu";
+    cpu.release(this.#layoutStart);
+    tree.gatherSizes();
+    if (this.far?.sum() === false) return false;
+    if (period !== undefined) this.far ??= new FarLinks(tree, period, policy.translationTolerance);
+    if (this.#isForCpu && !this.#hasLists) this.#buildLists();
+    this.#layoutStart = cpu.mark;
+    policy.assignOrders(tree);
+    if (!this.#isForCpu) return true;
+    cpu.kernels.refreshImages({ plan, isWhole: true });
+    return tree.run("rateLinks", {}).largest("spoilt") === 0;
+  }
+
+  /** Numbers the disks' terms, and frees every vector. If a disk's order is above the limit, it returns that instead. */
+  layOut(orderLimit = Infinity): { disk: number; order: number } | undefined {
     const { tree, starts } = this;
     const { cpu } = tree;
     cpu.release(this.#layoutStart);
@@ -93,13 +62,14 @@ export class Plan {
     const orders = cpu.words(this.orders, tree.count);
     let [work, maxOrder] = [0, 0];
     for (let disk = 0; disk < orders.length; disk++) {
-      if (orders[disk] > this.orderLimit) return { disk, order: orders[disk] };
+      if (orders[disk] > orderLimit) return { disk, order: orders[disk] };
       work += WORK_PER_DISK + orders[disk] * orders[disk];
       if (orders[disk] > maxOrder) maxOrder = orders[disk];
     }
     this.maxOrder = maxOrder;
+    if (!this.#isForCpu) return undefined;
     tree.cutIntoTasks(work);
-    tree.allocateSeries(this.linkError);
+    tree.allocateSeries(this.policy.translationTolerance);
     tree.allocateScratch();
     return undefined;
   }
@@ -113,17 +83,11 @@ export class Plan {
     return this.tree.cpu.doubles(vector, 2 * this.slots);
   }
 
-  #markAllChanged(): void {
-    this.tree.cpu.kernels.markAllChanged({ plan: this.tree.record });
-  }
-
-  /** Returns whether the links still keep their distances. */
-  #tune(raiseOnly = false): boolean {
-    const [tree, tolerance] = [this.tree, this.#orderTolerance];
-    tree.gatherSizes();
-    const chosen = tree.run("chooseOrders", { tolerance, allowedTail: TAIL_FRACTION * tolerance, raiseOnly });
-    this.amplification = Math.max(this.amplification, 1 / (1 - chosen.largest("coupling")));
-    this.rounding = Math.max(this.rounding, chosen.largest("rounding"));
-    return tree.run("rateLinks", {}).largest("spoilt") === 0;
+  #buildLists(): void {
+    const { cpu, record: plan } = this.tree;
+    cpu.kernels.setSeparation({ plan, separation: SEPARATION });
+    (this.far ? listLinksWithImages : listLinks)(this.tree);
+    cpu.kernels.setSeparation({ plan, separation: this.policy.maxSeparation });
+    this.#hasLists = true;
   }
 }

@@ -13,6 +13,12 @@ export interface DiskSet {
   isLogarithmic: boolean;
   /** A point at which the sum is wanted as exactly as on the disks. */
   datum: Complex | undefined;
+  /** Present if walls at y = ±1 make a lattice of images. It is infinite unless the disks repeat along x. */
+  period?: number;
+  /** Whether only the sum's derivative is wanted, which needs fewer terms. */
+  needsSlopesOnly?: boolean;
+  /** Whether disks may overlap. Those that do are left out of the sum, and such a tree cannot follow its disks. */
+  hasOverlaps?: boolean;
 }
 
 /** Clusters are linked when their radius is at most this share of the distance. The cost is flat from 0.45 to 0.55. */
@@ -26,6 +32,8 @@ const MAX_DISKS_PER_TASK = 1024;
 /** A tree can follow this many disks however far they move, or any number that move by this share of their radii. */
 export const MAX_MOVED = 16;
 const SLIGHT_MOVE = 0.05;
+/** The radii by which advected disks may have mixed. More builds fewer trees, whose balls grow wider. */
+const MAX_ADVECTION = 4;
 
 type TreeKernel = { [Name in SplitKernel]: ArgumentsOf<Name> extends { plan: Address } ? Name : never }[SplitKernel];
 
@@ -45,7 +53,6 @@ export class Tree {
   smallestSize = 0;
   /** The sum of the largest moves that it has followed, in radii. */
   wander = 0;
-  readonly #generation: number;
   readonly #tasks: Address;
   readonly #reports: Address;
   #taskCount = 0;
@@ -55,7 +62,6 @@ export class Tree {
     this.cpu = cpu;
     this.disks = disks;
     this.count = count;
-    this.#generation = cpu.generation;
     this.record = cpu.allocate(PLAN_BYTES);
     this.root = cpu.allocate(2 * count * BALL_BYTES);
     this.diskBalls = cpu.allocate(4 * count);
@@ -73,12 +79,9 @@ export class Tree {
       separation: SEPARATION,
     });
     cpu.release(this.end);
+    if (disks.needsSlopesOnly) cpu.kernels.wantSlopesOnly({ plan: this.record });
+    if (disks.hasOverlaps) cpu.kernels.leaveOutOverlaps({ plan: this.record });
     this.cutIntoTasks(WORK_PER_DISK * count);
-  }
-
-  /** Whether its memory still stands. */
-  get isAlive(): boolean {
-    return this.cpu.generation === this.#generation;
   }
 
   /** Takes disks that have moved a little, and returns the largest move in radii. Otherwise it changes nothing. */
@@ -87,7 +90,7 @@ export class Tree {
     const [before, after] = [old.circles, disks.circles];
     const isAlike = disks.isMirrored === old.isMirrored && disks.isLogarithmic === old.isLogarithmic;
     if (!isAlike || String(disks.datum) !== String(old.datum)) return undefined;
-    if (after.length !== before.length || !this.isAlive) return undefined;
+    if (after.length !== before.length) return undefined;
     let [moved, farthest] = [0, 0];
     for (let i = 0; i < after.length; i += 3) {
       const move =
@@ -104,6 +107,27 @@ export class Tree {
     this.disks = disks;
     this.wander += farthest;
     return farthest;
+  }
+
+  /** Takes the same disks in other places. Clusters go along, and are fitted again, unless the disks have mixed too much. */
+  advect(circles: Float64Array): boolean {
+    const { cpu, disks } = this;
+    let farthest = 0;
+    for (let i = 0; i < circles.length; i += 3) {
+      const square = (circles[i] - disks.circles[i]) ** 2 + (circles[i + 1] - disks.circles[i + 1]) ** 2;
+      farthest = Math.max(farthest, square / (circles[i + 2] * circles[i + 2]));
+    }
+    this.wander += Math.sqrt(farthest);
+    if (this.wander > MAX_ADVECTION) return false;
+    const mark = cpu.mark;
+    cpu.kernels.carryDisks({ plan: this.record, circles: cpu.store(circles) });
+    cpu.release(mark);
+    this.disks = { ...disks, circles };
+    return true;
+  }
+
+  markAllChanged(): void {
+    this.cpu.kernels.markAllChanged({ plan: this.record });
   }
 
   gatherSizes(): void {

@@ -7,9 +7,9 @@ import {
   POINTS_PER_TASK,
   SampleRecord,
 } from "../../cpu/generated.js";
-import type { SlitMaps } from "../../maps/slit-maps.js";
+import { type SlitMaps, seriesSumOf } from "../../maps/slit-maps.js";
+import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Complex } from "../../numerics/complex.js";
-import type { Geometry } from "../../scene/scene.js";
 import { cornersOf, longerSide, middleOf, type Window, widened, windowAround } from "../../scene/window.js";
 import { extentOf } from "./extent.js";
 import { LoadedMaps } from "./loaded-maps.js";
@@ -33,8 +33,8 @@ export interface MapsAt {
 }
 
 /** The part of the plane s in which the disturbance has to be known, for points z of the window. */
-function coveredWindow(geometry: Geometry, footprint: Window, window: Window, tolerance: number): Window {
-  if (geometry === "channel") {
+function coveredWindow(isLogarithmic: boolean, footprint: Window, window: Window, tolerance: number): Window {
+  if (isLogarithmic) {
     // The disturbance settles like e^(−π|x|/2).
     return { x: widened(footprint, 2 - (2 / Math.PI) * Math.log(tolerance / 100)).x, y: [-1, 1] };
   }
@@ -64,23 +64,24 @@ export class Evaluator {
   readonly center: Complex;
   half = 0;
   speed = 0;
-  readonly #geometry: Geometry;
+  readonly #isLogarithmic: boolean;
   readonly #output: Address;
   readonly #boxes: Address;
   readonly #arenas: { arenas: Address; arenaBytes: number };
 
   /** The maps must have a bubble. Call `aim` next. */
-  constructor(cpu: Cpu, maps: SlitMaps, tolerance: number, spareSlots = 0) {
+  constructor(cpu: Cpu, given: SeriesSum | SlitMaps, tolerance: number, spareSlots = 0) {
+    const sum = "vectors" in given ? given : seriesSumOf(given);
     this.cpu = cpu;
     this.tolerance = tolerance;
-    this.bubbleCount = maps.orders.length;
-    this.#geometry = maps.disks.geometry;
-    this.footprint = extentOf(maps).footprint;
+    this.bubbleCount = sum.orders.length;
+    this.#isLogarithmic = sum.disks.isLogarithmic;
+    this.footprint = extentOf(sum).footprint;
     const [x, y] = middleOf(this.footprint);
-    this.center = [x, this.#geometry === "channel" ? 0 : y];
+    this.center = [x, this.#isLogarithmic ? 0 : y];
     this.record = cpu.allocate(FIELD_BYTES);
     this.#output = cpu.allocate(8 * EvaluationRecord.doubles);
-    this.maps = new LoadedMaps(cpu, this.record, maps, tolerance, spareSlots);
+    this.maps = new LoadedMaps(cpu, this.record, sum, tolerance, spareSlots);
     this.#boxes = cpu.allocate(2 * BOX_BYTES * this.bubbleCount);
     const arenaBytes = Math.min(MAX_ARENA_BYTES, MIN_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.bubbleCount);
     this.#arenas = { arenas: cpu.allocate(cpu.threads * arenaBytes), arenaBytes };
@@ -95,7 +96,7 @@ export class Evaluator {
       this.speed = speed;
     }
     const halfFor = (asked: Window) => {
-      const corners = cornersOf(coveredWindow(this.#geometry, this.footprint, asked, this.tolerance));
+      const corners = cornersOf(coveredWindow(this.#isLogarithmic, this.footprint, asked, this.tolerance));
       return Math.max(...corners.map((value, i) => Math.abs(value - center[i & 1])));
     };
     // In doublings, so that the cells lie in the same places whatever has been asked before.

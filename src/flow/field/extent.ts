@@ -1,5 +1,6 @@
 import { footprintWindow, nominalSize } from "../../maps/disks.js";
-import type { SlitMaps } from "../../maps/slit-maps.js";
+import { seriesSumOf } from "../../maps/slit-maps.js";
+import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Window } from "../../scene/window.js";
 import { layersOf, type Shapes } from "../shapes.js";
 
@@ -10,20 +11,20 @@ export interface Extent {
   maxOrder: number;
 }
 
-const extents = new WeakMap<SlitMaps, Extent>();
+const extents = new WeakMap<SeriesSum, Extent>();
 
 /** It takes a pass over the disks only the first time. */
-export function extentOf(maps: SlitMaps): Extent {
-  let extent = extents.get(maps);
+export function extentOf(sum: SeriesSum): Extent {
+  let extent = extents.get(sum);
   if (!extent) {
     let smallestSize = Infinity;
-    for (let j = 0; j < maps.orders.length; j++) smallestSize = Math.min(smallestSize, nominalSize(maps.disks, j));
+    for (let j = 0; j < sum.orders.length; j++) smallestSize = Math.min(smallestSize, nominalSize(sum.disks, j));
     extent = {
-      footprint: footprintWindow(maps.disks),
+      footprint: footprintWindow(sum.disks),
       smallestSize,
-      maxOrder: maps.orders.reduce((a, b) => Math.max(a, b), 0),
+      maxOrder: sum.orders.reduce((a, b) => Math.max(a, b), 0),
     };
-    extents.set(maps, extent);
+    extents.set(sum, extent);
   }
   return extent;
 }
@@ -31,7 +32,7 @@ export function extentOf(maps: SlitMaps): Extent {
 /** Patches lie within their whole, so only their sizes and orders count. */
 export function extentOfShapes(shapes: Shapes): Extent {
   const { whole, layers } = layersOf(shapes);
-  const extents = [whole, ...layers].map(({ maps }) => extentOf(maps));
+  const extents = [whole, ...layers].map(({ maps }) => extentOf(seriesSumOf(maps)));
   return {
     footprint: extents[0].footprint,
     smallestSize: Math.min(...extents.map(({ smallestSize }) => smallestSize)),

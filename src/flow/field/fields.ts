@@ -1,5 +1,6 @@
 import { Cpu } from "../../cpu/cpu.js";
-import type { SlitMaps } from "../../maps/slit-maps.js";
+import { seriesSumOf } from "../../maps/slit-maps.js";
+import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Window } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 import { layersOf, type Patch, pieceOf, type Shapes } from "../shapes.js";
@@ -19,8 +20,8 @@ export interface LoadedField {
 }
 
 interface Entry extends LoadedField {
-  /** The whole maps that it was loaded from, and the patches that it has taken since. */
-  maps: WeakRef<SlitMaps>;
+  /** The sum that it was loaded from, and the patches that it has taken since. */
+  sum: WeakRef<SeriesSum>;
   layers: { patch: WeakRef<Patch>; bubbles: Uint32Array }[];
   lastUse: number;
 }
@@ -61,12 +62,14 @@ export class Fields {
       (slots, { maps }) => slots + maps.vertical.length / 2,
       layers.length > 0 ? SPARE_SLOTS : 0,
     );
-    let entry = this.#find(whole.maps, tolerance);
+    let entry = this.#find(seriesSumOf(whole.maps), tolerance);
     if (!entry || !amend(entry, shapes)) {
-      entry = this.#add(this.cpu, whole.maps, tolerance, spare);
+      entry = this.#add(this.cpu, seriesSumOf(whole.maps), tolerance, spare);
       entry.evaluator.aim(speed, window);
       if (!amend(entry, shapes))
-        entry = this.#find(shapes.maps, tolerance) ?? this.#add(this.cpu, shapes.maps, tolerance, 0);
+        entry =
+          this.#find(seriesSumOf(shapes.maps), tolerance) ??
+          this.#add(this.cpu, seriesSumOf(shapes.maps), tolerance, 0);
     }
     entry.lastUse = ++this.#uses;
     entry.evaluator.aim(speed, window);
@@ -74,37 +77,37 @@ export class Fields {
   }
 
   /** The same for series that are no flow's. */
-  async loadMaps(maps: SlitMaps, window: Window, tolerance: number): Promise<Evaluator> {
+  async loadSum(sum: SeriesSum, window: Window, tolerance: number): Promise<Evaluator> {
     this.cpu ??= await Cpu.create(this.#threads);
-    const entry = this.#find(maps, tolerance) ?? this.#add(this.cpu, maps, tolerance, 0);
+    const entry = this.#find(sum, tolerance) ?? this.#add(this.cpu, sum, tolerance, 0);
     entry.lastUse = ++this.#uses;
     entry.evaluator.aim(2, window);
     return entry.evaluator;
   }
 
   has({ shapes }: Flow, tolerance: number): boolean {
-    return this.#find(layersOf(shapes).whole.maps, tolerance) !== undefined;
+    return this.#find(seriesSumOf(layersOf(shapes).whole.maps), tolerance) !== undefined;
   }
 
   dispose(): void {
     this.cpu?.dispose();
   }
 
-  #find(maps: SlitMaps, tolerance: number): Entry | undefined {
-    return this.#entries.findLast((kept) => kept.maps.deref() === maps && kept.evaluator.tolerance === tolerance);
+  #find(sum: SeriesSum, tolerance: number): Entry | undefined {
+    return this.#entries.findLast((kept) => kept.sum.deref() === sum && kept.evaluator.tolerance === tolerance);
   }
 
-  #add(cpu: Cpu, maps: SlitMaps, tolerance: number, spareSlots: number): Entry {
+  #add(cpu: Cpu, sum: SeriesSum, tolerance: number, spareSlots: number): Entry {
     const entries = this.#entries;
-    while (entries.length > 0 && !entries[entries.length - 1].maps.deref()) this.#dropFrom(entries.length - 1);
+    while (entries.length > 0 && !entries[entries.length - 1].sum.deref()) this.#dropFrom(entries.length - 1);
     while (entries.length >= MAX_KEPT || (entries.length > 0 && cpu.mark > MAX_KEPT_BYTES)) {
       const uses = entries.map(({ lastUse }) => lastUse);
       this.#dropFrom(uses.indexOf(Math.min(...uses)));
     }
     const mark = cpu.mark;
     try {
-      const evaluator = new Evaluator(cpu, maps, tolerance, spareSlots);
-      entries.push({ evaluator, upload: new Upload(evaluator), maps: new WeakRef(maps), layers: [], lastUse: 0 });
+      const evaluator = new Evaluator(cpu, sum, tolerance, spareSlots);
+      entries.push({ evaluator, upload: new Upload(evaluator), sum: new WeakRef(sum), layers: [], lastUse: 0 });
       return entries[entries.length - 1];
     } catch (error) {
       cpu.release(mark);

@@ -1,8 +1,8 @@
 import type { Cpu } from "../../cpu/cpu.js";
 import { type Address, MAX_CLUSTER_TERMS } from "../../cpu/generated.js";
-import { diskSetOf } from "../../maps/disks.js";
 import type { SlitMaps } from "../../maps/slit-maps.js";
 import { setUpLattice } from "../../multipole/lattice.js";
+import type { SeriesSum } from "../../multipole/series-sum.js";
 import { Tree } from "../../multipole/tree.js";
 
 /** Each translation's error, as a share of the tolerance. It is small because the velocity is a derivative. */
@@ -22,20 +22,22 @@ export class LoadedMaps {
   #used: number;
 
   /** It sets up the record `field`. `spare` slots are for series that grow. */
-  constructor(cpu: Cpu, field: Address, maps: SlitMaps, tolerance: number, spare: number) {
+  constructor(cpu: Cpu, field: Address, sum: SeriesSum, tolerance: number, spare: number) {
     const allowed = LINK_FRACTION * tolerance;
-    const [starts, orders, foci] = [maps.starts, maps.orders, maps.foci].map((values) => cpu.store(values));
-    this.#used = maps.vertical.length / 2;
+    const [starts, orders] = [cpu.store(sum.starts), cpu.store(sum.orders)];
+    const foci = sum.foci ? cpu.store(sum.foci) : cpu.allocateZeros(16 * sum.orders.length);
+    this.#used = sum.vectors[0].length / 2;
     this.slots = this.#used + spare;
-    const [vertical, horizontal] = [maps.vertical, maps.horizontal].map((series) => {
+    const [vertical, horizontal] = [sum.vectors[0], sum.vectors[1]].map((series) => {
+      if (!series) return cpu.allocateZeros(16 * this.slots);
       const vector = cpu.allocate(16 * this.slots);
       cpu.doubles(vector, 2 * this.slots).set(series);
       return vector;
     });
-    const tree = new Tree(cpu, diskSetOf(maps.disks));
+    const tree = new Tree(cpu, sum.disks);
     const plan = tree.record;
     tree.gatherSizes();
-    if (maps.disks.lattice !== undefined) setUpLattice(tree, maps.disks.lattice, allowed);
+    if (sum.disks.period !== undefined) setUpLattice(tree, sum.disks.period, allowed);
     cpu.kernels.adoptMaps({ plan, starts, orders, foci, vertical, horizontal });
     tree.allocateScratch();
     for (const vector of [horizontal, vertical]) {
@@ -44,7 +46,7 @@ export class LoadedMaps {
       if (vector === horizontal) cpu.kernels.keepAsTwins({ plan });
     }
     const [verticalDatum, horizontalDatum] = [vertical, horizontal].map(
-      (map, i) => tree.datumOf(map) - (maps.shifts?.[i] ?? 0),
+      (map, i) => tree.datumOf(map) - (sum.datumValues?.[i] ?? 0),
     );
     cpu.kernels.setUpField({
       field,

@@ -25,7 +25,7 @@ class KrylovRun {
     [this.#current, this.#other] = [plan.newVector(), plan.newVector()];
     const norms = systems.measure(members[0].residual, this.#current);
     this.#currentNorm = norms.norm;
-    this.convergence = new Convergence(norms, plan.amplification);
+    this.convergence = new Convergence(norms, plan.policy.amplification);
     this.#members = members.map((system) => ({
       ...system,
       solver: new SymmetricGmres(system.sign, system.sign * members[0].sign * norms.norm),
@@ -47,7 +47,7 @@ class KrylovRun {
 
   /** A basis vector enters the solution with about the weight of the residual, so later products may be rougher. */
   #allowedError(): number {
-    const { linkError, amplification } = this.#systems.plan;
+    const { translationTolerance: linkError, amplification } = this.#systems.plan.policy;
     const { residual, worst } = this.convergence;
     return (this.#currentNorm / residual) * Math.min(linkError / amplification, LOOSEST_PRODUCT * worst);
   }
@@ -93,7 +93,7 @@ class KrylovRun {
 }
 
 async function reduce(systems: Systems, members: System[], monitor: Monitor, shrinkage?: number): Promise<number> {
-  const { tree, tolerance } = systems.plan;
+  const [{ tree }, { tolerance }] = [systems.plan, systems.plan.policy];
   const mark = tree.cpu.mark;
   const run = new KrylovRun(systems, members);
   const { convergence } = run;

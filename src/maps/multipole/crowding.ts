@@ -1,6 +1,6 @@
 import { SolveError } from "../../errors.js";
 import { type LeastGap, WALL } from "../../multipole/least-gap.js";
-import { MAX_ORDER } from "../../multipole/plan.js";
+import { MAX_ORDER } from "../../multipole/order-policies.js";
 
 /** Disks are too close to solve for. */
 export class Crowding extends SolveError {

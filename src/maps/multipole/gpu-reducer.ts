@@ -25,7 +25,10 @@ function receive({ plan, maps }: Systems, map: number, words: Uint32Array, facto
   const correction = tree.cpu.store(words);
   const added = tree.run("addCorrection", { ...maps[map], correction, left: correction + 8 * slots, factor });
   tree.cpu.release(correction);
-  return correctionNoise(added.largest("largest") / tree.smallestSize, added.largest("worst"), plan);
+  return correctionNoise(added.largest("largest") / tree.smallestSize, added.largest("worst"), {
+    amplification: plan.policy.amplification,
+    maxOrder: plan.maxOrder,
+  });
 }
 
 export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Reducer {
@@ -34,16 +37,16 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
   /** With a `shrinkage` of 0, both maps share one space. */
   async function reduce(systems: Systems, shrinkage: number): Promise<number> {
     const { plan } = systems;
-    const goal = (ITERATION_FRACTION * plan.tolerance) / Math.max(1, shrinkage);
+    const goal = (ITERATION_FRACTION * plan.policy.tolerance) / Math.max(1, shrinkage);
     const errors: number[] = [];
     unseen = 0;
     const spaces = (shrinkage ? [[0], [1]] : [[0, 1]]).flatMap((maps): Space[] => {
       const { norm, worst, felt } = systems.measure(systems.maps[maps[0]].residual);
-      if (!(plan.amplification * felt > goal)) {
-        errors.push(plan.amplification * felt);
+      if (!(plan.policy.amplification * felt > goal)) {
+        errors.push(plan.policy.amplification * felt);
         return [];
       }
-      const tolerance = Math.max(plan.tolerance, TIGHTEST_IN_F32 * worst);
+      const tolerance = Math.max(plan.policy.tolerance, TIGHTEST_IN_F32 * worst);
       const digits = Math.log10((worst * Math.max(1, shrinkage)) / (ITERATION_FRACTION * tolerance));
       return [{ first: maps[0], maps, scale: 2 ** Math.round(Math.log2(norm)), tolerance, digits }];
     });
@@ -52,7 +55,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
     const began = performance.now();
     const kernels = await gpu.queue.wait(runKernels(gpu, !shrinkage));
     const request = {
-      tolerance: plan.tolerance,
+      tolerance: plan.policy.tolerance,
       orders: plan,
       isSmooth: !shrinkage,
       isFamiliar: isFamiliar || rounds++ > 0,
@@ -78,7 +81,7 @@ export function gpuReducer(gpu: Gpu, monitor: Monitor, isFamiliar: boolean): Red
         harvest: (words) =>
           spaces.map(({ maps, scale, tolerance }, i) => {
             const noise = Math.max(...maps.map((map) => receive(systems, map, words.shift() as Uint32Array, scale)));
-            const truncation = tolerance > plan.tolerance ? TRUNCATION_FRACTION * tolerance : 0;
+            const truncation = tolerance > plan.policy.tolerance ? TRUNCATION_FRACTION * tolerance : 0;
             unseen = Math.max(unseen, noise + truncation);
             return (tasks[i].run.progress as RunProgress).error + noise + truncation;
           }),

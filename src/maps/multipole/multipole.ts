@@ -1,8 +1,9 @@
-import type { Cpu } from "../../cpu/cpu.js";
+import type { Cpu, MemoryLease } from "../../cpu/cpu.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import type { Monitor } from "../../monitor.js";
-import { type LeastGap, leastGapAround } from "../../multipole/least-gap.js";
-import { MAX_ORDER, Plan } from "../../multipole/plan.js";
+import { findLeastGap, type LeastGap, leastGapAround } from "../../multipole/least-gap.js";
+import { type Accuracy, AdaptiveOrders, MAX_ORDER } from "../../multipole/order-policies.js";
+import { Plan } from "../../multipole/plan.js";
 import { Tree } from "../../multipole/tree.js";
 import { type Disks, diskSetOf } from "../disks.js";
 import type { SlitMaps, Solution } from "../slit-maps.js";
@@ -39,33 +40,50 @@ export type MultipoleSolution = Solution & { leastGap?: LeastGap };
 /** A tree is built anew once a disk may have moved by this many radii in it, which widens its balls. */
 const MAX_WANDER = 8;
 
-/** The last solve's tree on each CPU, for as long as its memory stands, and its plan if the CPU made one. */
-const kept = new WeakMap<Cpu, { tree: Tree; plan?: Plan }>();
+/** A tree, and its plan if the CPU has made one, with the lease on the memory that holds them. */
+interface Workspace {
+  lease: MemoryLease;
+  tree: Tree;
+  plan?: Plan<AdaptiveOrders>;
+}
 
-function takeKept({ cpu, start }: MultipoleSettings) {
+/** The last solve's workspace on each CPU. */
+const kept = new WeakMap<Cpu, Workspace>();
+
+function takeKept({ cpu, start }: MultipoleSettings): Workspace | undefined {
   const last = kept.get(cpu);
   kept.delete(cpu);
-  return start && last;
+  return start && last?.lease.isValid ? last : undefined;
 }
 
-function newTree(cpu: Cpu, disks: Disks): Tree {
-  cpu.releaseAll();
-  return new Tree(cpu, diskSetOf(disks));
+function newTree(lease: MemoryLease, disks: Disks): Workspace {
+  return { lease, tree: new Tree(lease.cpu, diskSetOf(disks)) };
 }
 
-function treeFor(disks: Disks, settings: MultipoleSettings): Tree {
-  const tree = takeKept(settings)?.tree;
-  if (!tree || tree.wander > MAX_WANDER || tree.follow(diskSetOf(disks)) === undefined)
-    return newTree(settings.cpu, disks);
-  tree.cpu.release(tree.end);
-  return tree;
+function treeFor(disks: Disks, settings: MultipoleSettings): Workspace {
+  const last = takeKept(settings);
+  if (!last || last.tree.wander > MAX_WANDER || last.tree.follow(diskSetOf(disks)) === undefined)
+    return newTree(settings.cpu.takeLease(), disks);
+  settings.cpu.release(last.tree.end);
+  return { lease: last.lease, tree: last.tree };
 }
 
-function planFor(disks: Disks, settings: MultipoleSettings): Plan {
+function withNewPlan({ lease, tree }: Workspace, accuracy: Accuracy): Required<Workspace> {
+  lease.cpu.release(tree.end);
+  const plan = new Plan(tree, new AdaptiveOrders(accuracy));
+  plan.update();
+  return { lease, tree, plan };
+}
+
+function planFor(disks: Disks, settings: MultipoleSettings): Required<Workspace> {
   const { cpu, tolerance, finalTolerance = tolerance } = settings;
-  const plan = takeKept(settings)?.plan;
-  const accuracy = { tolerance, finalTolerance };
-  return plan?.follow(diskSetOf(disks), accuracy) ? plan : new Plan(newTree(cpu, disks), accuracy);
+  const [last, accuracy] = [takeKept(settings), { tolerance, finalTolerance }];
+  const displacement = last?.plan && last.tree.follow(diskSetOf(disks));
+  if (last?.plan && displacement !== undefined) {
+    const { tree, plan } = last;
+    if (!plan.policy.recordDisplacement(tree, displacement, accuracy) || plan.update()) return { ...last, plan };
+  }
+  return withNewPlan(newTree(cpu.takeLease(), disks), accuracy);
 }
 
 function withoutBubbles(disks: Disks): Solution {
@@ -95,20 +113,20 @@ function withGuess(
 /** A solve on the CPU's plan, in f64. A GPU finds its corrections, and may have given a `rough` solution. */
 async function solveOnPlan(
   disks: Disks,
-  plan: Plan,
+  workspace: Required<Workspace>,
   settings: MultipoleSettings,
   rough?: ResidentSolution,
 ): Promise<MultipoleSolution> {
-  const { cpu, gpu, monitor, start, minGap } = settings;
-  const leastGap = minGap === undefined ? undefined : checkGap(plan.findLeastGap(), minGap);
+  const [{ cpu, gpu, monitor, start, minGap }, { plan }] = [settings, workspace];
+  const leastGap = minGap === undefined ? undefined : checkGap(findLeastGap(plan.tree), minGap);
   await monitor.checkpoint();
-  plan.orderLimit = Math.min(MAX_ORDER, settings.maxOrder ?? Infinity);
+  plan.policy.orderLimit = Math.min(MAX_ORDER, settings.maxOrder ?? Infinity);
   const [systems, drift] = withGuess(new Systems(disks, plan, settings.incident), start, rough);
   const reducer = gpu
     ? gpuReducer(gpu, monitor, (rough ?? start)?.maps.orders.length === plan.tree.count)
     : cpuReducer(monitor);
   const solution = await solveInRounds(systems, drift, reducer, monitor);
-  kept.set(cpu, { tree: plan.tree, plan });
+  kept.set(cpu, workspace);
   const warm = { ...solution.warm, f32Error: (rough ?? start)?.warm?.f32Error };
   return { ...solution, warm, leastGap, refinements: solution.refinements + (rough ? 1 : 0) };
 }
@@ -116,7 +134,8 @@ async function solveOnPlan(
 /** Leaves all to the device, and turns to the CPU's plan only if f32 or the device's own orders fall short. */
 async function solveOnDevice(disks: Disks, gpu: Gpu, settings: MultipoleSettings): Promise<MultipoleSolution> {
   const { cpu, tolerance, finalTolerance = tolerance, speed, monitor, start, minGap } = settings;
-  const tree = treeFor(disks, settings);
+  const workspace = treeFor(disks, settings);
+  const { tree } = workspace;
   await monitor.checkpoint();
   const { result, status } = await solveResident(disks, tree, {
     tolerance,
@@ -126,12 +145,12 @@ async function solveOnDevice(disks: Disks, gpu: Gpu, settings: MultipoleSettings
     minGap,
     isFamiliar: start?.maps.orders.length === tree.count,
   });
-  kept.set(cpu, { tree });
+  kept.set(cpu, workspace);
   const leastGap = minGap === undefined ? undefined : checkGap(leastGapAround(tree.disks, status.leastGapDisk), minGap);
   if (result && result.errorEstimate <= tolerance) return { ...result, leastGap };
   kept.delete(cpu);
-  cpu.kernels.markAllChanged({ plan: tree.record });
-  return solveOnPlan(disks, new Plan(tree, { tolerance, finalTolerance }), settings, result);
+  tree.markAllChanged();
+  return solveOnPlan(disks, withNewPlan(workspace, { tolerance, finalTolerance }), settings, result);
 }
 
 /** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
@@ -148,13 +167,13 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
  * that they give alone, and the incident flow in which those solve the slit conditions. Its constants are left at 0.
  */
 export function separate(maps: SlitMaps, settings: MultipoleSettings): { own: SlitMaps; incident: SlitMaps } {
-  const plan = planFor(maps.disks, { ...settings, start: undefined });
-  const { maps: own, warm } = collect(withSeries(new Systems(maps.disks, plan), maps), 0, 0);
+  const workspace = planFor(maps.disks, { ...settings, start: undefined });
+  const { maps: own, warm } = collect(withSeries(new Systems(maps.disks, workspace.plan), maps), 0, 0);
   const [vertical, horizontal] = (warm.residuals as Float64Array[]).map((residual, map) => {
     const series = residual.map((value, i) => (i & 1 ? 1 : -1) * SIGNS[map] * value);
     for (const start of own.starts) series[2 * start] = series[2 * start + 1] = 0;
     return series;
   });
-  kept.set(settings.cpu, { tree: plan.tree, plan });
+  kept.set(settings.cpu, workspace);
   return { own, incident: { ...own, vertical, horizontal } };
 }

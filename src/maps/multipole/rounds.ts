@@ -30,7 +30,8 @@ export function collect({ disks, plan, maps: systems }: Systems, drift: number, 
 function mend(systems: Systems): Systems {
   const earlier = collect(systems, 0, 0);
   systems.audit(true);
-  systems.plan.retune();
+  systems.plan.policy.requestHigherOrders(systems.plan.tree);
+  systems.plan.update();
   const mended = new Systems(systems.disks, systems.plan, systems.incident);
   mended.productSeconds = systems.productSeconds;
   carryOver(mended, earlier);
@@ -39,7 +40,7 @@ function mend(systems: Systems): Systems {
 
 /** Runs GMRES. `inherited` is the drift of the solution that the systems hold, if they hold one. */
 async function runRound(systems: Systems, inherited: number | undefined, reducer: Reducer, monitor: Monitor) {
-  const { tolerance, amplification, rounding } = systems.plan;
+  const { tolerance, amplification, rounding } = systems.plan.policy;
   const before = monitor.iterations;
   const error = await (inherited === undefined ? reducer.fromZero(systems) : reducer.correct(systems));
   const drift = inherited
@@ -50,7 +51,7 @@ async function runRound(systems: Systems, inherited: number | undefined, reducer
 
 /** Loads a solution that the device has found on its own, with its residuals in f64. */
 export function adopt(fresh: Systems, rough: Earlier & { productSeconds: number }): Systems {
-  const { tolerance, amplification } = fresh.plan;
+  const { tolerance, amplification } = fresh.plan.policy;
   carryOver(fresh, rough);
   fresh.productSeconds = rough.productSeconds;
   // If its orders would fall short even without noise, a round on them would be wasted.
@@ -73,7 +74,7 @@ export async function solveInRounds(
     const { error, drift, mendable, ...estimate } = await runRound(systems, inherited, reducer, monitor);
     // One round may only find out how small a bubble is, so two must pass without gain.
     const isStuck = estimates.length === MAX_ROUNDS || !(mendable < (estimates.at(-2) ?? Infinity) / 2);
-    if (mendable <= plan.tolerance || isStuck) {
+    if (mendable <= plan.policy.tolerance || isStuck) {
       const counts = { unknowns: 2 * (plan.slots - plan.tree.count), refinements: estimates.length };
       const { productSeconds } = systems;
       return {
@@ -84,7 +85,7 @@ export async function solveInRounds(
       };
     }
     // While f32's noise is most of the error, tails are noise too.
-    if (error < plan.tolerance || reducer.noise === 0) systems = mend(systems);
+    if (error < plan.policy.tolerance || reducer.noise === 0) systems = mend(systems);
     systems.recomputeResiduals();
     estimates.push(mendable);
   }

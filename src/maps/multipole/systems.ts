@@ -4,6 +4,8 @@
 import type { Address } from "../../cpu/generated.js";
 import { TAIL_FRACTION } from "../../multipole/budget.js";
 import { multiply } from "../../multipole/cpu-product.js";
+import { findLeastGap } from "../../multipole/least-gap.js";
+import type { AdaptiveOrders } from "../../multipole/order-policies.js";
 import type { Plan } from "../../multipole/plan.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps } from "../slit-maps.js";
@@ -44,15 +46,15 @@ const DIGITS_WORTH_CORRECTING = 0.75;
 /** Both maps' linear systems in f64, on one layout of a plan. */
 export class Systems {
   readonly disks: Disks;
-  readonly plan: Plan;
+  readonly plan: Plan<AdaptiveOrders>;
   readonly maps: System[];
   /** The Taylor series on each disk of a flow from outside, which is added to Ψ. No disk may have a focus then. */
   readonly incident: SlitMaps | undefined;
   productSeconds = 0;
 
-  constructor(disks: Disks, plan: Plan, incident?: SlitMaps) {
-    const excess = plan.layOut();
-    if (excess) throw orderTooHigh(excess.disk, excess.order, plan.findLeastGap());
+  constructor(disks: Disks, plan: Plan<AdaptiveOrders>, incident?: SlitMaps) {
+    const excess = plan.layOut(plan.policy.orderLimit);
+    if (excess) throw orderTooHigh(excess.disk, excess.order, findLeastGap(plan.tree));
     this.disks = disks;
     this.plan = plan;
     this.incident = incident;
@@ -75,7 +77,7 @@ export class Systems {
   worthCorrecting(): boolean {
     const { solution, residual } = this.maps[1];
     const [cold, warm] = [solution, residual].map((vector) =>
-      Math.max(0, Math.log(this.measure(vector).felt / this.plan.linkError)),
+      Math.max(0, Math.log(this.measure(vector).felt / this.plan.policy.translationTolerance)),
     );
     return warm < DIGITS_WORTH_CORRECTING * cold;
   }
@@ -86,7 +88,13 @@ export class Systems {
     const began = performance.now();
     for (const { solution, residual, sign } of this.maps) {
       plan.tree.run("force", { solution, residual, sign });
-      multiply(plan, { vector: solution, result: residual, scale: sign, keep: 1, allowed: plan.linkError });
+      multiply(plan, {
+        vector: solution,
+        result: residual,
+        scale: sign,
+        keep: 1,
+        allowed: plan.policy.translationTolerance,
+      });
     }
     if (this.incident) this.#addIncident(this.incident);
     this.productSeconds += (performance.now() - began) / 1000;
@@ -94,7 +102,7 @@ export class Systems {
 
   /** With `mend`, the plan takes higher orders and the bubbles' true sizes, and these systems are spent. */
   audit(mend = false): Audit {
-    const { tree, tolerance } = this.plan;
+    const [{ tree }, { tolerance }] = [this.plan, this.plan.policy];
     const [vertical, horizontal] = this.maps.map(({ solution }) => solution);
     const found = tree.run("audit", { vertical, horizontal, allowedTail: TAIL_FRACTION * tolerance, mend });
     return {

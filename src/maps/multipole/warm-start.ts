@@ -97,7 +97,7 @@ export function carryOver(
 function amendResiduals({ plan, maps: systems }: Systems, maps: SlitMaps, { moved, gone }: Changes): void {
   const { tree } = plan;
   const { cpu } = tree;
-  const logAllowed = tree.logAllowed(plan.linkError);
+  const logAllowed = tree.logAllowed(plan.policy.translationTolerance);
   const work = cpu.allocate(AMEND_BYTES_PER_THREAD * cpu.threads);
   [maps.vertical, maps.horizontal].forEach((coefficients, i) => {
     const ghosts = gone.map((disk) => {
@@ -123,8 +123,8 @@ export function loadStart(systems: Systems, earlier: Earlier): number | undefine
   const { maps, warm } = earlier;
   const origins = matchDisks(maps.disks, disks);
   const changes =
-    warm.residuals && warm.drift < DRIFT_FRACTION * plan.tolerance && findChanges(plan.tree, maps, origins);
-  if (!changes && !isWorthAGuess(earlier, disks, plan.tolerance)) return undefined;
+    warm.residuals && warm.drift < DRIFT_FRACTION * plan.policy.tolerance && findChanges(plan.tree, maps, origins);
+  if (!changes && !isWorthAGuess(earlier, disks, plan.policy.tolerance)) return undefined;
   carryOver(systems, earlier, origins);
   if (!changes) {
     systems.recomputeResiduals();

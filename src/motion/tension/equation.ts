@@ -1,6 +1,6 @@
 // One step's equation for all the curves, in the CPU kernels' memory. assembly/motion/tension/balance.ts states it.
 
-import type { ArgumentsOf, Cpu } from "../../cpu/cpu.js";
+import type { ArgumentsOf, Cpu, MemoryLease } from "../../cpu/cpu.js";
 import {
   type Address,
   BUBBLE_FILM,
@@ -16,11 +16,13 @@ import {
   WALL_FILM,
 } from "../../cpu/generated.js";
 import { multiply } from "../../multipole/cpu-product.js";
-import { MovingPlan } from "../../multipole/moving-plan.js";
+import { PrescribedOrders } from "../../multipole/order-policies.js";
+import { Plan } from "../../multipole/plan.js";
+import { Tree } from "../../multipole/tree.js";
 import { unitCircle } from "../../numerics/fft.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import { LINK_FRACTION } from "../budget.js";
-import type { Model } from "../model.js";
+import { diskSetIn, type Model } from "../model.js";
 import type { Goals } from "./budget.js";
 import { type Disks, disksAround, type Image, ordersOf } from "./disks.js";
 import { addParts, type Outlines, partsOf } from "./outlines.js";
@@ -97,35 +99,33 @@ export class Equation {
   readonly starts: Uint32Array;
   readonly lag: number;
   readonly disks: Disks;
-  readonly plan: MovingPlan;
+  readonly plan: Plan;
   /** Real unknowns. */
   readonly size: number;
   readonly at: Record<
     "curves" | "nodes" | "nears" | "modes" | "series" | "aliases" | "product" | "vector" | "chosen" | "taskStarts",
     Address
   >;
+  readonly #lease: MemoryLease;
   readonly #all: Address;
   #tasks = 0;
   #chosen: Uint32Array = new Uint32Array();
 
-  /** It takes over all of the CPU's memory. */
-  constructor(cpu: Cpu, model: Model, prediction: Prediction, { allowed: goal, isForField }: Goals) {
-    const { geometry, period, tension, radii } = model;
+  /** It lives in the leased memory, and cannot be used once that lease has ended. */
+  constructor(lease: MemoryLease, model: Model, prediction: Prediction, { allowed: goal, isForField }: Goals) {
+    const [{ cpu }, { tension, radii }] = [lease, model];
     const { starts, shapes, rates, lag, film } = prediction;
+    this.#lease = lease;
     this.cpu = cpu;
     this.model = model;
     this.starts = starts;
     this.lag = lag;
     this.size = starts[radii.length];
     this.disks = disksAround(model, prediction);
-    this.plan = new MovingPlan(cpu, {
-      circles: this.disks.circles,
-      isMirrored: geometry === "half-plane",
-      period: geometry === "channel" ? period : undefined,
-      allowed: LINK_FRACTION * goal,
-      hasOverlaps: true,
-    });
-    this.plan.layOut(ordersOf(this.disks, goal, isForField), true);
+    const tree = new Tree(cpu, { ...diskSetIn(model, this.disks.circles), needsSlopesOnly: true, hasOverlaps: true });
+    this.plan = new Plan(tree, new PrescribedOrders(LINK_FRACTION * goal, ordersOf(this.disks, goal, isForField)));
+    this.plan.update();
+    this.plan.layOut();
     this.at = {
       curves: cpu.allocateZeros(8 * CurveRecord.doubles * radii.length),
       nodes: cpu.allocate(8 * NodeRecord.doubles * this.size),
@@ -179,6 +179,7 @@ export class Equation {
   }
 
   run<Name extends Kernel>(name: Name, given: Omit<ArgumentsOf<Name>, "all">): void {
+    if (!this.#lease.isValid) throw new Error("An equation was used after its memory had passed to another owner.");
     this.cpu.run(name, this.#tasks, { ...given, all: this.#all } as ArgumentsOf<Name>);
   }
 

@@ -26,9 +26,9 @@ function flowOfStep(
   { cpu }: Means,
 ) {
   const { starts } = now;
-  const equation = new Equation(cpu, model, atRest(now), fieldGoalsFor(tolerance));
+  const equation = new Equation(cpu.takeLease(), model, atRest(now), fieldGoalsFor(tolerance));
   equation.load(densities);
-  equation.sum(equation.plan.allowed);
+  equation.sum(equation.plan.policy.translationTolerance);
   equation.balance(1);
   return {
     equation,

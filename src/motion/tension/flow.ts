@@ -90,7 +90,7 @@ export async function flowOf(
 ): Promise<Solved> {
   for (let outlines = resized(given, given.starts); ; ) {
     const { starts, shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
-    const equation = new Equation(means.cpu, model, atRest(outlines), goals);
+    const equation = new Equation(means.cpu.takeLease(), model, atRest(outlines), goals);
     const crossing = crossingIn(equation);
     if (crossing !== undefined) throw overlapError(equation, crossing);
     refusePinch(equation, time);

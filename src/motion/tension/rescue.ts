@@ -11,10 +11,10 @@ import { countsForFilms } from "./resolution.js";
 
 /** The outlines on the nodes that their films need, with those films opened if that is within a step's allowed error. */
 export function rescued(model: Model, given: Outlines, goals: Goals, { cpu }: Means): Outlines {
-  const counts = countsForFilms(new Equation(cpu, model, atRest(given), goals), goals);
+  const counts = countsForFilms(new Equation(cpu.takeLease(), model, atRest(given), goals), goals);
   const finer = resized(given, runningTotals(counts));
   // With any lag an equation flattens its outlines.
-  const opened = new Equation(cpu, model, atRest(finer, 1, USUAL_FILM), goals);
+  const opened = new Equation(cpu.takeLease(), model, atRest(finer, 1, USUAL_FILM), goals);
   const [{ starts }, shapes] = [finer, opened.shapes()];
   const change = shapes.map((part, i) => part - finer.shapes[i]);
   const isAllowed = model.radii.every(

@@ -83,7 +83,7 @@ export async function solveEquation(
   const all = Uint32Array.from(equation.model.radii.keys());
   for (let round = 0, last = Infinity; ; round++) {
     equation.load(densities);
-    equation.sum(plan.allowed);
+    equation.sum(plan.policy.translationTolerance);
     const residual = equation.balance(1);
     const error = worstOf(residual, starts);
     monitor.iterations++;

@@ -81,7 +81,7 @@ export class CurveStepper implements Scheme {
       taken: 0,
     });
     const prediction = predict(history, order, step, failures);
-    const equation = new Equation(this.#means.cpu, model, prediction, goals);
+    const equation = new Equation(this.#means.cpu.takeLease(), model, prediction, goals);
     const leastFilm = MIN_FILM_FRACTION * prediction.film;
     if (!(equation.leastFilm("gap") > leastFilm)) return failure(RETRY);
 
