@@ -8,20 +8,22 @@ const FLAGS = [
   "--debug",
 ];
 
-async function compile(flags) {
+/** The memory's import as the binary format has it: "env", "memory", the kind, and limits with a maximum. */
+const MEMORY_IMPORT = Buffer.from("\x03env\x06memory\x02\x01", "latin1");
+const SHARED_LIMITS = 0x03;
+
+/** Whether its memory is shared is part of a module's type. That is one byte, which the host sets, so one build ships. */
+function findSharingByte(binary) {
+  const start = Buffer.from(binary).indexOf(MEMORY_IMPORT);
+  if (start < 0) throw new Error("The kernels import no memory with a maximum.");
+  return { at: start + MEMORY_IMPORT.length - 1, byte: SHARED_LIMITS };
+}
+
+export async function compileKernels() {
   const found = {};
   const writeFile = (_name, binary) => Object.assign(found, { binary });
   const transforms = [{ afterInitialize: (program) => Object.assign(found, { program }) }];
-  const { error } = await asc.main([...FLAGS, ...flags], { stderr: process.stderr, writeFile, transforms });
+  const { error } = await asc.main(FLAGS, { stderr: process.stderr, writeFile, transforms });
   if (error) process.exit(1);
-  return found;
-}
-
-/** Whether its memory is shared is part of a module's type. The two builds differ in that one byte, so one is shipped. */
-export async function compileKernels() {
-  const [{ binary, program }, { binary: shared }] = [await compile([]), await compile(["--sharedMemory"])];
-  const differences = [...binary.keys()].filter((i) => binary[i] !== shared[i]);
-  if (binary.length !== shared.length || differences.length !== 1)
-    throw new Error(`The builds differ at ${differences}.`);
-  return { binary, program, sharing: { at: differences[0], byte: shared[differences[0]] } };
+  return { ...found, sharing: findSharingByte(found.binary) };
 }
