@@ -1,4 +1,4 @@
-// Runs in the page: the dense kernel's variants against a plain kernel.
+// Runs in the page: the dense kernel against a plain kernel.
 import { cpuCauchySums } from "../src/cpu/cauchy-sum.ts";
 import { Cpu } from "../src/cpu/cpu.ts";
 import { Buffers } from "../src/gpu/buffers.ts";
@@ -9,13 +9,6 @@ import { Monitor } from "../src/monitor.ts";
 import { checkScene } from "../src/scene/check.ts";
 import plainSource from "./plain-cauchy-sum.wgsl?raw";
 import { timeTogether } from "./timing.js";
-
-const OTHER_VARIANTS = [
-  { targetsPerThread: 1, tiled: true, workgroupSize: 64 },
-  { targetsPerThread: 4, tiled: true, workgroupSize: 64 },
-  { targetsPerThread: 4, tiled: false, workgroupSize: 64 },
-  { targetsPerThread: 8, tiled: false, workgroupSize: 64 },
-];
 
 async function plainKernel(gpu, points, charges) {
   const count = points.length / 2;
@@ -53,8 +46,7 @@ export async function kernelRates(heleshaw, source, nodes) {
     { kernel: "plain: 1 a thread", pairs: count * (count - 1), job: await plainKernel(gpu, contour.points, charges) },
   ];
   const makers = [
-    [`**chosen: ${describeVariant(variantFor(gpu))}**`, gpuCauchySums(gpu, monitor)],
-    ...OTHER_VARIANTS.map((variant) => [describeVariant(variant), gpuCauchySums(gpu, monitor, variant)]),
+    [`the engine's: ${describeVariant(variantFor(gpu))}`, gpuCauchySums(gpu, monitor)],
     [`CPU in f64, ${cpu.threads} threads`, cpuCauchySums(cpu, monitor)],
   ];
   for (const [kernel, make] of makers) {

@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { presets } from "../dist/index.js";
+import { programIn } from "./samples.js";
 
 const SPEEDS = "--speeds 1.2,1.5,2,4,6,8";
 
@@ -71,7 +72,9 @@ execFileSync(process.execPath, ["../dist/cli.js", ...command.replace("Results.cs
   cwd: "docs",
   input,
 });
-// Likewise those of docs/motion.md.
+// The tutorial draws its own.
+execFileSync(process.execPath, ["--input-type=module"], { cwd: "docs", input: programIn("docs/tutorial.md") });
+// So do the commands of docs/motion.md.
 for (const [, line] of readFileSync("docs/motion.md", "utf8").matchAll(/npx heleshaw (.*--out \w+\.svg)\n/g))
   execFileSync(process.execPath, ["../dist/cli.js", ...line.split(" ")], { cwd: "docs" });
 
