@@ -1,17 +1,18 @@
 import { type Flow, type Geometry, type MotionState, preset, presets } from "heleshaw";
 import type { Appearance, Viewer } from "heleshaw/view";
-import { element, on, setText } from "./dom.js";
-import { isMoving } from "./mode.js";
-import type { Model } from "./model.js";
-import type { Recipe } from "./sources.js";
+import { element, isMoving, on, prefersReducedMotion, setText } from "./dom.js";
+import type { Recipe } from "./recipe.js";
+import type { SteadyModel } from "./steady-model.js";
+
+export const APPEARANCE_CONTROLS = ["color", "frame", "streamlines", "tracers"];
 
 const geometryInputs = () => [...document.querySelectorAll<HTMLInputElement>("#geometry input")];
 
 /** The slider is the logarithm of U − 1, so that round bubbles are in its middle. */
 const speedAt = (position: number) => Number((1 + 10 ** position).toPrecision(3));
 
-/** Makes the controls show what is on show. */
-export function syncControls({ state, flow }: Model): void {
+/** Sets the controls to match the current steady scene. */
+export function syncControls({ state, flow }: SteadyModel): void {
   if (!flow) return;
   for (const input of geometryInputs()) input.checked = input.value === flow.geometry;
   if (speedAt(Number(element("speed").value)) !== flow.speed)
@@ -26,21 +27,16 @@ export function syncControls({ state, flow }: Model): void {
 
 export function showReadout({ areas, diagnostics }: Flow | MotionState): void {
   const { seconds, iterations, errorEstimate, backend, adapter } = diagnostics;
-  const method = "method" in diagnostics ? diagnostics.method : "multipole";
+  const method = "method" in diagnostics && diagnostics.method === "nystrom" ? "Nyström" : "Multipole";
   setText("bubbles", areas.length.toLocaleString("en"));
-  setText(
-    "seconds",
-    seconds < 1 ? `${(1000 * seconds).toPrecision(3).replace("1.00e+3", "1000")} ms` : `${seconds.toPrecision(3)} s`,
-  );
+  const milliseconds = (1000 * seconds).toPrecision(3).replace("1.00e+3", "1000");
+  setText("seconds", seconds < 1 ? `${milliseconds} ms` : `${seconds.toPrecision(3)} s`);
   setText("iterations", String(iterations));
   setText("error", errorEstimate.toExponential(0));
-  setText(
-    "adapter",
-    `${method === "nystrom" ? "Nyström" : "Multipole"} on ${backend === "gpu" ? "WebGPU" : "the CPU"}: ${adapter}`,
-  );
+  setText("adapter", `${method} on ${backend === "gpu" ? "WebGPU" : "the CPU"}: ${adapter}`);
 }
 
-export function addSceneControls(model: Model): void {
+export function addSceneControls(model: SteadyModel): void {
   element("presets").append(
     ...presets().map(({ name, description, scene }) => new Option(`${scene.geometry}: ${description}`, name)),
   );
@@ -55,17 +51,14 @@ export function addSceneControls(model: Model): void {
       }),
     );
   function regenerate(changes: Partial<Recipe>): Promise<void> {
-    const current = {
-      layout: "cloud",
-      count: Math.max(1, Number(element("count").value)),
-      speed: model.flow?.speed ?? 2,
-    } as const;
+    const count = Math.max(1, Number(element("count").value));
+    const current = { layout: "cloud", count, speed: model.flow?.speed ?? 2 } as const;
     return model.generate({ ...current, ...model.state.recipe, geometry: geometry(), ...changes });
   }
 
   onChange("geometry", () => {
-    const twin = model.state.preset?.replace(model.state.scene.geometry, geometry());
-    return twin && presets().some(({ name }) => name === twin) ? openPreset(twin) : regenerate({});
+    const counterpart = model.state.preset?.replace(model.state.scene.geometry, geometry());
+    return counterpart && presets().some(({ name }) => name === counterpart) ? openPreset(counterpart) : regenerate({});
   });
   onChange("source", () => {
     const { value, selectedOptions } = element<HTMLSelectElement>("source");
@@ -83,7 +76,7 @@ export function addSceneControls(model: Model): void {
   for (const id of ["method", "backend"]) {
     on(id, "change", () => {
       model.solver = { ...model.solver, [id]: element(id).value };
-      if (!isMoving()) model.polish();
+      if (!isMoving()) model.scheduleRefinement();
     });
   }
 }
@@ -94,7 +87,7 @@ export function chosenAppearance(): Partial<Appearance> {
 }
 
 export function addAppearanceControls(viewer: Viewer): void {
-  element("tracers").checked = !matchMedia("(prefers-reduced-motion: reduce)").matches;
-  for (const id of ["color", "frame", "streamlines", "tracers"]) on(id, "change", () => viewer.set(chosenAppearance()));
+  element("tracers").checked = !prefersReducedMotion();
+  for (const id of APPEARANCE_CONTROLS) on(id, "change", () => viewer.set(chosenAppearance()));
   viewer.set(chosenAppearance());
 }

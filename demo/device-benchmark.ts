@@ -2,20 +2,20 @@
 import { type Engine, type Field, type Flow, generate, preset, type Scene, type SolveOptions } from "heleshaw";
 import { createWorkerEngine } from "heleshaw/view";
 
-/** A case is timed up to this often, but not again once it has taken this long. */
+/** A case is repeated until either limit is reached. More steadies the median, and takes longer. */
 const MAX_RUNS = 3;
-const ENOUGH_SECONDS = 0.8;
-/** A larger scene is left out if the last one shows that it would take longer than this. */
-const LONGEST_SECONDS = 5;
-/** Two results that each keep their promise differ by less than this many times their estimates. */
-const SLACK = 3;
+const TIME_BUDGET_SECONDS = 0.8;
+/** A larger scene is left out if linear scaling from the last predicts more seconds than this. */
+const MAX_CASE_SECONDS = 5;
+/** Two results agree if they differ by less than this many times the sum of their error estimates. */
+const AGREEMENT_FACTOR = 3;
 
 type Backend = "cpu" | "gpu";
 type Result = Flow | Field;
 
 interface Case {
   name: string;
-  /** How many times as large it is as the case before, if it is of the same kind. */
+  /** Its size over that of the previous case, if the two are of the same kind. */
   growth?: number;
   prepare(engine: Engine): Promise<(backend: Backend) => Promise<Result>>;
 }
@@ -25,16 +25,16 @@ export interface Row {
   /** Median seconds, or why there are none. */
   cpu: number | string;
   gpu: number | string;
-  /** The host's time in the GPU's way over that of the CPU's way, both on one thread. No GPU gains more than its inverse. */
+  /** The host's time in a GPU solve over a CPU solve's, both on one thread. Its inverse bounds any GPU's speed-up. */
   hostShare?: number;
   deviceSeconds?: number;
-  /** The worst in any bubble or velocity. */
+  /** The largest difference between the backends in any bubble or velocity. */
   difference?: number;
   agrees?: boolean;
   adapters: string[];
 }
 
-function solving(name: string, sceneOf: () => Scene, options: SolveOptions, growth?: number): Case {
+function solveCase(name: string, sceneOf: () => Scene, options: SolveOptions, growth?: number): Case {
   return {
     name: `${name}, ${options.tolerance?.toExponential()}`,
     growth,
@@ -48,16 +48,16 @@ function solving(name: string, sceneOf: () => Scene, options: SolveOptions, grow
 const sunflower = (count: number) => generate({ layout: "sunflower", count, geometry: "channel" });
 const cloud = (count: number) => generate({ layout: "cloud", count, geometry: "channel", fill: 0.2 });
 
-function ladder(noun: string, sceneOf: (count: number) => Scene, tolerance: number): Case[] {
+function scalingCases(noun: string, sceneOf: (count: number) => Scene, tolerance: number): Case[] {
   return [1000, 10_000, 100_000].map((count, i) =>
-    solving(`${count.toLocaleString("en")} ${noun}`, () => sceneOf(count), { tolerance }, i > 0 ? 10 : undefined),
+    solveCase(`${count.toLocaleString("en")} ${noun}`, () => sceneOf(count), { tolerance }, i > 0 ? 10 : undefined),
   );
 }
 
 const CASES: Case[] = [
-  solving("Nyström, 25 circles", () => preset("channel-25"), { method: "nystrom", tolerance: 1e-4 }),
-  ...ladder("circles", sunflower, 1e-4),
-  ...ladder("placed bubbles", cloud, 1e-3),
+  solveCase("Nyström, 25 circles", () => preset("channel-25"), { method: "nystrom", tolerance: 1e-4 }),
+  ...scalingCases("circles", sunflower, 1e-4),
+  ...scalingCases("placed bubbles", cloud, 1e-3),
   {
     name: "field, 512 × 512 points",
     async prepare(engine) {
@@ -67,33 +67,33 @@ const CASES: Case[] = [
   },
 ];
 
-function differenceOf(one: Result, other: Result): number {
-  let worst = 0;
+function maxDifference(one: Result, other: Result): number {
+  let max = 0;
   if ("areas" in one && "areas" in other) {
     one.areas.forEach((area, j) => {
       const [dx, dy] = [0, 1].map((axis) => one.centroids[2 * j + axis] - other.centroids[2 * j + axis]);
-      worst = Math.max(worst, Math.abs(other.areas[j] / area - 1), Math.hypot(dx, dy) / Math.sqrt(area));
+      max = Math.max(max, Math.abs(other.areas[j] / area - 1), Math.hypot(dx, dy) / Math.sqrt(area));
     });
   } else if ("velocity" in one && "velocity" in other) {
     // A point on a boundary may fall to either side.
     one.velocity.forEach((value, i) => {
-      if (one.bubble[i >> 1] === other.bubble[i >> 1]) worst = Math.max(worst, Math.abs(value - other.velocity[i]));
+      if (one.bubble[i >> 1] === other.bubble[i >> 1]) max = Math.max(max, Math.abs(value - other.velocity[i]));
     });
   }
-  return worst;
+  return max;
 }
 
-/** The run with the median time, or why there is none. A first of its kind also compiles, and is left out. */
+/** The run with the median time, or why there is none. The first case of a kind has a warm-up run, which compiles. */
 async function measure(engine: Engine, { prepare, growth }: Case, backend: Backend): Promise<Result | string> {
   try {
     const run = await prepare(engine);
     if (!growth) await run(backend);
     const results: Result[] = [];
-    for (let spent = 0; results.length < MAX_RUNS && spent < ENOUGH_SECONDS; ) {
+    for (let elapsed = 0; results.length < MAX_RUNS && elapsed < TIME_BUDGET_SECONDS; ) {
       const result = await run(backend);
       if (result.diagnostics.backend !== backend) return "failed";
       results.push(result);
-      spent += result.diagnostics.seconds;
+      elapsed += result.diagnostics.seconds;
     }
     return results.sort((a, b) => a.diagnostics.seconds - b.diagnostics.seconds)[(results.length - 1) >> 1];
   } catch (error) {
@@ -101,33 +101,35 @@ async function measure(engine: Engine, { prepare, growth }: Case, backend: Backe
   }
 }
 
-async function rowOf(team: Engine, single: Engine, each: Case, before: Row | undefined): Promise<Row> {
+async function measureCase(threaded: Engine, single: Engine, testCase: Case, previous: Row | undefined): Promise<Row> {
   const attempt = (engine: Engine, backend: Backend) => {
-    const last = each.growth ? before?.[backend] : 0;
+    const last = testCase.growth ? previous?.[backend] : 0;
     if (typeof last === "string") return last;
-    return (last ?? 0) * (each.growth ?? 0) > LONGEST_SECONDS ? "too long" : measure(engine, each, backend);
+    return (last ?? 0) * (testCase.growth ?? 0) > MAX_CASE_SECONDS ? "too long" : measure(engine, testCase, backend);
   };
   const gpu = await attempt(single, "gpu");
   // A result of the GPU is always checked.
-  const cpu = await (typeof gpu === "string" ? attempt(team, "cpu") : measure(team, each, "cpu"));
-  const [cpuCell, gpuCell] = [cpu, gpu].map((found) => (typeof found === "string" ? found : found.diagnostics.seconds));
-  const adapters = [cpu, gpu].flatMap((found) => (typeof found === "string" ? [] : [found.diagnostics.adapter]));
-  const row = { name: each.name, cpu: cpuCell, gpu: gpuCell, adapters };
+  const cpu = await (typeof gpu === "string" ? attempt(threaded, "cpu") : measure(threaded, testCase, "cpu"));
+  const [cpuCell, gpuCell] = [cpu, gpu].map((result) =>
+    typeof result === "string" ? result : result.diagnostics.seconds,
+  );
+  const adapters = [cpu, gpu].flatMap((result) => (typeof result === "string" ? [] : [result.diagnostics.adapter]));
+  const row = { name: testCase.name, cpu: cpuCell, gpu: gpuCell, adapters };
   if (typeof cpu === "string" || typeof gpu === "string") return row;
 
-  const alone = await measure(single, each, "cpu");
+  const serial = await measure(single, testCase, "cpu");
   const { device, errorEstimate } = gpu.diagnostics;
-  const difference = differenceOf(cpu, gpu);
+  const difference = maxDifference(cpu, gpu);
   return {
     ...row,
-    hostShare: typeof alone === "string" || !device ? undefined : device.hostSeconds / alone.diagnostics.seconds,
+    hostShare: typeof serial === "string" || !device ? undefined : device.hostSeconds / serial.diagnostics.seconds,
     deviceSeconds: device?.seconds,
     difference,
-    agrees: difference <= SLACK * (errorEstimate + cpu.diagnostics.errorEstimate),
+    agrees: difference <= AGREEMENT_FACTOR * (errorEstimate + cpu.diagnostics.errorEstimate),
   };
 }
 
-/** Aborting the signal ends it. */
+/** Yields one row for every case, until the signal is aborted. */
 export async function* measureDevice(signal?: AbortSignal): AsyncGenerator<Row> {
   const engines = await Promise.all([createWorkerEngine(), createWorkerEngine({ threads: 1 })]);
   const dispose = () => {
@@ -136,9 +138,9 @@ export async function* measureDevice(signal?: AbortSignal): AsyncGenerator<Row> 
   signal?.addEventListener("abort", dispose);
   try {
     let row: Row | undefined;
-    for (const each of CASES) {
+    for (const testCase of CASES) {
       if (signal?.aborted) return;
-      row = await rowOf(...engines, each, row);
+      row = await measureCase(...engines, testCase, row);
       yield row;
     }
   } finally {

@@ -1,11 +1,12 @@
 // A link is "#v1=" and then base64url of deflated JSON: { "recipe": … } or { "scene": … }.
 
 import { readScene, type Scene } from "heleshaw";
-import type { Recipe } from "./sources.js";
+import type { Recipe } from "./recipe.js";
 
 const PREFIX = "#v1=";
-/** About 35,000 bubbles. Chrome refuses an address twice this long. */
-const LONGEST_LINK = 1_000_000;
+/** In characters, which is about 35,000 bubbles. Chrome refuses an address twice this long. */
+const MAX_LINK_LENGTH = 1_000_000;
+/** A link may inflate to this size, so that a small one cannot exhaust the page's memory. */
 const MAX_INFLATED_BYTES = 20_000_000;
 
 export type Linked = { recipe: Recipe; scene?: undefined } | { scene: Scene; recipe?: undefined };
@@ -14,9 +15,9 @@ export async function toHash(linked: Linked): Promise<string> {
   const deflated = new Blob([JSON.stringify(linked)]).stream().pipeThrough(new CompressionStream("deflate-raw"));
   const bytes = new Uint8Array(await new Response(deflated).arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  if (base64.length > LONGEST_LINK) {
+  if (base64.length > MAX_LINK_LENGTH) {
     throw new RangeError(
-      `The link would have ${base64.length} characters, and the limit is ${LONGEST_LINK}. Save the scene as a file.`,
+      `The link would have ${base64.length} characters, and the limit is ${MAX_LINK_LENGTH}. Save the scene as a file.`,
     );
   }
   return PREFIX + base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
@@ -39,7 +40,7 @@ async function inflate(text: string): Promise<string> {
   ).text();
 }
 
-/** Nothing, if the address has no scene in it. */
+/** Returns undefined if the address has no scene in it. */
 export async function fromHash(hash: string): Promise<Linked | undefined> {
   if (!/^#v\d+=/.test(hash)) return undefined;
   if (!hash.startsWith(PREFIX)) throw new RangeError("This link is from a later release. Open it there.");

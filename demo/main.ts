@@ -2,23 +2,24 @@ import type { Flow, Scene } from "heleshaw";
 import { createViewer, createWorkerEngine, type Viewer } from "heleshaw/view";
 import { addBenchmark } from "./benchmark.js";
 import { addAppearanceControls, addSceneControls, chosenAppearance, showReadout, syncControls } from "./controls.js";
-import { element, on, say, sayError, setText } from "./dom.js";
-import { Editing } from "./editing.js";
-import { addFileControls } from "./files.js";
+import { element, isMoving, on, setMode, setText, showError, showMessage } from "./dom.js";
+import { Editor } from "./editor.js";
 import { Inset } from "./inset.js";
 import { fromHash } from "./links.js";
-import { isMoving, setMode } from "./mode.js";
-import { Model } from "./model.js";
-import { Moving } from "./moving.js";
-import { addOpening } from "./opening.js";
+import { MovingMode } from "./moving-mode.js";
+import { addOpenControls } from "./open-files.js";
+import { addSaveControls } from "./save-files.js";
+import { SteadyModel } from "./steady-model.js";
+import { steadyTarget } from "./steady-target.js";
 
-const OPENING = { layout: "cloud", count: 1000, geometry: "channel", speed: 2 } as const;
+const FIRST_SCENE = { layout: "cloud", count: 1000, geometry: "channel", speed: 2 } as const;
 const SKETCH_NOTE = "Solving. Until then each bubble has the shape that it would have alone.";
-const RATE_EVERY_MS = 500;
-/** A shorter solve shows no progress bar. */
-const QUIET_MS = 300;
+/** How often the frame rate is displayed. */
+const RATE_INTERVAL_MS = 500;
+/** A shorter solve shows no progress bar, which would only flicker. */
+const PROGRESS_DELAY_MS = 300;
 
-/** Finds out what WebGPU there is by using it, and says so. */
+/** Runs a trivial solve on the GPU, and displays the adapter or why there is none. */
 async function probeWebGpu(): Promise<void> {
   try {
     const engine = await createWorkerEngine({ backend: "gpu", threads: 1 });
@@ -31,39 +32,39 @@ async function probeWebGpu(): Promise<void> {
   }
 }
 
-let quietUntil: number | undefined;
+let showProgressAt: number | undefined;
 
-/** Without a fraction, nothing is being solved. */
-function showProgress(fraction: number | undefined, isUrgent: boolean): void {
+/** An undefined fraction means that nothing is being solved. */
+function showProgress(fraction: number | undefined, isImmediate: boolean): void {
   const progress = element<HTMLProgressElement>("progress");
-  quietUntil = fraction === undefined ? undefined : (quietUntil ?? performance.now() + QUIET_MS);
-  progress.hidden = !isUrgent && performance.now() < (quietUntil ?? Infinity);
+  showProgressAt = fraction === undefined ? undefined : (showProgressAt ?? performance.now() + PROGRESS_DELAY_MS);
+  progress.hidden = !isImmediate && performance.now() < (showProgressAt ?? Infinity);
   progress.value = fraction ?? 0;
   element("cancel").hidden = progress.hidden;
 }
 
-/** The opening scene fills the canvas, where any other is shown whole. */
+/** Fits only the height, so that the first scene fills the canvas. Any other scene is shown whole. */
 function fillCanvas(viewer: Viewer, flow: Flow): void {
   const { x, y } = flow.window();
-  const middle = (x[0] + x[1]) / 2;
-  viewer.fit({ x: [middle - 1e-3, middle + 1e-3], y });
+  const center = (x[0] + x[1]) / 2;
+  viewer.fit({ x: [center - 1e-3, center + 1e-3], y });
 }
 
 async function start(): Promise<void> {
   const [engine, fieldEngine] = await Promise.all([createWorkerEngine(), createWorkerEngine()]);
   let lastView: Viewer["window"] | undefined;
-  const model = new Model(engine, {
+  const model = new SteadyModel(engine, {
     onFlow(flow, isNew) {
       if (isMoving()) return;
       viewer.show(flow);
       if (isNew) viewer.fit();
-      editing.pick(isNew ? -1 : editing.picked);
+      editor.select(isNew ? -1 : undefined);
       inset.update();
-      if (element("message").textContent === SKETCH_NOTE) say("");
+      if (element("message").textContent === SKETCH_NOTE) showMessage("");
       if (!element("cancel").hidden) showProgress(undefined, false);
       syncControls(model);
       showReadout(flow);
-      setText("solutions", model.solutions.toLocaleString("en"));
+      setText("solutions", model.solutionCount.toLocaleString("en"));
     },
     onSketch(scene) {
       if (isMoving()) return;
@@ -71,47 +72,51 @@ async function start(): Promise<void> {
       if (scene) viewer.sketch(scene);
       else if (model.flow) viewer.show(model.flow);
       viewer.fit(scene ? undefined : lastView);
-      // A warning about the file counts for more.
-      if (["", SKETCH_NOTE].includes(element("message").textContent)) say(scene ? SKETCH_NOTE : "");
-      editing.pick(-1);
+      // The note must not replace a warning about the file.
+      if (["", SKETCH_NOTE].includes(element("message").textContent)) showMessage(scene ? SKETCH_NOTE : "");
+      editor.select(-1);
       showProgress(scene && 0, scene !== undefined);
       if (!scene) syncControls(model);
     },
-    onHistory: () => editing.showHistory(),
+    onHistory() {
+      element("undo").disabled = !model.history.peek(-1);
+      element("redo").disabled = !model.history.peek(1);
+    },
     onProgress: (update) => showProgress(update?.fraction, model.isSketching),
-    onError: sayError,
+    onError: showError,
   });
   const viewer: Viewer = createViewer(element<HTMLCanvasElement>("flow"), {
-    engine: model.switched(fieldEngine),
-    onError: sayError,
+    engine: model.withChosenBackend(fieldEngine),
+    onError: showError,
   });
-  const editing: Editing = new Editing(model, viewer);
-  const inset: Inset = new Inset(model, editing);
+  const steady = steadyTarget(model, showMessage);
+  const editor: Editor = new Editor(viewer, steady);
+  const inset: Inset = new Inset(model, editor);
   on("cancel", "click", () => model.cancel());
   addEventListener("keydown", ({ key }) => key === "Escape" && model.isSketching && model.cancel());
   addSceneControls(model);
   addAppearanceControls(viewer);
-  const moving = new Moving(model.engine, viewer, () => {
+  const moving = new MovingMode(model.engine, viewer, editor, () => {
     model.cancel();
-    editing.pick(-1);
     showProgress(undefined, false);
   });
 
-  /** Goes back to the steady flow that was left, if there is one. */
+  /** Returns to the last steady flow, if there is one. */
   function leaveMoving(): void {
     const wasMoving = isMoving();
     moving.leave();
+    if (wasMoving) editor.setTarget(steady);
     if (wasMoving && model.flow) model.show(model.state, model.flow, true);
   }
-  /** Every scene of moving bubbles that has been read has a time. */
+  /** `readScene` gives every scene of moving bubbles a time, and no steady one. */
   function open(scene: Scene): Promise<void> {
     if (scene.time !== undefined) return moving.open(scene);
     leaveMoving();
     return model.open({ scene });
   }
   async function openFirst(): Promise<void> {
-    if (model.flow) return model.polish();
-    await model.generate(OPENING);
+    if (model.flow) return model.scheduleRefinement();
+    await model.generate(FIRST_SCENE);
     if (model.flow) fillCanvas(viewer, model.flow);
   }
   on("mode", "change", async () => {
@@ -120,23 +125,23 @@ async function start(): Promise<void> {
     await openFirst();
   });
   on("release", "click", () => model.flow && moving.release(model.flow));
-  addOpening(model, open);
-  addFileControls(model, moving.player, viewer);
+  addOpenControls(model, open);
+  addSaveControls(model, moving.player, viewer);
   addBenchmark((isRunning) => {
-    if (isRunning) moving.player.play(false);
+    if (isRunning) moving.player.setPlaying(false);
     viewer.set(isRunning ? { tracers: false } : chosenAppearance());
   });
-  setInterval(() => setText("rate", viewer.frameRate > 0 ? viewer.frameRate.toFixed(0) : "still"), RATE_EVERY_MS);
+  setInterval(() => setText("rate", viewer.frameRate > 0 ? viewer.frameRate.toFixed(0) : "still"), RATE_INTERVAL_MS);
 
   async function followLink(): Promise<void> {
     const linked = await fromHash(location.hash);
     if (linked?.recipe) leaveMoving();
     if (linked) await (linked.recipe ? model.generate(linked.recipe) : open(linked.scene));
   }
-  addEventListener("hashchange", () => followLink().catch(sayError));
+  addEventListener("hashchange", () => followLink().catch(showError));
   probeWebGpu();
-  await followLink().catch(sayError);
+  await followLink().catch(showError);
   if (!model.flow && !isMoving() && !element("mode-moving").checked) await openFirst();
 }
 
-start().catch(sayError);
+start().catch(showError);

@@ -1,49 +1,49 @@
 import type { Engine, MotionState, Scene } from "heleshaw";
 
+/** The tolerance of `move`. A tighter one takes more steps for each frame. */
 const TOLERANCE = 1e-2;
-/** The far fluid goes this many mean radii a second, if the solver keeps up, and at most the next in one call. */
-const RADII_PER_SECOND = 4;
-const LONGEST_CALL = 0.25;
-/** Shapes relax within a radius or so, and are shown more slowly. Their first call is short, since its steps are. */
-const RADII_PER_SECOND_WITH_TENSION = 1.5;
-const FIRST_CALL_WITH_TENSION = 0.002;
-/** A call of several steps is shortened to take about this long, so that there is something to see. */
+/** How many mean radii the far fluid travels a second. Shapes relax within about one, so they play more slowly. */
+const RADII_PER_SECOND = { round: 4, deformable: 1.5 };
+/** The most that it travels in one call, in the same unit. More makes the viewer's interpolation cut corners. */
+const MAX_TRAVEL = 0.25;
+/** The same for the first call with tension, whose first steps are short. More delays the first picture. */
+const FIRST_TRAVEL_WITH_TENSION = 0.002;
+/** A call of several steps is shortened to about this many seconds. More delays pictures and edits. */
 const SECONDS_PER_CALL = 0.1;
 
-export interface Listeners {
+export interface PlayerListeners {
   /** `isNew` is true for another scene. */
   onState(state: MotionState, isNew: boolean): void;
   onPlaying(isPlaying: boolean): void;
   onError(error: unknown): void;
 }
 
-export type Edit = (scene: Scene) => Scene;
+export type SceneEdit = (scene: Scene) => Scene;
 
 export function meanRadiusOf({ areas }: Pick<MotionState, "areas">): number {
   return areas.reduce((sum, area) => sum + Math.sqrt(area / Math.PI), 0) / areas.length || 1;
 }
 
-function longestAfter(radii: number, { steps, seconds }: MotionState["diagnostics"]): number {
-  return Math.min(LONGEST_CALL, radii * Math.min(4, Math.max(2 / steps, SECONDS_PER_CALL / seconds)));
+/** Scales a call's travel to take `SECONDS_PER_CALL`, but at least about two steps and at most four times as much. */
+function nextMaxTravel(travel: number, { steps, seconds }: MotionState["diagnostics"]): number {
+  return Math.min(MAX_TRAVEL, travel * Math.min(4, Math.max(2 / steps, SECONDS_PER_CALL / seconds)));
 }
 
-/** A run of moving bubbles: one call of the engine after another, with the edits in between. */
+/** Plays moving bubbles against the clock: one call of `move` for each frame, with the edits applied in between. */
 export class Player {
-  readonly engine: Engine;
   state: MotionState | undefined;
   isPlaying = false;
-  /** An edit that is made again before every call, such as a drag. */
-  hold: Edit | undefined;
-  readonly #listeners: Listeners;
-  #edits: Edit[] = [];
-  #run = new AbortController();
+  readonly #engine: Engine;
+  readonly #listeners: PlayerListeners;
+  #edits: SceneEdit[] = [];
+  #held: SceneEdit | undefined;
+  #controller = new AbortController();
   #isRunning = false;
   #hasTension = false;
-  /** In mean radii. */
-  #longestCall = LONGEST_CALL;
+  #maxTravel = MAX_TRAVEL;
 
-  constructor(engine: Engine, listeners: Listeners) {
-    this.engine = engine;
+  constructor(engine: Engine, listeners: PlayerListeners) {
+    this.#engine = engine;
     this.#listeners = listeners;
   }
 
@@ -51,68 +51,73 @@ export class Player {
   async open(scene: Scene): Promise<void> {
     this.stop();
     try {
-      this.state = await this.engine.move(scene, { tolerance: TOLERANCE, signal: this.#run.signal });
+      this.state = await this.#engine.move(scene, { tolerance: TOLERANCE, signal: this.#controller.signal });
       this.#hasTension = scene.tension !== undefined;
-      this.#longestCall = this.#hasTension ? FIRST_CALL_WITH_TENSION : LONGEST_CALL;
+      this.#maxTravel = this.#hasTension ? FIRST_TRAVEL_WITH_TENSION : MAX_TRAVEL;
       this.#listeners.onState(this.state, true);
     } finally {
-      this.wake();
+      this.#wake();
     }
   }
 
-  /** Drops the call under way, and any edits that wait. */
+  /** Aborts the current call, and drops the queued edits. */
   stop(): void {
-    this.#run.abort();
-    this.#run = new AbortController();
-    [this.#edits, this.hold, this.#isRunning] = [[], undefined, false];
+    this.#controller.abort();
+    this.#controller = new AbortController();
+    [this.#edits, this.#held, this.#isRunning] = [[], undefined, false];
   }
 
-  play(isPlaying: boolean): void {
+  setPlaying(isPlaying: boolean): void {
     this.isPlaying = isPlaying;
     this.#listeners.onPlaying(isPlaying);
-    this.wake();
+    this.#wake();
   }
 
-  edit(edit: Edit): void {
+  edit(edit: SceneEdit): void {
     this.#edits.push(edit);
-    this.wake();
+    this.#wake();
   }
 
-  /** Goes on, if there is anything to do. */
-  wake(): void {
+  /** Applies an edit again before every call, until it is replaced. Returns whether one was held before. */
+  hold(edit: SceneEdit | undefined): boolean {
+    const wasHeld = this.#held !== undefined;
+    this.#held = edit;
+    if (edit) this.#wake();
+    return wasHeld;
+  }
+
+  /** Starts the loop, unless it is running. */
+  #wake(): void {
     if (this.#isRunning) return;
-    const { signal } = this.#run;
+    const { signal } = this.#controller;
     this.#isRunning = true;
     this.#loop(signal).catch((error) => {
       if (signal.aborted) return;
-      // An edit that came during the failed call may be its remedy.
+      // An edit that came during the failed call may fix its cause.
       const waiting = this.#edits;
       this.stop();
       this.#edits = waiting;
       this.#listeners.onError(error);
-      this.play(false);
+      this.setPlaying(false);
     });
   }
 
   async #loop(signal: AbortSignal): Promise<void> {
-    for (let last = performance.now(); this.state && (this.isPlaying || this.hold || this.#edits.length > 0); ) {
-      // No frame comes in a hidden tab, so the run rests there.
+    for (let last = performance.now(); this.state && (this.isPlaying || this.#held || this.#edits.length > 0); ) {
+      // No frame comes in a hidden tab, so the run pauses there.
       const frame = new Promise(requestAnimationFrame);
       const [state, now] = [this.state, performance.now()];
-      const edits = [...this.#edits.splice(0), ...(this.hold ? [this.hold] : [])];
-      const pace = this.#hasTension ? RADII_PER_SECOND_WITH_TENSION : RADII_PER_SECOND;
-      const radii = this.isPlaying ? Math.min(this.#longestCall, (pace * (now - last)) / 1000) : 0;
+      const edits = [...this.#edits.splice(0), ...(this.#held ? [this.#held] : [])];
+      const rate = RADII_PER_SECOND[this.#hasTension ? "deformable" : "round"];
+      const travel = this.isPlaying ? Math.min(this.#maxTravel, (rate * (now - last)) / 1000) : 0;
       const from = edits.length > 0 ? edits.reduce((scene, edit) => edit(scene), state.scene()) : state;
       last = now;
-      const next = await this.engine.move(from, {
-        duration: radii * meanRadiusOf(state),
-        tolerance: TOLERANCE,
-        signal,
-      });
+      const duration = travel * meanRadiusOf(state);
+      const next = await this.#engine.move(from, { duration, tolerance: TOLERANCE, signal });
       signal.throwIfAborted();
       this.state = next;
       if (from !== state) this.#hasTension = (from as Scene).tension !== undefined;
-      if (radii > 0) this.#longestCall = longestAfter(radii, next.diagnostics);
+      if (travel > 0) this.#maxTravel = nextMaxTravel(travel, next.diagnostics);
       this.#listeners.onState(next, false);
       await frame;
       signal.throwIfAborted();

@@ -1,21 +1,24 @@
 import type { Flow, Point, Scene } from "heleshaw";
 
-const USUAL_WALLS = { "free-space": [], "half-plane": [0], channel: [-1, 1] };
+const DEFAULT_WALLS = { "free-space": [], "half-plane": [0], channel: [-1, 1] };
 
-/** The walls' positions, on the axis that the flow does not follow. */
-export function wallsOf({ geometry, walls }: Flow | Scene): readonly number[] {
-  return walls ?? USUAL_WALLS[geometry];
+/** The signed distance from a point to the nearest wall, negative beyond it, and that wall's normal into the fluid. */
+export function nearestWall(cell: Flow | Scene, point: Point): { distance: number; normal: Point } {
+  const axis = cell.direction?.endsWith("y") ? 0 : 1;
+  const walls = cell.walls ?? DEFAULT_WALLS[cell.geometry];
+  // Beside a single wall, the fluid is on the side of the first bubble.
+  const first = "centroids" in cell ? cell.centroids : cell.bubbles?.[0]?.centroid;
+  const inFluid = walls.length === 2 ? (walls[0] + walls[1]) / 2 : (first?.[axis] ?? Infinity);
+  let nearest = { distance: Infinity, normal: [0, 0] as Point };
+  for (const wall of walls) {
+    const side = Math.sign(inFluid - wall);
+    const distance = side * (point[axis] - wall);
+    if (distance < nearest.distance) nearest = { distance, normal: axis === 0 ? [side, 0] : [0, side] };
+  }
+  return nearest;
 }
 
-/** How far a point is from the nearest wall; below 0 beyond it. */
-export function clearanceOf(flow: Flow, point: Point): number {
-  const axis = flow.direction?.endsWith("y") ? 0 : 1;
-  const walls = wallsOf(flow);
-  const inFluid = walls.length === 2 ? (walls[0] + walls[1]) / 2 : (flow.centroids[axis] ?? Infinity);
-  return Math.min(...walls.map((wall) => Math.sign(inFluid - wall) * (point[axis] - wall)));
-}
-
-/** The value of ψ on each wall, in the fixed frame. */
-export function wallLevelsOf(flow: Flow): number[] {
-  return wallsOf(flow).map((wall) => (flow.direction === "-x" || flow.direction === "y" ? -wall : wall));
+/** The value of the stream function ψ on each wall, in the fixed frame. */
+export function wallLevelsOf({ geometry, walls, direction }: Flow): number[] {
+  return (walls ?? DEFAULT_WALLS[geometry]).map((wall) => (direction === "-x" || direction === "y" ? -wall : wall));
 }

@@ -23,13 +23,13 @@ export async function serveDemo({ isolated = true } = {}) {
   return { url: server.resolvedUrls.local[0], close };
 }
 
-/** Opens the demo with its WebGL watched, and waits for its first rest. `motion` is "reduce" or "no-preference". */
+/** Opens the demo with `watchWebGl`, and waits for its first refined solution. `motion` is "reduce" or "no-preference". */
 export async function openDemo(browser, url, viewport, motion) {
   const page = await openPage(browser, "about:blank", viewport);
   await page.emulateMediaFeatures([{ name: "prefers-reduced-motion", value: motion }]);
   await page.evaluateOnNewDocument(watchWebGl);
   await page.goto(url);
-  await untilRest(page);
+  await untilRefined(page);
   return page;
 }
 
@@ -50,15 +50,15 @@ export function choose(page, id, value, events = ["input", "change"]) {
   );
 }
 
-/** Does something, and waits for the solution at full accuracy that follows it. */
-export async function untilRest(page, action) {
+/** Runs an action, and waits for the solution at full accuracy that follows it. */
+export async function untilRefined(page, action) {
   const before = action ? await numberOf(page, "solutions") : 0;
   await action?.();
-  const isAtRest = (before) => {
+  const isRefined = (before) => {
     const read = (id) => Number(document.getElementById(id).textContent.replaceAll(",", ""));
     return read("solutions") > before && read("error") < 2e-9;
   };
-  await page.waitForFunction(isAtRest, { polling: "mutation", timeout: 100_000 }, before);
+  await page.waitForFunction(isRefined, { polling: "mutation", timeout: 100_000 }, before);
 }
 
 /** In a new page: keeps count of the bytes in WebGL's buffers, and of its other objects. */
@@ -66,10 +66,10 @@ export function watchWebGl() {
   const gl = WebGLRenderingContext.prototype;
   const [bytes, bound] = [new Map(), {}];
   let objects = 0;
-  const after = (name, note) => {
+  const after = (name, record) => {
     const original = gl[name];
     gl[name] = function (...args) {
-      note(...args);
+      record(...args);
       return original.apply(this, args);
     };
   };

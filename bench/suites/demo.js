@@ -1,5 +1,5 @@
 import { setTimeout as pause } from "node:timers/promises";
-import { choose, numberOf, openDemo, serveDemo, untilRest } from "../../tools/demo-page.js";
+import { choose, numberOf, openDemo, serveDemo, untilRefined } from "../../tools/demo-page.js";
 import * as format from "../format.js";
 import { GEOMETRIES } from "../solves.js";
 import { summarize } from "../timing.js";
@@ -8,7 +8,7 @@ const VIEWPORT = { width: 1280, height: 800 };
 const SLIDER_FRAMES = 60;
 const EDITS = 1000;
 /** More than the history keeps, so that it is full before memory is first read. */
-const SETTLING_EDITS = 200;
+const WARM_UP_EDITS = 200;
 
 /** In the page: moves the slider once a frame. Returns the seconds that each frame's scripts took, and in all. */
 async function moveSlider(frames) {
@@ -37,7 +37,7 @@ async function frameRate(page) {
 
 async function frames(page) {
   const rates = [await frameRate(page)];
-  await untilRest(page, () => choose(page, "count", 10_000));
+  await untilRefined(page, () => choose(page, "count", 10_000));
   rates.push(await frameRate(page));
   const before = await numberOf(page, "solutions");
   const { busy, seconds } = await page.evaluate(moveSlider, SLIDER_FRAMES);
@@ -96,8 +96,8 @@ async function memoryOf(page) {
 }
 
 async function memory(page) {
-  await untilRest(page, () => choose(page, "count", 100));
-  await page.evaluate(edit, SETTLING_EDITS);
+  await untilRefined(page, () => choose(page, "count", 100));
+  await page.evaluate(edit, WARM_UP_EDITS);
   const rows = [{ edits: 0, ...(await memoryOf(page)) }];
   for (const edits of [EDITS / 2, EDITS]) {
     await page.evaluate(edit, EDITS / 2);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { choose, numberOf, textOf, untilRest } from "../../tools/demo-page.js";
+import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
 import { describeDemo, STORED_LINKS } from "../support/demo.js";
 import { DISTANT, pretendHardware, QUICK, SLOW } from "../support/pretend.js";
 
@@ -13,23 +13,23 @@ function prependToWorkers(text) {
   };
 }
 
-/** In the page: holds back the solve at rest, so that the readout shows the one for display. */
-function neverRest() {
-  const usual = setTimeout;
-  window.setTimeout = (work, delay, ...rest) => usual(work, delay === 350 ? 1e8 : delay, ...rest);
+/** In the page: suppresses the final refinement, so that the readout shows the solve for display. */
+function suppressRefinement() {
+  const original = setTimeout;
+  window.setTimeout = (work, delay, ...rest) => original(work, delay === 350 ? 1e8 : delay, ...rest);
 }
 
 const MAX_SCENES = 200;
 
 function suite({ visit }) {
-  describe("left to auto", () => {
+  describe("with the backend auto", () => {
     /** Opens one scene after another until `isEnough` of the backends so far, and returns those. */
     async function backendsWith(pretence, isEnough) {
       const page = await visit(STORED_LINKS.scene);
       await page.evaluateOnNewDocument(prependToWorkers, `(${pretendHardware})(${JSON.stringify(pretence)});`);
       await page.reload();
-      await untilRest(page);
-      await page.evaluate(neverRest);
+      await untilRefined(page);
+      await page.evaluate(suppressRefinement);
       await choose(page, "color", "none");
       await choose(page, "source", "sunflower");
       let backends = "";
@@ -43,14 +43,14 @@ function suite({ visit }) {
     }
 
     test("settles on a quick GPU", async () => {
-      expect(await backendsWith(QUICK, (so) => so.endsWith("gggg"))).toMatch(/^c.*gggg$/);
+      expect(await backendsWith(QUICK, (backends) => backends.endsWith("gggg"))).toMatch(/^c.*gggg$/);
     });
 
     test.each([
       ["a slow GPU", SLOW],
       ["round trips of 100 ms", { ...DISTANT, hostFactor: 1 }],
     ])("stays on the CPU with %s", async (_name, pretence) => {
-      expect(await backendsWith(pretence, (so) => so.length === 20)).toMatch(/^c.*c{8}$/);
+      expect(await backendsWith(pretence, (backends) => backends.length === 20)).toMatch(/^c.*c{8}$/);
     });
   });
 }

@@ -1,29 +1,29 @@
 import { expect, test } from "vitest";
-import { choose, numberOf, textOf, untilRest } from "../../tools/demo-page.js";
-import { describeDemo, PATIENT, PHONE } from "../support/demo.js";
+import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
+import { describeDemo, LONG_POLL, PHONE } from "../support/demo.js";
 import { survey } from "../support/pixels.js";
 
-describeDemo(({ adapter, showPair, pickInPair, openFile, save, picked, drag }) => {
+describeDemo(({ adapter, openPair, selectInPair, openFile, save, picked, drag }) => {
   test("drags a bubble to where the pointer goes, and undoes and redoes that", async () => {
-    const [page, before] = await pickInPair();
+    const [page, before] = await selectInPair();
     const pixelsPerUnit = Math.sqrt((before.picked.share * before.width * before.height) / 0.3);
     const [x, y] = before.picked.middle;
-    await untilRest(page, () => drag([x, y], [x + 40, y - 60]));
+    await untilRefined(page, () => drag([x, y], [x + 40, y - 60]));
     expect(await picked()).toEqual([
       expect.closeTo(-0.6 + 40 / pixelsPerUnit, 1.7),
       expect.closeTo(60 / pixelsPerUnit, 1.7),
       0.3,
     ]);
     expect((await survey(page)).picked.middle).toEqual([expect.closeTo(x + 40, -0.5), expect.closeTo(y - 60, -0.5)]);
-    await untilRest(page, () => page.click("#undo"));
+    await untilRefined(page, () => page.click("#undo"));
     expect(await picked()).toEqual([-0.6, expect.closeTo(0, 9), 0.3]);
-    await untilRest(page, () => page.click("#redo"));
+    await untilRefined(page, () => page.click("#redo"));
     expect((await picked())[1]).toBeGreaterThan(0.1);
   });
 
   test("stops an impossible move at the last possible place, and says why", async () => {
-    const [page, { picked: first, bubble: second }] = await pickInPair();
-    await untilRest(page, () => drag(first.middle, second.middle));
+    const [page, { picked: first, bubble: second }] = await selectInPair();
+    await untilRefined(page, () => drag(first.middle, second.middle));
     expect(await textOf(page, "message")).toMatch(
       /last possible place: bubbles\[0\] and bubbles\[1\] press against each other/,
     );
@@ -32,22 +32,22 @@ describeDemo(({ adapter, showPair, pickInPair, openFile, save, picked, drag }) =
   });
 
   test("moves, resizes, adds and deletes by keyboard", async () => {
-    const [page] = await pickInPair();
-    await untilRest(page, () => page.keyboard.press("ArrowUp"));
-    await untilRest(page, () => page.keyboard.press("+"));
+    const [page] = await selectInPair();
+    await untilRefined(page, () => page.keyboard.press("ArrowUp"));
+    await untilRefined(page, () => page.keyboard.press("+"));
     expect(await picked()).toEqual([-0.6, expect.closeTo(0.2 * Math.sqrt(0.3), 5), 0.375]);
-    await untilRest(page, () => page.keyboard.press("a"));
+    await untilRefined(page, () => page.keyboard.press("a"));
     expect(await textOf(page, "picked")).toMatch(/^bubble 2/);
-    await untilRest(page, () => page.keyboard.press("Delete"));
+    await untilRefined(page, () => page.keyboard.press("Delete"));
     expect(await numberOf(page, "bubbles")).toBe(2);
   });
 
   test("drags a circle in the plane ζ", async () => {
-    const page = await showPair();
+    const page = await openPair();
     await openFile("circle.json", JSON.stringify({ geometry: "channel", circles: [{ center: [0, 0], radius: 0.3 }] }));
     await choose(page, "plane", "zeta");
     const { x, y, width } = await (await page.waitForSelector("#preimage-canvas", { visible: true })).boundingBox();
-    await untilRest(page, () => drag([x + width / 2, y + width / 2], [x + width / 2, y + width / 4]));
+    await untilRefined(page, () => drag([x + width / 2, y + width / 2], [x + width / 2, y + width / 4]));
     expect(JSON.parse(await save("save-scene", "scene.json")).circles[0].center).toEqual([
       expect.closeTo(0, 2),
       expect.closeTo(0.54, 2),
@@ -55,8 +55,8 @@ describeDemo(({ adapter, showPair, pickInPair, openFile, save, picked, drag }) =
     expect((await picked())[1]).toBeGreaterThan(0.4);
   });
 
-  test("solves a drag, and samples the field, on the backend of the switch", async () => {
-    const [page, before] = await pickInPair();
+  test("solves a drag, and samples the field, on the chosen backend", async () => {
+    const [page, before] = await selectInPair();
     const [x, y] = before.picked.middle;
     await page.evaluate(() => {
       const { postMessage } = Worker.prototype;
@@ -69,7 +69,7 @@ describeDemo(({ adapter, showPair, pickInPair, openFile, save, picked, drag }) =
     const takeCalls = async () => [...new Set(await page.evaluate(() => window.calls.splice(0)))].sort();
     for (const [step, backend] of ["auto", adapter === "none" ? "cpu" : "gpu"].entries()) {
       if (step > 0) {
-        await untilRest(page, async () => {
+        await untilRefined(page, async () => {
           await choose(page, "backend", backend);
           await takeCalls();
         });
@@ -77,20 +77,20 @@ describeDemo(({ adapter, showPair, pickInPair, openFile, save, picked, drag }) =
       await page.mouse.move(x, y);
       await page.mouse.down();
       await page.mouse.move(x, y + (step > 0 ? 10 : -10));
-      // The button is still down, so this rough flow is the drag's own.
-      await expect.poll(() => numberOf(page, "error"), PATIENT).toBeGreaterThan(1e-8);
+      // The button is still down, so this coarse flow is the drag's own.
+      await expect.poll(() => numberOf(page, "error"), LONG_POLL).toBeGreaterThan(1e-8);
       expect(await textOf(page, "adapter")).toMatch(
         backend === "gpu" ? /^Multipole on WebGPU/ : /^Multipole on the CPU/,
       );
-      await untilRest(page, () => page.mouse.up());
+      await untilRefined(page, () => page.mouse.up());
       expect(await takeCalls()).toEqual([`sample ${backend}`, `solve ${backend}`]);
     }
   });
 
   test("drags by touch on a phone, where nothing overflows", async () => {
-    const [page, before] = await pickInPair(PHONE);
+    const [page, before] = await selectInPair(PHONE);
     const [x, y] = before.picked.middle;
-    await untilRest(page, async () => {
+    await untilRefined(page, async () => {
       await page.touchscreen.touchStart(x, y);
       await page.touchscreen.touchMove(x, y + 40);
       await page.touchscreen.touchEnd();

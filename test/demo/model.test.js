@@ -1,19 +1,20 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { addBubble, BubbleEdit, deleteBubble } from "../../demo/bubble-edits.ts";
-import { Model } from "../../demo/model.ts";
+import { BubbleEdit } from "../../demo/bubble-edit.ts";
+import { SteadyModel } from "../../demo/steady-model.ts";
+import { steadyTarget } from "../../demo/steady-target.ts";
 import { useEngine } from "../support/fixtures.js";
 
 const node = useEngine();
 const PAIR = { geometry: "channel", bubbles: [-0.6, 0.6].map((x) => ({ centroid: [x, 0], area: 0.3 })) };
 let model;
-afterEach(() => model.interrupt());
+afterEach(() => model.cancelRefinement());
 
-/** A model whose listeners and engine keep their calls. The work is done on the CPU, whatever is asked for. */
+/** A model whose listeners and engine record their calls. The work is done on the CPU, whatever is asked for. */
 function watchModel() {
   const listeners = { onFlow: vi.fn(), onSketch: vi.fn(), onHistory: vi.fn(), onProgress() {}, onError: vi.fn() };
   const onCpu = (name) => vi.fn((subject, options) => node.engine[name](subject, { ...options, backend: "cpu" }));
   const engine = { solve: onCpu("solve"), sample: onCpu("sample") };
-  model = new Model(engine, listeners);
+  model = new SteadyModel(engine, listeners);
   return { ...listeners, ...engine };
 }
 
@@ -21,16 +22,16 @@ const optionsOf = (call, name) => call.mock.calls.map(([, options]) => options[n
 
 async function move(centroid) {
   const edit = new BubbleEdit(model, 0, () => {});
-  await edit.aim({ centroid });
+  await edit.setGoal({ centroid });
   await edit.finish();
 }
 
 test.each([
   ["opening a scene", () => model.open({ scene: PAIR })],
   ["generating one", () => model.generate({ layout: "lattice", count: 3, geometry: "channel", speed: 2 })],
-  ["deleting a bubble", () => deleteBubble(model, 0)],
+  ["deleting a bubble", () => steadyTarget(model).delete(0)],
   ["a short move", () => move([-0.6, 0.05])],
-  ["undoing", () => model.travel(-1)],
+  ["undoing", () => model.stepHistory(-1)],
   [
     "a new speed",
     () => {
@@ -53,14 +54,14 @@ test.each([undefined, "gpu", "cpu"])("every solve and sample follows the backend
   await model.open({ scene: PAIR });
   // Beyond the other bubble, which takes a jump.
   await move([3, 0]);
-  await addBubble(model, [-1, 0], 0.1, false);
+  await steadyTarget(model).add([-1, 0], 0.1, false);
   await model.preview(model.flow.circleScene());
-  await model.travel(-1);
+  await model.stepHistory(-1);
   expect(new Set(optionsOf(solve, "backend"))).toEqual(new Set([backend]));
   expect(new Set(optionsOf(sample, "backend"))).toEqual(new Set([backend]));
 });
 
-test("the method switch applies at rest only", async () => {
+test("the method switch applies to the final refinement only", async () => {
   const { onError } = watchModel();
   model.solver = { method: "nystrom" };
   await model.open({ scene: PAIR });
@@ -70,11 +71,11 @@ test("the method switch applies at rest only", async () => {
   expect(onError).not.toHaveBeenCalled();
 });
 
-const MANY = { layout: "cloud", count: 3000, geometry: "channel", speed: 2 };
+const LARGE = { layout: "cloud", count: 3000, geometry: "channel", speed: 2 };
 
 test("a large scene is sketched before any solve, and then refined", async () => {
   const { onSketch, onFlow, solve } = watchModel();
-  const opening = model.generate(MANY);
+  const opening = model.generate(LARGE);
   expect([onSketch.mock.calls[0][0].bubbles.length, model.isSketching]).toEqual([3000, true]);
   await opening;
   // It is not new to the view, which stays where the user has panned it.
@@ -85,7 +86,7 @@ test("a large scene is sketched before any solve, and then refined", async () =>
 test("cancelling a scene brings the old one back, with its history", async () => {
   const { onSketch } = watchModel();
   await model.open({ scene: PAIR });
-  const opening = model.generate(MANY);
+  const opening = model.generate(LARGE);
   model.setSpeed(3);
   model.cancel();
   await expect(opening).rejects.toMatchObject({ name: "AbortError" });

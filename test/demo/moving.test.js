@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
-import { choose, numberOf, textOf, untilRest } from "../../tools/demo-page.js";
-import { describeDemo, PATIENT } from "../support/demo.js";
+import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
+import { describeDemo, LONG_POLL, STORED_LINKS } from "../support/demo.js";
 
 describeDemo(
-  ({ showPair, save, picked, drag }) => {
+  ({ visit, openPair, save, picked, drag }) => {
     test("plays, pauses, drags, pins and links moving bubbles, and goes back to the steady ones", async () => {
-      const page = await showPair();
+      const page = await openPair();
       const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
-      const until = (read) => expect.poll(read, PATIENT);
+      const until = (read) => expect.poll(read, LONG_POLL);
       await page.click("#mode-moving");
       await until(() => numberOf(page, "bubbles")).toBe(600);
       await choose(page, "motion-source", "overtaking");
@@ -35,7 +35,7 @@ describeDemo(
 
       await page.click("#link");
       await until(() => page.evaluate(() => location.hash.length)).toBeGreaterThan(200);
-      await untilRest(page, () => page.click("#mode-steady"));
+      await untilRefined(page, () => page.click("#mode-steady"));
       expect(await saved()).toMatchObject({ speed: 2, bubbles: [{ area: 0.3 }, { area: 0.3 }] });
       await page.evaluate(() => dispatchEvent(new Event("hashchange")));
       await until(() => numberOf(page, "bubbles")).toBe(3);
@@ -44,10 +44,10 @@ describeDemo(
     });
 
     test("releases the steady shapes, changes their tension, and makes them round again", async () => {
-      const page = await showPair();
+      const page = await openPair();
       const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
       const lengthOf = ({ boundary }) => Math.max(...boundary.map(([x]) => x)) - Math.min(...boundary.map(([x]) => x));
-      const until = (read) => expect.poll(read, PATIENT);
+      const until = (read) => expect.poll(read, LONG_POLL);
       await choose(page, "speed", 0.5, ["input"]);
       await until(() => numberOf(page, "speed-value")).toBeGreaterThan(4);
       await page.click("#release");
@@ -71,7 +71,31 @@ describeDemo(
 
       await choose(page, "law", "mobility");
       await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(Array(2).fill(["centroid", "area"]));
-      await untilRest(page, () => page.click("#mode-steady"));
+      await untilRefined(page, () => page.click("#mode-steady"));
+    });
+
+    test("takes keys while a moving bubble is held, and resizes it with Shift and the wheel", async () => {
+      const page = await visit(STORED_LINKS.scene);
+      const area = async () => JSON.parse(await save("save-scene", "scene.json")).bubbles[1].area;
+      const until = (read) => expect.poll(read, LONG_POLL);
+      await page.click("#mode-moving");
+      await until(() => numberOf(page, "bubbles")).toBe(600);
+      await choose(page, "motion-source", "overtaking");
+      await until(() => numberOf(page, "bubbles")).toBe(2);
+      const before = await area();
+
+      await page.mouse.move(300, 210);
+      await page.mouse.down();
+      await page.mouse.move(360, 280);
+      await page.keyboard.press("a");
+      await until(() => numberOf(page, "bubbles")).toBe(3);
+      await page.mouse.up();
+      await page.keyboard.down("Shift");
+      await page.mouse.wheel({ deltaY: 100 });
+      await page.keyboard.up("Shift");
+      await until(area).toBeCloseTo(before / 1.25, 12);
+      await untilRefined(page, () => page.click("#mode-steady"));
+      expect(await textOf(page, "picked")).toBe("none");
     });
   },
   ["none"],

@@ -1,24 +1,24 @@
 import { expect, test } from "vitest";
-import { choose, numberOf, textOf, untilRest } from "../../tools/demo-page.js";
-import { describeDemo, PATIENT, STORED_LINKS } from "../support/demo.js";
+import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
+import { describeDemo, LONG_POLL, STORED_LINKS } from "../support/demo.js";
 import { survey } from "../support/pixels.js";
 
-describeDemo(({ adapter, visit, showPair, pickInPair, picked }) => {
+describeDemo(({ adapter, visit, openPair, selectInPair, picked }) => {
   test("opens on a large array that moves, and says what it runs on", async () => {
     // In a lower window the outlines would take much of these small bubbles.
     const page = await visit("", { width: 780, height: 900 }, "no-preference");
     expect(await numberOf(page, "bubbles")).toBe(1000);
-    await expect.poll(async () => (await survey(page)).fluid.share, PATIENT).toBeGreaterThan(0.3);
+    await expect.poll(async () => (await survey(page)).fluid.share, LONG_POLL).toBeGreaterThan(0.3);
     expect((await survey(page)).bubble.share).toBeCloseTo(0.17, 1);
-    await expect.poll(() => numberOf(page, "rate"), PATIENT).toBeGreaterThan(0);
+    await expect.poll(() => numberOf(page, "rate"), LONG_POLL).toBeGreaterThan(0);
     await expect
-      .poll(() => textOf(page, "webgpu"), PATIENT)
+      .poll(() => textOf(page, "webgpu"), LONG_POLL)
       .toMatch(adapter === "none" ? /Running on the CPU.*no (adapter|WebGPU)/ : /swiftshader \(software\)/);
   });
 
-  test("keeps still for one who prefers reduced motion, and labels every control", async () => {
+  test("does not animate if the user prefers reduced motion, and labels every control", async () => {
     const page = await visit(STORED_LINKS.scene);
-    await expect.poll(() => textOf(page, "rate"), PATIENT).toBe("still");
+    await expect.poll(() => textOf(page, "rate"), LONG_POLL).toBe("still");
     const unlabelled = await page.$$eval("button, input, select, textarea, canvas, progress", (controls) =>
       controls
         .filter((control) => !control.ariaLabel && !control.labels?.length && !control.textContent.trim())
@@ -28,9 +28,9 @@ describeDemo(({ adapter, visit, showPair, pickInPair, picked }) => {
   });
 
   test("changes U with no solve and no upload, and the bubbles stretch", async () => {
-    const [page, shown] = await pickInPair();
+    const [page, shown] = await selectInPair();
     const before = shown.picked.box;
-    await expect.poll(() => textOf(page, "rate"), PATIENT).toBe("still");
+    await expect.poll(() => textOf(page, "rate"), LONG_POLL).toBe("still");
     const solutions = await numberOf(page, "solutions");
     const uploads = await page.$eval("#speed", async (slider) => {
       const first = window.uploads;
@@ -47,16 +47,16 @@ describeDemo(({ adapter, visit, showPair, pickInPair, picked }) => {
   });
 
   test("shows a preset in each geometry, by either method and backend", async () => {
-    const page = await showPair();
-    await untilRest(page, () => choose(page, "source", "channel-schematic"));
-    await untilRest(page, () => page.click('input[value="free-space"]'));
+    const page = await openPair();
+    await untilRefined(page, () => choose(page, "source", "channel-schematic"));
+    await untilRefined(page, () => page.click('input[value="free-space"]'));
     expect(await numberOf(page, "bubbles")).toBe(6);
-    await untilRest(page, () => page.click('input[value="half-plane"]'));
-    await untilRest(page, () => choose(page, "method", "nystrom"));
+    await untilRefined(page, () => page.click('input[value="half-plane"]'));
+    await untilRefined(page, () => choose(page, "method", "nystrom"));
     expect(await textOf(page, "adapter")).toMatch(/^Nyström on the CPU/);
     if (adapter === "none")
       return expect(await page.$eval("#backend", ({ options }) => options[1].disabled)).toBe(true);
-    await untilRest(page, () => choose(page, "backend", "gpu"));
+    await untilRefined(page, () => choose(page, "backend", "gpu"));
     expect(await textOf(page, "adapter")).toMatch(/^Nyström on WebGPU: google swiftshader/);
   });
 });

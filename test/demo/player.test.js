@@ -14,7 +14,7 @@ test("an edit that comes during a call is made even if that call fails", async (
   await player.open({ geometry: "free-space", mobility: 2, bubbles: [round(0, 0, 1)] });
   await new Promise(setImmediate);
   move.mockRejectedValueOnce(new Error("The step failed."));
-  player.play(true);
+  player.setPlaying(true);
   player.edit((scene) => ({ ...scene, mobility: 0.5 }));
   await expect.poll(() => player.state.velocities[0]).toBeCloseTo(0.5, 6);
   expect([onError.mock.calls.length, player.isPlaying]).toEqual([1, false]);

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, describe, expect } from "vitest";
-import { openDemo, serveDemo, textOf, untilRest } from "../../tools/demo-page.js";
+import { openDemo, serveDemo, textOf, untilRefined } from "../../tools/demo-page.js";
 import { useScratchFolder } from "./command.js";
 import { useBrowser } from "./fixtures.js";
 import { survey } from "./pixels.js";
@@ -16,21 +16,21 @@ export const STORED_LINKS = {
     "#v1=ZcpBCoAgEAXQu_z1JELQYq4iLtSGCmwErUWId28drd_raElUwB2blFOu-oCR9qAqGYR4x5ilgV1HEr1qOVawm6xZyHpCqBLA1syDPuHvfowX",
   recipe: "#v1=BcFJCsAgEATAv_TZQMDb_Ea0s8DoiNGDiH9P1UJjfCshCxqmjQ5BVBsJDtFG6RB_Oty0zN4mBE_Q66gaCuHwVTJB_N4_",
 };
-export const PATIENT = { timeout: 30_000 };
-/** SwiftShader still runs the page's WebGL, but is slow at putting its layers together. */
+export const LONG_POLL = { timeout: 30_000 };
+/** SwiftShader still runs the page's WebGL, but is slow at compositing its layers. */
 const FLAGS = ["--disable-gpu-compositing"];
-/** Chrome itself remarks on a missing adapter. */
-const REMARKS = /No available adapters|Failed to create WebGPU Context|GPU stall/;
+/** Chrome itself logs these. */
+const EXPECTED_WARNINGS = /No available adapters|Failed to create WebGPU Context|GPU stall/;
 
-/** In the page: shortens the demo's waits for a rest. The viewer's shorter wait and the messages' longer one stay. */
-function hurry() {
-  window.usualTimeout ??= setTimeout;
+/** In the page: shortens the demo's delays before a refinement. The viewer's and the messages' delays are kept. */
+function shortenDelays() {
+  window.originalTimeout ??= setTimeout;
   window.setTimeout = (work, delay, ...rest) =>
-    window.usualTimeout(work, delay >= 300 && delay < 1000 ? delay / 5 : delay, ...rest);
+    window.originalTimeout(work, delay >= 300 && delay < 1000 ? delay / 5 : delay, ...rest);
 }
 
-/** In the page: whether it is at rest, with no setting changed that would outlast the opening of a scene. */
-function isAsNew() {
+/** In the page: whether its solution is refined, with no setting changed that would outlast the opening of a scene. */
+function isReusable() {
   const isUnchanged = (id) => document.getElementById(id).selectedIndex === 0;
   return (
     ["method", "backend", "plane", "color", "frame"].every(isUnchanged) &&
@@ -53,62 +53,64 @@ function useDemo(adapter, folder, serve) {
     await session.send("Browser.setDownloadBehavior", { behavior: "allow", downloadPath: folder });
   });
   let page;
-  async function leave(isKept = false) {
+  async function finishPage(isKept = false) {
     const problems = page?.problems.splice(0) ?? [];
     if (!isKept) {
       await page?.close();
       page = undefined;
     }
-    expect(problems.filter((problem) => !REMARKS.test(problem))).toEqual([]);
+    expect(problems.filter((problem) => !EXPECTED_WARNINGS.test(problem))).toEqual([]);
   }
   afterEach(async ({ task }) =>
-    leave(task.result.state !== "fail" && page?.viewport().width === DESKTOP.width && (await page.evaluate(isAsNew))),
+    finishPage(
+      task.result.state !== "fail" && page?.viewport().width === DESKTOP.width && (await page.evaluate(isReusable)),
+    ),
   );
 
   /** Loads the page afresh, with its own timing. */
   async function visit(hash = "", viewport = DESKTOP, motion = "reduce") {
-    await leave();
+    await finishPage();
     page = await openDemo(chrome.browser, (await serve()).url + hash, viewport, motion);
     return page;
   }
 
-  /** The stored scene of two bubbles. A load compiles every shader again, so the last test's page serves if it can. */
-  async function showPair(viewport = DESKTOP) {
+  /** The stored scene of two bubbles. A load compiles every shader again, so the last test's page is reused if possible. */
+  async function openPair(viewport = DESKTOP) {
     const isLoaded = page && viewport === DESKTOP;
     if (!isLoaded) await visit(STORED_LINKS.scene, viewport);
-    await page.evaluate(hurry);
-    if (isLoaded) await untilRest(page, () => page.evaluate(followLink, STORED_LINKS.scene));
+    await page.evaluate(shortenDelays);
+    if (isLoaded) await untilRefined(page, () => page.evaluate(followLink, STORED_LINKS.scene));
     return page;
   }
 
-  /** The same with the first bubble picked. Returns the page and a survey of its canvas. */
-  async function pickInPair(viewport) {
-    await showPair(viewport);
+  /** The same with the first bubble selected. Returns the page and the pixel statistics of its canvas. */
+  async function selectInPair(viewport) {
+    await openPair(viewport);
     await page.focus("#flow");
     await page.keyboard.press("n");
     let shown;
-    const pickedShare = async () => {
+    const selectedArea = async () => {
       shown = await survey(page);
       return shown.picked.share;
     };
-    await expect.poll(pickedShare, PATIENT).toBeGreaterThan(0.01);
+    await expect.poll(selectedArea, LONG_POLL).toBeGreaterThan(0.01);
     return [page, shown];
   }
 
   async function openFile(name, contents) {
     writeFileSync(join(folder, name), contents);
-    await untilRest(page, async () => (await page.$("#file")).uploadFile(join(folder, name)));
+    await untilRefined(page, async () => (await page.$("#file")).uploadFile(join(folder, name)));
   }
 
   async function save(button, name) {
     const path = join(folder, name);
     rmSync(path, { force: true });
     await page.click(`#${button}`);
-    await expect.poll(() => existsSync(path) && readFileSync(path).length, PATIENT).toBeGreaterThan(0);
+    await expect.poll(() => existsSync(path) && readFileSync(path).length, LONG_POLL).toBeGreaterThan(0);
     return readFileSync(path);
   }
 
-  /** The picked bubble's x, y and area, from the readout. */
+  /** The selected bubble's x, y and area, from the readout. */
   const picked = async () =>
     (await textOf(page, "picked"))
       .match(/-?[\d.]+(e-?\d+)?/g)
@@ -122,7 +124,7 @@ function useDemo(adapter, folder, serve) {
     await page.mouse.up();
   }
 
-  return { adapter, visit, showPair, pickInPair, openFile, save, picked, drag };
+  return { adapter, visit, openPair, selectInPair, openFile, save, picked, drag };
 }
 
 /** Runs a suite on one build of the demo, with a software WebGPU adapter and with none. */

@@ -6,18 +6,18 @@ const KINDS = {
   fluid: (red, green, blue) => red < 90 && green > 60 && blue > 60,
 };
 
-/** The focus ring has the colour of a picked bubble. */
-const RIM = 4;
+/** This border is ignored, since the focus ring has the colour of a selected bubble. */
+const BORDER_PIXELS = 4;
 
-/** For each kind of pixel in a PNG: its share of the image, and the middle and the box of those pixels. */
-export function surveyPng(bytes) {
+/** For each kind of pixel in a PNG: its fraction of the image, and the centroid and the bounding box's size. */
+export function pixelStatistics(bytes) {
   const { width, height, data } = PNG.sync.read(Buffer.from(bytes));
-  const survey = { width, height };
+  const statistics = { width, height };
   for (const [name, isKind] of Object.entries(KINDS)) {
     const [xs, ys] = [[], []];
     for (let i = 0; i < width * height; i++) {
       const [x, y] = [i % width, Math.floor(i / width)];
-      if (Math.min(x, y, width - 1 - x, height - 1 - y) < RIM) continue;
+      if (Math.min(x, y, width - 1 - x, height - 1 - y) < BORDER_PIXELS) continue;
       if (!isKind(data[4 * i], data[4 * i + 1], data[4 * i + 2])) continue;
       xs.push(x);
       ys.push(y);
@@ -25,14 +25,14 @@ export function surveyPng(bytes) {
     const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
     const span = (values) =>
       values.reduce((a, b) => Math.max(a, b), 0) - values.reduce((a, b) => Math.min(a, b), Infinity);
-    survey[name] = { share: xs.length / (width * height), middle: [mean(xs), mean(ys)], box: [span(xs), span(ys)] };
+    statistics[name] = { share: xs.length / (width * height), middle: [mean(xs), mean(ys)], box: [span(xs), span(ys)] };
   }
-  return survey;
+  return statistics;
 }
 
 /** The same for what an element of the page shows. */
 export async function survey(page, selector = "canvas") {
-  return surveyPng(
+  return pixelStatistics(
     await page.screenshot({
       clip: await (await page.$(selector)).boundingBox(),
       captureBeyondViewport: false,

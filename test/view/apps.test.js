@@ -5,7 +5,7 @@ import { survey } from "../support/pixels.js";
 import { BROWSER } from "../support/tags.js";
 
 const chrome = useChrome({ path: "test/support/view.html" });
-const PATIENT = { timeout: 30_000 };
+const LONG_POLL = { timeout: 30_000 };
 
 /** In the page. */
 async function prepare() {
@@ -13,14 +13,14 @@ async function prepare() {
   document.body.innerHTML = '<canvas style="position: fixed; inset: 0; width: 600px; height: 400px"></canvas>';
   const engine = window.engine ?? (await window.view.createWorkerEngine({ threads: 1 }));
   const scene = { geometry: "channel", bubbles: [{ centroid: [0, 0.1], area: 0.5 }] };
-  const look = { engine, tracers: false, streamlines: false, legend: false };
+  const appearance = { engine, tracers: false, streamlines: false, legend: false };
   Object.assign(window, {
     engine,
     scene,
     flow: await engine.solve(scene),
     viewers: [],
     viewerOn(canvas = document.querySelector("canvas"), options = {}) {
-      window.viewers.push(window.view.createViewer(canvas, { ...look, ...options }));
+      window.viewers.push(window.view.createViewer(canvas, { ...appearance, ...options }));
       return window.viewers.at(-1);
     },
     async nextFrames() {
@@ -59,7 +59,7 @@ describe("a viewer", BROWSER, () => {
         [640, 320],
         [680, 340],
       ]);
-      await expect.poll(isDrawn, PATIENT).toBe(true);
+      await expect.poll(isDrawn, LONG_POLL).toBe(true);
     },
   );
 
@@ -89,23 +89,23 @@ describe("a viewer", BROWSER, () => {
       ];
     });
     expect(outcomes).toEqual([1, [1, true, 0], 0, 4, 1, 2, "<svg"]);
-    await expect.poll(isDrawn, PATIENT).toBe(true);
+    await expect.poll(isDrawn, LONG_POLL).toBe(true);
   });
 
-  test.each([0, 1])("goes on drawing when number %i of two on its canvas is disposed", async (gone) => {
-    await page.evaluate(async (gone) => {
+  test.each([0, 1])("goes on drawing when number %i of two on its canvas is disposed", async (disposed) => {
+    await page.evaluate(async (disposed) => {
       const viewers = [];
       for (const _ of [0, 1]) {
         viewers.push(window.viewerOn());
         viewers.at(-1).show(window.flow);
         await viewers.at(-1).snapshot();
       }
-      viewers[gone].dispose();
-      viewers[gone].dispose();
-      viewers[1 - gone].set({ highlight: 0 });
-    }, gone);
+      viewers[disposed].dispose();
+      viewers[disposed].dispose();
+      viewers[1 - disposed].set({ highlight: 0 });
+    }, disposed);
     const isPicked = () => survey(page).then(({ picked, fluid }) => picked.share > 0.02 && fluid.share > 0.3);
-    await expect.poll(isPicked, PATIENT).toBe(true);
+    await expect.poll(isPicked, LONG_POLL).toBe(true);
   });
 
   test.each([
@@ -139,7 +139,7 @@ describe("a viewer", BROWSER, () => {
       );
       expect(await isDrawn()).toBe(isKept);
       await page.evaluate(() => window.release());
-      await expect.poll(isDrawn, PATIENT).toBe(true);
+      await expect.poll(isDrawn, LONG_POLL).toBe(true);
     },
   );
 

@@ -70,8 +70,8 @@ describe("moving bubbles", BROWSER, () => {
     expect([picks, error]).toMatchObject([[0, 0, -1], { isNamed: true, bubble: 0, time: expect.closeTo(1.8, 1) }]);
   });
 
-  test("are drawn within the period by their speed, and glide from state to state", async () => {
-    const { picture, picks, ways } = await chrome.page.evaluate(async (scene) => {
+  test("are drawn within the period by their speed, and are interpolated between states", async () => {
+    const { picture, picks, progress } = await chrome.page.evaluate(async (scene) => {
       const engine = await window.heleshaw.createEngine();
       const viewer = window.view.createViewer(document.querySelector("canvas"), {
         frame: "fixed",
@@ -94,17 +94,17 @@ describe("moving bubbles", BROWSER, () => {
       ].map(([clientX, clientY]) => viewer.bubbleAt({ clientX, clientY }));
 
       viewer.set({ frame: "moving", color: "none", streamlines: false });
-      const [from, ways] = [viewer.window.x[0], []];
+      const [from, progress] = [viewer.window.x[0], []];
       await new Promise((resolve) => setTimeout(resolve, 500));
       state = await engine.move(state, { duration: 0.5 });
       viewer.show(state);
-      while (ways.at(-1) !== 1 && ways.length < 1000) {
+      while (progress.at(-1) !== 1 && progress.length < 1000) {
         await new Promise(requestAnimationFrame);
-        ways.push(Number(((viewer.window.x[0] - from) / (0.5 * state.speed)).toFixed(9)));
+        progress.push(Number(((viewer.window.x[0] - from) / (0.5 * state.speed)).toFixed(9)));
       }
       viewer.dispose();
       engine.dispose();
-      return { picture, picks, ways };
+      return { picture, picks, progress };
     }, SCENE);
     const { data, width } = PNG.sync.read(Buffer.from(picture));
     const [fast, slow, pillar] = [
@@ -118,6 +118,6 @@ describe("moving bubbles", BROWSER, () => {
       Math.abs(pillar[0] - pillar[2]) < 40,
     ]).toEqual([true, true, true]);
     expect(picks).toEqual([0, 1, 2, -1]);
-    expect([ways.length > 3, ways.at(-1), ways]).toEqual([true, 1, ways.toSorted((a, b) => a - b)]);
+    expect([progress.length > 3, progress.at(-1), progress]).toEqual([true, 1, progress.toSorted((a, b) => a - b)]);
   });
 });

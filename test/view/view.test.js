@@ -9,7 +9,7 @@ import { survey } from "../support/pixels.js";
 import { BROWSER } from "../support/tags.js";
 
 const chrome = useChrome({ path: "test/support/view.html" });
-const PATIENT = { timeout: 30_000 };
+const LONG_POLL = { timeout: 30_000 };
 
 describe("the worker engine", BROWSER, () => {
   test("answers every call as the engine in the page does", async () => {
@@ -100,7 +100,7 @@ describe("the viewer", BROWSER, () => {
       });
       window.viewer.show(await window.engine.solve({ geometry: "free-space" }));
       window.viewer.fit({ x: [-3, 3], y: [-2, 2] });
-      // The first frame reports the canvas's size, which starts a hasty field.
+      // The first frame reports the canvas's size, which requests a coarse field.
       for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
       await window.viewer.snapshot();
     });
@@ -117,7 +117,7 @@ describe("the viewer", BROWSER, () => {
     await page.mouse.up();
     await page.mouse.move(350, 220);
     await page.mouse.wheel({ deltaY: 2000 });
-    await expect.poll(async () => (await survey(page)).bubble.box[0], PATIENT).toBeLessThan(100);
+    await expect.poll(async () => (await survey(page)).bubble.box[0], LONG_POLL).toBeLessThan(100);
     expect((await survey(page)).bubble.middle).toEqual([expect.closeTo(700, -0.6), expect.closeTo(440, -0.6)]);
     expect(
       await page.evaluate(() => [350, 500].map((clientX) => window.viewer.bubbleAt({ clientX, clientY: 220 }))),
@@ -130,13 +130,13 @@ describe("the viewer", BROWSER, () => {
     const page = await showLoneBubble();
     const before = await survey(page);
     await page.$eval("canvas", async (canvas) => {
-      const losing = canvas.getContext("webgl").getExtension("WEBGL_lose_context");
+      const extension = canvas.getContext("webgl").getExtension("WEBGL_lose_context");
       const next = (type) =>
         new Promise((resolve) => canvas.addEventListener(type, () => setTimeout(resolve), { once: true }));
-      losing.loseContext();
+      extension.loseContext();
       window.viewer.fit({ x: [-3, 3], y: [-2, 2] });
       await next("webglcontextlost");
-      losing.restoreContext();
+      extension.restoreContext();
       await next("webglcontextrestored");
       await window.viewer.snapshot();
     });
@@ -160,7 +160,7 @@ describe("the viewer", BROWSER, () => {
     await page.close();
   });
 
-  test("follows a step by changing only what it touched, and shows what a new viewer would", async () => {
+  test("updates only what a local step changed, and shows what a new viewer would", async () => {
     const page = await showLoneBubble();
     const scenes = [0, 2, 4].map(dragAlongLane(generate({ layout: "cloud", count: 3000, fill: 0.12 }), 1000, 4));
     const counts = await page.evaluate(async (scenes) => {
@@ -173,7 +173,7 @@ describe("the viewer", BROWSER, () => {
       viewer.show(window.flow);
       viewer.fit({ x: [x - 24, x + 24], y: [y - 16, y + 16] });
       await viewer.snapshot();
-      // Without a rest, nothing is made again in full.
+      // Without the idle timer, no mesh is rebuilt in full.
       window.setTimeout = () => 0;
       const [points, { sample }] = [[], engine];
       engine.sample = (flow, options) => {
@@ -193,7 +193,7 @@ describe("the viewer", BROWSER, () => {
     }, scenes);
     // The field's vertices, once a step.
     expect(counts).toEqual({ points: [0, 1].map(() => expect.toSatisfy((count) => count < 5000)), uploads: 2 });
-    const followed = PNG.sync.read(Buffer.from(await page.screenshot()));
+    const updated = PNG.sync.read(Buffer.from(await page.screenshot()));
     await page.evaluate(async () => {
       const shown = window.viewer.window;
       const options = {
@@ -209,7 +209,7 @@ describe("the viewer", BROWSER, () => {
       await viewer.snapshot();
     });
     const fresh = PNG.sync.read(Buffer.from(await page.screenshot()));
-    expect(fresh.data.filter((value, i) => Math.abs(value - followed.data[i]) > 60).length).toBeLessThan(10);
+    expect(fresh.data.filter((value, i) => Math.abs(value - updated.data[i]) > 60).length).toBeLessThan(10);
     await page.close();
   });
 

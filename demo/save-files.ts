@@ -1,33 +1,30 @@
 import { type Flow, type MotionState, toCsv, toSvg } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
-import { element, on, say } from "./dom.js";
+import { element, isMoving, on, showMessage } from "./dom.js";
 import { toHash } from "./links.js";
-import { isMoving } from "./mode.js";
-import type { Model } from "./model.js";
 import type { Player } from "./player.js";
+import type { SteadyModel } from "./steady-model.js";
 
-const KEEP_DOWNLOAD_MS = 60_000;
+/** A download's URL is revoked after this long. Sooner may cut off a download that is slow to start. */
+const DOWNLOAD_LIFETIME_MS = 60_000;
 
 function download(name: string, contents: Blob | string): void {
   const href = URL.createObjectURL(new Blob([contents]));
   Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_LIFETIME_MS);
 }
 
-/** Returns whether the browser allowed it. */
-export function copyText(text: string): Promise<boolean> {
-  return (
-    navigator.clipboard?.writeText(text).then(
-      () => true,
-      () => false,
-    ) ?? Promise.resolve(false)
-  );
+/** Copies text to the clipboard, and returns whether the browser allowed it. */
+export async function copyText(text: string): Promise<boolean> {
+  const copying = navigator.clipboard?.writeText(text).then(() => true);
+  return copying?.catch(() => false) ?? false;
 }
 
-/** Saving and linking. */
-export function addFileControls(model: Model, player: Player, viewer: Viewer): void {
+/** Adds the buttons that save a file or copy a link. */
+export function addSaveControls(model: SteadyModel, player: Player, viewer: Viewer): void {
   const shown = () => (isMoving() ? player.state : model.flow) as Flow | MotionState;
-  const source = (): Model["state"] => (isMoving() ? { scene: (player.state as MotionState).scene() } : model.state);
+  const source = (): SteadyModel["state"] =>
+    isMoving() ? { scene: (player.state as MotionState).scene() } : model.state;
   on("save-scene", "click", () => download("scene.json", `${JSON.stringify(source().scene)}\n`));
   on("save-csv", "click", () => download("bubbles.csv", toCsv(shown())));
   on("save-png", "click", async () => download("flow.png", await viewer.snapshot()));
@@ -40,10 +37,9 @@ export function addFileControls(model: Model, player: Player, viewer: Viewer): v
   on("link", "click", async () => {
     const { scene, recipe } = source();
     history.replaceState(null, "", await toHash(recipe ? { recipe } : { scene }));
-    say(
-      (await copyText(location.href))
-        ? "A link to this scene is on the clipboard."
-        : "The address bar now holds a link to this scene.",
+    const isCopied = await copyText(location.href);
+    showMessage(
+      isCopied ? "A link to this scene is on the clipboard." : "The address bar now holds a link to this scene.",
     );
   });
 }

@@ -1,90 +1,82 @@
-import {
-  type Engine,
-  type Flow,
-  generate,
-  type MotionPreset,
-  type MotionState,
-  motionPresets,
-  type Scene,
-} from "heleshaw";
+import { type Engine, type Flow, type MotionPreset, type MotionState, motionPresets, type Scene } from "heleshaw";
 import type { Viewer } from "heleshaw/view";
-import { chosenAppearance, showReadout } from "./controls.js";
-import { element, on, sayError, setText } from "./dom.js";
-import { describeLaw, type Law, type LawName, lawAt, underLaw } from "./laws.js";
-import { isMoving, setMode } from "./mode.js";
+import { APPEARANCE_CONTROLS, chosenAppearance, showReadout } from "./controls.js";
+import { element, isMoving, on, prefersReducedMotion, setMode, setText, showError } from "./dom.js";
+import type { Editor } from "./editor.js";
+import { describeLaw, type Law, type LawName, lawAt, withLaw } from "./laws.js";
+import { movingTarget } from "./moving-target.js";
 import { meanRadiusOf, Player } from "./player.js";
-import { RoundEditing } from "./round-editing.js";
-import { MAX_COUNT } from "./sources.js";
+import { generateScene } from "./recipe.js";
 
-const FILL = 0.2;
-/** Steady shapes are let go with this tension, in the square of their mean radius. They relax in about a second. */
+/** The tension of released shapes, in mean radii squared. They relax in about a second, and sooner with more. */
 const RELEASE_TENSION = 0.1;
-/** More would take seconds for each step. */
+/** The most bubbles that can be released. More would take seconds for each step. */
 const MAX_RELEASED = 5000;
-/** With more bubbles the fluid's colour would only hide theirs. */
-const MAX_FOR_COLOR = 12;
-const READOUT_EVERY_MS = 250;
-const LOOK_CONTROLS = ["color", "frame", "streamlines", "tracers"];
+/** A scene of more bubbles opens with no colour or streamlines in the fluid, which would hide the bubbles' colours. */
+const MAX_COUNT_WITH_FIELD = 12;
+/** While playing, the readout changes this often. Any quicker, it could not be read. */
+const READOUT_INTERVAL_MS = 250;
 
-/** The demo's half for moving bubbles: its scenes, its law and its look. */
-export class Moving {
+/** The demo's mode for moving bubbles: its scenes, the controls of its law, and its own appearance settings. */
+export class MovingMode {
   readonly player: Player;
   readonly #viewer: Viewer;
-  readonly #editing: RoundEditing;
+  readonly #editor: Editor;
   readonly #onEnter: () => void;
   #presets: MotionPreset[] | undefined;
-  /** What the look's controls had in the other mode. */
-  #otherLook: { value: string; checked: boolean }[] | undefined;
-  #readAt = 0;
+  /** The values of the appearance controls in the other mode. */
+  #otherAppearance: { value: string; checked: boolean }[] | undefined;
+  #nextReadout = 0;
 
   /** `onEnter` is called before the first state is shown in place of a steady flow. */
-  constructor(engine: Engine, viewer: Viewer, onEnter: () => void) {
+  constructor(engine: Engine, viewer: Viewer, editor: Editor, onEnter: () => void) {
     this.#viewer = viewer;
+    this.#editor = editor;
     this.#onEnter = onEnter;
     this.player = new Player(engine, {
       onState: (state, isNew) => this.#show(state, isNew),
       onPlaying: (isPlaying) => setText("play", isPlaying ? "Pause" : "Play"),
       onError: (error) => {
-        sayError(error);
-        // A law that was refused must not stay on show.
+        showError(error);
+        // The controls must not keep showing a law that was refused.
         const { state } = this.player;
         if (state) this.#showLaw(state.scene(), meanRadiusOf(state));
       },
     });
-    this.#editing = new RoundEditing(this.player, viewer);
     on("motion-source", "change", () => this.#openPreset(element("motion-source").value));
-    on("motion-count", "change", () => this.#openStream(Number(element("motion-count").value)));
+    on("motion-count", "change", () =>
+      this.open(generateScene({ layout: "stream", count: Number(element("motion-count").value) }), "stream"),
+    );
     on("law", "change", () => this.#applyLaw());
     on("law-slider", "input", () => this.#applyLaw());
   }
 
-  /** Goes back to the run that was left, or begins the first scene. */
+  /** Resumes the last run, or opens the first preset. */
   async enter(): Promise<void> {
     const { state } = this.player;
-    if (!state) return this.#openPreset(this.#list()[0].name);
+    if (!state) return this.#openPreset(this.#loadPresets()[0].name);
     this.#show(state, true);
-    this.#begin();
+    this.#autoplay();
   }
 
   leave(): void {
-    this.player.play(false);
+    this.player.setPlaying(false);
     this.player.stop();
     if (!isMoving()) return;
-    this.#editing.pick(-1);
     setMode("steady");
-    this.#swapLook();
+    this.#swapAppearance();
   }
 
   async open(scene: Scene, source = "own"): Promise<void> {
-    this.#list();
+    this.#loadPresets();
     await this.player.open(scene);
-    const isFew = (scene.bubbles?.length ?? 0) <= MAX_FOR_COLOR;
+    const isFew = (scene.bubbles?.length ?? 0) <= MAX_COUNT_WITH_FIELD;
     element("motion-source").value = source;
     element("color").value = isFew ? "speed" : "none";
     element("streamlines").checked = isFew;
     element("frame").value = scene.bubbles?.some(({ mobility }) => mobility === 0) ? "fixed" : "moving";
     this.#viewer.set(chosenAppearance());
-    this.#begin();
+    this.#autoplay();
   }
 
   async release(flow: Flow): Promise<void> {
@@ -95,48 +87,44 @@ export class Moving {
     this.#viewer.fit(window);
   }
 
-  #begin(): void {
-    this.player.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+  #autoplay(): void {
+    this.player.setPlaying(!prefersReducedMotion());
   }
 
-  #list(): MotionPreset[] {
+  #loadPresets(): MotionPreset[] {
     if (this.#presets) return this.#presets;
     this.#presets = motionPresets();
     element("motion-source").prepend(...this.#presets.map(({ name, description }) => new Option(description, name)));
     return this.#presets;
   }
 
-  #openPreset(wanted: string): Promise<void> {
-    return this.open((this.#list().find(({ name }) => name === wanted) as MotionPreset).scene, wanted);
+  #openPreset(presetName: string): Promise<void> {
+    return this.open((this.#loadPresets().find(({ name }) => name === presetName) as MotionPreset).scene, presetName);
   }
 
-  #openStream(count: number): Promise<void> {
-    if (!(count <= MAX_COUNT)) throw new RangeError(`The count is ${count}. Choose from 1 to ${MAX_COUNT}.`);
-    return this.open(generate({ layout: "stream", count, fill: FILL }), "stream");
-  }
-
-  #swapLook(): void {
-    const controls = LOOK_CONTROLS.map((id) => element(id));
-    const look = controls.map(({ value, checked }) => ({ value, checked }));
-    for (const [i, settings] of this.#otherLook?.entries() ?? []) Object.assign(controls[i], settings);
-    this.#otherLook = look;
+  #swapAppearance(): void {
+    const controls = APPEARANCE_CONTROLS.map((id) => element(id));
+    const current = controls.map(({ value, checked }) => ({ value, checked }));
+    for (const [i, settings] of this.#otherAppearance?.entries() ?? []) Object.assign(controls[i], settings);
+    this.#otherAppearance = current;
     this.#viewer.set(chosenAppearance());
   }
 
   #show(state: MotionState, isNew: boolean): void {
     if (!isMoving()) {
       this.#onEnter();
+      this.#editor.setTarget(movingTarget(this.player));
       setMode("moving");
-      this.#swapLook();
+      this.#swapAppearance();
     }
     this.#viewer.show(state);
     if (isNew) {
       this.#viewer.fit();
       this.#showLaw(state.scene(), meanRadiusOf(state));
     }
-    if (!isNew && this.player.isPlaying && performance.now() < this.#readAt) return;
-    this.#readAt = performance.now() + READOUT_EVERY_MS;
-    this.#editing.pick(isNew ? -1 : undefined);
+    if (!isNew && this.player.isPlaying && performance.now() < this.#nextReadout) return;
+    this.#nextReadout = performance.now() + READOUT_INTERVAL_MS;
+    this.#editor.select(isNew ? -1 : undefined);
     showReadout(state);
     setText("time", state.time.toFixed(2));
     if (document.activeElement !== element("motion-count")) element("motion-count").value = String(state.areas.length);
@@ -154,6 +142,6 @@ export class Moving {
     const radius = meanRadiusOf(this.player.state as MotionState);
     const law = lawAt(element("law").value as LawName, Number(element("law-slider").value), radius);
     this.#showLaw(law, radius);
-    this.player.edit((scene) => underLaw(scene, law));
+    this.player.edit((scene) => withLaw(scene, law));
   }
 }
