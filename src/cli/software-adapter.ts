@@ -37,6 +37,9 @@ export async function offerSoftwareAdapter(): Promise<void> {
     const folder = CHROME_FOLDERS.find(hasDriver) ?? (await packagedChromiumFolder()).find(hasDriver);
     if (!folder) return;
     process.env.VK_ICD_FILENAMES = join(folder, DRIVER);
+    // Mesa's device-selection layer loads with any driver, and prints errors when there is no desktop session. With one
+    // driver it has nothing to select.
+    process.env.NODEVICE_SELECT ??= "1";
   }
   preloadLoader(dirname(process.env.VK_ICD_FILENAMES));
 }
