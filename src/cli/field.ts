@@ -5,7 +5,7 @@ import { checkFrame, FRAMES, type Frame } from "../flow/field/field.js";
 import { checkGrid, gridPoints, type Window } from "../scene/window.js";
 import { parseWindow } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
-import { onlyScene, type SceneFlags, sceneCommand, warn, withEngine } from "./scene-flags.js";
+import { addSceneCommand, printWarnings, readSingleScene, type SceneFlags, withEngine } from "./scene-flags.js";
 
 interface Flags extends SceneFlags {
   grid: string;
@@ -20,19 +20,19 @@ async function runField(path: string | undefined, flags: Flags): Promise<void> {
   if (!(columns > 1 && rows > 1))
     throw badValue("--grid", flags.grid, "Give columns and rows, at least 2 of each, such as 200x100.");
   checkGrid({ x: [0, 1], y: [0, 1], columns, rows });
-  const scene = await onlyScene(path, flags);
+  const scene = await readSingleScene(path, flags);
   const table = await withEngine(flags, async (solve, engine) => {
     const flow = await solve(scene);
     const grid = { ...(flags.window ?? flow.window()), columns, rows };
     const field = await engine.sample(flow, { grid, frame, backend: flags.backend });
-    warn(field);
+    printWarnings(field);
     return fieldCsv(gridPoints(grid), field);
   });
   return writeOutput(flags.out, table);
 }
 
 export function addFieldCommand(program: Command): void {
-  sceneCommand(program, "field")
+  addSceneCommand(program, "field")
     .description("print the potential, pressure and velocity on a grid, as CSV")
     .option("--grid <COLUMNSxROWS>", "points across and up", "200x100")
     .option("--window <x0,x1,y0,y1>", "the grid's edges (default: around the bubbles)", parseWindow)

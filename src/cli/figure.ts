@@ -6,9 +6,9 @@ import { DEFAULT_BOUNDARY_POINTS, type Flow } from "../flow/flow.js";
 import { checkSpeed } from "../scene/check.js";
 import { checkChoice } from "../scene/values.js";
 import type { Window } from "../scene/window.js";
-import { numberFor, numbersFor, parseWindow, Y_DOWN_HELP } from "./flags.js";
+import { listParser, numeric, parseWindow, Y_DOWN_HELP } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
-import { type SceneFlags, sceneCommand, scenesFrom, withEngine } from "./scene-flags.js";
+import { addSceneCommand, readScenes, type SceneFlags, withEngine } from "./scene-flags.js";
 
 interface Flags extends SceneFlags {
   speeds?: number[];
@@ -29,17 +29,14 @@ async function runFigure(paths: string[], flags: Flags): Promise<void> {
   checkOutput(flags.out, ["svg"]);
   const plane = checkChoice("--plane", flags.plane, PLANES);
   speeds?.forEach(checkSpeed);
-  const scenes = await scenesFrom(paths, flags);
+  const scenes = await readScenes(paths, flags);
   if (scenes.length === 0)
     throw new InputError("scene", 'Give a scene: a file, "-" for standard input, or --preset NAME.');
   const names = [...paths, ...(flags.preset ?? [])];
-  const alone = scenes.length * (speeds?.length ?? 1) === 1 && plane === "z";
-  if (!alone && (flags.streamlines || levels)) {
-    throw badValue(
-      "--streamlines",
-      flags.streamlines ?? levels,
-      "Streamlines go with one flow in the plane z. Leave them out, or draw one scene at one speed.",
-    );
+  const isSingleFlow = scenes.length * (speeds?.length ?? 1) === 1 && plane === "z";
+  if (!isSingleFlow && (flags.streamlines || levels)) {
+    const remedy = "Streamlines go with one flow in the plane z. Leave them out, or draw one scene at one speed.";
+    throw badValue("--streamlines", flags.streamlines ?? levels, remedy);
   }
 
   const svg = await withEngine(flags, async (solve, engine) => {
@@ -47,33 +44,33 @@ async function runFigure(paths: string[], flags: Flags): Promise<void> {
     for (const scene of scenes) {
       const first = await solve(speeds ? { ...scene, speed: speeds[0] } : scene);
       flows.push(first);
-      // Given bubbles stay where they are at every speed, which takes a solve; given circles need none.
+      // Prescribed bubbles need a new solve at each speed. The slit maps of circles do not depend on it.
       for (const speed of speeds?.slice(1) ?? [])
         flows.push(scene.bubbles ? await solve({ ...scene, speed }) : first.withSpeed(speed));
     }
-    const named = names.flatMap((name) => speeds?.map((speed) => `${name}, U = ${speed}`) ?? [name]);
-    const labels = flags.labels ?? (scenes.length > 1 ? named : undefined);
+    const defaultLabels = names.flatMap((name) => speeds?.map((speed) => `${name}, U = ${speed}`) ?? [name]);
+    const labels = flags.labels ?? (scenes.length > 1 ? defaultLabels : undefined);
     const choice = { frame, window, levels, count: flags.streamlines, dividing: flags.dividing && undefined };
-    const streamlines = alone && flags.streamlines !== 0 ? await engine.streamlines(flows[0], choice) : [];
+    const streamlines = isSingleFlow && flags.streamlines !== 0 ? await engine.streamlines(flows[0], choice) : [];
     return toSvg(flows, { plane, streamlines, labels, title, window, points, yDown });
   });
   return writeOutput(flags.out, [svg]);
 }
 
 export function addFigureCommand(program: Command): void {
-  sceneCommand(program, "figure", true)
+  addSceneCommand(program, "figure", true)
     .description("draw one flow with its streamlines, or several over each other, as SVG")
-    .option("--speeds <list>", "draw each scene at these speeds, such as 1.2,2,4", numbersFor("--speeds"))
+    .option("--speeds <list>", "draw each scene at these speeds, such as 1.2,2,4", listParser("--speeds"))
     .option("--labels <list>", "the legend's entries, with commas between", (text) => text.split(","))
     .option("--plane <name>", PLANES.join(", "), "z")
-    .option("--streamlines <count>", "evenly spaced in ψ; 0 for none (default: 30)", numberFor("--streamlines"))
-    .option("--levels <list>", "values of ψ instead", numbersFor("--levels"))
+    .option(...numeric("--streamlines <count>", "evenly spaced in ψ; 0 for none (default: 30)"))
+    .option("--levels <list>", "values of ψ instead", listParser("--levels"))
     .option("--no-dividing", "leave out the lines that end at stagnation points")
     .option("--frame <name>", FRAMES.join(", "), "moving")
     .option("--window <x0,x1,y0,y1>", "what to show", parseWindow)
     .option("--y-down", Y_DOWN_HELP)
     .option("--title <text>", "above the plot")
-    .option("--points <count>", "on each boundary", numberFor("--points"), DEFAULT_BOUNDARY_POINTS)
+    .option(...numeric("--points <count>", "on each boundary", DEFAULT_BOUNDARY_POINTS))
     .option("--out <file>", "write a .svg file instead of printing")
     .action(runFigure);
 }

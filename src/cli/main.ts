@@ -15,7 +15,7 @@ const EXIT_BAD_INPUT = 2;
 function exitCodeFor(error: unknown): number {
   // Commander has printed its own message already.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
-  // The reader of a closed pipe has all that it wants.
+  // A closed pipe, as after `| head`, is not an error.
   if ((error as NodeJS.ErrnoException | undefined)?.code === "EPIPE") return 0;
   console.error(`heleshaw: ${messageOf(error)}`);
   return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_UNSOLVED;

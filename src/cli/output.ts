@@ -3,9 +3,9 @@ import { dirname, extname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { badValue } from "../errors.js";
 
-/** Few enough writes that their overhead does not show. */
+/** Characters in each write. Smaller chunks cost more system calls, and larger ones more memory. */
 const CHUNK_CHARACTERS = 2 ** 16;
-export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 function* inChunks(pieces: Iterable<string>): Generator<string> {
   let chunk = "";
@@ -18,7 +18,7 @@ function* inChunks(pieces: Iterable<string>): Generator<string> {
   yield chunk;
 }
 
-/** The format that `--out` asks for. It is checked before the solve, so that no result is lost to a wrong path. */
+/** Returns the format that `--out` names. Call it before the solve, so that no result is lost to a wrong path. */
 export function checkOutput<Format extends string>(path: string | undefined, formats: readonly Format[]): Format {
   if (path === undefined) return formats[0];
   const format = formats.find((name) => extname(path).toLowerCase() === `.${name}`);
@@ -32,24 +32,24 @@ export function checkOutput<Format extends string>(path: string | undefined, for
   throw badValue("--out", path, "That is a folder. Name a file.");
 }
 
-/** Writes to standard output, or to a file that is replaced only once the new one is whole. */
+/** Writes to standard output, or replaces a file atomically by renaming a temporary one. */
 export async function writeOutput(path: string | undefined, pieces: Iterable<string>): Promise<void> {
   if (path === undefined) return pipeline(inChunks(pieces), process.stdout, { end: false });
-  // A device or a pipe cannot be replaced, and a link should go on leading to the file.
+  // A device or a pipe cannot be replaced, and a symbolic link must keep pointing to the file.
   const old = statSync(path, { throwIfNoEntry: false });
   if (old && !old.isFile()) return pipeline(inChunks(pieces), createWriteStream(path));
   const target = old ? realpathSync(path) : path;
   const partial = `${target}.${process.pid}.partial`;
-  function abandon(signal: NodeJS.Signals): void {
+  function removePartialAndExit(signal: NodeJS.Signals): void {
     rmSync(partial, { force: true });
     process.kill(process.pid, signal);
   }
-  for (const signal of SIGNALS) process.once(signal, abandon);
+  for (const signal of STOP_SIGNALS) process.once(signal, removePartialAndExit);
   try {
     await pipeline(inChunks(pieces), createWriteStream(partial, { mode: old?.mode }));
     renameSync(partial, target);
   } finally {
-    for (const signal of SIGNALS) process.off(signal, abandon);
+    for (const signal of STOP_SIGNALS) process.off(signal, removePartialAndExit);
     rmSync(partial, { force: true });
   }
 }

@@ -1,8 +1,10 @@
 import type { Progress } from "../monitor.js";
 
-/** A shorter solve shows no bar. */
-const QUIET_MS = 400;
+/** A solve that takes less shows no bar. A shorter delay would make the bar flash. */
+const INITIAL_DELAY_MS = 400;
+/** The least time between redraws. A shorter one is smoother, and writes more to the terminal. */
 const REDRAW_MS = 100;
+/** In characters. */
 const WIDTH = 30;
 const CLEAR_LINE = "\r\x1b[K";
 
@@ -11,7 +13,7 @@ export async function withProgressBar<Result>(
   work: (onProgress?: (progress: Progress) => void) => Promise<Result>,
 ): Promise<Result> {
   if (!process.stderr.isTTY) return work();
-  let nextDraw = performance.now() + QUIET_MS;
+  let nextDraw = performance.now() + INITIAL_DELAY_MS;
   try {
     return await work(({ fraction, iterations }) => {
       if (performance.now() < nextDraw) return;

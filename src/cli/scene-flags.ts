@@ -1,25 +1,22 @@
 import type { Command } from "commander";
-import { BACKENDS, type Backend, DEFAULT_TOLERANCE, METHODS, type Method } from "../engine/options.js";
+import { BACKENDS, DEFAULT_TOLERANCE, METHODS, type SolveOptions } from "../engine/options.js";
 import { createEngine, type Engine } from "../engine.js";
 import { InputError } from "../errors.js";
 import type { Flow } from "../flow/flow.js";
 import { preset } from "../scene/presets.js";
-import { type ReadOptions, withReplacements } from "../scene/read.js";
+import { type ReadOptions, withOverrides } from "../scene/read.js";
 import { GEOMETRIES, type Scene } from "../scene/scene.js";
-import { RADIUS_OWNERS } from "../scene/table/sizes.js";
+import { ENTRY_KINDS } from "../scene/table/sizes.js";
 import { DIRECTIONS } from "../scene/turn.js";
-import { numberFor, numbersFor, parseAlpha, parseColumns, parseWhere } from "./flags.js";
+import { listParser, numeric, parseAlpha, parseColumns, parseWhere } from "./flags.js";
 import { readSceneFile } from "./input.js";
 import { withProgressBar } from "./progress-bar.js";
-import { offerSoftwareAdapter } from "./software-adapter.js";
+import { enableSoftwareAdapter } from "./software-adapter.js";
 
-export interface SceneFlags extends ReadOptions {
+export interface SceneFlags extends ReadOptions, Pick<SolveOptions, "method" | "backend" | "nodes"> {
   preset?: string[];
   speed?: number;
-  method: Method;
-  backend: Backend;
   tolerance: number;
-  nodes?: number;
   out?: string;
 }
 
@@ -27,27 +24,23 @@ export interface SceneFlags extends ReadOptions {
 export function addReadingFlags(command: Command): Command {
   return command
     .option("--geometry <name>", `replace the scene's geometry, or give a table's: ${GEOMETRIES.join(", ")}`)
-    .option(
-      "--walls <A,B>",
-      "where the walls are in your coordinates: two, or one for the half-plane",
-      numbersFor("--walls"),
-    )
+    .option("--walls <A,B>", "the walls in your coordinates: two, or one for the half-plane", listParser("--walls"))
     .option("--direction <D>", `where the far fluid goes: ${DIRECTIONS.join(", ")}`)
     .option("--columns <x=NAME,...>", "a table's headings for any of x, y and area, radius or diameter", parseColumns)
     .option("--where <COLUMN=VALUE>", "take only these rows of a table, such as one frame", parseWhere);
 }
 
-/** The flags that only a steady scene has a use for. */
+/** The flags that apply only to a steady scene. */
 export function addSteadyFlags(command: Command): Command {
   return command
-    .option("--speed <U>", "replace the steady bubbles' speed, above 1", numberFor("--speed"))
+    .option(...numeric("--speed <U>", "replace the steady bubbles' speed, above 1"))
     .option("--alpha <X,Y>", "replace the paper's α of a scene of circles", parseAlpha)
-    .option("--radius-of <what>", `whose radius a table gives: ${RADIUS_OWNERS.join(", ")}`);
+    .option("--radius-of <what>", `whose radius a table gives: ${ENTRY_KINDS.join(", ")}`);
 }
 
 /** A command that solves scenes. With `several`, it takes more than one. */
-export function sceneCommand(program: Command, name: string, several = false): Command {
-  const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+export function addSceneCommand(program: Command, name: string, several = false): Command {
+  const collect = (value: string, previous: string[] = []) => [...previous, value];
   const command = program
     .command(name)
     .argument(several ? "[scenes...]" : "[scene]", 'a JSON, CSV or TSV file, or "-" for standard input')
@@ -55,43 +48,45 @@ export function sceneCommand(program: Command, name: string, several = false): C
   return addSteadyFlags(addReadingFlags(command))
     .option("--method <name>", METHODS.join(", "), "auto")
     .option("--backend <name>", BACKENDS.join(", "), "auto")
-    .option("--tolerance <error>", "relative to each bubble's size", numberFor("--tolerance"), DEFAULT_TOLERANCE)
-    .option("--nodes <n>", "fix the Nyström nodes on each circle, as the paper does", numberFor("--nodes"));
+    .option(...numeric("--tolerance <error>", "relative to each bubble's size", DEFAULT_TOLERANCE))
+    .option(...numeric("--nodes <n>", "fix the Nyström nodes on each circle, as the paper does"));
 }
 
-/** The files' scenes and then the presets', with the flags' replacements. */
-export async function scenesFrom(paths: string[], flags: SceneFlags): Promise<Scene[]> {
+/** The scenes of the files and then of the presets, with the flags' overrides applied. */
+export async function readScenes(paths: string[], flags: SceneFlags): Promise<Scene[]> {
   const { speed } = flags;
   const scenes: Scene[] = [];
   for (const path of paths) scenes.push(await readSceneFile(path, flags));
-  scenes.push(...(flags.preset ?? []).map((name) => withReplacements(preset(name), flags)));
+  scenes.push(...(flags.preset ?? []).map((name) => withOverrides(preset(name), flags)));
   return scenes.map((scene) => (speed === undefined ? scene : { ...scene, speed }));
 }
 
-export async function onlyScene(path: string | undefined, flags: SceneFlags): Promise<Scene> {
-  if (Number(path !== undefined) + (flags.preset?.length ?? 0) !== 1) {
+export function checkSingleScene(path: string | undefined, presetCount: number): void {
+  if (Number(path !== undefined) + presetCount !== 1)
     throw new InputError("scene", 'Give exactly one scene: a file, "-" for standard input, or --preset NAME.');
-  }
-  return (await scenesFrom(path === undefined ? [] : [path], flags))[0];
 }
 
-export function warn({ diagnostics }: { diagnostics: { warnings: string[] } }): void {
+export async function readSingleScene(path: string | undefined, flags: SceneFlags): Promise<Scene> {
+  checkSingleScene(path, flags.preset?.length ?? 0);
+  return (await readScenes(path === undefined ? [] : [path], flags))[0];
+}
+
+export function printWarnings({ diagnostics }: { diagnostics: { warnings: string[] } }): void {
   for (const warning of diagnostics.warnings) console.error(`heleshaw: ${warning}`);
 }
 
-/** Gives `work` an engine, and a way to solve as the flags say. */
+/** Runs `work` with an engine and a `solve` that has these options, and then disposes of the engine. */
 export async function withEngine<Result>(
-  flags: SceneFlags,
+  { method, backend, tolerance, nodes }: SolveOptions,
   work: (solve: (scene: Scene) => Promise<Flow>, engine: Engine) => Promise<Result>,
 ): Promise<Result> {
-  const { method, backend, tolerance, nodes } = flags;
-  if (backend === "gpu") await offerSoftwareAdapter();
+  if (backend === "gpu") await enableSoftwareAdapter();
   const engine = await createEngine();
   async function solve(scene: Scene): Promise<Flow> {
     const flow = await withProgressBar((onProgress) =>
       engine.solve(scene, { method, backend, tolerance, nodes, onProgress }),
     );
-    warn(flow);
+    printWarnings(flow);
     return flow;
   }
   return work(solve, engine).finally(() => engine.dispose());

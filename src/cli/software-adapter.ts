@@ -6,11 +6,12 @@ import { mayHaveHardware } from "../gpu/adapter.js";
 const DRIVER = "vk_swiftshader_icd.json";
 const LOADER = "libvulkan.so.1";
 const CHROME_FOLDERS = ["/opt/google/chrome", "/usr/lib/chromium", "/usr/lib/chromium-browser"];
+/** The flag of dlopen that keeps a library loaded after dlclose. Node does not export it. */
 const RTLD_NODELETE = 0x1000;
 
 const hasDriver = (folder: string) => existsSync(join(folder, DRIVER));
 
-/** For a project that has its Chromium from this package, and none installed. */
+/** The folder of the Chromium in the package @sparticuz/chromium, if the project has that. */
 async function packagedChromiumFolder(): Promise<string[]> {
   const packageName = "@sparticuz/chromium";
   try {
@@ -20,18 +21,18 @@ async function packagedChromiumFolder(): Promise<string[]> {
   }
 }
 
-/** Dawn opens the Vulkan loader by name, which finds a copy that the process already holds. */
+/** Dawn opens the Vulkan loader by name, so it gets this copy if the process has already loaded it. */
 function preloadLoader(folder: string): void {
   try {
     process.dlopen({ exports: {} }, join(folder, LOADER), constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
   } catch {
-    // Node always objects that it is no add-on, but the library stays loaded.
+    // Node always throws, because the library is not an add-on, but it stays loaded.
   }
 }
 
-/** On a Linux machine without a GPU, points Vulkan at the SwiftShader that comes with Chrome, unless told otherwise. */
-export async function offerSoftwareAdapter(): Promise<void> {
-  // Under Node's permission model no folder may be searched, and Dawn will say what it lacks.
+/** On Linux without a GPU, points Vulkan at Chrome's SwiftShader, unless VK_ICD_FILENAMES names a driver. */
+export async function enableSoftwareAdapter(): Promise<void> {
+  // Node's permission model forbids the search. Dawn then reports what is missing.
   if (mayHaveHardware() || process.permission) return;
   if (process.env.VK_ICD_FILENAMES === undefined) {
     const folder = CHROME_FOLDERS.find(hasDriver) ?? (await packagedChromiumFolder()).find(hasDriver);

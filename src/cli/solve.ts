@@ -4,9 +4,9 @@ import { resultJson, sceneJson } from "../export/json.js";
 import { toSvg } from "../export/svg.js";
 import { DEFAULT_BOUNDARY_POINTS, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import { checkChoice, checkInteger } from "../scene/values.js";
-import { numberFor, Y_DOWN_HELP } from "./flags.js";
+import { numeric, Y_DOWN_HELP } from "./flags.js";
 import { checkOutput, writeOutput } from "./output.js";
-import { onlyScene, type SceneFlags, sceneCommand, withEngine } from "./scene-flags.js";
+import { addSceneCommand, readSingleScene, type SceneFlags, withEngine } from "./scene-flags.js";
 
 const TABLES = ["bubbles", "boundaries"] as const;
 
@@ -19,7 +19,7 @@ async function runSolve(
   const table = checkChoice("--table", flags.table ?? "bubbles", TABLES);
   if (points !== 0 || format === "svg" || table === "boundaries")
     checkInteger("--points", points, 3, MAX_BOUNDARY_POINTS);
-  const scene = await onlyScene(path, flags);
+  const scene = await readSingleScene(path, flags);
   const flow = await withEngine(flags, (solve) => solve(scene));
   if (format === "json") return writeOutput(out, resultJson(flow, points));
   if (format === "svg") return writeOutput(out, [toSvg(flow, { points, yDown })]);
@@ -28,25 +28,20 @@ async function runSolve(
 
 async function runCircles(path: string | undefined, flags: SceneFlags): Promise<void> {
   checkOutput(flags.out, ["json"]);
-  const scene = await onlyScene(path, flags);
+  const scene = await readSingleScene(path, flags);
   const flow = await withEngine(flags, (solve) => solve(scene));
   return writeOutput(flags.out, sceneJson(flow.circleScene()));
 }
 
 export function addSolveCommands(program: Command): void {
-  sceneCommand(program, "solve")
+  addSceneCommand(program, "solve")
     .description("find the bubbles of a scene, and print them as JSON")
-    .option(
-      "--points <count>",
-      "on each boundary; 0 leaves boundaries out",
-      numberFor("--points"),
-      DEFAULT_BOUNDARY_POINTS,
-    )
+    .option(...numeric("--points <count>", "on each boundary; 0 leaves boundaries out", DEFAULT_BOUNDARY_POINTS))
     .option("--y-down", Y_DOWN_HELP)
     .option("--table <name>", `give CSV instead: ${TABLES.join(", ")}`)
     .option("--out <file>", "write a .json, .svg or .csv file instead")
     .action(runSolve);
-  sceneCommand(program, "circles")
+  addSceneCommand(program, "circles")
     .description("print the scene of circles that gives the same bubbles")
     .option("--out <file>", "write a .json file instead")
     .action(runCircles);

@@ -3,15 +3,15 @@ import type { TrackFormat } from "../export/tracks.js";
 import type { MotionDiagnostics, MotionState } from "../motion/state.js";
 
 const UNFINISHED = "The run was stopped before its end.";
-const ADDED_UP = ["iterations", "seconds", "steps", "solves", "plans"] as const;
-const LARGEST_OF = ["errorEstimate", "cpuBytes", "gpuBytes"] as const;
+const SUMMED_KEYS = ["iterations", "seconds", "steps", "solves", "plans"] as const;
+const MAXIMIZED_KEYS = ["errorEstimate", "cpuBytes", "gpuBytes"] as const;
 
-/** What all the calls of a run have done. It names the backend of the last. */
-function merged(total: MotionDiagnostics | undefined, next: MotionDiagnostics): MotionDiagnostics {
+/** Accumulates the diagnostics of a run's calls. The backend is that of the last call. */
+function mergeDiagnostics(total: MotionDiagnostics | undefined, next: MotionDiagnostics): MotionDiagnostics {
   if (!total) return next;
   const sum = { ...next, warnings: [...new Set([...total.warnings, ...next.warnings])] };
-  for (const key of ADDED_UP) sum[key] += total[key];
-  for (const key of LARGEST_OF) sum[key] = Math.max(sum[key], total[key]);
+  for (const key of SUMMED_KEYS) sum[key] += total[key];
+  for (const key of MAXIMIZED_KEYS) sum[key] = Math.max(sum[key], total[key]);
   const devices = [total.device, next.device].filter((device) => device !== undefined);
   const add = (a: object, b: object) =>
     Object.entries(a).map(([key, value]) => [key, value + ((b as never)[key] ?? 0)]);
@@ -25,12 +25,15 @@ function writeAll(file: number, text: string, position: number | undefined): num
   return bytes.length;
 }
 
-/** Writes each frame as it comes. An ordinary file gets an ending each time too, so it is whole even if the process is killed. */
+/**
+ * Writes each frame as it comes. A regular file also gets a provisional footer, which the next frame overwrites, so
+ * that it is valid even if the process is killed.
+ */
 export class TrackWriter {
   diagnostics: MotionDiagnostics | undefined;
   readonly #path: string | undefined;
   readonly #format: TrackFormat;
-  /** It is opened with the first frame, so that a run that cannot begin leaves an old file alone. */
+  /** It is opened at the first frame, so that a run that cannot start leaves an existing file intact. */
   #file: { descriptor: number; position: number | undefined } | undefined;
 
   /** Without a path it writes to standard output. */
@@ -40,18 +43,18 @@ export class TrackWriter {
   }
 
   async add(state: MotionState, time: number): Promise<void> {
-    this.diagnostics = merged(this.diagnostics, state.diagnostics);
+    this.diagnostics = mergeDiagnostics(this.diagnostics, state.diagnostics);
     const text = this.#format.frame(state, time);
-    if (text !== "") await this.#write(text, this.#format.ending(this.diagnostics, UNFINISHED));
+    if (text !== "") await this.#write(text, this.#format.footer(this.diagnostics, UNFINISHED));
   }
 
   async end(failure: string | undefined): Promise<void> {
     if (!this.diagnostics) return;
-    await this.#write(this.#format.ending(this.diagnostics, failure), "");
+    await this.#write(this.#format.footer(this.diagnostics, failure), "");
     if (this.#file) closeSync(this.#file.descriptor);
   }
 
-  async #write(text: string, provisional: string): Promise<void> {
+  async #write(text: string, provisionalFooter: string): Promise<void> {
     if (this.#path === undefined)
       return new Promise((resolve, reject) =>
         process.stdout.write(text, (error) => (error ? reject(error) : resolve())),
@@ -62,7 +65,7 @@ export class TrackWriter {
     }
     const { descriptor, position } = this.#file;
     if (position === undefined) return void writeAll(descriptor, text, undefined);
-    ftruncateSync(descriptor, position + writeAll(descriptor, text + provisional, position));
+    ftruncateSync(descriptor, position + writeAll(descriptor, text + provisionalFooter, position));
     this.#file.position = position + Buffer.byteLength(text);
   }
 }

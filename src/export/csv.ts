@@ -1,4 +1,4 @@
-// Tables hold a header and numbers alone, so nothing in them needs quoting.
+// The tables hold only a header and numbers, so no cell needs quoting.
 
 import { FLUID, type Samples } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
@@ -34,7 +34,10 @@ function* stateCsv({ bubbles }: MotionState): Generator<string> {
     yield `${j},${centroid},${area},${velocity}${hasOwn ? `,${mobility}` : ""}\n`;
 }
 
-/** The table of the bubbles: number, centroid and area, and for a state the velocity. `readScene` reads it back. */
+/**
+ * The bubbles as CSV, with the columns `bubble,x,y,area`. A state adds `vx,vy`, and `mobility` if any bubble has its
+ * own. `readScene` reads the table back.
+ */
 export function toCsv(flow: Flow | MotionState): string {
   return [...(isState(flow) ? stateCsv(checkState("state", flow)) : bubblesCsv(checkFlow("flow", flow)))].join("");
 }

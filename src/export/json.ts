@@ -2,7 +2,7 @@ import type { Flow } from "../flow/flow.js";
 import { RESULT_FORMAT } from "../scene/read.js";
 import { pairsOf, type Scene } from "../scene/scene.js";
 
-/** The result as JSON, in pieces: a million bubbles do not fit one string. With 0 `points` there are no boundaries. */
+/** The result as JSON, in chunks, since a million bubbles do not fit in one string. `points` = 0 omits boundaries. */
 export function* resultJson(flow: Flow, points: number): Generator<string> {
   const { geometry, speed, walls, direction } = flow;
   yield "{";
@@ -19,7 +19,7 @@ export function* resultJson(flow: Flow, points: number): Generator<string> {
   yield `${flow.probes.length > 0 ? "\n  " : ""}],\n  "diagnostics": ${JSON.stringify(flow.diagnostics)}\n}\n`;
 }
 
-/** A scene as JSON in pieces, with each entry of its lists on a line of its own. */
+/** A scene as JSON, in chunks, with each entry of its lists on a line of its own. */
 export function* sceneJson(scene: Scene): Generator<string> {
   let separator = "{";
   for (const [key, value] of Object.entries(scene)) {

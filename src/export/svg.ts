@@ -8,23 +8,25 @@ import type { Point } from "../scene/scene.js";
 import { handednessOf } from "../scene/turn.js";
 import { checkChoice, checkInteger, checkRecord } from "../scene/values.js";
 import { checkWindow, cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
-import { Canvas } from "./canvas.js";
-import { fluidOf, SOLID, UNBOUNDED, wallShapes } from "./walls.js";
+import { Plot } from "./plot.js";
+import { fluidRegion, SOLID_STYLE, UNBOUNDED, wallShapes } from "./walls.js";
 
 export const PLANES = ["z", "zeta", "w", "tau"] as const;
 export type Plane = (typeof PLANES)[number];
 
+/** What `toSvg` draws. */
 export interface FigureOptions {
   /** The flow plane z (the default), the circles of ζ, or the slits of w or τ. */
   plane?: Plane;
-  /** From `engine.streamlines`. Stagnation points are marked where dividing ones are among them. */
+  /** From `engine.streamlines`, for the plane z. If any is a dividing streamline, stagnation points are marked too. */
   streamlines?: readonly Streamline[];
-  /** For the legend of several flows. Default: their speeds, or the times of states. */
+  /** The legend, with one entry for each flow. Default, for several flows: their speeds, or the times of states. */
   labels?: readonly string[];
+  /** Text above the plot. Default: none. */
   title?: string;
-  /** Default: all that there is to see. */
+  /** The rectangle to show, in the plane's coordinates. Default: one that contains every bubble. */
   window?: Window;
-  /** On each boundary. Default 128. */
+  /** The number of points on each boundary. Bubbles a few pixels wide get at most 16. Default 128. */
   points?: number;
   /** Lets y grow downwards, as it does in an image. Default false. */
   yDown?: boolean;
@@ -33,10 +35,13 @@ export interface FigureOptions {
 const AXIS_NAMES = { z: ["x", "y"], zeta: ["Re ζ", "Im ζ"], w: ["Re w", "Im w"], tau: ["Re τ", "Im τ"] } as const;
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. */
 const COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+/** The padding around circles and slits, as a fraction of their extent. */
 const MARGIN = 0.08;
-/** In pixels of a bubble's size. Smaller bubbles get fewer points and thinner lines. */
-const SMALL_BUBBLE = 6;
+/** A bubble whose √area is below this many pixels gets fewer points. More gives smaller files, with visible corners. */
+const SMALL_BUBBLE_PIXELS = 6;
 const POINTS_ON_SMALL_BUBBLE = 16;
+/** With more bubbles than this, lines and dots are drawn thinner so that they do not merge. */
+const CROWDED_COUNT = 200;
 
 interface Drawing {
   /** Pairs (x, y) for each bubble's outline, circle or slit. */
@@ -48,7 +53,7 @@ interface Drawing {
   pillars?: Float64Array[];
 }
 
-function circlesOf(flow: Flow, points: number): Drawing {
+function drawCircles(flow: Flow, points: number): Drawing {
   const around = unitCircle(points);
   const { circles: inner = [], alpha } = flow.circleScene();
   const circles = [{ center: [0, 0], radius: 1 }, ...inner];
@@ -56,56 +61,56 @@ function circlesOf(flow: Flow, points: number): Drawing {
   return { curves, closed: true, fluid: { x: UNBOUNDED, y: UNBOUNDED }, alpha };
 }
 
-function slitsOf(flow: Flow, plane: "w" | "tau"): Drawing {
+function drawSlits(flow: Flow, plane: "w" | "tau"): Drawing {
   const ends = flow.slits(plane);
   const factor = handednessOf(flow.pose.turn) * (plane === "w" ? 1 : 1 - flow.speed);
-  const [floor, ceiling] = flow.pose.fluid.map((y) => factor * y).sort((a, b) => a - b);
-  const fluid = { x: UNBOUNDED, y: [floor, ceiling] as const };
+  const [lower, upper] = flow.pose.fluid.map((y) => factor * y).sort((a, b) => a - b);
+  const fluid = { x: UNBOUNDED, y: [lower, upper] as const };
   return { curves: Array.from(flow.areas, (_, j) => ends.subarray(4 * j, 4 * j + 4)), closed: false, fluid };
 }
 
-function outlinesOf(flow: Flow, points: number, scale: number): Drawing {
-  const fewer = Math.min(points, POINTS_ON_SMALL_BUBBLE);
+function drawFlow(flow: Flow, points: number, scale: number): Drawing {
+  const coarse = Math.min(points, POINTS_ON_SMALL_BUBBLE);
   const curves = Array.from(flow.areas, (area, j) =>
-    flow.boundary(j, Math.sqrt(area) * scale < SMALL_BUBBLE ? fewer : points),
+    flow.boundary(j, Math.sqrt(area) * scale < SMALL_BUBBLE_PIXELS ? coarse : points),
   );
-  return { curves, closed: true, fluid: fluidOf(flow.pose) };
+  return { curves, closed: true, fluid: fluidRegion(flow.pose) };
 }
 
-function movingOf(state: MotionState, points: number, window: Window, scale: number): Drawing {
+function drawState(state: MotionState, points: number, window: Window, scale: number): Drawing {
   const [curves, pillars]: Float64Array[][] = [[], []];
   const [fine, coarse] = [points, Math.min(points, POINTS_ON_SMALL_BUBBLE)].map((count) =>
     checkInteger("points", count, 3, MAX_BOUNDARY_POINTS),
   );
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
-    const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE / 2 ? coarse : fine);
+    const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE_PIXELS / 2 ? coarse : fine);
     (state.moment.model.yields[j] > 0 ? curves : pillars).push(outline);
   });
-  return { curves, pillars, closed: true, fluid: fluidOf(state.pose) };
+  return { curves, pillars, closed: true, fluid: fluidRegion(state.pose) };
 }
 
-function onlySteady(shown: Flow | MotionState, plane: Plane): Flow {
+function drawAuxiliaryPlane(shown: Flow | MotionState, plane: Exclude<Plane, "z">, points: number): Drawing {
   if (isState(shown)) throw badValue("plane", plane, 'Moving bubbles have no slit maps. Draw the plane "z".');
-  return shown;
+  return plane === "zeta" ? drawCircles(shown, points) : drawSlits(shown, plane);
 }
 
-function windowOf(drawings: Drawing[]): Window {
+function fitWindow(drawings: Drawing[]): Window {
   const corners = drawings.flatMap(({ curves }) => curves.flatMap((curve) => cornersOf(windowAround(curve))));
   const x = corners[0] ?? 0;
   const walls = drawings.flatMap(({ fluid }) => fluid.y.filter(Number.isFinite).flatMap((y) => [x, y]));
   const tight = windowAround(corners.length + walls.length > 0 ? [...corners, ...walls] : [0, 0]);
   const side = longerSide(tight) || 1;
-  // A lone slit has no breadth of its own.
-  const atLeast = ([least, most]: Window["x"]): Window["x"] => {
-    const lack = Math.max(0, side / 2 - (most - least)) / 2;
-    return [least - lack, most + lack];
+  // A single slit has zero height, so each side is made at least half as long as the longer one.
+  const withMinSpan = ([min, max]: Window["x"]): Window["x"] => {
+    const padding = Math.max(0, side / 2 - (max - min)) / 2;
+    return [min - padding, max + padding];
   };
-  return widened({ x: atLeast(tight.x), y: atLeast(tight.y) }, MARGIN * side);
+  return widened({ x: withMinSpan(tight.x), y: withMinSpan(tight.y) }, MARGIN * side);
 }
 
-function streamlineShapes(canvas: Canvas, streamlines: readonly Streamline[]): string[] {
+function streamlineShapes(plot: Plot, streamlines: readonly Streamline[]): string[] {
   return [false, true].flatMap((dividing) => {
-    const data = streamlines.filter((line) => line.dividing === dividing).map(({ points }) => canvas.path(points));
+    const data = streamlines.filter((line) => line.dividing === dividing).map(({ points }) => plot.path(points));
     const style = dividing ? 'stroke="#d55e00" stroke-width=".7"' : 'stroke="#7d8791" stroke-width=".7"';
     return data.length > 0
       ? [`<path class="${dividing ? "dividing" : "streamlines"}" ${style} d="${data.join("")}"/>`]
@@ -113,12 +118,16 @@ function streamlineShapes(canvas: Canvas, streamlines: readonly Streamline[]): s
   });
 }
 
-function dots(canvas: Canvas, points: ArrayLike<number>, diameter: number): string {
+function dots(plot: Plot, points: ArrayLike<number>, diameter: number): string {
   const data = Array.from(
     { length: points.length / 2 },
-    (_, i) => `M${canvas.x(points[2 * i])} ${canvas.y(points[2 * i + 1])}h.01`,
+    (_, i) => `M${plot.x(points[2 * i])} ${plot.y(points[2 * i + 1])}h.01`,
   );
   return `<path stroke="#d55e00" stroke-width="${diameter}" stroke-linecap="round" d="${data.join("")}"/>`;
+}
+
+function defaultLabel(shown: Flow | MotionState): string {
+  return isState(shown) ? `t = ${Number(shown.time.toPrecision(12))}` : `U = ${shown.speed}`;
 }
 
 function checkFigureOptions(options: FigureOptions, count: number): void {
@@ -134,7 +143,10 @@ function checkFigureOptions(options: FigureOptions, count: number): void {
   }
 }
 
-/** A figure with equal axes. One flow is drawn filled; several are drawn as outlines, with a legend. */
+/**
+ * An SVG document with equal scales on both axes. One flow or state is drawn filled. Several are drawn as outlines over
+ * each other, with a legend.
+ */
 export function toSvg(
   shown: Flow | MotionState | readonly (Flow | MotionState)[],
   options: FigureOptions = {},
@@ -145,53 +157,43 @@ export function toSvg(
   checkFigureOptions(options, flows.length);
   const { streamlines = [], points = DEFAULT_BOUNDARY_POINTS, title } = options;
   const plane = checkChoice("plane", options.plane ?? "z", PLANES);
-  const asked = options.window && checkWindow("window", options.window);
-  const others =
-    plane === "z"
-      ? []
-      : flows
-          .map((flow) => onlySteady(flow, plane))
-          .map((flow) => (plane === "zeta" ? circlesOf(flow, points) : slitsOf(flow, plane)));
+  const requested = options.window && checkWindow("window", options.window);
+  const auxiliary = plane === "z" ? [] : flows.map((flow) => drawAuxiliaryPlane(flow, plane, points));
   const window =
-    asked ?? (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : windowOf(others));
-  const canvas = new Canvas(window, options.yDown);
-  const inFlowPlane = (flow: Flow | MotionState) =>
-    isState(flow) ? movingOf(flow, points, window, canvas.scale) : outlinesOf(flow, points, canvas.scale);
-  const drawings = plane === "z" ? flows.map(inFlowPlane) : others;
+    requested ??
+    (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : fitWindow(auxiliary));
+  const plot = new Plot(window, options.yDown);
+  const drawInFlowPlane = (flow: Flow | MotionState) =>
+    isState(flow) ? drawState(flow, points, window, plot.scale) : drawFlow(flow, points, plot.scale);
+  const drawings = plane === "z" ? flows.map(drawInFlowPlane) : auxiliary;
 
-  const crowded = drawings[0].curves.length > 200;
+  const isCrowded = drawings[0].curves.length > CROWDED_COUNT;
   const styles = drawings.map(({ closed }, i) => {
     const dashes = i < COLORS.length ? "" : ` stroke-dasharray="${2 * Math.floor(i / COLORS.length) + 3} 2"`;
-    return `stroke="${COLORS[i % COLORS.length]}" stroke-width="${crowded ? 0.5 : closed ? 1.4 : 2}"${dashes}`;
+    return `stroke="${COLORS[i % COLORS.length]}" stroke-width="${isCrowded ? 0.5 : closed ? 1.4 : 2}"${dashes}`;
   });
   const fill = flows.length === 1 && drawings[0].closed ? ' fill="#d6e9f7" fill-rule="evenodd"' : "";
   const shapes = [
-    ...(plane === "z" ? streamlineShapes(canvas, streamlines) : []),
+    ...(plane === "z" ? streamlineShapes(plot, streamlines) : []),
     ...drawings.map(
       ({ curves, closed }, i) =>
-        `<path class="bubbles" ${styles[i]}${fill} d="${curves.map((curve) => canvas.path(curve, closed)).join("\n")}"/>`,
+        `<path class="bubbles" ${styles[i]}${fill} d="${curves.map((curve) => plot.path(curve, closed)).join("\n")}"/>`,
     ),
-    ...(drawings[0].pillars ?? []).map((pillar) => `<path class="pillar" ${SOLID} d="${canvas.path(pillar, true)}"/>`),
-    ...wallShapes(canvas, drawings[0].fluid),
+    ...(drawings[0].pillars ?? []).map(
+      (pillar) => `<path class="pillar" ${SOLID_STYLE} d="${plot.path(pillar, true)}"/>`,
+    ),
+    ...wallShapes(plot, drawings[0].fluid),
   ];
   if (plane === "z" && !isState(flows[0]) && streamlines.some(({ dividing }) => dividing))
-    shapes.push(dots(canvas, flows[0].stagnationPoints(), crowded ? 1.5 : 4));
+    shapes.push(dots(plot, flows[0].stagnationPoints(), isCrowded ? 1.5 : 4));
   const { alpha } = drawings[0];
   if (alpha)
     shapes.push(
-      dots(canvas, alpha, 5),
-      `<text x="${canvas.x(alpha[0]) + 5}" y="${canvas.y(alpha[1]) - 4}" fill="#000" font-style="italic">α</text>`,
+      dots(plot, alpha, 5),
+      `<text x="${plot.x(alpha[0]) + 5}" y="${plot.y(alpha[1]) - 4}" fill="#000" font-style="italic">α</text>`,
     );
 
-  const labels =
-    options.labels ??
-    (flows.length > 1
-      ? flows.map((flow) => (isState(flow) ? `t = ${Number(flow.time.toPrecision(12))}` : `U = ${flow.speed}`))
-      : []);
-  return canvas.toSvg(
-    shapes,
-    AXIS_NAMES[plane],
-    title,
-    labels.map((label, i) => ({ label: String(label), style: styles[i] })),
-  );
+  const labels = options.labels ?? (flows.length > 1 ? flows.map(defaultLabel) : []);
+  const legend = labels.map((label, i) => ({ label: String(label), style: styles[i] }));
+  return plot.toSvg(shapes, AXIS_NAMES[plane], title, legend);
 }

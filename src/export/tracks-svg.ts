@@ -1,12 +1,13 @@
 import { visitCopies } from "../motion/copies.js";
 import type { MotionState } from "../motion/state.js";
 import { cornersOf, type Window, widened, windowAround } from "../scene/window.js";
-import { Canvas } from "./canvas.js";
+import { Plot } from "./plot.js";
 import type { TrackFormat } from "./tracks.js";
-import { fluidOf, SOLID, wallShapes } from "./walls.js";
+import { fluidRegion, SOLID_STYLE, wallShapes } from "./walls.js";
 
-/** Beyond this many numbers, every other frame is dropped. */
-const MAX_NUMBERS = 4e6;
+/** Beyond this many, every other frame is dropped. More gives smoother paths, at 8 bytes each. */
+const MAX_STORED_COORDINATES = 4e6;
+/** No frame is dropped until there are more than this, so that the paths of a very large scene keep some shape. */
 const MIN_FRAMES = 8;
 const STYLES = {
   path: 'stroke="#d55e00" stroke-width=".9"',
@@ -14,41 +15,41 @@ const STYLES = {
   end: 'stroke="#0072b2" stroke-width="1.2"',
 };
 
-function circleAt(canvas: Canvas, x: number, y: number, radius: number): string {
-  return `<circle cx="${canvas.x(x)}" cy="${canvas.y(y)}" r="${(canvas.scale * radius).toPrecision(3)}"/>`;
+function circleAt(plot: Plot, x: number, y: number, radius: number): string {
+  return `<circle cx="${plot.x(x)}" cy="${plot.y(y)}" r="${(plot.scale * radius).toPrecision(3)}"/>`;
 }
 
-function outlines(canvas: Canvas, state: MotionState, bubbles: number[]): string {
+function outlineShapes(plot: Plot, state: MotionState, bubbles: number[]): string {
   const { areas, centroids, moment } = state;
-  if (moment.history) return bubbles.map((j) => `<path d="${canvas.path(state.boundary(j), true)}"/>`).join("");
+  if (moment.history) return bubbles.map((j) => `<path d="${plot.path(state.boundary(j), true)}"/>`).join("");
   return bubbles
-    .map((j) => circleAt(canvas, centroids[2 * j], centroids[2 * j + 1], Math.sqrt(areas[j] / Math.PI)))
+    .map((j) => circleAt(plot, centroids[2 * j], centroids[2 * j + 1], Math.sqrt(areas[j] / Math.PI)))
     .join("");
 }
 
-/** Paths run on through the periods, and meet the pillars of each. */
-function pillars(canvas: Canvas, state: MotionState, window: Window): string {
+/** Paths are not wrapped into one period, so the pillars are drawn in every period of the window. */
+function pillarShapes(plot: Plot, state: MotionState, window: Window): string {
   let shapes = "";
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
-    if (state.moment.model.yields[j] === 0) shapes += circleAt(canvas, x, y, radius);
+    if (state.moment.model.yields[j] === 0) shapes += circleAt(plot, x, y, radius);
   });
   return shapes;
 }
 
-function windowOf(ends: MotionState[], frames: Float64Array[]): Window {
+function fitWindow(ends: MotionState[], frames: Float64Array[]): Window {
   const margin = 1.5 * Math.sqrt(ends[0].areas.reduce((a, b) => Math.max(a, b), 0) / Math.PI);
   const reached = frames.filter((frame) => frame.length > 0).map((frame) => widened(windowAround(frame), margin));
   const [all, first] = [
     windowAround([...ends.map((state) => state.window()), ...reached].flatMap(cornersOf)),
     ends[0].window(),
   ];
-  // A channel's own window shows its walls, and nothing beyond.
+  // Across a channel, the first state's window already spans the walls.
   return ends[0].geometry !== "channel"
     ? all
     : { ...all, ...(ends[0].pose.turn.axis === 0 ? { y: first.y } : { x: first.x }) };
 }
 
-/** Each bubble's path, from a dashed outline to a filled one. The whole figure is its ending. */
+/** Each bubble's path, from a dashed outline to a filled one. Frames emit nothing: the footer is the whole figure. */
 export function tracksSvg(yDown: boolean | undefined): TrackFormat {
   let [frames, stride, count] = [[] as Float64Array[], 1, 0];
   const ends: { state: MotionState; time: number }[] = [];
@@ -57,30 +58,30 @@ export function tracksSvg(yDown: boolean | undefined): TrackFormat {
       ends[0] ??= { state, time };
       ends[1] = { state, time };
       if (count++ % stride === 0) frames.push(state.centroids);
-      if (frames.length > MIN_FRAMES && frames.length * state.centroids.length > MAX_NUMBERS)
+      if (frames.length > MIN_FRAMES && frames.length * state.centroids.length > MAX_STORED_COORDINATES)
         [frames, stride] = [frames.filter((_, i) => i % 2 === 0), 2 * stride];
       return "";
     },
-    ending() {
+    footer() {
       const [first, last] = ends.map(({ state }) => state);
       const all = [...frames, last.centroids];
-      const window = windowOf([first, last], all);
-      const canvas = new Canvas(window, yDown);
+      const window = fitWindow([first, last], all);
+      const plot = new Plot(window, yDown);
       const moving = [...first.areas.keys()].filter((j) => first.moment.model.yields[j] > 0);
-      const paths = moving.map((j) => canvas.path(all.flatMap((frame) => [frame[2 * j], frame[2 * j + 1]])));
+      const paths = moving.map((j) => plot.path(all.flatMap((frame) => [frame[2 * j], frame[2 * j + 1]])));
       const shapes = [
-        `<g class="start" ${STYLES.start}>${outlines(canvas, first, moving)}</g>`,
-        `<g class="bubbles" ${STYLES.end} fill="#d6e9f7">${outlines(canvas, last, moving)}</g>`,
-        `<g class="pillars" ${SOLID}>${pillars(canvas, last, window)}</g>`,
+        `<g class="start" ${STYLES.start}>${outlineShapes(plot, first, moving)}</g>`,
+        `<g class="bubbles" ${STYLES.end} fill="#d6e9f7">${outlineShapes(plot, last, moving)}</g>`,
+        `<g class="pillars" ${SOLID_STYLE}>${pillarShapes(plot, last, window)}</g>`,
         `<path class="paths" ${STYLES.path} d="${paths.join("\n")}"/>`,
-        ...wallShapes(canvas, fluidOf(first.pose)),
+        ...wallShapes(plot, fluidRegion(first.pose)),
       ];
       const legend = [
         { label: `t = ${ends[0].time}`, style: STYLES.start },
         { label: `t = ${ends[1].time}`, style: STYLES.end },
         { label: "paths", style: STYLES.path },
       ];
-      return canvas.toSvg(shapes, ["x", "y"], undefined, legend);
+      return plot.toSvg(shapes, ["x", "y"], undefined, legend);
     },
   };
 }

@@ -1,14 +1,14 @@
-// A run of states as a file. Each format is valid after any frame, so that a run that is cut short keeps what it has.
+// File formats for a run of states. Each is valid after any frame, so that an interrupted run keeps its frames.
 
 import type { MotionDiagnostics, MotionState } from "../motion/state.js";
 import { RESULT_FORMAT } from "../scene/read.js";
 import { pairsOf } from "../scene/scene.js";
 
 export interface TrackFormat {
-  /** The text that a state adds. */
+  /** The text to append for one state. */
   frame(state: MotionState, time: number): string;
-  /** What follows the last frame. `failure` says why the run has not reached its end. */
-  ending(diagnostics: MotionDiagnostics, failure: string | undefined): string;
+  /** The text after the last frame. `failure` says why the run stopped early. */
+  footer(diagnostics: MotionDiagnostics, failure: string | undefined): string;
 }
 
 export function tracksCsv(): TrackFormat {
@@ -21,21 +21,21 @@ export function tracksCsv(): TrackFormat {
         text += `${time},${i / 2},${centroids[i]},${centroids[i + 1]},${velocities[i]},${velocities[i + 1]}\n`;
       return text;
     },
-    ending: () => "",
+    footer: () => "",
   };
 }
 
-/** The header is the first line, and each frame has one of its own. src/scene/stored-motion.ts counts on that. */
+/** The header is the first line, and each frame has one of its own. src/scene/stored-motion.ts relies on that. */
 export function tracksJson(points: number | undefined): TrackFormat {
   let isFirst = true;
   return {
     frame(state, time) {
       const { bubbles: _bubbles, time: _time, ...rest } = isFirst ? state.scene() : {};
-      const opening = isFirst
+      const prefix = isFirst
         ? JSON.stringify({ format: RESULT_FORMAT, kind: "motion", ...rest, frames: [] }).slice(0, -2)
         : ",";
       isFirst = false;
-      // By default an outline has the points that give it back exactly, and a circle has none.
+      // By default a deformable bubble gets the points that reproduce it exactly, and a round one gets none.
       const exact = points === undefined && state.moment.history ? state.scene().bubbles : undefined;
       const bubbles = state.bubbles.map(({ area, centroid, velocity, mobility }, j) => ({
         area,
@@ -44,8 +44,8 @@ export function tracksJson(points: number | undefined): TrackFormat {
         mobility,
         boundary: exact?.[j].boundary ?? (points ? pairsOf(state.boundary(j, points)) : []),
       }));
-      return `${opening}\n${JSON.stringify({ time, bubbles, contacts: state.contacts })}`;
+      return `${prefix}\n${JSON.stringify({ time, bubbles, contacts: state.contacts })}`;
     },
-    ending: (diagnostics, failure) => `\n],${JSON.stringify({ diagnostics, failure }).slice(1)}\n`,
+    footer: (diagnostics, failure) => `\n],${JSON.stringify({ diagnostics, failure }).slice(1)}\n`,
   };
 }

@@ -1,10 +1,12 @@
-/** The triples that differ between two lists, or nothing if the lists' lengths do or those triples are over `most`. */
-export function changedTriples(before: Float64Array, after: Float64Array, most: number): number[] | undefined {
+import { radiusAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
+
+/** The indices of the triples that differ. Returns undefined if the lengths differ, or more than `maxChanges` do. */
+export function changedTriples(before: Float64Array, after: Float64Array, maxChanges: number): number[] | undefined {
   if (before.length !== after.length) return undefined;
   const changed: number[] = [];
-  for (let i = 0; i < after.length; i += 3) {
-    const same = after[i] === before[i] && after[i + 1] === before[i + 1] && after[i + 2] === before[i + 2];
-    if (!same && changed.push(i / 3) > most) return undefined;
+  for (let j = 0; j < tripleCount(after); j++) {
+    const isInPlace = xAt(after, j) === xAt(before, j) && yAt(after, j) === yAt(before, j);
+    if (!(isInPlace && radiusAt(after, j) === radiusAt(before, j)) && changed.push(j) > maxChanges) return undefined;
   }
   return changed;
 }

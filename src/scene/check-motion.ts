@@ -1,26 +1,28 @@
 import { badValue, InputError } from "../errors.js";
 import type { Curve } from "../numerics/curve.js";
+import type { PackedBubbles } from "../numerics/triples.js";
 import { CIRCLE_KEYS, SCENE_KEYS } from "./check.js";
 import { checkMobility, MAX_AREA, readBubbles } from "./check-bubbles.js";
 import { exactPointsOf } from "./check-curve.js";
 import { hasOutline, readOutlines } from "./check-outlines.js";
+import { readGeometry, readNumber, readRecord } from "./parse.js";
 import { wallsAndDirectionOf } from "./pose.js";
-import { type Bubble, type Geometry, MOTION_KEYS, type Pose, pairsOf, type Scene } from "./scene.js";
-import { readGeometry, readNumber, readRecord } from "./spelling.js";
+import { type Geometry, MOTION_KEYS, mapTriples, omitUndefined, type Pose, pairsOf, type Scene } from "./scene.js";
 import { checkNumber, isFiniteNumber, isRecord } from "./values.js";
 import { FARTHEST } from "./window.js";
 
+/** The least gap, as a fraction of the smaller radius. Less is closer to true contact, and needs longer series. */
 export const DEFAULT_CLEARANCE = 0.05;
-/** Circles meet in finite time, and the series between them get longer without end. */
+/** Circles would touch in finite time, and the expansion order grows without bound as a gap closes. */
 const MIN_CLEARANCE = 1e-4;
-/** In half-widths of the channel. The lattice's cost grows with the square of the inverse. */
-const SHORTEST_PERIOD = 0.004;
-const LONGEST_PERIOD = 1e7;
+/** Bounds on the period, in half-widths of the channel. The cost of the lattice sums grows like 1/period². */
+const MIN_PERIOD = 0.004;
+const MAX_PERIOD = 1e7;
 
-/** A scene has at most one. */
+/** The keys that choose the law of motion. A scene has at most one. */
 export const LAWS = ["mobility", "drag", "tension"] as const;
 
-/** What a scene of moving bubbles says of them all. Lengths are the user's. */
+/** The parameters that apply to all of a scene's moving bubbles, in the user's units. */
 export type Rules = Pick<Scene, "mobility" | "drag" | "tension" | "period" | "clearance">;
 
 export interface CheckedMotion {
@@ -28,81 +30,67 @@ export interface CheckedMotion {
   pose: Pose;
   rules: Rules;
   time: number;
-  /** Triples (x, y, area) in the user's coordinates, and each bubble's own mobility or NaN. */
-  bubbles: Float64Array;
+  /** In the user's coordinates. */
+  bubbles: PackedBubbles;
+  /** Each bubble's own mobility, or NaN if it follows the scene's law. */
   mobilities: Float64Array;
-  /** For the bubbles that begin as other than circles, in the user's coordinates. */
+  /** The initial outlines in the user's coordinates. A bubble without one starts as a circle. */
   outlines: (Curve | undefined)[];
-  /** Of what the scene has that motion does not use, or not as it stands. */
+  /** These report input that was ignored or adjusted. */
   warnings: string[];
 }
 
 /** Whether a scene has anything that only moving bubbles can have. */
 export function isMotionScene(value: unknown): boolean {
-  const has = (record: unknown, keys: readonly string[]) =>
-    isRecord(record) &&
-    Object.keys(record).some((key) => keys.includes(key.trim().toLowerCase()) && record[key] !== undefined);
-  if (has(value, MOTION_KEYS)) return true;
-  return (
-    isRecord(value) &&
-    Array.isArray(value.bubbles) &&
-    value.bubbles.some((bubble) => bubble?.mobility !== undefined || hasOutline(bubble))
-  );
+  if (!isRecord(value)) return false;
+  const motionKeys: readonly string[] = MOTION_KEYS;
+  if (Object.keys(omitUndefined(value)).some((key) => motionKeys.includes(key.trim().toLowerCase()))) return true;
+  const bubbles = Array.isArray(value.bubbles) ? value.bubbles : [];
+  return bubbles.some((bubble) => bubble?.mobility !== undefined || hasOutline(bubble));
 }
 
 function checkPeriod(value: unknown, geometry: Geometry, { unit }: Pose): number {
   if (geometry !== "channel")
     throw badValue("period", value, "Only a channel repeats. Leave it out, or give two walls.");
-  return checkNumber("period", readNumber(value), SHORTEST_PERIOD * unit, LONGEST_PERIOD * unit);
+  return checkNumber("period", readNumber(value), MIN_PERIOD * unit, MAX_PERIOD * unit);
 }
 
 function checkTension(value: unknown): number {
   const tension = readNumber(value);
   if (isFiniteNumber(tension) && tension > 0 && tension <= MAX_AREA) return tension;
-  throw badValue(
-    "tension",
-    value,
-    "Give an area above 0, such as 0.3 r² for bubbles of radius r. With none, any ripple would grow at once.",
-  );
+  const remedy = "Give an area above 0, such as 0.3 r² for bubbles of radius r.";
+  throw badValue("tension", value, `${remedy} With none, any ripple would grow at once.`);
 }
 
-function refusePillars(mobilities: Float64Array): void {
+function checkNoMobilities(mobilities: Float64Array): void {
   const j = mobilities.findIndex((mobility) => !Number.isNaN(mobility));
-  if (j >= 0)
-    throw badValue(
-      `bubbles[${j}].mobility`,
-      mobilities[j],
-      "With tension every bubble is free. Remove the mobility, or the tension.",
-    );
+  const remedy = "With tension every bubble is free. Remove the mobility, or the tension.";
+  if (j >= 0) throw badValue(`bubbles[${j}].mobility`, mobilities[j], remedy);
 }
 
-function checkRules(fields: Record<string, unknown>, geometry: Geometry, pose: Pose): Rules {
+function checkDrag(value: unknown): number {
+  const drag = readNumber(value);
+  if (isFiniteNumber(drag) && drag >= 0 && drag <= FARTHEST) return drag;
+  throw badValue("drag", value, "Give a length of 0 or more. A lone bubble of that radius keeps pace with the fluid.");
+}
+
+function checkParameters(fields: Record<string, unknown>, geometry: Geometry, pose: Pose): Rules {
   const { mobility, drag, tension, period, clearance } = fields;
   const rules: Rules = {};
   const [law, other] = LAWS.filter((key) => fields[key] !== undefined);
-  if (other)
-    throw new InputError(
-      other,
-      `The scene has both ${law} (${fields[law]}) and ${other} (${fields[other]}). Keep one of the two laws.`,
-    );
+  if (other) {
+    const problem = `The scene has both ${law} (${fields[law]}) and ${other} (${fields[other]}).`;
+    throw new InputError(other, `${problem} Keep one of the two laws.`);
+  }
   if (tension !== undefined) rules.tension = checkTension(tension);
   if (mobility !== undefined) rules.mobility = checkMobility("mobility", mobility);
-  if (drag !== undefined) {
-    const length = readNumber(drag);
-    if (!isFiniteNumber(length) || length < 0 || length > FARTHEST)
-      throw badValue(
-        "drag",
-        drag,
-        "Give a length of 0 or more. A lone bubble of that radius keeps pace with the fluid.",
-      );
-    rules.drag = length;
-  }
+  if (drag !== undefined) rules.drag = checkDrag(drag);
   if (period !== undefined) rules.period = checkPeriod(period, geometry, pose);
   if (clearance !== undefined) rules.clearance = checkNumber("clearance", readNumber(clearance), MIN_CLEARANCE, 1);
   return rules;
 }
 
-function idleKeys({ speed, probes }: Record<string, unknown>): string[] {
+function unusedKeyWarnings({ speed, probes }: Record<string, unknown>): string[] {
   const hasSpeed = speed !== undefined && readNumber(speed) !== 2;
   return [
     ...(hasSpeed ? ["Moving bubbles find their own speeds, so the scene's speed is not used."] : []),
@@ -120,43 +108,23 @@ export function checkMotion(value: unknown): CheckedMotion {
       "Give bubbles, by centroid and area. To start from the paper's circles, solve them and move the result (--release).";
     throw new InputError(extra, `The scene has ${extra}, which moving bubbles do not have. ${remedy}`);
   }
-  const shaped = readOutlines(fields.bubbles, fields.tension !== undefined);
-  const { bubbles, mobilities, pose } = readBubbles({ ...fields, bubbles: shaped.bubbles }, geometry, true);
-  if (fields.tension !== undefined) refusePillars(mobilities);
+  const outlined = readOutlines(fields.bubbles, fields.tension !== undefined);
+  const { bubbles, mobilities, pose } = readBubbles({ ...fields, bubbles: outlined.bubbles }, geometry, true);
+  if (fields.tension !== undefined) checkNoMobilities(mobilities);
   const time = fields.time === undefined ? 0 : checkNumber("time", readNumber(fields.time), -FARTHEST, FARTHEST);
-  return {
-    geometry,
-    pose,
-    rules: checkRules(fields, geometry, pose),
-    time,
-    bubbles,
-    mobilities,
-    outlines: shaped.outlines,
-    warnings: [...idleKeys(fields), ...shaped.warnings],
-  };
+  const rules = checkParameters(fields, geometry, pose);
+  const warnings = [...unusedKeyWarnings(fields), ...outlined.warnings];
+  return { geometry, pose, rules, time, bubbles, mobilities, outlines: outlined.outlines, warnings };
 }
 
-/** A checked scene in its plain form again. */
-export function motionSceneFrom({
-  geometry,
-  pose,
-  rules,
-  time,
-  bubbles,
-  mobilities,
-  outlines,
-}: Omit<CheckedMotion, "warnings">): Scene {
-  const bubbleAt = (mobility: number, j: number): Bubble => ({
-    centroid: [bubbles[3 * j], bubbles[3 * j + 1]],
-    area: bubbles[3 * j + 2],
-    ...(Number.isNaN(mobility) ? {} : { mobility }),
+/** The inverse of `checkMotion`. */
+export function motionSceneFrom(checked: Omit<CheckedMotion, "warnings">): Scene {
+  const { geometry, pose, rules, time, bubbles, mobilities, outlines } = checked;
+  const entries = mapTriples(bubbles, (centroid, area, j) => ({
+    centroid,
+    area,
+    ...(Number.isNaN(mobilities[j]) ? {} : { mobility: mobilities[j] }),
     ...(outlines[j] ? { boundary: pairsOf(exactPointsOf(outlines[j])) } : {}),
-  });
-  return {
-    geometry,
-    ...wallsAndDirectionOf(pose),
-    ...rules,
-    time,
-    bubbles: Array.from(mobilities, bubbleAt),
-  };
+  }));
+  return { geometry, ...wallsAndDirectionOf(pose), ...rules, time, bubbles: entries };
 }

@@ -1,27 +1,28 @@
 import { badValue } from "../errors.js";
 import { areaOf, type Curve, centroidOf } from "../numerics/curve.js";
-import { type CheckedCurve, checkCurve, curveWarnings, placed, warningOf } from "./check-curve.js";
-import { readList, readNumber, readPoint, readRecord } from "./spelling.js";
+import { BUBBLE_EXAMPLE } from "./check-bubbles.js";
+import { type CheckedCurve, checkCurve, curveWarnings, fitCurve, summarizeWarning } from "./check-curve.js";
+import { readList, readNumber, readPoint, readRecord } from "./parse.js";
 import { checkPositive, isRecord } from "./values.js";
 
-/** A centroid or an area that differs from its outline's by more than this share is worth a word. */
-const NOTABLE_CHANGE = 0.01;
+/** The largest relative change of an outline's area, or shift in √area, that passes as rounding, without a warning. */
+const MAX_SILENT_ADJUSTMENT = 0.01;
 
-function boundaryIn(entry: unknown): unknown {
+function boundaryOf(entry: unknown): unknown {
   const key = isRecord(entry) && Object.keys(entry).find((name) => name.trim().toLowerCase() === "boundary");
   return key ? (entry as Record<string, unknown>)[key] : undefined;
 }
 
 export function hasOutline(entry: unknown): boolean {
-  return boundaryIn(entry) !== undefined;
+  return boundaryOf(entry) !== undefined;
 }
 
-/** Gives each bubble that has a `boundary` its centroid and area instead, and its curve beside it. */
+/** Replaces each bubble's `boundary` by a centroid and an area, and returns the curves separately in `outlines`. */
 export function readOutlines(value: unknown, hasTension: boolean) {
-  const list = readList("bubbles", value, '{ "centroid": [x, y], "area": A }');
+  const list = readList("bubbles", value, BUBBLE_EXAMPLE);
   const outlines: (Curve | undefined)[] = [];
   const checked: CheckedCurve[] = [];
-  const [changed, empty]: string[][] = [[], []];
+  const [adjusted, empty]: string[][] = [[], []];
   const bubbles = Array.from(list, (entry, j) => {
     if (!hasOutline(entry)) return entry;
     const item = `bubbles[${j}]`;
@@ -30,23 +31,22 @@ export function readOutlines(value: unknown, hasTension: boolean) {
       if (hasTension) empty.push(item);
       return stated;
     }
-    if (!hasTension)
-      throw badValue(
-        `${item}.boundary`,
-        boundary,
-        "Only a bubble with surface tension has a shape. Give tension, or a centroid and an area instead.",
-      );
+    if (!hasTension) {
+      const remedy = "Only a bubble with surface tension has a shape. Give tension, or a centroid and an area instead.";
+      throw badValue(`${item}.boundary`, boundary, remedy);
+    }
     checked.push(checkCurve(`${item}.boundary`, boundary));
     const { curve } = checked[checked.length - 1];
     const [ownArea, ownCentroid] = [areaOf(curve), centroidOf(curve)];
     const area = stated.area === undefined ? ownArea : checkPositive(`${item}.area`, readNumber(stated.area));
     const centroid = stated.centroid === undefined ? ownCentroid : readPoint(`${item}.centroid`, stated.centroid);
-    const way = Math.hypot(centroid[0] - ownCentroid[0], centroid[1] - ownCentroid[1]);
-    if (Math.max(way / Math.sqrt(area), Math.abs(area / ownArea - 1)) > NOTABLE_CHANGE) changed.push(item);
-    outlines[j] = placed(curve, area, centroid);
+    const displacement = Math.hypot(centroid[0] - ownCentroid[0], centroid[1] - ownCentroid[1]);
+    if (Math.max(displacement / Math.sqrt(area), Math.abs(area / ownArea - 1)) > MAX_SILENT_ADJUSTMENT)
+      adjusted.push(item);
+    outlines[j] = fitCurve(curve, area, centroid);
     return { ...stated, area, centroid };
   });
-  const moves = warningOf("boundary", changed, "was moved to its centroid and scaled to its area");
-  const circles = warningOf("boundary", empty, "is empty, so it begins as a circle");
-  return { bubbles, outlines, warnings: [...curveWarnings(checked), ...moves, ...circles] };
+  const adjustedWarnings = summarizeWarning("boundary", adjusted, "was moved to its centroid and scaled to its area");
+  const emptyWarnings = summarizeWarning("boundary", empty, "is empty, so it begins as a circle");
+  return { bubbles, outlines, warnings: [...curveWarnings(checked), ...adjustedWarnings, ...emptyWarnings] };
 }

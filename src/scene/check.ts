@@ -1,33 +1,35 @@
 import { badValue, InputError } from "../errors.js";
-import { checkBubbles, MAX_AREA, MIN_AREA, onlyForMotion } from "./check-bubbles.js";
+import { checkAreaRange, checkBubbles, motionOnlyError } from "./check-bubbles.js";
 import { checkDomain } from "./check-circles.js";
+import { readGeometry, readList, readNumber, readPoint, readRecord } from "./parse.js";
 import { checkAxes } from "./pose.js";
 import {
   bubbleCount,
   type CheckedScene,
+  DEFAULT_SPEED,
   type Domain,
   type Geometry,
   MOTION_KEYS,
   type Point,
   type Scale,
 } from "./scene.js";
-import { readGeometry, readList, readNumber, readPoint, readRecord } from "./spelling.js";
 import { checkInteger, checkPositive, isFiniteNumber, isRecord } from "./values.js";
 import { FARTHEST } from "./window.js";
 
 export const CIRCLE_KEYS = ["circles", "alpha", "scale", "offset", "axes"];
 const POSE_KEYS = ["walls", "direction"];
 export const SCENE_KEYS = ["geometry", "speed", "bubbles", ...POSE_KEYS, ...CIRCLE_KEYS, "probes"];
-const DEFAULT_SPEED = 2;
-/** A bubble is then a million times as long as it is thick, or the reverse. */
-const SLOWEST = 1 + 1e-6;
-const FASTEST = 1e6;
+
+/** Bounds on U, in far speeds. A lone bubble has the aspect ratio U − 1, which is 1e-6 and 1e6 at these bounds. */
+const MIN_SPEED = 1 + 1e-6;
+const MAX_SPEED = 1e6;
 
 export function checkSpeed(value: unknown): number {
   if (!isFiniteNumber(value) || value <= 1) {
     throw badValue("speed", value, "Bubbles outrun the far fluid, whose speed is 1: give a finite number above 1.");
   }
-  if (value < SLOWEST || value > FASTEST) throw badValue("speed", value, `Give a speed from ${SLOWEST} to ${FASTEST}.`);
+  if (value < MIN_SPEED || value > MAX_SPEED)
+    throw badValue("speed", value, `Give a speed from ${MIN_SPEED} to ${MAX_SPEED}.`);
   return value;
 }
 
@@ -38,19 +40,18 @@ function checkScale(value: unknown, domain: Domain): Scale {
   }
   if (bubbleCount(domain) === 0) throw badValue("scale", value, "The scene has no bubble to scale. Remove scale.");
   const area = checkPositive("scale.area", readNumber(fields.area));
-  if (area < MIN_AREA || area > MAX_AREA)
-    throw badValue("scale.area", area, `Give an area from ${MIN_AREA} to ${MAX_AREA}.`);
+  checkAreaRange("scale.area", area);
   return { bubble: checkInteger("scale.bubble", readNumber(fields.bubble), 0, bubbleCount(domain) - 1), area };
 }
 
-function checkPlace(item: string, value: unknown): Point {
+function checkPosition(item: string, value: unknown): Point {
   const point = readPoint(item, value);
   if (Math.hypot(...point) > FARTHEST) throw badValue(item, value, `Give a point within ${FARTHEST} of the origin.`);
   return point;
 }
 
 function checkOffset(value: unknown, geometry: Geometry): Point {
-  const offset = checkPlace("offset", value);
+  const offset = checkPosition("offset", value);
   if (geometry !== "free-space" && offset[1] !== 0)
     throw badValue("offset", value, "Walls stay where they are, so its y must be 0.");
   return offset;
@@ -60,38 +61,31 @@ function checkProbes(value: unknown): Float64Array {
   const list = readList("probes", value === undefined ? [] : value, "points [x, y]");
   if (list.some((probe) => typeof probe === "number"))
     throw badValue("probes", value, "Give a list of points, such as [[x, y]].");
-  return Float64Array.from(Array.from(list).flatMap((probe, k) => checkPlace(`probes[${k}]`, probe)));
+  return Float64Array.from(Array.from(list).flatMap((probe, k) => checkPosition(`probes[${k}]`, probe)));
 }
 
-/** Copies a scene into checked form, or throws an InputError. What `earlier` has too is not compared again. */
-export function checkScene(value: unknown, earlier?: CheckedScene): CheckedScene {
-  const moving = isRecord(value) && MOTION_KEYS.find((key) => value[key] !== undefined);
-  if (moving) throw onlyForMotion(moving, (value as Record<string, unknown>)[moving]);
+/** Returns a checked copy, or throws an InputError. Pairs unchanged from `previous` are not compared again. */
+export function checkScene(value: unknown, previous?: CheckedScene): CheckedScene {
+  const motionKey = isRecord(value) && MOTION_KEYS.find((key) => value[key] !== undefined);
+  if (motionKey) throw motionOnlyError(motionKey, (value as Record<string, unknown>)[motionKey]);
   const fields = readRecord("scene", value, SCENE_KEYS);
   const geometry = readGeometry(fields.geometry);
   const speed = fields.speed === undefined ? DEFAULT_SPEED : checkSpeed(readNumber(fields.speed));
   const common = { geometry, speed, probes: checkProbes(fields.probes) };
   if (fields.bubbles !== undefined) {
     const extra = CIRCLE_KEYS.find((key) => fields[key] !== undefined);
-    if (extra)
-      throw new InputError(
-        extra,
-        `The scene has both bubbles and ${extra}, but its bubbles settle everything. Remove one of the two.`,
-      );
-    return { ...common, ...checkBubbles(fields, geometry, earlier?.bubbles) };
+    const problem = `The scene has both bubbles and ${extra}, but its bubbles settle everything.`;
+    if (extra) throw new InputError(extra, `${problem} Remove one of the two.`);
+    return { ...common, ...checkBubbles(fields, geometry, previous?.bubbles) };
   }
   const misplaced = POSE_KEYS.find((key) => fields[key] !== undefined);
   if (misplaced) {
     const remedy = "That goes with a scene of bubbles, and this one has none. Leave it out, or give bubbles.";
     throw badValue(misplaced, fields[misplaced], remedy);
   }
-  const domain = checkDomain(fields, earlier?.domain);
+  const domain = checkDomain(fields, previous?.domain);
   const scale = fields.scale === undefined ? undefined : checkScale(fields.scale, domain);
-  return {
-    ...common,
-    domain,
-    pose: checkAxes(fields.axes, geometry),
-    scale,
-    offset: fields.offset === undefined ? undefined : checkOffset(fields.offset, geometry),
-  };
+  const pose = checkAxes(fields.axes, geometry);
+  const offset = fields.offset === undefined ? undefined : checkOffset(fields.offset, geometry);
+  return { ...common, domain, pose, scale, offset };
 }

@@ -1,79 +1,77 @@
-/** Each grid's cells are this many times as wide as those of the one below. */
-const STEP = 4;
-/** Cells are this many times as wide as the largest circle that they hold, so that a circle's neighbours are in four. */
+import { type PackedCircles, radiusAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
+
+/** The ratio of cell widths on successive levels. A larger one gives fewer levels to search, and fuller cells. */
+const LEVEL_RATIO = 4;
+/** A cell's width in diameters of its largest circle. With less than 2, neighbours could lie beyond 2×2 cells. */
 const CELL_DIAMETERS = 2;
 
 /**
- * Hashed grids, one for each range of sizes, that find which of many (x, y, radius) triples may be near each other. It
- * takes a fifth of the time of an R-tree, and for a solve on a GPU that time is much of what the host has left to do.
+ * A hierarchical spatial hash, with one uniform grid for each range of radii, that finds candidate pairs of nearby
+ * circles. It is several times as fast as an R-tree, which matters because a GPU solve leaves this work to the host.
  */
 export class CircleGrid {
-  readonly #circles: Float64Array;
-  /** The cells in a unit of length for each grid in use, from the coarsest; and each circle's grid. */
-  readonly #densities: number[];
+  readonly #circles: PackedCircles;
+  /** The inverse cell width of each grid in use, from the coarsest. */
+  readonly #cellsPerUnit: number[];
+  /** The grid of each circle. */
   readonly #grids: Uint8Array;
-  /** Lists of circles plus 1, by the hash of their cell. */
+  /** A linked list of circles for each hash bucket. Entries are indices plus 1, so that 0 ends a list. */
   readonly #heads: Int32Array;
   readonly #next: Int32Array;
-  /** The buckets of four cells, two of which may share one. */
+  /** The buckets of a query's four cells. Two cells may hash to one bucket, which must be visited once. */
   readonly #seen = new Int32Array(4);
 
-  /** Circles count as `margin` larger than they are. */
-  constructor(circles: Float64Array, margin: number) {
-    const count = circles.length / 3;
+  /** `margin` is added to every radius. */
+  constructor(circles: PackedCircles, margin: number) {
+    const count = tripleCount(circles);
     let largest = Number.MIN_VALUE;
-    for (let i = 2; i < circles.length; i += 3) largest = Math.max(largest, circles[i] + margin);
+    for (let j = 0; j < count; j++) largest = Math.max(largest, radiusAt(circles, j) + margin);
     const levels = new Uint8Array(count);
     for (let j = 0; j < count; j++) {
       let level = 0;
-      for (let limit = largest / STEP; circles[3 * j + 2] + margin < limit && level < 255; limit /= STEP) level++;
+      const radius = radiusAt(circles, j) + margin;
+      for (let limit = largest / LEVEL_RATIO; radius < limit && level < 255; limit /= LEVEL_RATIO) level++;
       levels[j] = level;
     }
     const isUsed = new Uint8Array(256);
     for (let j = 0; j < count; j++) isUsed[levels[j]] = 1;
     const used = [...isUsed.keys()].filter((level) => isUsed[level]);
     this.#circles = circles;
-    this.#densities = used.map((level) => STEP ** level / (2 * CELL_DIAMETERS * largest));
+    this.#cellsPerUnit = used.map((level) => LEVEL_RATIO ** level / (2 * CELL_DIAMETERS * largest));
     this.#grids = levels;
     this.#heads = new Int32Array(2 ** Math.ceil(Math.log2(4 * count + 4)));
     this.#next = new Int32Array(count);
     for (let j = count - 1; j >= 0; j--) {
       const grid = used.indexOf(levels[j]);
-      const density = this.#densities[grid];
-      const bucket = this.#bucketOf(
-        Math.floor(circles[3 * j] * density),
-        Math.floor(circles[3 * j + 1] * density),
-        grid,
-      );
+      const cellsPerUnit = this.#cellsPerUnit[grid];
+      const column = Math.floor(xAt(circles, j) * cellsPerUnit);
+      const bucket = this.#bucketOf(column, Math.floor(yAt(circles, j) * cellsPerUnit), grid);
       this.#grids[j] = grid;
       this.#next[j] = this.#heads[bucket];
       this.#heads[bucket] = j + 1;
     }
   }
 
-  /** Over all i, this visits each pair whose centres are within the larger one's diameter, once, and few others. */
+  /** Over all i, it visits once each pair whose centres are within the larger one's diameter, and few others. */
   visitNeighbours(i: number, visit: (i: number, j: number) => void): void {
-    const own = this.#grids[i];
+    const ownGrid = this.#grids[i];
     const seen = this.#seen;
-    for (let grid = own; grid >= 0; grid--) {
-      const column = Math.floor(this.#circles[3 * i] * this.#densities[grid] - 0.5);
-      const row = Math.floor(this.#circles[3 * i + 1] * this.#densities[grid] - 0.5);
+    for (let grid = ownGrid; grid >= 0; grid--) {
+      const column = Math.floor(xAt(this.#circles, i) * this.#cellsPerUnit[grid] - 0.5);
+      const row = Math.floor(yAt(this.#circles, i) * this.#cellsPerUnit[grid] - 0.5);
       for (let corner = 0; corner < 4; corner++) {
         const bucket = this.#bucketOf(column + (corner & 1), row + (corner >> 1), grid);
         seen[corner] = bucket;
-        if (
-          corner > 0 &&
-          (seen[0] === bucket || (corner > 1 && seen[1] === bucket) || (corner > 2 && seen[2] === bucket))
-        )
-          continue;
+        if (corner > 0 && seen[0] === bucket) continue;
+        if ((corner > 1 && seen[1] === bucket) || (corner > 2 && seen[2] === bucket)) continue;
         for (let j = this.#heads[bucket] - 1; j >= 0; j = this.#next[j] - 1) {
-          if (this.#grids[j] === grid && (grid < own || j > i)) visit(i, j);
+          if (this.#grids[j] === grid && (grid < ownGrid || j > i)) visit(i, j);
         }
       }
     }
   }
 
-  /** Columns and rows may be far beyond 32 bits. */
+  /** Columns and rows may exceed 32 bits, so their high words are hashed too. */
   #bucketOf(column: number, row: number, grid: number): number {
     const high = (column / 2 ** 32) ^ Math.imul(row / 2 ** 32, 0x27d4eb2f);
     const mixed = Math.imul(column, 0x9e3779b1) ^ Math.imul(row, 0x85ebca6b) ^ Math.imul(high + grid, 0xc2b2ae35);

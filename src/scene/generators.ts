@@ -1,39 +1,47 @@
+// Links store only a generator's options. So no constant or order of random draws here, in layouts.ts or in packing.ts
+// may change: the same options must always give the same scene.
+
 import { badValue } from "../errors.js";
 import { seededRandom } from "../numerics/random.js";
 import { cloud, grid, stream, train } from "./layouts.js";
-import { dropCircles } from "./packing.js";
-import { type Circle, type Geometry, MAX_BUBBLES, type Scene } from "./scene.js";
-import { readGeometry } from "./spelling.js";
+import { packCircles } from "./packing.js";
+import { readGeometry } from "./parse.js";
+import { type Circle, DEFAULT_SPEED, type Geometry, MAX_BUBBLES, type Scene } from "./scene.js";
 import { checkChoice, checkInteger, checkNumber, checkRecord } from "./values.js";
 
 export const LAYOUTS = ["grid", "cloud", "train", "sunflower", "lattice", "random", "stream"] as const;
 
+/** What `generate` makes. */
 export interface GeneratorOptions {
-  /** "grid", "cloud" and "train" give bubbles in the flow plane, "stream" a periodic channel of them for `move`, and the others circles in the unit disk. */
+  /**
+   * "grid", "cloud" and "train" give bubbles in the flow plane. "stream" gives a periodic channel of bubbles for
+   * `move`. "sunflower", "lattice" and "random" give circles in the unit disk.
+   */
   layout: (typeof LAYOUTS)[number];
-  /** How many entries. With circles in free space, the unit circle is one more bubble. */
+  /** How many bubbles or circles, up to 2,000,000. With circles in free space, the unit circle is one more bubble. */
   count: number;
-  /** Default "free-space". */
+  /** Default "free-space". A stream is always in a "channel". */
   geometry?: Geometry;
-  /** The same seed gives the same scene. Default 1. */
+  /** An integer from 0 to 2³² − 1. The same options give the same scene in every release. Default 1. */
   seed?: number;
-  /** For bubbles: the share of their region that they fill, up to 0.6. Default 0.25. */
+  /** For bubbles: the area fraction of their region that they cover, from 1e-6 to 0.6. Default 0.25. */
   fill?: number;
-  /** For a grid or a train: how far each bubble may stray, up to 0.4 of the spacing. Default 0.1. */
+  /** For a grid or a train: the largest random displacement, as a fraction of the spacing, up to 0.4. Default 0.1. */
   jitter?: number;
 }
 
-/** Circles stay within this radius, and clear of α = 0. */
-const REACH = 0.9;
+/** The radius within which circles are laid out. Nearer to 1, the gap to the unit circle would need longer series. */
+const MAX_EXTENT = 0.9;
 
-/** A sunflower of few circles would reach further than this, or even leave the unit disk, and is shrunk to fit. */
-const SUNFLOWER_LIMIT = 0.98;
+/** A sunflower of few circles would extend past this radius, or even leave the unit disk, and is shrunk to fit. */
+const MAX_SUNFLOWER_EXTENT = 0.98;
 
+/** Vogel's spiral: successive circles are a golden angle apart. Like the other layouts, it keeps clear of α = 0. */
 function sunflower(count: number): Circle[] {
   const distanceOf = (k: number) => Math.sqrt(k + 2);
   const radiusOf = (k: number) => 0.45 + 0.15 * Math.sin(k);
   const outermost = Array.from({ length: Math.min(count, 8) }, (_, i) => distanceOf(count - i) + radiusOf(count - i));
-  const spacing = Math.min(REACH / distanceOf(count), SUNFLOWER_LIMIT / Math.max(...outermost));
+  const spacing = Math.min(MAX_EXTENT / distanceOf(count), MAX_SUNFLOWER_EXTENT / Math.max(...outermost));
   return Array.from({ length: count }, (_, i) => {
     const [distance, angle] = [spacing * distanceOf(i + 1), (i + 1) * Math.PI * (3 - Math.sqrt(5))];
     return { center: [distance * Math.cos(angle), distance * Math.sin(angle)], radius: spacing * radiusOf(i + 1) };
@@ -48,19 +56,25 @@ function lattice(count: number): Circle[] {
     for (let j = -rings; j <= rings; j++) sites.push([i * i + i * j + j * j, i + j / 2, (j * Math.sqrt(3)) / 2]);
   }
   const nearest = sites.sort((a, b) => a[0] - b[0]).slice(1, count + 1);
-  const spacing = REACH / (Math.sqrt(nearest.at(-1)?.[0] ?? 1) + 1 / 3);
+  const spacing = MAX_EXTENT / (Math.sqrt(nearest.at(-1)?.[0] ?? 1) + 1 / 3);
   return nearest.map(([, x, y]) => ({ center: [spacing * x, spacing * y], radius: spacing / 3 }));
 }
 
-const PACKED_FRACTION = 0.35;
+/** The area fraction of a large random packing. A denser one rejects more trials, and shrinks its last circles. */
+const PACKING_FRACTION = 0.35;
 
 function randomPacking(count: number, random: () => number): Circle[] {
-  const totalArea = (PACKED_FRACTION * Math.PI * REACH * REACH * count) / (count + 12);
-  const room = (x: number, y: number) => Math.min(REACH - Math.sqrt(x * x + y * y), Math.sqrt(x * x + y * y) / 1.5);
-  return dropCircles({ count, totalArea, spread: 6, clearance: 0.08, reach: REACH, room, random });
+  const totalArea = (PACKING_FRACTION * Math.PI * MAX_EXTENT * MAX_EXTENT * count) / (count + 12);
+  const distanceToEdge = (x: number, y: number) =>
+    Math.min(MAX_EXTENT - Math.sqrt(x * x + y * y), Math.sqrt(x * x + y * y) / 1.5);
+  const packing = { sizeRatio: 6, clearance: 0.08, halfExtent: MAX_EXTENT };
+  return packCircles({ ...packing, count, totalArea, distanceToEdge, random });
 }
 
-/** A scene of any size. Circles can always be solved for; bubbles that fill more than a third may be too dense. */
+/**
+ * Generates a seeded scene of any size, or throws an InputError. A scene of circles always has a solution. Bubbles with
+ * a `fill` above a third may be too dense to have one.
+ */
 export function generate(options: GeneratorOptions): Scene {
   checkRecord("options", options, ["layout", "count", "geometry", "seed", "fill", "jitter"]);
   const layout = checkChoice("layout", options.layout, LAYOUTS);
@@ -70,23 +84,17 @@ export function generate(options: GeneratorOptions): Scene {
     throw badValue("geometry", geometry, "A stream is in a channel. Leave it out.");
   const random = seededRandom(checkInteger("seed", options.seed ?? 1, 0, 2 ** 32 - 1));
   if (layout === "grid" || layout === "cloud" || layout === "train" || layout === "stream") {
-    const [fill, jitter] = [
-      checkNumber("fill", options.fill ?? 0.25, 1e-6, 0.6),
-      checkNumber("jitter", options.jitter ?? 0.1, 0, 0.4),
-    ];
-    const recipe = { count, geometry, fill, jitter, random };
+    const fill = checkNumber("fill", options.fill ?? 0.25, 1e-6, 0.6);
+    const jitter = checkNumber("jitter", options.jitter ?? 0.1, 0, 0.4);
+    const parameters = { count, geometry, fill, jitter, random };
     return layout === "stream"
-      ? { geometry, ...stream(recipe) }
-      : { geometry, speed: 2, bubbles: { grid, cloud, train }[layout](recipe) };
+      ? { geometry, ...stream(parameters) }
+      : { geometry, speed: DEFAULT_SPEED, bubbles: { grid, cloud, train }[layout](parameters) };
   }
   for (const item of ["fill", "jitter"] as const) {
     if (options[item] !== undefined)
       throw badValue(item, options[item], `The layout ${layout} has none. Leave it out, or use a grid.`);
   }
-  return {
-    geometry,
-    speed: 2,
-    alpha: [0, 0],
-    circles: { sunflower, lattice, random: randomPacking }[layout](count, random),
-  };
+  const circles = { sunflower, lattice, random: randomPacking }[layout](count, random);
+  return { geometry, speed: DEFAULT_SPEED, alpha: [0, 0], circles };
 }

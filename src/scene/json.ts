@@ -1,12 +1,12 @@
 import { createScanner, type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { InputError } from "../errors.js";
 
-/** A result needs five levels, and the tolerant parser recurses. */
-const DEEPEST = 64;
-/** JSON.parse takes any depth, so only so much of its text is looked at. */
-const FIRST_CHARACTERS = 4096;
+/** Levels of nesting. A result needs five, and the JSONC parser recurses, so far more would overflow the stack. */
+const MAX_DEPTH = 64;
+/** JSON.parse accepts any depth, so only this much of valid JSON is scanned. Scanning it all would slow large files. */
+const PRECHECK_CHARACTERS = 4096;
 
-function placeOf(text: string, offset: number): string {
+function describePosition(text: string, offset: number): string {
   const lines = text.slice(0, offset).split(/\r\n?|\n/);
   return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
 }
@@ -18,27 +18,25 @@ function checkNesting(text: string): void {
     const first = text[scanner.getTokenOffset()];
     if (first === "[" || first === "{") closers.push(first === "[" ? "]" : "}");
     else if (first === closers.at(-1)) closers.pop();
-    if (closers.length <= DEEPEST) continue;
-    const problem = `The JSON nests more than ${DEEPEST} levels deep at ${placeOf(text, scanner.getTokenOffset())}`;
-    throw new InputError(
-      "file",
-      `${problem}, which is the limit on nesting. A scene needs 4: remove the extra brackets.`,
-    );
+    if (closers.length <= MAX_DEPTH) continue;
+    const problem = `The JSON nests more than ${MAX_DEPTH} levels deep at ${describePosition(text, scanner.getTokenOffset())}`;
+    const remedy = "A scene needs 4: remove the extra brackets.";
+    throw new InputError("file", `${problem}, which is the limit on nesting. ${remedy}`);
   }
 }
 
 export function parseJson(text: string): unknown {
-  checkNesting(text.slice(0, FIRST_CHARACTERS));
+  checkNesting(text.slice(0, PRECHECK_CHARACTERS));
   try {
     return JSON.parse(text);
   } catch {
     checkNesting(text);
-    return parseTolerantly(text);
+    return parseJsonc(text);
   }
 }
 
-/** The slower parser allows comments and trailing commas, and says where anything else goes wrong. */
-function parseTolerantly(text: string): unknown {
+/** The slower parser. It allows comments and trailing commas, and reports the position of any other error. */
+function parseJsonc(text: string): unknown {
   const errors: ParseError[] = [];
   const value = parse(text, errors, { allowTrailingComma: true });
   if (errors.length === 0) return value;
@@ -47,5 +45,6 @@ function parseTolerantly(text: string): unknown {
     .replace(/\B[A-Z]/g, " $&")
     .toLowerCase();
   const near = JSON.stringify(text.slice(offset, offset + 20));
-  throw new InputError("file", `The JSON breaks at ${placeOf(text, offset)}: ${problem} at ${near}. Mend it there.`);
+  const position = describePosition(text, offset);
+  throw new InputError("file", `The JSON breaks at ${position}: ${problem} at ${near}. Correct it there.`);
 }

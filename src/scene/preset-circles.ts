@@ -1,4 +1,4 @@
-// The paper does not print these circles. They are figures from the scripts of its authors, Nasser, Green and
+// The paper does not print these circles. The numbers are from the scripts of its authors, Nasser, Green and
 // Kalmoun, at github.com/mmsnasser/bubbles.
 
 export type CircleRow = readonly [x: number, y: number, radius: number];

@@ -1,7 +1,7 @@
 import { badValue } from "../errors.js";
 import { CHANNEL_25, type CircleRow, FREE_SPACE_25, HALF_PLANE_25, SCHEMATIC } from "./preset-circles.js";
-import type { Geometry, Scene } from "./scene.js";
-import { suggestion } from "./values.js";
+import { DEFAULT_SPEED, type Geometry, type Scene } from "./scene.js";
+import { suggestName } from "./values.js";
 
 type Entry = [name: string, description: string, rows: readonly CircleRow[], rest?: Partial<Scene>];
 
@@ -13,15 +13,17 @@ const opposite = (x: number, y: number, radius: number): CircleRow[] => [
   [0 - x, 0 - y, radius],
 ];
 /** Two equal circles, one above the other. */
-const upDown = (x: number, y: number, radius: number): CircleRow[] => [
+const mirroredInY = (x: number, y: number, radius: number): CircleRow[] => [
   [x, y, radius],
   [x, -y, radius],
 ];
 /** Two equal circles, side by side. */
-const leftRight = (x: number, y: number, radius: number): CircleRow[] => [
+const mirroredInX = (x: number, y: number, radius: number): CircleRow[] => [
   [-x, y, radius],
   [x, y, radius],
 ];
+
+const onImaginaryAxis = (...rows: [y: number, radius: number][]) => rows.map((row): CircleRow => [0, ...row]);
 
 function freeSpace(): Entry[] {
   return [
@@ -43,34 +45,17 @@ function halfPlane(): Entry[] {
     ["schematic", "Section 2: five bubbles", SCHEMATIC, { alpha: [0, 0.5] }],
     ...[0.09, 0.12, 0.19, 0.45, 0.8].map((r): Entry => [`one-r${r}`, `One bubble, r = ${r}`, [[0, 0, r]], AREA_PI]),
     ...pairs.map(
-      ([r, b]): Entry => [`two-i-b${-b}`, `Two bubbles I, r = ${r}, b = ${b}`, leftRight(r + 0.01, b, r), AREA_PI],
+      ([r, b]): Entry => [`two-i-b${-b}`, `Two bubbles I, r = ${r}, b = ${b}`, mirroredInX(r + 0.01, b, r), AREA_PI],
     ),
-    [
-      "two-ii-far",
-      "Two bubbles II, far from the wall",
-      [
-        [0, 0.5009, 0.0558],
-        [0, 0.3277, 0.1003],
-      ],
-    ],
-    [
-      "two-ii-near",
-      "Two bubbles II, near the wall",
-      [
-        [0, -0.5831, 0.1012],
-        [0, -0.8421, 0.1359],
-      ],
-    ],
+    ["two-ii-far", "Two bubbles II, far from the wall", onImaginaryAxis([0.5009, 0.0558], [0.3277, 0.1003])],
+    ["two-ii-near", "Two bubbles II, near the wall", onImaginaryAxis([-0.5831, 0.1012], [-0.8421, 0.1359])],
     [
       "two-iii-stacked",
       "Two bubbles III, one above the other",
-      [
-        [0, -0.86, 0.1188288],
-        [0, -0.62, 0.090724],
-      ],
+      onImaginaryAxis([-0.86, 0.1188288], [-0.62, 0.090724]),
       AREA_PI,
     ],
-    ["two-iii-abreast", "Two bubbles III, side by side", leftRight(0.16, -0.81, 0.15), AREA_PI],
+    ["two-iii-abreast", "Two bubbles III, side by side", mirroredInX(0.16, -0.81, 0.15), AREA_PI],
     ["25", "Twenty-five bubbles", HALF_PLANE_25, { alpha: [0.2, 0.1] }],
   ];
 }
@@ -84,7 +69,7 @@ function channelFamilies(): Entry[] {
     ["three-a", "Three bubbles (a)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...opposite(0, 0.58, r), [0, 0, 0.16]]],
     ["three-b", "Three bubbles (b)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...opposite(0.58, 0, r), [0, 0, 0.16]]],
     ["three-c", "Three bubbles (c)", [0.1, 0.2, 0.3, 0.4, 0.45], (r) => [...opposite(0, 0.5, r), [0.45, 0, 0.16]]],
-    ["three-d", "Three bubbles (d)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...upDown(-0.41, 0.41, r), [0, 0, 0.16]]],
+    ["three-d", "Three bubbles (d)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...mirroredInY(-0.41, 0.41, r), [0, 0, 0.16]]],
     ["three-e", "Three bubbles (e)", [0.1, 0.2, 0.3, 0.35, 0.4], (r) => [...opposite(0.41, 0.41, r), [0, 0, 0.16]]],
   ];
   return families.flatMap(([name, description, radii, rows]) =>
@@ -127,19 +112,26 @@ function channel(): Entry[] {
     ["two-i-along", "Two bubbles I, along the channel", opposite(0.5, 0, 0.35)],
     ["two-i-diagonal", "Two bubbles I, diagonal", opposite(0.35, 0.35, 0.42)],
     ...channelFamilies(),
-    ["fingers-left", "Two fingers and a bubble, left figure", [...upDown(-0.55, 0.33, 0.31), [0.05, 0.18, 0.165]]],
-    ["fingers-right", "Two fingers and a bubble, right figure", [...upDown(-0.56, 0.33, 0.32), [0.05, 0.18, 0.1625]]],
+    ["fingers-left", "Two fingers and a bubble, left figure", [...mirroredInY(-0.55, 0.33, 0.31), [0.05, 0.18, 0.165]]],
+    [
+      "fingers-right",
+      "Two fingers and a bubble, right figure",
+      [...mirroredInY(-0.56, 0.33, 0.32), [0.05, 0.18, 0.1625]],
+    ],
   ];
 }
 
+/** An entry of `presets()`. */
 export interface Preset {
+  /** The name that `preset` and `--preset` take, such as "channel-25". */
   name: string;
   /** The paper's title for the example. */
   description: string;
+  /** A scene of circles, for `engine.solve`. */
   scene: Scene;
 }
 
-/** Every example of the paper, in its order. The scenes are new each time, so they may be edited. */
+/** Every example of the paper, in its order. Each call returns new objects, which may be edited. */
 export function presets(): Preset[] {
   const groups: [Geometry, Entry[]][] = [
     ["free-space", freeSpace()],
@@ -149,24 +141,18 @@ export function presets(): Preset[] {
   return groups.flatMap(([geometry, entries]) =>
     entries.map(([name, description, rows, rest]) => {
       const circles = rows.map(([x, y, radius]) => ({ center: [x, y] as const, radius }));
-      return {
-        name: `${geometry}-${name}`,
-        description,
-        scene: { geometry, speed: 2, ...structuredClone(rest), circles },
-      };
+      const scene = { geometry, speed: DEFAULT_SPEED, ...structuredClone(rest), circles };
+      return { name: `${geometry}-${name}`, description, scene };
     }),
   );
 }
 
-/** The scene of one of `presets()`. */
+/** The scene of one of `presets()`. An unknown name throws an InputError. */
 export function preset(name: string): Scene {
   const all = presets();
   const found = all.find((entry) => entry.name === String(name).toLowerCase());
-  const hint = () =>
-    suggestion(
-      name,
-      all.map((entry) => entry.name),
-    );
-  if (!found) throw badValue("preset", name, `${hint()}Choose a name from "heleshaw presets", such as channel-25.`);
-  return found.scene;
+  if (found) return found.scene;
+  const names = all.map((entry) => entry.name);
+  const remedy = 'Choose a name from "heleshaw presets", such as channel-25.';
+  throw badValue("preset", name, `${suggestName(name, names)}${remedy}`);
 }

@@ -1,34 +1,42 @@
 import type { Curve } from "../numerics/curve.js";
+import { type PackedBubbles, type PackedCircles, radiusAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
 import { type Direction, fromStream, type Turn } from "./turn.js";
 
 export const GEOMETRIES = ["free-space", "half-plane", "channel"] as const;
 
-/** No walls, a wall at y = 0, or walls at y = ±1. */
+/** The cell: no walls, one wall at y = 0, or two at y = ±1. A scene's `walls` can put them elsewhere. */
 export type Geometry = (typeof GEOMETRIES)[number];
 
 export const WALL_COUNTS = { "free-space": 0, "half-plane": 1, channel: 2 } as const;
-/** The least and the greatest y of the fluid. */
+/** The range of y that the fluid occupies, in canonical coordinates. */
 export const FLUID_RANGES: Record<Geometry, readonly [number, number]> = {
   "free-space": [-Infinity, Infinity],
   "half-plane": [0, Infinity],
   channel: [-1, 1],
 };
 
-/** Past this the kernels' 4 GiB of memory run out at any tolerance. */
+export const DEFAULT_SPEED = 2;
+/** More bubbles than this exhaust the kernels' 4 GiB of memory at any tolerance. */
 export const MAX_BUBBLES = 2_000_000;
-/** |u| = e^(πx/2), and its square must stay within f64 at both ends. */
-export const LONGEST_CHANNEL = 320;
+/** In half-widths. The channel maps to the half-plane by |u| = e^(πx/2), and |u|² must fit f64 at both ends. */
+export const MAX_CHANNEL_LENGTH = 320;
 
+/** A point or a vector of the plane. */
 export type Point = readonly [x: number, y: number];
 
 /** One of the paper's inner circles C_j, in the unit disk of the ζ-plane. */
 export interface Circle {
+  /** In the ζ-plane. Circles must not touch each other or the unit circle. */
   center: Point;
+  /** At least 1e-13. */
   radius: number;
 }
 
+/** A bubble, in the scene's coordinates. */
 export interface Bubble {
+  /** Positive, in the scene's length unit squared. */
   area: number;
+  /** The centre of area. It must lie between any walls. */
   centroid: Point;
   /** For `move`: this bubble's own μ, in place of the scene's law. 0 makes it a fixed pillar. */
   mobility?: number;
@@ -36,64 +44,74 @@ export interface Bubble {
   boundary?: readonly Point[];
 }
 
-/** With `tension` an outline says all. */
+/** A deformable bubble given by its outline. It needs `tension`. `area` and `centroid` default to the outline's. */
 export interface Outline extends Partial<Pick<Bubble, "area" | "centroid">> {
-  /** Points, or their pairs (x, y) as `boundary(j)` gives them. */
+  /** Points in order, in either sense, or a flat array of pairs (x, y) such as `boundary(j)` returns. */
   boundary: readonly Point[] | Float64Array | Float32Array;
 }
 
-/** Multiplies z and w so that bubble number `bubble` has this `area`. */
+/** A common factor on z and w, stated by the area of one bubble. */
 export interface Scale {
+  /** The index of the reference bubble, from 0. */
   bubble: number;
+  /** The area that it shall have. */
   area: number;
 }
 
-/** Where the paper's origin and its two unit vectors lie in the user's coordinates. */
+/** The images of the canonical origin and unit vectors in the user's coordinates. */
 export interface Axes {
+  /** The image of z = 0. */
   origin: Point;
+  /** The image of the vector (1, 0), along the flow. It must be parallel to an axis. */
   x: Point;
+  /** The image of the vector (0, 1). It must be as long as `x`, and at a right angle to it. */
   y: Point;
 }
 
-/** A scene has `bubbles` or `circles`. `walls` and `direction` go with bubbles; `alpha`, `scale`, `offset` and `axes` with circles. */
+/**
+ * The input of a solve. It has either `bubbles` or `circles`. `walls` and `direction` go with bubbles, and `alpha`,
+ * `scale`, `offset` and `axes` with circles. Velocities are in units of the far fluid's speed.
+ */
 export interface Scene {
+  /** How many walls the cell has. */
   geometry: Geometry;
-  /** The bubbles' speed U > 1, where the far fluid has speed 1. Default 2. */
+  /** The speed U of all the steady bubbles, above 1. Default 2. */
   speed?: number;
-  /** The bubbles as they shall be. */
+  /** Prescribed centroids and areas. The solver finds the shapes. */
   bubbles?: readonly Bubble[];
-  /** Where the walls cross the axis that `direction` does not name: two for a channel, and one for the half-plane. */
+  /** Wall positions on the axis across `direction`: two for a channel (default ±1), one for the half-plane (0). */
   walls?: readonly number[];
-  /** Where the far fluid goes. Default "x". */
+  /** The direction of the far flow. Default "x". */
   direction?: Direction;
-  /** One for each bubble. In free space the unit circle is bubble 0 and these follow. */
+  /** The circles of the ζ-plane, one for each bubble. In free space the unit circle is bubble 0, and these follow. */
   circles?: readonly Circle[];
-  /** The paper's α. In free space it goes to infinity and so shapes the scene (default 0); elsewhere it is optional. */
+  /** The paper's α, outside the circles. In free space it maps to infinity (default 0). Elsewhere it is optional. */
   alpha?: Point;
-  /** Not in a channel, whose width is fixed. */
+  /** Magnifies the flow until one bubble has a given area. Not in a channel, whose width is fixed. */
   scale?: Scale;
   /** Added to z and w, after any scale. Beside a wall its y must be 0. */
   offset?: Point;
-  /** Applied last. `circleScene` gives it for a scene that had `walls` or `direction`. */
+  /** Maps to the user's coordinates, after `offset`. `circleScene` sets it if the scene had `walls` or `direction`. */
   axes?: Axes;
   /** Points of the flow plane at which to report the flow. */
   probes?: readonly Point[];
-  /** For `move`: each bubble's velocity is μ times the flow that it feels, with μ from 0 to 2. Default 2. */
+  /** For `move`: μ from 0 to 2. A round bubble's velocity is μ times the ambient flow at its centre. Default 2. */
   mobility?: number;
-  /** For `move`, in place of `mobility`: the length d of Bretherton's drag, by which large bubbles outrun small ones. */
+  /** For `move`, in place of `mobility`: the length d of Bretherton's drag, which makes small bubbles slower. */
   drag?: number;
   /** For `move`, in place of either: the surface tension B, an area. Bubbles then deform. */
   tension?: number;
-  /** For `move`: a channel's bubbles repeat along it at this distance. */
+  /** For `move`: the length after which a channel's bubbles repeat. Default: they do not. */
   period?: number;
-  /** For `move`: a gap does not shrink below this share of the smaller radius. Default 0.05. */
+  /** For `move`: the least gap, as a fraction of the smaller radius, from 1e-4 to 1. Default 0.05. */
   clearance?: number;
-  /** For `move`: the time at which the bubbles lie so. Default 0. */
+  /** For `move`: the initial time. Time is multiplied by the far speed, and so is a length. Default 0. */
   time?: number;
 }
 
-/** What `move` takes. */
+/** The input of `engine.move`: a scene of bubbles, any of which may be given by an outline. */
 export interface MotionScene extends Omit<Scene, "bubbles"> {
+  /** The bubbles at the scene's `time`. They must not overlap. */
   bubbles?: readonly (Bubble | Outline)[];
 }
 
@@ -103,27 +121,30 @@ export const MOTION_KEYS = ["mobility", "drag", "tension", "period", "clearance"
 /** A circular domain D_ζ that has passed every check. */
 export interface Domain {
   geometry: Geometry;
-  /** Triples (x, y, radius) of the inner circles. */
-  circles: Float64Array;
+  /** The inner circles. */
+  circles: PackedCircles;
   /** Always present in free space. */
   alpha: Point | undefined;
-  /** Only a slit map may have these in place of the inner circles, which then merely bound them. They run counterclockwise. */
+  /** For a slit map only: counterclockwise inner boundaries of any shape. `circles` are then their bounding circles. */
   curves?: Curve[];
 }
 
-/** How the paper's plane lies in the user's: a point z of it has the stream coordinates `origin` + `unit`·z. */
+/**
+ * The similarity from canonical coordinates (the paper's: flow along +x, walls at y = 0 or ±1) to the user's. A point z
+ * has the stream coordinates `origin` + `unit`·z, and `orientation` maps those to the user's.
+ */
 export interface Pose {
   turn: Turn;
   origin: Point;
   unit: number;
-  /** The least and the greatest y of the fluid, in stream coordinates. */
+  /** The range of y that the fluid occupies, in stream coordinates. */
   fluid: readonly [number, number];
   /** As the scene states them, or as its `axes` imply. */
   walls?: readonly number[];
   direction?: Direction;
 }
 
-interface Common {
+interface CheckedSceneBase {
   geometry: Geometry;
   speed: number;
   pose: Pose;
@@ -133,47 +154,44 @@ interface Common {
   offset?: Point;
 }
 
-/** `bubbles` holds triples (x, y, area), in the user's coordinates. */
-export type CheckedScene = Common &
-  ({ domain: Domain; bubbles?: undefined } | { domain?: undefined; bubbles: Float64Array });
+/** A scene that has passed every check. `bubbles` are in the user's coordinates. */
+export type CheckedScene = CheckedSceneBase &
+  ({ domain: Domain; bubbles?: undefined } | { domain?: undefined; bubbles: PackedBubbles });
 
 export function bubbleCount({ geometry, circles }: Domain): number {
-  return circles.length / 3 + (geometry === "free-space" ? 1 : 0);
+  return tripleCount(circles) + (geometry === "free-space" ? 1 : 0);
 }
 
 export function pairsOf(flat: Float64Array): Point[] {
   return Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
 }
 
-export function circlesOf(triples: Float64Array): Circle[] {
-  return Array.from({ length: triples.length / 3 }, (_, j) => ({
-    center: [triples[3 * j], triples[3 * j + 1]],
-    radius: triples[3 * j + 2],
-  }));
+/** Unpacks circles or bubbles into objects. `size` is the radius or the area. */
+export function mapTriples<Entry>(triples: Float64Array, make: (point: Point, size: number, j: number) => Entry) {
+  return Array.from({ length: tripleCount(triples) }, (_, j) =>
+    make([xAt(triples, j), yAt(triples, j)], radiusAt(triples, j), j),
+  );
 }
 
-/** Nothing, if the user has stated no coordinates of their own. */
+export const circlesOf = (packed: PackedCircles): Circle[] =>
+  mapTriples(packed, (center, radius) => ({ center, radius }));
+
+export function omitUndefined<Fields extends object>(fields: Fields): Partial<Fields> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+}
+
+/** Returns undefined if the scene stated neither walls nor a direction. */
 export function axesOf({ turn, origin, unit, walls, direction }: Pose): Axes | undefined {
   if (!walls && !direction) return undefined;
   return { origin: fromStream(turn, origin), x: fromStream(turn, [unit, 0]), y: fromStream(turn, [0, unit]) };
 }
 
-/** A checked scene in its plain form again. It shares nothing with the original. */
+/** The inverse of `checkScene`. The result shares no object with its argument. */
 export function sceneFrom({ geometry, speed, pose, domain, bubbles, scale, offset, probes }: CheckedScene): Scene {
-  const optional = {
-    ...(domain
-      ? { alpha: domain.alpha, scale, offset, axes: axesOf(pose) }
-      : { walls: pose.walls, direction: pose.direction }),
-    probes: probes.length > 0 ? pairsOf(probes) : undefined,
-  };
-  const given = structuredClone(
-    Object.fromEntries(Object.entries(optional).filter(([, value]) => value !== undefined)),
-  );
+  const placement = domain
+    ? { alpha: domain.alpha, scale, offset, axes: axesOf(pose) }
+    : { walls: pose.walls, direction: pose.direction };
+  const given = structuredClone(omitUndefined({ ...placement, probes: probes.length ? pairsOf(probes) : undefined }));
   if (domain) return { geometry, speed, ...given, circles: circlesOf(domain.circles) };
-  return {
-    geometry,
-    speed,
-    ...given,
-    bubbles: circlesOf(bubbles).map(({ center, radius }) => ({ centroid: center, area: radius })),
-  };
+  return { geometry, speed, ...given, bubbles: mapTriples(bubbles, (centroid, area) => ({ centroid, area })) };
 }

@@ -1,18 +1,18 @@
-// A stored run of moving bubbles, as the scene of its last frame.
+// Reads a stored run of moving bubbles as the scene of its last frame.
 
 import { badValue } from "../errors.js";
 import { isRecord } from "./values.js";
 
-/** How every run that the command writes begins. Its first line is the header, and each frame has a line of its own. */
-export const RUN_OPENING = /^\{"format":\d+,"kind":"motion",[^\n]*"frames":\[\r?\n/;
+/** Matches the first line of a run that the command wrote. Each frame follows on a line of its own. */
+export const RUN_HEADER = /^\{"format":\d+,"kind":"motion",[^\n]*"frames":\[\r?\n/;
 
-export function isFrameLine(line: string): boolean {
+function isFrameLine(line: string): boolean {
   return line.startsWith('{"time":') && /"contacts":\[[^"]*\]\},?\s*$/.test(line.slice(line.lastIndexOf('"contacts"')));
 }
 
-/** Of such a text, the header and the last whole frame alone. So a file that was cut short opens too. */
+/** Keeps only a run's header and last complete frame, so that a truncated file opens. Other text is unchanged. */
 export function withLastFrame(text: string): string {
-  const header = RUN_OPENING.exec(text)?.[0];
+  const header = RUN_HEADER.exec(text)?.[0];
   for (let end = text.length; header && end > header.length; ) {
     const start = text.lastIndexOf("\n", end - 1);
     const line = text.slice(start + 1, end);
@@ -22,7 +22,7 @@ export function withLastFrame(text: string): string {
   return text;
 }
 
-export function fromRun(run: Record<string, unknown>): Record<string, unknown> {
+export function sceneOfRun(run: Record<string, unknown>): Record<string, unknown> {
   const { geometry, walls, direction, mobility, drag, tension, period, clearance, frames } = run;
   const last = Array.isArray(frames) ? frames.at(-1) : undefined;
   if (!isRecord(last) || !Array.isArray(last.bubbles))

@@ -1,22 +1,22 @@
-// Stream coordinates are the user's, turned or mirrored so that the far fluid moves along +x and any wall is level. Only
-// signs and the order of the axes change, so nothing is rounded.
+// Stream coordinates are the user's, rotated or reflected so that the far fluid moves along +x and any wall is
+// horizontal. The map is a signed permutation of the axes, so it is exact in floating point.
 
 export const DIRECTIONS = ["x", "-x", "y", "-y"] as const;
-/** Where the far fluid goes. */
+/** The direction of the far flow, along one of the scene's axes. */
 export type Direction = (typeof DIRECTIONS)[number];
 
 type Pair = readonly [number, number];
 type Ranges = { x: Pair; y: Pair };
 
-/** The stream's x is `along` times the user's coordinate number `axis`, and its y is `across` times the other. */
+/** Stream x is `along` (±1) times the user's coordinate `axis`, and stream y is `across` (±1) times the other. */
 export interface Turn {
   axis: 0 | 1;
   along: number;
   across: number;
 }
 
-/** The stream's y is to the left of the direction, unless it `isMirrored`. */
-export function turnOf(direction: Direction, isMirrored = false): Turn {
+/** Stream y points to the left of the flow, or to its right if `isMirrored`. */
+export function orientationOf(direction: Direction, isMirrored = false): Turn {
   const [axis, along] = [direction.endsWith("x") ? 0 : 1, direction.startsWith("-") ? -1 : 1] as const;
   return { axis, along, across: along * (axis === 0 ? 1 : -1) * (isMirrored ? -1 : 1) };
 }
@@ -25,16 +25,16 @@ export function directionOf({ axis, along }: Turn): Direction {
   return DIRECTIONS[2 * axis + Number(along < 0)];
 }
 
-/** −1 for a mirror, which changes the sign of ψ and the sense of an outline. */
+/** The determinant: −1 for a reflection, which reverses the sign of ψ and the sense of an outline. */
 export function handednessOf({ axis, along, across }: Turn): number {
   return along * across * (axis === 0 ? 1 : -1);
 }
 
-export function isSameTurn(a: Turn, b: Turn): boolean {
+export function isSameOrientation(a: Turn, b: Turn): boolean {
   return a.axis === b.axis && a.along === b.along && a.across === b.across;
 }
 
-export const NO_TURN = turnOf("x");
+const IDENTITY_ORIENTATION = orientationOf("x");
 
 // Adding 0 keeps −0 out of results.
 export function toStream({ axis, along, across }: Turn, point: Pair): Pair {
@@ -45,20 +45,20 @@ export function fromStream({ axis, along, across }: Turn, [x, y]: Pair): Pair {
   return axis === 0 ? [along * x + 0, across * y + 0] : [across * y + 0, along * x + 0];
 }
 
-/** It gives the same array if there is no turn, and otherwise a new one. */
+/** Returns its argument for the identity, and otherwise a new array. */
 export function pairsToStream(turn: Turn, pairs: Float64Array): Float64Array {
-  if (isSameTurn(turn, NO_TURN)) return pairs;
-  const turned = new Float64Array(pairs.length);
+  if (isSameOrientation(turn, IDENTITY_ORIENTATION)) return pairs;
+  const result = new Float64Array(pairs.length);
   for (let i = 0; i < pairs.length; i += 2) {
-    turned[i] = turn.along * pairs[i + turn.axis];
-    turned[i + 1] = turn.across * pairs[i + 1 - turn.axis];
+    result[i] = turn.along * pairs[i + turn.axis];
+    result[i + 1] = turn.across * pairs[i + 1 - turn.axis];
   }
-  return turned;
+  return result;
 }
 
-/** It changes the pairs in place. */
+/** Converts the pairs to the user's coordinates in place. */
 export function turnFromStream(turn: Turn, pairs: Float64Array): Float64Array {
-  if (isSameTurn(turn, NO_TURN)) return pairs;
+  if (isSameOrientation(turn, IDENTITY_ORIENTATION)) return pairs;
   for (let i = 0; i < pairs.length; i += 2) {
     const y = pairs[i + 1];
     pairs[i + turn.axis] = turn.along * pairs[i] + 0;
@@ -67,15 +67,15 @@ export function turnFromStream(turn: Turn, pairs: Float64Array): Float64Array {
   return pairs;
 }
 
-function between(a: Pair, b: Pair): Ranges {
+function rangesBetween(a: Pair, b: Pair): Ranges {
   const range = (axis: number): Pair => [Math.min(a[axis], b[axis]), Math.max(a[axis], b[axis])];
   return { x: range(0), y: range(1) };
 }
 
 export function windowToStream(turn: Turn, { x, y }: Ranges): Ranges {
-  return between(toStream(turn, [x[0], y[0]]), toStream(turn, [x[1], y[1]]));
+  return rangesBetween(toStream(turn, [x[0], y[0]]), toStream(turn, [x[1], y[1]]));
 }
 
 export function windowFromStream(turn: Turn, { x, y }: Ranges): Ranges {
-  return between(fromStream(turn, [x[0], y[0]]), fromStream(turn, [x[1], y[1]]));
+  return rangesBetween(fromStream(turn, [x[0], y[0]]), fromStream(turn, [x[1], y[1]]));
 }

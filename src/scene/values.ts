@@ -24,40 +24,40 @@ export function checkPositive(item: string, value: unknown): number {
   return value;
 }
 
-export function checkNumber(item: string, value: unknown, least: number, most: number): number {
-  if (!isFiniteNumber(value) || value < least || value > most) {
-    throw badValue(item, value, `Give a number from ${least} to ${most}.`);
+export function checkNumber(item: string, value: unknown, min: number, max: number): number {
+  if (!isFiniteNumber(value) || value < min || value > max) {
+    throw badValue(item, value, `Give a number from ${min} to ${max}.`);
   }
   return value;
 }
 
-export function checkInteger(item: string, value: unknown, least: number, most: number): number {
-  if (!isFiniteNumber(value) || !Number.isInteger(value) || value < least || value > most) {
-    throw badValue(item, value, `Give a whole number from ${least} to ${most}.`);
+export function checkInteger(item: string, value: unknown, min: number, max: number): number {
+  if (!isFiniteNumber(value) || !Number.isInteger(value) || value < min || value > max) {
+    throw badValue(item, value, `Give a whole number from ${min} to ${max}.`);
   }
   return value;
 }
 
 export function checkChoice<Choice extends string>(item: string, value: unknown, choices: readonly Choice[]): Choice {
   if (!choices.includes(value as Choice))
-    throw badValue(item, value, `${suggestion(value, choices)}Choose one of ${choices.join(", ")}.`);
+    throw badValue(item, value, `${suggestName(value, choices)}Choose one of ${choices.join(", ")}.`);
   return value as Choice;
 }
 
-/** "Did you mean …? " if one of the names is a slip of the pen away, and otherwise nothing. */
-export function suggestion(written: unknown, names: readonly string[]): string {
+/** Returns 'Did you mean "…"? ' if a name is within a small Levenshtein distance, and otherwise "". */
+export function suggestName(written: unknown, names: readonly string[]): string {
   if (typeof written !== "string" || written.length > 60) return "";
-  const slips = names.map((name) => leven(written.toLowerCase(), name.toLowerCase()));
-  const fewest = Math.min(...slips);
-  return fewest <= Math.min(3, written.length / 2) ? `Did you mean "${names[slips.indexOf(fewest)]}"? ` : "";
+  const distances = names.map((name) => leven(written.toLowerCase(), name.toLowerCase()));
+  const minDistance = Math.min(...distances);
+  return minDistance <= Math.min(3, written.length / 2)
+    ? `Did you mean "${names[distances.indexOf(minDistance)]}"? `
+    : "";
 }
 
-export function unknownKey(item: string, key: string, keys: readonly string[]): InputError {
+export function unknownKeyError(item: string, key: string, keys: readonly string[]): InputError {
   const problem = `${item} has the unknown key ${JSON.stringify(key.slice(0, 60))}.`;
-  return new InputError(
-    `${item}.${key}`,
-    `${problem} ${suggestion(key, keys)}Remove it, or use one of ${keys.join(", ")}.`,
-  );
+  const remedy = `${suggestName(key, keys)}Remove it, or use one of ${keys.join(", ")}.`;
+  return new InputError(`${item}.${key}`, `${problem} ${remedy}`);
 }
 
 /** Refuses anything but an object whose keys are all among `keys`. */
@@ -65,7 +65,7 @@ export function checkRecord(item: string, value: unknown, keys: readonly string[
   if (!isRecord(value)) throw badValue(item, value, `Give an object with the keys ${keys.join(", ")}.`);
   for (const key in value) {
     if (keys.includes(key) || value[key] === undefined) continue;
-    throw unknownKey(item, key, keys);
+    throw unknownKeyError(item, key, keys);
   }
   return value;
 }

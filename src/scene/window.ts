@@ -3,21 +3,25 @@ import type { Point, Pose } from "./scene.js";
 import { windowFromStream, windowToStream } from "./turn.js";
 import { checkInteger, checkPoint, checkRecord } from "./values.js";
 
-/** A rectangle of the flow plane. */
+/** An axis-aligned rectangle of the flow plane, in the scene's coordinates. */
 export interface Window {
-  x: readonly [least: number, most: number];
-  y: readonly [least: number, most: number];
+  /** The range of x, with min < max. */
+  x: readonly [min: number, max: number];
+  /** The range of y, with min < max. */
+  y: readonly [min: number, max: number];
 }
 
-/** Points in rows from the least y up, each row from the least x. The window's edges are included. */
+/** Equally spaced points, edges included, in row-major order from the corner with the least x and y. */
 export interface Grid extends Window {
+  /** The number of points along x, at least 2. */
   columns: number;
+  /** The number of points along y, at least 2. A grid has at most 2²⁴ points in all. */
   rows: number;
 }
 
-/** The CPU's results for this many take 0.7 GB. */
+/** Points in one sample or grid. The CPU's results for this many take 0.7 GB. */
 export const MAX_POINTS = 2 ** 24;
-/** Squares of coordinates must stay within f64. */
+/** The bound on any coordinate, in the scene's units. It keeps squares within the range of f64. */
 export const FARTHEST = 1e100;
 
 function checkRange(item: string, value: unknown): Window["x"] {
@@ -45,12 +49,12 @@ export function checkGrid(value: unknown): Grid {
 
 /** The grid's points as pairs. */
 export function gridPoints({ x, y, columns, rows }: Grid): Float64Array {
-  // Weighted this way, the last point is exactly on the edge, which may be a wall.
-  const spread = ([least, most]: Window["x"], count: number) =>
+  // This form of interpolation puts the last point exactly on the edge, which may be a wall.
+  const linspace = ([min, max]: Window["x"], count: number) =>
     Float64Array.from({ length: count }, (_, i) =>
-      Math.min(most, least * (1 - i / (count - 1)) + most * (i / (count - 1))),
+      Math.min(max, min * (1 - i / (count - 1)) + max * (i / (count - 1))),
     );
-  const [xs, ys] = [spread(x, columns), spread(y, rows)];
+  const [xs, ys] = [linspace(x, columns), linspace(y, rows)];
   const points = new Float64Array(2 * columns * rows);
   for (let row = 0, at = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
@@ -61,7 +65,7 @@ export function gridPoints({ x, y, columns, rows }: Grid): Float64Array {
   return points;
 }
 
-/** The least window that holds pairs (x, y). */
+/** The bounding box of pairs (x, y). */
 export function windowAround(points: ArrayLike<number>): Window {
   let [left, right, bottom, top] = [Infinity, -Infinity, Infinity, -Infinity];
   for (let i = 0; i < points.length; i += 2) {
@@ -89,7 +93,7 @@ export function middleOf({ x, y }: Window): Point {
   return [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2];
 }
 
-/** The part of a window that no wall hides, if there is any. */
+/** The part of a window that lies between the walls, or undefined if there is none. */
 export function withinWalls(window: Window, { turn, fluid }: Pose): Window | undefined {
   const { x, y } = windowToStream(turn, window);
   const [bottom, top] = [Math.max(fluid[0], y[0]), Math.min(fluid[1], y[1])];

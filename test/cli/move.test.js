@@ -24,7 +24,7 @@ const STORED_RUN = `{"format":1,"kind":"motion","geometry":"channel","walls":[0,
 ],"diagnostics":{"backend":"cpu"}}
 `;
 
-test("frames are at 0, at every DT and at T, and a stored run goes on as if it had not stopped", () => {
+test("frames are at 0, at every DT and at T, and a stored run resumes as if it had not stopped", () => {
   const whole = JSON.parse(run("- --until 1.25 --every 0.1 --tolerance 1e-9 --points 4", SCENE).stdout);
   expect(whole).toMatchObject({
     format: 1,
@@ -104,7 +104,7 @@ test("a run that is killed or interrupted keeps its frames", async () => {
 });
 
 test("a run that fails keeps its frames, and one that cannot begin leaves an old file alone", () => {
-  // The speck comes to touch a pillar whose series could not hold it.
+  // The tiny bubble reaches a pillar, whose expansion order would then exceed the limit.
   const scene = { geometry: "free-space", clearance: 1e-4, bubbles: [round(0, 0, 1, 0), round(-1.5, 0, 1e-4)] };
   const failed = run("- --until 50 --every 0.1 --tolerance 1e-3 --out failed.json", JSON.stringify(scene));
   expect(failed).toMatchObject({

@@ -7,7 +7,7 @@ const cwd = useScratchFolder();
 const run = (line, input) => heleshaw(line, { cwd, input });
 const SLICES = " ,Area,X,Y,Slice\n1,310,40.25,52.5,1\n2,820,120.75,80.5,1\n3,312,42.5,52.75,2\n4,818,123.25,80.25,2\n";
 const PACKING = "x,y,radius\n0,0,0.3\n0.65,0,0.3\n-0.65,0,0.3\n";
-const figuresOf = ({ bubbles }) =>
+const roundedTriples = ({ bubbles }) =>
   bubbles.flatMap(({ centroid, area }) => [...centroid, area].map((value) => Number(value.toFixed(5))));
 
 test("a table in pixels is solved between its walls, and the stored result keeps them", () => {
@@ -23,7 +23,7 @@ test("a table in pixels is solved between its walls, and the stored result keeps
     JSON.parse(text),
   )) {
     expect(result).toMatchObject({ format: 1, geometry: "channel", walls: [-10, 140], direction: "-x" });
-    expect(figuresOf(result)).toEqual([42.5, 52.75, 312, 123.25, 80.25, 818]);
+    expect(roundedTriples(result)).toEqual([42.5, 52.75, 312, 123.25, 80.25, 818]);
   }
   expect(JSON.parse(run("solve result.json --geometry free-space").stdout).walls).toBeUndefined();
 });
@@ -33,10 +33,10 @@ test("columns are named by a flag", () => {
     "solve - --geometry free-space --columns x=u,y=v --columns radius=w --radius-of bubbles",
     "u,v,w\n0.1,0.2,0.5",
   );
-  expect(figuresOf(JSON.parse(stdout))).toEqual([0.1, 0.2, 0.7854]);
+  expect(roundedTriples(JSON.parse(stdout))).toEqual([0.1, 0.2, 0.7854]);
 });
 
-test("circles that cover α are told of a place for it", () => {
+test("the error for circles that cover α suggests a free point", () => {
   const { status, stderr } = run("solve - --geometry free-space", PACKING);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/paper's circles.*\n.*--alpha 0,0.6\)/)]);
   expect(JSON.parse(run("solve - --geometry free-space --alpha 0,0.6", PACKING).stdout).bubbles).toHaveLength(4);
@@ -52,11 +52,11 @@ test.each([
   expect(run(line, input)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
 
-test("the manual's walk from ImageJ's table gives a figure in pixels", () => {
-  const walk = /## From an image.*?```csv\n(.*?)```.*?npx heleshaw (.*?)\n/s.exec(
+test("the manual's example of ImageJ's table gives a figure in pixels", () => {
+  const example = /## From an image.*?```csv\n(.*?)```.*?npx heleshaw (.*?)\n/s.exec(
     readFileSync("docs/scenes.md", "utf8").replaceAll("\r", ""),
   );
-  writeFileSync(join(cwd, "Results.csv"), walk[1]);
-  expect(run(walk[2])).toMatchObject({ status: 0, stderr: "" });
+  writeFileSync(join(cwd, "Results.csv"), example[1]);
+  expect(run(example[2])).toMatchObject({ status: 0, stderr: "" });
   expect(readFileSync(join(cwd, "droplets.svg"), "utf8")).toMatch(/class="streamlines".*class="bubbles".*>300</s);
 });

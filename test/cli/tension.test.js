@@ -40,7 +40,7 @@ const STORED_RUN = {
   ],
 };
 
-test("a stored run keeps its outlines, and goes on as if it had not stopped", () => {
+test("a stored run keeps its outlines, and resumes as if it had not stopped", () => {
   const whole = run("move - --until 0.4 --tolerance 1e-8", SCENE).stdout;
   run("move - --until 0.2 --tolerance 1e-8 --out first.json", SCENE);
   const resumed = run("move first.json --until 0.4 --tolerance 1e-8");

@@ -2,11 +2,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { overlapsOf } from "../../src/scene/overlaps.ts";
 
-test("the grid finds just the overlaps that comparing all pairs does, at any sizes and places", () => {
-  const share = fc.integer({ min: -1000, max: 1000 }).map((k) => k / 1000);
+test("the spatial hash finds the same overlaps as a comparison of all pairs, at any scale and offset", () => {
+  const coordinate = fc.integer({ min: -1000, max: 1000 }).map((k) => k / 1000);
   const circle = fc.tuple(
-    share,
-    share,
+    coordinate,
+    coordinate,
     fc.integer({ min: 0, max: 60 }).map((k) => 0.5 * 0.8 ** k),
   );
   const frame = fc.tuple(fc.constantFrom(1e-30, 1, 1e20), fc.constantFrom(0, 1e6, 1e14), fc.constantFrom(1, 1e-9));

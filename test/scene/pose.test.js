@@ -16,21 +16,21 @@ const POINTS = [
   [0.2, 1],
   [0, -3],
 ];
-const HEADINGS = { x: [1, 0], "-x": [-1, 0], y: [0, 1], "-y": [0, -1] };
+const DIRECTIONS = { x: [1, 0], "-x": [-1, 0], y: [0, 1], "-y": [0, -1] };
 const [UNIT, ORIGIN] = [70, [300, 110]];
 
 /** One scene in the paper's coordinates, and in pixels. `side` is −1 if the half-plane is to the right of the flow. */
-function twinsOf(geometry, direction, side) {
-  const [dx, dy] = HEADINGS[direction];
-  const turn = ([x, y]) => [dx * x - side * dy * y, dy * x + side * dx * y];
-  const place = (point) => turn(point).map((value, axis) => ORIGIN[axis] + UNIT * value);
+function equivalentScenes(geometry, direction, side) {
+  const [dx, dy] = DIRECTIONS[direction];
+  const rotate = ([x, y]) => [dx * x - side * dy * y, dy * x + side * dx * y];
+  const place = (point) => rotate(point).map((value, axis) => ORIGIN[axis] + UNIT * value);
   const walls = { "half-plane": [0], channel: [1, -1] }[geometry]?.map((y) => place([0, y])[dx === 0 ? 0 : 1]);
   const bubbles = BUBBLES.map(({ centroid, area }) => ({ centroid: place(centroid), area: area * UNIT ** 2 }));
-  const paper = { geometry, speed: 3, bubbles: BUBBLES, probes: POINTS };
-  return { paper, pixels: { ...paper, walls, direction, bubbles, probes: POINTS.map(place) }, turn, place };
+  const canonical = { geometry, speed: 3, bubbles: BUBBLES, probes: POINTS };
+  return { canonical, pixels: { ...canonical, walls, direction, bubbles, probes: POINTS.map(place) }, rotate, place };
 }
 
-const CASES = Object.keys(HEADINGS).flatMap((direction) => [
+const CASES = Object.keys(DIRECTIONS).flatMap((direction) => [
   ["free-space", direction, 1],
   ["half-plane", direction, 1],
   ["half-plane", direction, -1],
@@ -45,8 +45,8 @@ const signedArea = (points) =>
   ) / 2;
 
 describe.each(CASES)("%s with the flow along %s, on side %i,", (geometry, direction, side) => {
-  const { paper, pixels, turn, place } = twinsOf(geometry, direction, side);
-  const solveBoth = () => Promise.all([paper, pixels].map((scene) => node.engine.solve(scene)));
+  const { canonical, pixels, rotate, place } = equivalentScenes(geometry, direction, side);
+  const solveBoth = () => Promise.all([canonical, pixels].map((scene) => node.engine.solve(scene)));
 
   test("has the paper's shapes, in pixels and counterclockwise", async () => {
     const [plain, flow] = await solveBoth();
@@ -71,7 +71,7 @@ describe.each(CASES)("%s with the flow along %s, on side %i,", (geometry, direct
       const expected = await node.engine.sample(plain, { points: POINTS.flat(), frame });
       const field = await node.engine.sample(flow, { points: pixels.probes.flat(), frame });
       expect(field.bubble).toEqual(expected.bubble);
-      expect([...field.velocity]).toEqual(near(pairsOf(expected.velocity).map(turn), 7));
+      expect([...field.velocity]).toEqual(near(pairsOf(expected.velocity).map(rotate), 7));
       const [[x, y], step] = [pixels.probes[0], 1e-3];
       const { potential } = await node.engine.sample(flow, { points: [x, y, x + step, y, x, y + step], frame });
       const slope = (point, part) => (potential[2 * point + part] - potential[part]) / step;
@@ -97,7 +97,7 @@ describe.each(CASES)("%s with the flow along %s, on side %i,", (geometry, direct
     expect(flow.slits("tau")[1]).toBeCloseTo(inside.potential[1], 5);
   });
 
-  test("comes back from its circles, by either method", async () => {
+  test("is recovered from its circles, and by the Nyström method", async () => {
     const [, flow] = await solveBoth();
     const again = await node.engine.solve(readScene(JSON.stringify(flow.circleScene())));
     expect(worstError(again.bubbles, pixels.bubbles)).toBeLessThan(1e-8);
@@ -157,15 +157,15 @@ test.each([
   expect(await velocityAt(far, shift)).toEqual(near(await velocityAt(home, [0, 0]), 8));
 });
 
-test("a start in other coordinates does no harm, and one in the same saves solves", async () => {
-  const { paper, pixels } = twinsOf("channel", "-y", 1);
-  const flow = await node.engine.solve(pixels, { start: await node.engine.solve(paper) });
+test("a warm start in other coordinates is harmless, and one in the same coordinates saves solves", async () => {
+  const { canonical, pixels } = equivalentScenes("channel", "-y", 1);
+  const flow = await node.engine.solve(pixels, { start: await node.engine.solve(canonical) });
   expect(worstError(flow.bubbles, pixels.bubbles)).toBeLessThan(1e-9);
   expect((await node.engine.solve(pixels, { start: flow })).diagnostics.solves).toBeLessThan(3);
 });
 
-test("a figure has upright walls for a flow along y, and may have y growing downwards", async () => {
-  const flow = await node.engine.solve(twinsOf("channel", "y", 1).pixels);
+test("a figure has vertical walls for a flow along y, and may have y growing downwards", async () => {
+  const flow = await node.engine.solve(equivalentScenes("channel", "y", 1).pixels);
   const window = { x: [200, 400], y: [0, 300] };
   expect(toSvg(flow, { window }).match(/d="M\d+ -2V/g)).toEqual(['d="M60 -2V', 'd="M340 -2V']);
   const firstY = (options) =>

@@ -107,7 +107,7 @@ describe("a JSON scene", () => {
     ["closed", "[".repeat(200_000) + "]".repeat(200_000)],
     ["of objects, far into the file", `{${" ".repeat(9000)}"a":${'{"a":'.repeat(50_000)}`],
     ["closed by the wrong brackets", "[[}".repeat(50_000)],
-  ])("with deep nesting, %s, is told of the limit", (_name, text) => {
+  ])("with deep nesting, %s, is refused with the limit", (_name, text) => {
     expect(() => readScene(text)).toThrow(InputError);
     expect(() => readScene(text)).toThrow(/more than 64 levels.*limit on nesting/);
   });

@@ -109,12 +109,12 @@ test.each([
   ["sunflower", [0.73372235, 0.52120199, 0.051251441]],
   ["lattice", [0.5712277, 0.59363724, 0.076163693]],
   ["random", [0.45613743, 0.32542533, 0.026343152]],
-])("the %s generator still makes the same scene", (layout, last) => {
+])("the %s generator reproduces its reference scene", (layout, last) => {
   const { bubbles, circles } = generate({ layout, count: 50, geometry: "channel" });
   expect(Object.values((bubbles ?? circles).at(-1)).flat()).toEqual(last.map((value) => expect.closeTo(value, 6)));
 });
 
-test("the JSON Schema accepts the scenes that the library does, and flags slips", () => {
+test("the JSON Schema accepts the scenes that the library does, and rejects mistakes", () => {
   const isValid = new Ajv({ strict: false }).compile(schema);
   const good = [
     ...presets().map(({ scene }) => scene),
@@ -137,7 +137,7 @@ test("a seed fixes a random scene", () => {
   expect(other).not.toEqual(one);
 });
 
-test("an overlap that a move makes is found although the rest was checked before", () => {
+test("an incremental check finds the overlap that an edit creates", () => {
   const scene = generate({ layout: "sunflower", count: 100 });
   const earlier = checkScene(scene);
   scene.circles[7] = { ...scene.circles[90] };

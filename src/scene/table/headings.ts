@@ -1,5 +1,5 @@
-// What a column's heading says: its role, as ImageJ, TrackMate, CellProfiler, scikit-image, trackpy and MATLAB name
-// them, and its unit.
+// Parses a column's heading into a role and a unit. It knows the names that ImageJ, TrackMate, CellProfiler,
+// scikit-image, trackpy and MATLAB write.
 
 export const SIZES = ["area", "radius", "diameter"] as const;
 export type Size = (typeof SIZES)[number];
@@ -28,7 +28,7 @@ function coordinateNames(axis: string, indices: string): RegExp[] {
   ].map((names) => new RegExp(`^(${names})$`));
 }
 
-/** Each role's names, the best first. */
+/** The patterns of each role's names. A pattern's position is its rank. */
 const NAMES: Record<Role, RegExp[]> = {
   x: coordinateNames("x", "1"),
   y: coordinateNames("y", "02"),
@@ -63,10 +63,10 @@ const TRAILING_UNIT = new RegExp(
   `^(.+?)(?: in |[\\s_/.,-]+)((?:sq[._ ]*)?(?:${LENGTHS.map(([, spellings]) => spellings).join("|")})(?:[_^]?2|²|_?sq)?)$`,
 );
 const NO_UNIT = /^(|-|–|1|none|dimensionless)$/;
-/** No heading is longer, and the patterns are slow on long texts. */
-const LONGEST_HEADING = 200;
+/** In characters. No real heading is longer, and the patterns backtrack on long texts. */
+const MAX_HEADING_LENGTH = 200;
 
-/** One spelling for each unit of length, whether it is squared or not. Any other unit stays as it is. */
+/** The standard spelling of a unit of length or of its square. Any other unit is returned in lower case. */
 export function readUnit(text: string): string | undefined {
   const bare = text
     .toLowerCase()
@@ -82,20 +82,20 @@ export function isLength(unit: string | undefined): boolean {
   return LENGTHS.some(([name]) => name === unit);
 }
 
-function headingOf(text: string, words: string, unit: string | undefined, demerit: number): Heading {
+function headingOf(text: string, words: string, unit: string | undefined, rankPenalty: number): Heading {
   const name = words.replace(/[\s_.#'"-]/g, "");
   for (const [role, patterns] of Object.entries(NAMES)) {
     const rank = patterns.findIndex((pattern) => pattern.test(name));
-    if (rank >= 0 && unit !== "%") return { text, name, role: role as Role, rank: rank + demerit, unit };
+    if (rank >= 0 && unit !== "%") return { text, name, role: role as Role, rank: rank + rankPenalty, unit };
   }
   return { text, name, role: undefined, rank: 0, unit };
 }
 
-/** A % before the first heading makes the row a comment for MATLAB. Anywhere else it makes a share, as in ImageJ's %Area. */
-export function readHeading(cell: string, place: number): Heading {
+/** A % before the first heading is MATLAB's comment sign. Anywhere else it marks a percentage, as in ImageJ's %Area. */
+export function readHeading(cell: string, index: number): Heading {
   const text = cell.trim();
-  const tidy = text.slice(0, LONGEST_HEADING).replace(place === 0 && text !== "%Area" ? /^%+/ : /^$/, "");
-  const [, words, bracketed = ""] = /^([^([]*)(?:[([](.*)[)\]])?/.exec(tidy) ?? [];
+  const cleaned = text.slice(0, MAX_HEADING_LENGTH).replace(index === 0 && text !== "%Area" ? /^%+/ : /^$/, "");
+  const [, words, bracketed = ""] = /^([^([]*)(?:[([](.*)[)\]])?/.exec(cleaned) ?? [];
   const plain = headingOf(text, words.toLowerCase(), readUnit(bracketed), 0);
   const split = TRAILING_UNIT.exec(
     words

@@ -1,16 +1,17 @@
-// What a table's third column means: the size of a measured bubble, or the radius of one of the paper's circles.
+// Decides whether a table's rows are measured bubbles or the paper's circles, and converts their sizes.
 
 import { badValue, InputError } from "../../errors.js";
-import type { Scene } from "../scene.js";
-import type { Heading, Size } from "./headings.js";
-import { isLength } from "./headings.js";
+import { radiusAt, tripleCount, xAt, yAt } from "../../numerics/triples.js";
+import { circlesOf, mapTriples, type Scene } from "../scene.js";
+import { type Heading, isLength, type Size } from "./headings.js";
 import type { Warn } from "./rows.js";
+import type { Row } from "./sheet.js";
 
-export const RADIUS_OWNERS = ["bubbles", "circles"] as const;
-export type RadiusOwner = (typeof RADIUS_OWNERS)[number];
+export const ENTRY_KINDS = ["bubbles", "circles"] as const;
+export type EntryKind = (typeof ENTRY_KINDS)[number];
 
-/** Circles that reach further than this from the origin are not meant for the unit disk. */
-const WELL_OUTSIDE = 1.5;
+/** Rows that reach farther from the origin are bubbles. With 1, a circle just outside the disk would get no error. */
+const MAX_CIRCLE_EXTENT = 1.5;
 
 export const AREA_FROM: Record<Size, (value: number) => number> = {
   area: (area) => area,
@@ -19,27 +20,26 @@ export const AREA_FROM: Record<Size, (value: number) => number> = {
 };
 
 export interface Hints {
-  radiusOf?: RadiusOwner;
-  /** Whether walls or a direction are given, which go with bubbles; or α, which goes with circles. */
+  radiusOf?: EntryKind;
+  /** Walls or a direction are given, which implies bubbles. */
   hasPose: boolean;
+  /** α is given, which implies circles. */
   hasAlpha: boolean;
 }
 
-/** `numbers` are triples (x, y, size) from the columns `headings`. */
-export function ownerOf(size: Size, numbers: number[], headings: Heading[], hints: Hints, warn: Warn): RadiusOwner {
+/** `triples` are (x, y, size), from the columns that `headings` describe. */
+export function inferEntryKind(size: Size, triples: Float64Array, headings: Heading[], hints: Hints, warn: Warn) {
   if (size !== "radius" && hints.radiusOf === "circles")
     throw badValue("radiusOf", "circles", `The table's size is its ${size}. Name a radius with --columns radius=NAME.`);
   if (size !== "radius") return "bubbles";
   if (hints.radiusOf || hints.hasPose) return hints.radiusOf ?? "bubbles";
   const unit = headings.map((heading) => heading.unit).find(isLength);
   let isOutside = false;
-  for (let i = 0; i < numbers.length; i += 3)
-    isOutside ||= Math.hypot(numbers[i], numbers[i + 1]) + numbers[i + 2] > WELL_OUTSIDE;
+  for (let j = 0; j < tripleCount(triples); j++)
+    isOutside ||= Math.hypot(xAt(triples, j), yAt(triples, j)) + radiusAt(triples, j) > MAX_CIRCLE_EXTENT;
   if (!unit && !isOutside) {
-    if (!hints.hasAlpha)
-      warn(
-        "The rows are read as the paper's circles in the unit disk. For measured bubbles of these radii, give --radius-of bubbles.",
-      );
+    const remedy = "For measured bubbles of these radii, give --radius-of bubbles.";
+    if (!hints.hasAlpha) warn(`The rows are read as the paper's circles in the unit disk. ${remedy}`);
     return "circles";
   }
   const cause = unit ? `they are in ${unit}` : "they lie outside the unit disk";
@@ -48,21 +48,15 @@ export function ownerOf(size: Size, numbers: number[], headings: Heading[], hint
   return "bubbles";
 }
 
-export function entriesOf(owner: RadiusOwner, size: Size, numbers: number[]): Pick<Scene, "circles" | "bubbles"> {
-  const each = <Entry>(make: (point: [number, number], value: number) => Entry) =>
-    Array.from({ length: numbers.length / 3 }, (_, j) =>
-      make([numbers[3 * j], numbers[3 * j + 1]], numbers[3 * j + 2]),
-    );
-  if (owner === "circles") return { circles: each((center, radius) => ({ center, radius })) };
-  return { bubbles: each((centroid, value) => ({ centroid, area: AREA_FROM[size](value) })) };
+export function entriesOf(kind: EntryKind, size: Size, triples: Float64Array): Pick<Scene, "circles" | "bubbles"> {
+  if (kind === "circles") return { circles: circlesOf(triples) };
+  return { bubbles: mapTriples(triples, (centroid, value) => ({ centroid, area: AREA_FROM[size](value) })) };
 }
 
-/** Squaring would hide the sign. */
-export function checkSizes(numbers: number[], lines: number[], heading: Heading): void {
-  const row = lines.findIndex((_, j) => !(numbers[3 * j + 2] > 0));
+/** This must come before the conversion to areas, because squaring would hide a negative size. */
+export function checkSizes(triples: Float64Array, rows: Row[], heading: Heading): void {
+  const row = rows.findIndex((_, j) => !(radiusAt(triples, j) > 0));
   if (row < 0) return;
-  throw new InputError(
-    "file",
-    `Line ${lines[row]}, column ${heading.text}, is ${numbers[3 * row + 2]}. Give a size above 0, or remove the row.`,
-  );
+  const problem = `Line ${rows[row].line}, column ${heading.text}, is ${radiusAt(triples, row)}.`;
+  throw new InputError("file", `${problem} Give a size above 0, or remove the row.`);
 }

@@ -8,11 +8,11 @@ function read(text, options) {
   return { ...scene, warnings };
 }
 
-const PLACES = [
+const CENTROIDS = [
   [40.5, 52.5],
   [120.5, 80.5],
 ];
-const pairOf = (...areas) => areas.map((area, j) => ({ centroid: PLACES[j], area: expect.closeTo(area, 9) }));
+const pairOf = (...areas) => areas.map((area, j) => ({ centroid: CENTROIDS[j], area: expect.closeTo(area, 9) }));
 const [OF_AREAS, OF_RADII] = [pairOf(310, 820), pairOf(100 * Math.PI, 256 * Math.PI)];
 const TRACKMATE = `ID,POSITION_X,POSITION_Y,FRAME,RADIUS,AREA
 Spot ID,X,Y,Frame,Radius,Area
@@ -69,11 +69,11 @@ describe("columns", () => {
       " ;Area;Mean;X;Y\n1;310;0.5;40.500;52.500\n2;820;88.125;120.500;80.500",
       OF_AREAS,
     ],
-  ])("from %s are read without a word", (_name, text, bubbles) => {
+  ])("from %s are read without a warning", (_name, text, bubbles) => {
     expect(read(text)).toMatchObject({ bubbles, warnings: [] });
   });
 
-  test("from trackpy are read with a word on its size", () => {
+  test("from trackpy are read with a warning about its size", () => {
     const { bubbles, warnings } = read(",y,x,mass,size,ecc,frame\n0,52.5,40.5,900,10,0.1,0\n1,80.5,120.5,990,16,0.1,0");
     expect([bubbles, warnings]).toEqual([OF_RADII, [expect.stringMatching(/radius of gyration.*--columns/)]]);
   });

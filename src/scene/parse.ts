@@ -1,8 +1,10 @@
-// Scenes as people write them: names in any letter case, and points as the paper and MATLAB print them.
+// Lenient parsing of a scene's values: keys in any letter case, numbers in text, and complex numbers as the paper and
+// MATLAB print them.
 
 import { badValue, InputError } from "../errors.js";
 import { GEOMETRIES, type Geometry, MAX_BUBBLES, type Point } from "./scene.js";
-import { checkChoice, isFiniteNumber, isRecord, unknownKey } from "./values.js";
+import { DIRECTIONS, type Direction } from "./turn.js";
+import { checkChoice, isFiniteNumber, isRecord, unknownKeyError } from "./values.js";
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const DECIMAL = new RegExp(`^[+-]?${NUMBER}$`, "i");
@@ -10,25 +12,25 @@ const COMPLEX = new RegExp(
   `^(?:([+-]?${NUMBER})(?=[+-]|$))?(?:([+-]?)(?:(${NUMBER})\\*?)?[ij]|([+-]?)[ij]\\*?(${NUMBER}))?$`,
   "i",
 );
-/** No number is longer, and the patterns are slow on long runs of digits. */
-const LONGEST_NUMBER = 200;
+/** In characters. No real number is longer, and the patterns backtrack on long runs of digits. */
+const MAX_NUMBER_LENGTH = 200;
 
-function tidy(text: string): string {
+function normalize(text: string): string {
   return text.trim().replace(/[−–]/g, "-");
 }
 
-/** The value of a plain decimal number in text; otherwise whatever was given. */
+/** Converts a decimal number in text. Any other value is returned unchanged, for the caller to check. */
 export function readNumber(value: unknown): unknown {
-  return typeof value === "string" && value.length < LONGEST_NUMBER && DECIMAL.test(tidy(value))
-    ? Number(tidy(value))
+  return typeof value === "string" && value.length < MAX_NUMBER_LENGTH && DECIMAL.test(normalize(value))
+    ? Number(normalize(value))
     : value;
 }
 
 function readComplex(text: string): unknown[] {
-  const compact = tidy(text)
+  const compact = normalize(text)
     .replace(/\s*([+*-])\s*|\s+(?=[ij]$)/gi, "$1")
     .replace(/^\((.*)\)$/, "$1");
-  const match = compact !== "" && compact.length < LONGEST_NUMBER && COMPLEX.exec(compact);
+  const match = compact !== "" && compact.length < MAX_NUMBER_LENGTH && COMPLEX.exec(compact);
   if (!match) return [];
   const [, real = "0", signAfter, after = "1", signBefore, before] = match;
   return [
@@ -55,7 +57,12 @@ export function readGeometry(value: unknown): Geometry {
   return found ?? checkChoice("geometry", value, GEOMETRIES);
 }
 
-/** An object's fields under the names in `keys`. Any other key is refused. */
+export function readDirection(value: unknown): Direction {
+  const name = typeof value === "string" ? value.trim().toLowerCase().replace("−", "-").replace(/^\+/, "") : value;
+  return checkChoice("direction", name, DIRECTIONS);
+}
+
+/** Returns an object's fields under the normalised names in `keys`. Any other key is refused. */
 export function readRecord(item: string, value: unknown, keys: readonly string[]): Record<string, unknown> {
   if (!isRecord(value)) throw badValue(item, value, `Give an object with the keys ${keys.join(", ")}.`);
   const fields: Record<string, unknown> = {};
@@ -65,18 +72,17 @@ export function readRecord(item: string, value: unknown, keys: readonly string[]
       .toLowerCase()
       .replace(/^centre$/, "center");
     if (field === undefined || key === "$schema") continue;
-    if (!keys.includes(key)) throw unknownKey(item, written, keys);
-    if (key in fields)
-      throw new InputError(
-        `${item}.${key}`,
-        `${item} gives ${key} twice, once as ${JSON.stringify(written)}. Keep one.`,
-      );
+    if (!keys.includes(key)) throw unknownKeyError(item, written, keys);
+    if (key in fields) {
+      const problem = `${item} gives ${key} twice, once as ${JSON.stringify(written)}.`;
+      throw new InputError(`${item}.${key}`, `${problem} Keep one.`);
+    }
     fields[key] = field;
   }
   return fields;
 }
 
-/** MATLAB writes a list of one struct as that struct. */
+/** Accepts a lone object as a list of one, because MATLAB's jsonencode writes it that way. */
 export function readList(item: string, value: unknown, example: string): unknown[] {
   const list = isRecord(value) ? [value] : value;
   if (!Array.isArray(list)) throw badValue(item, value, `Give a list of ${example}.`);

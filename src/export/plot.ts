@@ -1,15 +1,17 @@
 import { ticks } from "d3-array";
 import type { Window } from "../scene/window.js";
 
+// The layout of a figure, in pixels.
 const PLOT_WIDTH = 720;
 const MAX_PLOT_HEIGHT = 600;
 const MARGINS = { left: 62, right: 18, top: 16, bottom: 46 };
 const TITLE_HEIGHT = 26;
-const LEGEND_ROW = 20;
+const LEGEND_ROW_HEIGHT = 20;
+/** An estimate for the 13-pixel font. Too small a value clips the legend. */
 const CHARACTER_WIDTH = 7.4;
 const PIXELS_PER_TICK = 75;
-/** A vertex is dropped if the line would move less than this many pixels. */
-const INVISIBLE = 0.12;
+/** In pixels. A vertex is dropped if the line moves by less. More gives smaller files, with visible corners. */
+const SIMPLIFY_TOLERANCE = 0.12;
 
 function escapeText(text: string): string {
   const printable = [...text].filter((character) => character >= " " && character < "\ufffe").join("");
@@ -22,15 +24,15 @@ export interface LegendEntry {
   style: string;
 }
 
-/** The vertices that show, by Douglas and Peucker's rule. */
+/** Douglas–Peucker simplification. It appends to `kept` the indices after `first` that remain. */
 function simplify(xs: number[], ys: number[], first: number, last: number, kept: number[]): void {
   const [dx, dy] = [xs[last] - xs[first], ys[last] - ys[first]];
   const length = Math.hypot(dx, dy);
-  let [farthest, greatest] = [0, INVISIBLE];
+  let [farthest, maxDistance] = [0, SIMPLIFY_TOLERANCE];
   for (let i = first + 1; i < last; i++) {
     const [x, y] = [xs[i] - xs[first], ys[i] - ys[first]];
-    const distance = length > INVISIBLE ? Math.abs(x * dy - y * dx) / length : Math.hypot(x, y);
-    if (distance > greatest) [farthest, greatest] = [i, distance];
+    const distance = length > SIMPLIFY_TOLERANCE ? Math.abs(x * dy - y * dx) / length : Math.hypot(x, y);
+    if (distance > maxDistance) [farthest, maxDistance] = [i, distance];
   }
   if (farthest === 0) return void kept.push(last);
   simplify(xs, ys, first, farthest, kept);
@@ -41,11 +43,11 @@ function tickLabel(value: number): string {
   return String(Number(value.toPrecision(15))).replace("-", "−");
 }
 
-/** A plot with equal scales on both axes. Shapes are in its own pixels, from the top left corner of the window. */
-export class Canvas {
+/** An SVG plot with equal scales on both axes. Shapes are in pixels from the top left corner of the window. */
+export class Plot {
   readonly width: number;
   readonly height: number;
-  /** Pixels for a unit of length. */
+  /** Pixels per unit of length. */
   readonly scale: number;
   readonly yDown: boolean;
   readonly #window: Window;
@@ -64,10 +66,10 @@ export class Canvas {
   }
 
   y(value: number): number {
-    return Math.round(10 * this.#depthOf(value) * this.scale) / 10;
+    return Math.round(10 * this.#distanceFromTop(value) * this.scale) / 10;
   }
 
-  #depthOf(y: number): number {
+  #distanceFromTop(y: number): number {
     return this.yDown ? y - this.#window.y[0] : this.#window.y[1] - y;
   }
 
@@ -76,7 +78,7 @@ export class Canvas {
     const count = points.length / 2;
     const indices = Array.from({ length: count + Number(closed) }, (_, i) => 2 * (i % count));
     const xs = indices.map((at) => (points[at] - this.#window.x[0]) * this.scale);
-    const ys = indices.map((at) => this.#depthOf(points[at + 1]) * this.scale);
+    const ys = indices.map((at) => this.#distanceFromTop(points[at + 1]) * this.scale);
     const kept = [0];
     simplify(xs, ys, 0, xs.length - 1, kept);
     const tenths = kept.map((i) => [Math.round(10 * xs[i]), Math.round(10 * ys[i])]);
@@ -93,7 +95,7 @@ export class Canvas {
       legend.length > 0 ? 46 + CHARACTER_WIDTH * Math.max(...legend.map(({ label }) => label.length)) : 0;
     const titleWidth = 1.15 * CHARACTER_WIDTH * (title?.length ?? 0);
     const fullWidth = Math.ceil(MARGINS.left + Math.max(width + legendWidth, titleWidth) + MARGINS.right);
-    const fullHeight = Math.ceil(top + Math.max(height, LEGEND_ROW * legend.length) + MARGINS.bottom);
+    const fullHeight = Math.ceil(top + Math.max(height, LEGEND_ROW_HEIGHT * legend.length) + MARGINS.bottom);
     const xTicks = ticks(...this.#window.x, Math.max(2, width / PIXELS_PER_TICK));
     const yTicks = ticks(...this.#window.y, Math.max(height < 40 ? 1 : 2, height / PIXELS_PER_TICK));
     const marks = [
@@ -117,7 +119,7 @@ export class Canvas {
       ...yTicks.map((value) => `<text x="-8" y="${this.y(value) + 4}">${tickLabel(value)}</text>`),
       "</g>",
       ...legend.map(({ label, style }, i) => {
-        const y = 10 + LEGEND_ROW * i;
+        const y = 10 + LEGEND_ROW_HEIGHT * i;
         return `<path d="M${width + 14} ${y}h24" ${style}/><text x="${width + 44}" y="${y + 4}">${escapeText(label)}</text>`;
       }),
       "</g></svg>\n",
