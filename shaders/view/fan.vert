@@ -2,10 +2,10 @@ attribute vec4 maps;
 attribute vec2 bubbleAndRadial;
 uniform float highlight;
 varying float radial;
-varying float picked;
+varying float highlighted;
 
 void main() {
   radial = bubbleAndRadial.y;
-  picked = float(bubbleAndRadial.x == highlight);
-  gl_Position = place(maps);
+  highlighted = float(bubbleAndRadial.x == highlight);
+  gl_Position = project(maps);
 }

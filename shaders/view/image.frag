@@ -1,7 +1,7 @@
 precision highp float;
 uniform sampler2D image;
-varying vec2 within;
+varying vec2 uv;
 
 void main() {
-  gl_FragColor = texture2D(image, within);
+  gl_FragColor = texture2D(image, uv);
 }

@@ -1,15 +1,15 @@
-// A corner of a bubble that deforms, in device pixels from the middle of the view. round.frag colours it.
+// A vertex of a deformable bubble, in device pixels from the centre of the view. round.frag colours it.
 precision highp float;
-// The place, how far that is within the boundary, and the radius of a circle of the same area.
-attribute vec4 corner;
-attribute vec2 shadeAndBubble;
-uniform vec2 halfView;
+// The position, its depth inside the boundary, and the radius of a circle of the same area.
+attribute vec4 vertex;
+attribute vec2 valueAndBubble;
+uniform vec2 halfViewport;
 uniform float highlight;
 varying vec2 offset;
-varying vec4 look;
+varying vec4 style;
 
 void main() {
-  offset = vec2(corner.w - corner.z, 0);
-  look = vec4(corner.w, shadeAndBubble.x, float(shadeAndBubble.y == highlight), 1);
-  gl_Position = vec4(corner.xy / halfView, 0, 1);
+  offset = vec2(vertex.w - vertex.z, 0);
+  style = vec4(vertex.w, valueAndBubble.x, float(valueAndBubble.y == highlight), 1);
+  gl_Position = vec4(vertex.xy / halfViewport, 0, 1);
 }

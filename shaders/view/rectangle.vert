@@ -1,10 +1,10 @@
 precision highp float;
 attribute vec2 corner;
 // Left, bottom, right and top, in clip space.
-uniform vec4 edges;
-varying vec2 within;
+uniform vec4 bounds;
+varying vec2 uv;
 
 void main() {
-  within = corner;
-  gl_Position = vec4(mix(edges.xy, edges.zw, corner), 0, 1);
+  uv = corner;
+  gl_Position = vec4(mix(bounds.xy, bounds.zw, corner), 0, 1);
 }

@@ -4,18 +4,19 @@ import { checkChoice, checkRecord } from "../scene/values.js";
 
 export const COLORINGS = ["speed", "pressure", "none"] as const;
 
+/** What a viewer draws. These are options of `createViewer` and of `Viewer.set`. */
 export interface Appearance {
-  /** What the fluid's colour shows. Default "speed". */
+  /** The quantity that colours the fluid. Default "speed". */
   color: (typeof COLORINGS)[number];
-  /** The frame of the speeds, streamlines and tracers. Default "moving". */
+  /** The frame of reference of speeds, streamlines and tracers: the bubbles' or the cell's. Default "moving". */
   frame: Frame;
-  /** Default true. */
+  /** Whether streamlines are drawn. Default true. */
   streamlines: boolean;
-  /** Default true, unless the user prefers reduced motion. */
+  /** Whether animated tracer particles follow the fluid. Default true, unless the user prefers reduced motion. */
   tracers: boolean;
-  /** Default true. */
+  /** Whether the colour scales are drawn. Default true. */
   legend: boolean;
-  /** The number of a bubble to pick out, or −1. */
+  /** The index of a bubble to highlight. Default −1, which is none. */
   highlight: number;
 }
 
@@ -24,7 +25,7 @@ export function defaultAppearance(): Appearance {
   return { color: "speed", frame: "moving", streamlines: true, tracers, legend: true, highlight: -1 };
 }
 
-export function changeAppearance(appearance: Appearance, changes: Partial<Appearance>): Appearance {
+export function mergeAppearance(appearance: Appearance, changes: Partial<Appearance>): Appearance {
   checkRecord("options", changes, Object.keys(appearance));
   const given = Object.entries(changes).filter(([, value]) => value !== undefined);
   for (const [key, value] of given) {

@@ -1,78 +1,78 @@
 import { Renderer } from "./renderer.js";
 
-/** A browser allows no larger canvas everywhere. */
-const LARGEST_CANVAS = 8192;
+/** The longest side of the drawing buffer, in pixels. Some browsers refuse more. */
+const MAX_CANVAS_PIXELS = 8192;
 
-/** The living surfaces of each canvas. They share its one WebGL context, so only the newest draws. */
-const tenants = new WeakMap<HTMLCanvasElement, Surface[]>();
+/** The undisposed surfaces of each canvas, oldest first. They share its one WebGL context, so only the newest draws. */
+const stacks = new WeakMap<HTMLCanvasElement, Surface[]>();
 
-/** One viewer's hold on a canvas: its renderer, through lost contexts and other viewers, and the canvas's pixels. */
+/** One viewer's use of a canvas. It sizes the drawing buffer, and recreates the renderer after a lost context. */
 export class Surface {
   /** Absent while the context is lost, or a newer viewer has the canvas. */
   renderer: Renderer | undefined;
   readonly #canvas: HTMLCanvasElement;
-  readonly #tenants: Surface[];
-  readonly #onReturn: () => void;
+  readonly #stack: Surface[];
+  readonly #onRestored: () => void;
 
-  /** `onReturn` is called when there is a renderer again. The signal gives the canvas up. */
-  constructor(canvas: HTMLCanvasElement, onReturn: () => void, signal: AbortSignal) {
+  /** `onRestored` is called when there is a renderer again. Aborting the signal releases the canvas. */
+  constructor(canvas: HTMLCanvasElement, onRestored: () => void, signal: AbortSignal) {
     this.#canvas = canvas;
-    this.#onReturn = onReturn;
-    this.#tenants = tenants.get(canvas) ?? [];
-    tenants.set(canvas, this.#tenants);
-    for (const other of this.#tenants) other.#release();
+    this.#onRestored = onRestored;
+    this.#stack = stacks.get(canvas) ?? [];
+    stacks.set(canvas, this.#stack);
+    for (const other of this.#stack) other.#disposeRenderer();
     this.renderer = new Renderer(canvas);
-    this.#tenants.push(this);
+    this.#stack.push(this);
     const onLost = (event: Event) => {
       event.preventDefault();
-      this.#release();
+      this.#disposeRenderer();
     };
     canvas.addEventListener("webglcontextlost", onLost, { signal });
-    canvas.addEventListener("webglcontextrestored", () => this.#resume(), { signal });
-    signal.addEventListener("abort", () => this.#leave());
+    canvas.addEventListener("webglcontextrestored", () => this.#restore(), { signal });
+    signal.addEventListener("abort", () => this.#detach());
   }
 
   get isNewest(): boolean {
-    return this.#tenants.at(-1) === this;
+    return this.#stack.at(-1) === this;
   }
 
-  /** In CSS pixels, or nothing while the canvas is hidden. */
+  /** In CSS pixels, or undefined while the canvas is hidden. */
   get size(): [width: number, height: number] | undefined {
     const { clientWidth, clientHeight } = this.#canvas;
     return clientWidth > 0 && clientHeight > 0 ? [clientWidth, clientHeight] : undefined;
   }
 
-  /** Gives the canvas up to `mostRatio` pixels for each CSS pixel. Returns the ratio, and whether that cleared it. */
-  fitPixels({ width, height }: { width: number; height: number }, mostRatio: number) {
-    const [canvas, before] = [this.#canvas, this.size];
-    // A hidden canvas does not show whether CSS or its pixels give it its size, so they have to stay.
-    if (!before) return { ratio: canvas.width / width, isCleared: false };
-    const ratio = Math.min(devicePixelRatio, mostRatio, LARGEST_CANVAS / Math.max(width, height));
+  /** Gives the buffer at most `maxRatio` pixels per CSS pixel. Returns the ratio, and whether it was cleared. */
+  resizeBuffer({ width, height }: { width: number; height: number }, maxRatio: number) {
+    const [canvas, cssSize] = [this.#canvas, this.size];
+    // While a canvas is hidden, there is no telling whether CSS or its buffer sets its size, so the buffer is kept.
+    if (!cssSize) return { ratio: canvas.width / width, isCleared: false };
+    const ratio = Math.min(devicePixelRatio, maxRatio, MAX_CANVAS_PIXELS / Math.max(width, height));
     const pixels = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
     if (canvas.width === pixels.width && canvas.height === pixels.height) return { ratio, isCleared: false };
     Object.assign(canvas, pixels);
-    // A canvas that CSS does not size would grow with its pixels, again and again.
-    if (canvas.clientWidth !== before[0]) canvas.style.width = `${before[0]}px`;
-    if (canvas.clientHeight !== before[1]) canvas.style.height = `${before[1]}px`;
+    // A canvas that CSS does not size would grow with its buffer, without end.
+    if (canvas.clientWidth !== cssSize[0]) canvas.style.width = `${cssSize[0]}px`;
+    if (canvas.clientHeight !== cssSize[1]) canvas.style.height = `${cssSize[1]}px`;
     return { ratio, isCleared: true };
   }
 
-  #release(): void {
+  #disposeRenderer(): void {
     this.renderer?.dispose();
     this.renderer = undefined;
   }
 
   /** The meshes are kept on the CPU, so a new renderer can draw them again. */
-  #resume(): void {
+  #restore(): void {
     if (!this.isNewest || this.renderer || this.#canvas.getContext("webgl")?.isContextLost()) return;
     this.renderer = new Renderer(this.#canvas);
-    this.#onReturn();
+    this.#onRestored();
   }
 
-  #leave(): void {
-    this.#release();
-    this.#tenants.splice(this.#tenants.indexOf(this), 1);
-    const heir = this.#tenants.at(-1);
-    if (heir) heir.#resume();
+  #detach(): void {
+    this.#disposeRenderer();
+    this.#stack.splice(this.#stack.indexOf(this), 1);
+    const newest = this.#stack.at(-1);
+    if (newest) newest.#restore();
   }
 }

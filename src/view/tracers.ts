@@ -3,32 +3,44 @@ import { fromStream } from "../scene/turn.js";
 import type { Camera } from "./camera.js";
 import type { FieldMesh } from "./field-mesh.js";
 
-/** Position in pixels from the view's centre, velocity over the far fluid's speed, and opacity. */
+/** A vertex: position in CSS pixels from the view's centre, velocity over the far fluid's speed, and opacity. */
 export const TRACER_FLOATS = 5;
+/** It bounds the CPU's time for a frame. A large canvas gets sparser tracers. */
 const MAX_TRACERS = 4000;
-/** Of the far fluid on the screen, whatever the zoom and the speed. */
+/** The far fluid's speed on the screen in a steady flow, at any zoom and any U. */
 const PIXELS_PER_SECOND = 55;
-const LIFE_SECONDS = 4;
+/** A tracer is reseeded after about this long, and fades in and out. Longer lives let the density become uneven. */
+const MEAN_LIFE_SECONDS = 4;
 const FADE_SECONDS = 0.5;
-const SPREAD_SLACK = 1.4;
+/** All are reseeded after zooming out by this factor, or they would be left in one patch. */
+const RESEED_ZOOM = 1.4;
+/** A point whose fluid corners have less than this bilinear weight counts as inside a bubble. */
+const MIN_FLUID_WEIGHT = 0.05;
 
-/** Specks that follow the velocity of the frame shown. */
+/** Particles that are advected by the velocity in the displayed frame of reference. */
 export class Tracers {
   readonly vertices = new Float32Array(TRACER_FLOATS * MAX_TRACERS);
-  readonly #places = new Float64Array(2 * MAX_TRACERS);
+  readonly #positions = new Float64Array(2 * MAX_TRACERS);
   readonly #ages = new Float32Array(MAX_TRACERS).fill(Infinity);
   readonly #velocity = [0, 0];
-  /** The width of the field over which they were last spread. */
-  #spread = 0;
+  /** The width of the field over which they were last seeded. */
+  #seededWidth = 0;
 
-  /** Has them all begin again in new places. */
-  scatter(): void {
+  /** Makes every tracer restart at a random position. */
+  reseed(): void {
     this.#ages.fill(Infinity);
   }
 
-  /** Moves up to `wanted` tracers on, and returns how many. Among moving bubbles they go by the `elapsed` time of the flow. */
-  advance(field: FieldMesh, camera: Camera, frame: Frame, wanted: number, seconds: number, elapsed?: number): number {
-    const count = Math.min(MAX_TRACERS, Math.round(wanted));
+  /** Advects the tracers by `seconds`, or among moving bubbles by the flow's `elapsed` time. Returns their count. */
+  advance(
+    field: FieldMesh,
+    camera: Camera,
+    frame: Frame,
+    targetCount: number,
+    seconds: number,
+    elapsed?: number,
+  ): number {
+    const count = Math.min(MAX_TRACERS, Math.round(targetCount));
     const { speed } = field.flow;
     const [frameSpeed, farSpeed] = frame === "moving" ? [speed, elapsed === undefined ? speed - 1 : 1] : [0, 1];
     const { turn } = field.flow.pose;
@@ -37,34 +49,33 @@ export class Tracers {
     const [driftX, driftY] = elapsed === undefined ? [frameX, frameY] : [0, 0];
     const upstream = Number(frameSpeed > 1 === turn.along > 0);
     const step = elapsed ?? (PIXELS_PER_SECOND * seconds) / (farSpeed * camera.scale);
-    const { x: across, y: up } = camera.window();
-    // After zooming out they would all be in one patch.
+    const { x: xRange, y: yRange } = camera.window();
     const width = field.grid.x[1] - field.grid.x[0];
-    if (width > SPREAD_SLACK * this.#spread) this.scatter();
-    if (width > SPREAD_SLACK * this.#spread || width < this.#spread) this.#spread = width;
-    const [places, ages, velocity, vertices] = [this.#places, this.#ages, this.#velocity, this.vertices];
+    if (width > RESEED_ZOOM * this.#seededWidth) this.reseed();
+    if (width > RESEED_ZOOM * this.#seededWidth || width < this.#seededWidth) this.#seededWidth = width;
+    const [positions, ages, velocity, vertices] = [this.#positions, this.#ages, this.#velocity, this.vertices];
 
     for (let i = 0; i < count; i++) {
-      let x = places[2 * i];
-      let y = places[2 * i + 1];
+      let x = positions[2 * i];
+      let y = positions[2 * i + 1];
       // The midpoint rule, without which tracers drift into the bubbles.
-      let isAlive = this.#look(field, x, y);
-      isAlive &&= this.#look(field, x + (step / 2) * (velocity[0] - driftX), y + (step / 2) * (velocity[1] - driftY));
+      let isAlive = this.#sample(field, x, y);
+      isAlive &&= this.#sample(field, x + (step / 2) * (velocity[0] - driftX), y + (step / 2) * (velocity[1] - driftY));
       x += step * (velocity[0] - driftX);
       y += step * (velocity[1] - driftY);
       ages[i] += seconds;
-      const life = LIFE_SECONDS * (0.5 + i / count);
-      const hasLeft = turn.axis === 0 ? x < across[0] || x > across[1] : y < up[0] || y > up[1];
+      const life = MEAN_LIFE_SECONDS * (0.5 + i / count);
+      const hasLeft = turn.axis === 0 ? x < xRange[0] || x > xRange[1] : y < yRange[0] || y > yRange[1];
       if (!isAlive || ages[i] > life || hasLeft) {
         // One that leaves downstream comes back upstream, or that side would empty.
         const hasFlowedOut = isAlive && hasLeft && ages[i] <= life;
-        x = hasFlowedOut && turn.axis === 0 ? across[upstream] : across[0] + Math.random() * (across[1] - across[0]);
-        y = hasFlowedOut && turn.axis === 1 ? up[upstream] : up[0] + Math.random() * (up[1] - up[0]);
+        x = hasFlowedOut && turn.axis === 0 ? xRange[upstream] : xRange[0] + Math.random() * (xRange[1] - xRange[0]);
+        y = hasFlowedOut && turn.axis === 1 ? yRange[upstream] : yRange[0] + Math.random() * (yRange[1] - yRange[0]);
         // It fades in, unless it has only wrapped round. That also hides one that lands outside the fluid.
-        if (!hasFlowedOut || !this.#look(field, x, y)) ages[i] = 0;
+        if (!hasFlowedOut || !this.#sample(field, x, y)) ages[i] = 0;
       }
-      places[2 * i] = x;
-      places[2 * i + 1] = y;
+      positions[2 * i] = x;
+      positions[2 * i + 1] = y;
       const at = TRACER_FLOATS * i;
       vertices[at] = (x - camera.center[0]) * camera.scale;
       vertices[at + 1] = (y - camera.center[1]) * camera.scale;
@@ -75,8 +86,8 @@ export class Tracers {
     return count;
   }
 
-  /** Finds the velocity from the fluid corners of a grid cell, and returns whether the point is in the fluid. */
-  #look({ grid, samples }: FieldMesh, x: number, y: number): boolean {
+  /** Sets `#velocity` bilinearly from a grid cell's fluid corners, and returns whether the point is in the fluid. */
+  #sample({ grid, samples }: FieldMesh, x: number, y: number): boolean {
     const column = ((x - grid.x[0]) / (grid.x[1] - grid.x[0])) * (grid.columns - 1);
     const row = ((y - grid.y[0]) / (grid.y[1] - grid.y[0])) * (grid.rows - 1);
     if (!(column >= 0 && row >= 0 && column < grid.columns - 1 && row < grid.rows - 1)) return false;
@@ -89,7 +100,7 @@ export class Tracers {
       vy += weight * samples.velocity[2 * i + 1];
       total += weight;
     }
-    if (total < 0.05) return false;
+    if (total < MIN_FLUID_WEIGHT) return false;
     this.#velocity[0] = vx / total;
     this.#velocity[1] = vy / total;
     return true;

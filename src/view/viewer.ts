@@ -7,11 +7,11 @@ import type { Point, Scene } from "../scene/scene.js";
 import { fromStream } from "../scene/turn.js";
 import { checkWindow, type Window } from "../scene/window.js";
 import { createWorkerEngine } from "../worker/worker-engine.js";
-import { type Appearance, changeAppearance, defaultAppearance } from "./appearance.js";
+import { type Appearance, defaultAppearance, mergeAppearance } from "./appearance.js";
 import { Camera } from "./camera.js";
-import { Meshes } from "./meshes.js";
+import { FrameRateMonitor } from "./frame-rate.js";
+import { MeshCache } from "./mesh-cache.js";
 import { addNavigation, pixelOf } from "./navigation.js";
-import { Pace } from "./pace.js";
 import { pickBubble } from "./picking.js";
 import { Rounds } from "./rounds.js";
 import { checkShown, type Shown } from "./shown.js";
@@ -19,67 +19,65 @@ import { sketchOf } from "./sketch.js";
 import { Surface } from "./surface.js";
 import { Tracers } from "./tracers.js";
 
+/** The options of `createViewer`: the first appearance, and how the fluid is sampled. */
 export interface ViewerOptions extends Partial<Appearance> {
-  /** Samples the fluid. Default: a worker engine of the viewer's own. */
+  /** The engine that samples the fluid. Default: a worker engine that the viewer creates and disposes. */
   engine?: Engine;
-  /** Told if the fluid cannot be sampled; the bubbles are still drawn. Default: `reportError`. */
+  /** Called if the fluid cannot be sampled; the bubbles are still drawn. Default: `reportError`. */
   onError?: (error: unknown) => void;
 }
 
 /** Makes methods and getters work when they are called through a reactive Proxy, which has no private fields. */
 function bindMembers(instance: object): void {
-  for (const [name, { value, get }] of Object.entries(
-    Object.getOwnPropertyDescriptors(Object.getPrototypeOf(instance)),
-  )) {
+  const members = Object.getOwnPropertyDescriptors(Object.getPrototypeOf(instance));
+  for (const [name, { value, get }] of Object.entries(members)) {
     if (name === "constructor") continue;
     const bound = get ? { get: get.bind(instance) } : { value: value.bind(instance), writable: true };
     Object.defineProperty(instance, name, { ...bound, configurable: true });
   }
 }
 
-/** A flow on a canvas, which takes its size from CSS. */
+/** Draws a steady flow or moving bubbles on a canvas, which takes its size from CSS. `createViewer` makes one. */
 export class Viewer {
   readonly #canvas: HTMLCanvasElement;
   readonly #camera = new Camera();
-  readonly #pace = new Pace();
+  readonly #monitor = new FrameRateMonitor();
   readonly #tracers = new Tracers();
   readonly #lifetime = new AbortController();
-  readonly #meshes: Meshes;
+  readonly #meshes: MeshCache;
   readonly #observer = new ResizeObserver(() => this.#resize());
   readonly #surface: Surface;
   #ownEngine: Promise<Engine> | undefined;
   #appearance: Appearance;
   #flow: Shown | undefined;
-  /** Present while a state of moving bubbles is on show. */
+  /** Present while a state of moving bubbles is displayed. */
   #rounds: Rounds | undefined;
-  /** The time of the flow by which they have glided on since the last frame. */
+  /** The flow's time by which the interpolation has advanced since the last frame. */
   #elapsed = 0;
   #isStale = true;
   #frame: number | undefined;
 
   /** @internal */
-  constructor(
-    canvas: HTMLCanvasElement,
-    { engine, onError = (error) => reportError(error), ...appearance }: ViewerOptions,
-  ) {
+  constructor(canvas: HTMLCanvasElement, options: ViewerOptions) {
+    const { engine, onError = (error) => reportError(error), ...appearance } = options;
     const { signal } = this.#lifetime;
     this.#canvas = canvas;
-    this.#appearance = changeAppearance(defaultAppearance(), appearance);
+    this.#appearance = mergeAppearance(defaultAppearance(), appearance);
     this.#surface = new Surface(canvas, () => this.#viewChanged(), signal);
     const ownEngine = () => {
       this.#ownEngine ??= createWorkerEngine();
       return this.#ownEngine;
     };
-    const cell = () => {
+    const sampleSpacing = () => {
       const { color, streamlines, tracers } = this.#appearance;
-      return this.#surface.isNewest && (color !== "none" || streamlines || tracers) ? this.#pace.detail.cell : 0;
+      const needsField = this.#surface.isNewest && (color !== "none" || streamlines || tracers);
+      return needsField ? this.#monitor.detail.sampleSpacing : 0;
     };
-    const onChange = () => this.#redraw();
-    this.#meshes = new Meshes({
+    this.#meshes = new MeshCache({
       camera: this.#camera,
       engine: engine ? async () => engine : ownEngine,
-      cell,
-      onChange,
+      sampleSpacing,
+      onChange: () => this.#redraw(),
       onError,
       signal,
     });
@@ -89,30 +87,31 @@ export class Viewer {
     bindMembers(this);
   }
 
-  /** Frames drawn a second; 0 while nothing moves. */
+  /** Frames drawn per second, or 0 while nothing moves. */
   get frameRate(): number {
-    return this.#pace.isIdle ? 0 : this.#pace.rate;
+    return this.#monitor.isIdle ? 0 : this.#monitor.rate;
   }
 
-  /** The part of the flow plane that is in view. */
+  /** The rectangle of the flow plane that is in view, in the scene's units. */
   get window(): Window {
     return this.#camera.window();
   }
 
   /**
-   * The view stays where it is, except for the first flow. One from `withSpeed` only changes uniforms. Moving bubbles
-   * glide to each later state, and in the frame "moving" the view travels with them.
+   * Draws a flow or a state. The view is fitted to the first, and then kept. A flow from `withSpeed` needs no new mesh,
+   * so it suits a slider. Moving bubbles are interpolated to each later state, and in the frame "moving" the view
+   * travels with them.
    */
   show(given: Flow | MotionState): void {
     if (this.#lifetime.signal.aborted)
       throw new SolveError("disposed", "The viewer has been disposed. Make a new one with createViewer.");
     const flow = checkShown(given);
-    // The next glide begins where this one has got to by now.
-    this.#glide(performance.now());
+    // The next interpolation starts from where the current one has reached.
+    this.#interpolate(performance.now());
     if (!isState(flow)) this.#rounds = undefined;
     else if (!this.#rounds?.follow(flow)) {
       this.#rounds = new Rounds(flow);
-      this.#tracers.scatter();
+      this.#tracers.reseed();
     }
     if (!this.#flow) this.#camera.fit(flow.window());
     this.#flow = flow;
@@ -125,33 +124,34 @@ export class Viewer {
     this.show(sketchOf(checkScene(scene)));
   }
 
+  /** Changes the given options of the appearance, and keeps the others. */
   set(changes: Partial<Appearance>): void {
-    this.#appearance = changeAppearance(this.#appearance, changes);
-    if (!this.#meshes.field) this.#meshes.changed();
+    this.#appearance = mergeAppearance(this.#appearance, changes);
+    if (!this.#meshes.field) this.#meshes.invalidate();
     this.#redraw();
   }
 
-  /** Brings a window into view. Default: all of the flow. */
+  /** Pans and zooms so that a rectangle of the flow plane just fits the canvas. Default: the flow's `window()`. */
   fit(window = this.#flow?.window()): void {
     if (window) this.#camera.fit(checkWindow("window", window));
     this.#viewChanged();
   }
 
-  /** The point of the flow plane under a pointer. */
+  /** The point [x, y] of the flow plane under a pointer event, in the scene's units. */
   pointAt(event: { clientX: number; clientY: number }): Point {
     return this.#camera.toPlane(pixelOf(this.#canvas, event));
   }
 
-  /** The bubble under a pointer or within `slack` CSS pixels of it, or −1. */
+  /** The index of the bubble under a pointer event or within `slack` CSS pixels of it (default 2), or −1. */
   bubbleAt(event: { clientX: number; clientY: number }, slack = 2): number {
-    const [flow, point, reach] = [this.#flow, this.pointAt(event), slack / this.#camera.scale];
-    return this.#rounds?.pick(point, reach) ?? (flow && !isState(flow) ? pickBubble(flow, point, reach) : -1);
+    const [flow, point, radius] = [this.#flow, this.pointAt(event), slack / this.#camera.scale];
+    return this.#rounds?.pick(point, radius) ?? (flow && !isState(flow) ? pickBubble(flow, point, radius) : -1);
   }
 
-  /** A PNG of the view, once it is in full detail. */
+  /** Resolves to a PNG of the canvas, once it is drawn in full detail. */
   async snapshot(): Promise<Blob> {
-    this.#glide(Infinity);
-    await this.#meshes.settle();
+    this.#interpolate(Infinity);
+    await this.#meshes.untilRefined();
     this.#draw(0);
     return new Promise((resolve, reject) => {
       const failure = new SolveError("device", "The canvas cannot be read now. Try again when it shows a picture.");
@@ -159,6 +159,7 @@ export class Viewer {
     });
   }
 
+  /** Frees the WebGL resources, the listeners and any engine of the viewer's own. `show` throws afterwards. */
   dispose(): void {
     this.#lifetime.abort();
     this.#observer.disconnect();
@@ -176,7 +177,7 @@ export class Viewer {
   }
 
   #viewChanged(): void {
-    this.#meshes.changed();
+    this.#meshes.invalidate();
     this.#redraw();
   }
 
@@ -189,21 +190,21 @@ export class Viewer {
     this.#frame ??= requestAnimationFrame((time) => {
       this.#frame = undefined;
       if (!this.#surface.size) return;
-      this.#glide(performance.now());
-      this.#draw(this.#pace.tick(time));
-      const goesOn = this.#rounds ? this.#rounds.isGliding : this.#appearance.tracers && this.#meshes.field;
-      if (goesOn && this.#surface.renderer) this.#requestFrame();
+      this.#interpolate(performance.now());
+      this.#draw(this.#monitor.tick(time));
+      const isAnimating = this.#rounds ? this.#rounds.isGliding : this.#appearance.tracers && this.#meshes.field;
+      if (isAnimating && this.#surface.renderer) this.#requestFrame();
     });
   }
 
-  #glide(now: number): void {
+  #interpolate(now: number): void {
     const elapsed = this.#rounds?.advance(now) ?? 0;
     if (!this.#rounds || elapsed === 0) return;
     this.#elapsed += elapsed;
     this.#isStale = true;
     if (this.#appearance.frame !== "moving") return;
     const { pose, speed } = this.#rounds.state;
-    this.#camera.slide(fromStream(pose.turn, [speed * elapsed, 0]));
+    this.#camera.translate(fromStream(pose.turn, [speed * elapsed, 0]));
   }
 
   #draw(seconds: number): void {
@@ -212,33 +213,25 @@ export class Viewer {
     const [flow, renderer, camera, appearance] = [this.#flow, this.#surface.renderer, this.#camera, this.#appearance];
     if (!flow || !renderer || renderer.isLost) return;
     const { field } = this.#meshes;
-    const { ratio, isCleared } = this.#surface.fitPixels(camera, this.#pace.detail.pixelRatio);
-    const picture = {
-      flow,
-      bubbles: isState(flow) ? (this.#rounds as Rounds) : this.#meshes.bubblesOf(flow),
-      field,
-      camera,
-      appearance,
-      pixelRatio: ratio,
-    };
-    if (this.#isStale || isCleared) renderer.drawStill(picture);
+    const { ratio, isCleared } = this.#surface.resizeBuffer(camera, this.#monitor.detail.pixelRatio);
+    const bubbles = isState(flow) ? (this.#rounds as Rounds) : this.#meshes.bubbleMeshFor(flow);
+    const input = { flow, bubbles, field, camera, appearance, pixelRatio: ratio };
+    if (this.#isStale || isCleared) renderer.drawStaticLayer(input);
     this.#isStale = false;
     // Tracers follow the sampled velocities, which a new speed puts out of date.
-    const wanted =
-      appearance.tracers && (this.#rounds || field?.flow.speed === flow.speed)
-        ? (camera.width * camera.height) / this.#pace.detail.tracerArea
-        : 0;
-    renderer.present(
-      picture,
-      this.#tracers.vertices,
-      field && wanted > 0
-        ? this.#tracers.advance(field, camera, appearance.frame, wanted, seconds, this.#rounds && elapsed)
-        : 0,
-    );
+    const hasTracers = appearance.tracers && field && (this.#rounds || field.flow.speed === flow.speed);
+    const targetCount = (camera.width * camera.height) / this.#monitor.detail.tracerArea;
+    const count = hasTracers
+      ? this.#tracers.advance(field, camera, appearance.frame, targetCount, seconds, this.#rounds && elapsed)
+      : 0;
+    renderer.present(input, this.#tracers.vertices, count);
   }
 }
 
-/** Draws flows on a canvas with WebGL. Drag pans and the wheel or a pinch zooms, unless the app prevents the event. */
+/**
+ * Creates a WebGL viewer on a canvas. A drag pans and the wheel or a pinch zooms, unless the app calls `preventDefault`
+ * on the event first. Without WebGL it throws a `SolveError` with the reason "no-adapter".
+ */
 export function createViewer(canvas: HTMLCanvasElement, options: ViewerOptions = {}): Viewer {
   if (typeof canvas?.getContext !== "function") throw badValue("canvas", canvas, "Give a <canvas> element.");
   return new Viewer(canvas, options);
