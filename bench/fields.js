@@ -13,7 +13,7 @@ const NODE_COUNTS = [8, 12, 16, 24, 32, 48, 64, 96, 128];
 /** The nodes for the direct sum are chosen on one grid point in this many. */
 const STRIDE = 31;
 
-/** Over the fluid, in units of the far speed. */
+/** The largest velocity error at any point of the fluid, in units of the far speed. */
 function velocityError(velocity, exact) {
   const errorAt = (i) => Math.hypot(...[2 * i, 2 * i + 1].map((at) => velocity[at] - exact.velocity[at]));
   return exact.bubble.reduce((worst, bubble, i) => (bubble === -1 ? Math.max(worst, errorAt(i)) : worst), 0);
@@ -90,9 +90,9 @@ export function timeFields(heleshaw, counts, side, tolerance) {
       const timed = [
         ...(await timeTogether(
           cases.map((entry) => () => sample(entry)),
-          { fewest: 7 },
+          { minRounds: 7 },
         )),
-        ...(await timeTogether([direct], { warmUps: 0, fewest: 2, most: 5 })),
+        ...(await timeTogether([direct], { warmUps: 0, minRounds: 2, maxRounds: 5 })),
       ];
       for (const [i, { seconds, result }] of timed.entries()) {
         const { count, exact } = cases[i] ?? last;
@@ -123,7 +123,7 @@ export function timeProbes(heleshaw, count, tolerance) {
       // A small flow first, so that compiling is not counted.
       await probe(await solve(10))();
       const job = probe(await solve(count));
-      const [first] = await timeTogether([job], { warmUps: 0, fewest: 1, most: 1 });
+      const [first] = await timeTogether([job], { warmUps: 0, minRounds: 1, maxRounds: 1 });
       const [again] = await timeTogether([job], { seconds: 0.5 });
       rows.push({ backend, first: first.seconds, again: again.seconds });
     }

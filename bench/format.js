@@ -3,17 +3,20 @@ const significant = (value, digits = 3) =>
 
 export const count = (value) => value.toLocaleString("en");
 export const ratio = (value) => `${significant(value)}×`;
-export const percent = (share) => `${Math.round(100 * share)}%`;
+export const percent = (fraction) => `${Math.round(100 * fraction)}%`;
 export const error = (value) => value.toExponential(0);
 export const megabytes = (bytes) => significant(bytes / 1e6);
 export const number = significant;
 
-/** The median, with the least and the greatest run. */
-export function time({ median, least, greatest, runs }) {
+/** The median, with the quickest and the slowest run in brackets. */
+export function time({ median, min, max, runs }) {
   const [factor, unit] = median < 1 ? [1000, "ms"] : [1, "s"];
-  const spread = runs > 1 ? ` (${significant(factor * least, 2)}–${significant(factor * greatest, 2)})` : "";
+  const spread = runs > 1 ? ` (${significant(factor * min, 2)}–${significant(factor * max, 2)})` : "";
   return `${significant(factor * median)} ${unit}${spread}`;
 }
+
+/** The median of a ratio, with its range in brackets. */
+export const ratioRange = ({ median, min, max }) => `${median.toFixed(2)} (${min.toFixed(2)}–${max.toFixed(2)})`;
 
 /** A Markdown table. `columns` maps each heading to the function that fills its cells. */
 export function table(rows, columns) {

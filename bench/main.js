@@ -19,25 +19,27 @@ import { sweep } from "./suites/sweep.js";
 import { tension } from "./suites/tension.js";
 import { warm } from "./suites/warm.js";
 
-const USUAL = { dense, nodes, sweep, gpu, device, scale, warm, field, placement, steps, motion, demo };
-const SUITES = { ...USUAL, million, tension, trips, peer };
+const DEFAULT_SUITES = { dense, nodes, sweep, gpu, device, scale, warm, field, placement, steps, motion, demo };
+const SUITES = { ...DEFAULT_SUITES, million, tension, trips, peer };
 
 program
   .name("npm run bench --")
-  .addArgument(new Argument("[suites...]", `default: ${Object.keys(USUAL).join(", ")}`).choices(Object.keys(SUITES)))
+  .addArgument(
+    new Argument("[suites...]", `default: ${Object.keys(DEFAULT_SUITES).join(", ")}`).choices(Object.keys(SUITES)),
+  )
   .option("--peer <command>", "also time an outside solver; see docs/benchmarks.md")
   .option("--out <folder>", "where the tables, JSON and plots go", "bench/out")
   .parse();
 const { peer: peerCommand, out } = program.opts();
 const names = new Set([
-  ...(program.args.length > 0 ? program.args : Object.keys(USUAL)),
+  ...(program.args.length > 0 ? program.args : Object.keys(DEFAULT_SUITES)),
   ...(peerCommand ? ["peer"] : []),
 ]);
 if (names.has("peer") && !peerCommand) program.error("The peer suite needs --peer COMMAND.");
 
 async function adapterOf(measure) {
   const cases = [{ source: "free-space-two", options: { backend: "gpu" } }];
-  return measure("timeSolves", cases, { warmUps: 0, fewest: 1, most: 1 }).then(([{ adapter }]) => adapter);
+  return measure("timeSolves", cases, { warmUps: 0, minRounds: 1, maxRounds: 1 }).then(([{ adapter }]) => adapter);
 }
 
 const server = await serveSource();

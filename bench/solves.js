@@ -66,7 +66,10 @@ export function timeWarmStarts(heleshaw, source, tolerance, count) {
       const cold = async () => {
         start = await engine.solve(scene, { tolerance });
       };
-      const timed = await timeTogether([cold, () => engine.solve(moved, { tolerance, start })], { fewest: 7, most: 7 });
+      const timed = await timeTogether([cold, () => engine.solve(moved, { tolerance, start })], {
+        minRounds: 7,
+        maxRounds: 7,
+      });
       const [coldSeconds, warmSeconds] = timed.map(({ seconds }) => seconds.median);
       samples.cold.push(coldSeconds);
       samples.warm.push(warmSeconds);

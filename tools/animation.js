@@ -6,9 +6,9 @@ import { createEngine, generate } from "../dist/index.js";
 const COUNT = 130;
 const FRAMES = 100;
 const SECONDS = 20;
-/** In mean radii. */
+/** The simulated time of one frame, in mean radii. */
 const FRAME_TIME = 0.7;
-/** Whole units for a half-width of the channel. */
+/** SVG units for a half-width of the channel. Coordinates are rounded, so more gives smoother paths and a larger file. */
 const SCALE = 400;
 const SPEEDS = [0.7, 1.35];
 
@@ -21,14 +21,14 @@ engine.dispose();
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 const drift = mean(states.map(({ speed }) => speed));
 const circles = scene.bubbles.map(({ area }, j) => {
-  const places = states.map(({ centroids, time }) =>
+  const positions = states.map(({ centroids, time }) =>
     [centroids[2 * j] - drift * time, -centroids[2 * j + 1]].map((value) => Math.round(SCALE * value)),
   );
   const speed = mean(states.map(({ velocities }) => Math.hypot(velocities[2 * j], velocities[2 * j + 1])));
   const color = interpolatePlasma(
     0.25 + 0.72 * Math.max(0, Math.min(1, (speed - SPEEDS[0]) / (SPEEDS[1] - SPEEDS[0]))),
   );
-  const motion = `<animateMotion dur="${SECONDS}s" calcMode="linear" repeatCount="indefinite" values="${places.join(";")}"/>`;
+  const motion = `<animateMotion dur="${SECONDS}s" calcMode="linear" repeatCount="indefinite" values="${positions.join(";")}"/>`;
   return `<circle r="${(SCALE * Math.sqrt(area / Math.PI)).toFixed(1)}" fill="${color}">${motion}</circle>`;
 });
 

@@ -36,7 +36,7 @@ const ADAPTER_FLAGS = {
 };
 
 /** Asking for hardware can hang where there is none. */
-const HARDWARE_PATIENCE_MS = 15_000;
+const HARDWARE_TIMEOUT_MS = 15_000;
 
 /** `adapter` is "software", "hardware" or "none". */
 export async function launchChrome(adapter = "software", extraFlags = []) {
@@ -60,8 +60,8 @@ export async function launchFastestChrome(url, extraFlags) {
   const mayHaveGpu = process.platform !== "linux" || GPU_DEVICE_FILES.some(existsSync);
   const browser = mayHaveGpu && (await launchChrome("hardware", extraFlags).catch(() => undefined));
   if (browser) {
-    const patience = new Promise((resolve) => setTimeout(resolve, HARDWARE_PATIENCE_MS, false).unref());
-    if (await Promise.race([hasHardwareAdapter(browser, url).catch(() => false), patience])) return browser;
+    const timeout = new Promise((resolve) => setTimeout(resolve, HARDWARE_TIMEOUT_MS, false).unref());
+    if (await Promise.race([hasHardwareAdapter(browser, url).catch(() => false), timeout])) return browser;
     browser.process().kill("SIGKILL");
   }
   return launchChrome("software", extraFlags);

@@ -7,7 +7,7 @@ const NODES = 512;
 export async function dense({ chrome }) {
   const kernels = await chrome("kernelRates", SOURCE, NODES);
   const cases = [NODES / 4, NODES / 2, NODES].map((nodes) => ({ source: SOURCE, options: { backend: "gpu", nodes } }));
-  const solves = await chrome("timeSolves", cases, { warmUps: 0, fewest: 2, seconds: 0 });
+  const solves = await chrome("timeSolves", cases, { warmUps: 0, minRounds: 2, seconds: 0 });
   return {
     data: { kernels, solves },
     tables: [

@@ -27,10 +27,10 @@ async function hostShare(engine, scene, tolerance) {
   return { share: summarize(shares), hostProfile: last.gpu.byName };
 }
 
-async function rowOf(heleshaw, team, single, [name, source, tolerance]) {
+async function rowOf(heleshaw, threaded, single, [name, source, tolerance]) {
   const scene = heleshaw.generate(source);
-  const [cpu, gpu] = await timeTogether(BACKENDS.map((backend) => () => team.solve(scene, { tolerance, backend })));
-  const exact = await team.solve(scene, { tolerance: Math.max(1e-12, tolerance / 100), backend: "cpu" });
+  const [cpu, gpu] = await timeTogether(BACKENDS.map((backend) => () => threaded.solve(scene, { tolerance, backend })));
+  const exact = await threaded.solve(scene, { tolerance: Math.max(1e-12, tolerance / 100), backend: "cpu" });
   return {
     ...gpu.result.diagnostics,
     ...(await hostShare(single, scene, tolerance)),
@@ -47,14 +47,13 @@ export async function gpu({ heleshaw, nodeHasGpu }) {
   if (!nodeHasGpu) return { data: [], tables: ["Dawn found no adapter, and the profiler needs Node."] };
   const rows = [];
   const single = await heleshaw.createEngine({ threads: 1 });
-  await withEngine(heleshaw, async (team) => {
-    for (const each of CASES) rows.push(await rowOf(heleshaw, team, single, each));
+  await withEngine(heleshaw, async (threaded) => {
+    for (const each of CASES) rows.push(await rowOf(heleshaw, threaded, single, each));
   }).finally(() => single.dispose());
   const columns = {
     scene: (row) => row.name,
     tolerance: (row) => format.error(row.tolerance),
-    "host's share": ({ share }) =>
-      `${share.median.toFixed(2)} (${share.least.toFixed(2)}–${share.greatest.toFixed(2)})`,
+    "host's share": (row) => format.ratioRange(row.share),
     "f64 rounds": (row) => row.refinements,
     "dispatches a product": (row) => (row.device.dispatches / row.iterations).toFixed(1),
     "read-backs": (row) => row.device.readBacks,

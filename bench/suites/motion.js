@@ -5,15 +5,15 @@ import { summarize, timeTogether } from "../timing.js";
 
 const TOLERANCE = 1e-2;
 const COUNTS = [3000, 30_000];
-/** By then the stream has all the contacts that it will have. */
+/** Frames before the timing begins. By then the number of contacts is statistically steady. */
 const FRAMES_BEFORE = 400;
-/** Frames are timed in runs, so that each has its share of new plans and of steps taken again. */
+/** Frames are timed in runs, so that each run includes new plans and rejected steps. */
 const FRAMES_IN_A_RUN = 10;
 /** SwiftShader takes seconds for a frame of the larger stream, so that gets fewer profiles. */
 const PROFILES = [7, 2];
 const COUNTED = ["solves", "iterations", "plans"];
 
-/** A run of frames of a tenth of the mean radius, which goes on from wherever it has got to. */
+/** Advances a state by frames of a tenth of the mean radius, and counts their work. */
 class Stream {
   totals = { frames: 0, readBacks: 0, dispatches: 0, ...Object.fromEntries(COUNTED.map((key) => [key, 0])) };
 
@@ -34,7 +34,7 @@ class Stream {
   }
 }
 
-/** Of the pairs that touch, in the smaller radius. */
+/** The least gap of any contact, as a fraction of the smaller radius. */
 function leastGapOf({ contacts, centroids, areas, period }) {
   const radius = (j) => Math.sqrt(areas[j] / Math.PI);
   const gapOf = ([i, j]) => {
@@ -46,17 +46,17 @@ function leastGapOf({ contacts, centroids, areas, period }) {
   return contacts.reduce((least, pair) => Math.min(least, gapOf(pair)), Infinity);
 }
 
-/** Of all but one bubble in a thousand: a velocity jumps at a collision, and in a large crowd some pair is just at one. */
+/** The 99.9th percentile of the velocity error. Velocities jump at a collision, and a large crowd always has one. */
 async function errorOf(engine, state) {
   const { velocities } = await engine.move(state, { tolerance: TOLERANCE / 100, backend: "cpu" });
   const errorAt = (j) => Math.hypot(...[0, 1].map((axis) => velocities[2 * j + axis] - state.velocities[2 * j + axis]));
   return state.areas.map((_, j) => errorAt(j)).sort()[Math.floor(0.999 * state.areas.length)];
 }
 
-const perFrame = ({ median, least, greatest, runs }) => ({
+const perFrame = ({ median, min, max, runs }) => ({
   median: median / FRAMES_IN_A_RUN,
-  least: least / FRAMES_IN_A_RUN,
-  greatest: greatest / FRAMES_IN_A_RUN,
+  min: min / FRAMES_IN_A_RUN,
+  max: max / FRAMES_IN_A_RUN,
   runs,
 });
 
@@ -76,7 +76,7 @@ async function onCpu(heleshaw) {
     () => engines.at(-1).solve(sunflower, { tolerance: 1e-4 }),
   ];
   for (let round = 0; round < 10; round++) await jobs.at(-1)();
-  const timed = await timeTogether(jobs, { fewest: 11 });
+  const timed = await timeTogether(jobs, { minRounds: 11 });
   const rows = [];
   for (const [i, stream] of streams.entries()) {
     const { state } = stream;
@@ -139,8 +139,7 @@ export async function motion({ heleshaw, nodeHasGpu }) {
   });
   const gpuTable = format.table(gpuRows, {
     ...common,
-    "host's share": ({ share }) =>
-      `${share.median.toFixed(2)} (${share.least.toFixed(2)}–${share.greatest.toFixed(2)})`,
+    "host's share": (row) => format.ratioRange(row.share),
     "dispatches a frame": (row) => row.dispatches.toFixed(0),
     "read-backs a frame": (row) => row.readBacks.toFixed(2),
     error: (row) => format.error(row.error),

@@ -9,7 +9,7 @@ export async function nodes({ node }) {
   const rows = [];
   for (const source of SCENES) {
     const cases = NODES.map((nodes) => ({ source, options: { nodes, backend: "cpu", tolerance: 1e-12 } }));
-    const timed = await node("timeSolves", cases, { warmUps: 0, fewest: 2, seconds: 1 });
+    const timed = await node("timeSolves", cases, { warmUps: 0, minRounds: 2, seconds: 1 });
     rows.push(...timed.map((row, i) => ({ ...row, source, nodes: NODES[i] })));
   }
   const against = (y) => rows.map((row) => ({ x: row.nodes, y: y(row), series: row.source }));

@@ -26,7 +26,7 @@ export async function scale({ node }) {
     const timed = await node(
       "timeSolves",
       sources.map((source) => ({ source, options: { tolerance: TOLERANCE } })),
-      { fewest: 7 },
+      { minRounds: 7 },
     );
     const growth = (row) => row.seconds.median / timed[0].seconds.median;
     rows.push(

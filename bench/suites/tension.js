@@ -21,21 +21,21 @@ function polygonArea(points) {
   );
 }
 
-/** Against a regular polygon's own lack. */
+/** The relative error of the outlines' areas, allowing for what an inscribed regular polygon leaves out. */
 function areaErrorOf(state) {
-  const share = Math.sin((2 * Math.PI) / OUTLINE_POINTS) / ((2 * Math.PI) / OUTLINE_POINTS);
-  const errorOf = (area, j) => Math.abs(polygonArea(state.boundary(j, OUTLINE_POINTS)) / share / area - 1);
+  const inscribed = Math.sin((2 * Math.PI) / OUTLINE_POINTS) / ((2 * Math.PI) / OUTLINE_POINTS);
+  const errorOf = (area, j) => Math.abs(polygonArea(state.boundary(j, OUTLINE_POINTS)) / inscribed / area - 1);
   return Math.max(...state.areas.map(errorOf));
 }
 
 /** Frames of a tenth of the mean radius r, with B = stiffness·r², until the last or a pinch-off. */
-async function follow(heleshaw, engine, { count, stiffness, frames: most }) {
-  const { drag: radius, period: _, ...stretch } = heleshaw.generate({ layout: "stream", count, fill: 0.2 });
-  let state = await engine.move({ ...stretch, tension: stiffness * radius * radius }, { tolerance: TOLERANCE });
+async function follow(heleshaw, engine, { count, stiffness, frames: maxFrames }) {
+  const { drag: radius, period: _, ...unperiodic } = heleshaw.generate({ layout: "stream", count, fill: 0.2 });
+  let state = await engine.move({ ...unperiodic, tension: stiffness * radius * radius }, { tolerance: TOLERANCE });
   const frames = [];
   let end = "its last frame";
   try {
-    while (frames.length < most) {
+    while (frames.length < maxFrames) {
       state = await engine.move(state, { duration: radius / 10 });
       frames.push(state.diagnostics);
     }

@@ -17,7 +17,7 @@ export async function warm({ chrome, node }) {
     geometry: (row) => row.geometry,
     cold: (row) => format.time(row.cold),
     warm: (row) => format.time(row.warm),
-    "warm/cold": ({ ratio }) => `${ratio.median.toFixed(2)} (${ratio.least.toFixed(2)}–${ratio.greatest.toFixed(2)})`,
+    "warm/cold": (row) => format.ratioRange(row.ratio),
     "within a third": (row) => `${row.withinAThird} of ${CIRCLES_TRIED}`,
     error: (row) => format.error(row.error),
   };
