@@ -1,6 +1,6 @@
 /**
- * Pulay's form of Anderson's method: the shares, which add up to 1, in which some residuals blend to the shortest. `gram`
- * has their inner products. `damping` keeps nearly dependent ones from getting huge shares.
+ * Pulay's DIIS form of Anderson acceleration: the weights, with sum 1, of the combination of residuals that has the least
+ * norm. `gram` is their Gram matrix. `damping` is a Tikhonov term that bounds the weights of nearly dependent residuals.
  */
 export function shortestBlend(gram: readonly (readonly number[])[], count: number, damping: number): number[] {
   const scales = Array.from({ length: count }, (_, i) => 1 / Math.sqrt(gram[i][i]));
@@ -15,7 +15,7 @@ export function shortestBlend(gram: readonly (readonly number[])[], count: numbe
       for (let j = i; j <= count; j++) row[j] -= factor * pivot[j];
     }
   });
-  const shares = rows.map((row, i) => (scales[i] * row[count]) / row[i]);
-  const total = shares.reduce((sum, share) => sum + share);
-  return shares.map((share) => share / total);
+  const weights = rows.map((row, i) => (scales[i] * row[count]) / row[i]);
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
 }

@@ -14,22 +14,22 @@ export interface CauchySum {
   dispose(): void;
 }
 
-/** Where a record keeps those four numbers. */
+/** The offsets of those four numbers in a record. */
 export function partsOf(at: Record<"firstRe" | "firstIm" | "secondRe" | "secondIm", number>): number[] {
   return [at.firstRe, at.firstIm, at.secondRe, at.secondIm];
 }
 
-/** Without `targets`, the sources are the targets, and each leaves out its own group. */
+/** Without `targets`, the sources are the targets, and each skips its own group. */
 export type CauchySumMaker = (sources: PointGroups, targets?: Float64Array) => Promise<CauchySum>;
 
 export interface TargetBlock {
   first: number;
   count: number;
-  /** The group of sources to leave out, or −1. */
+  /** The group of sources to skip, or −1. */
   group: number;
 }
 
-/** Cuts the targets into runs of at most `size` that do not straddle groups. */
+/** Splits the targets into blocks of at most `size` that do not straddle groups. */
 export function targetBlocks(sources: PointGroups, targets: Float64Array | undefined, size: number): TargetBlock[] {
   const starts = targets ? [0, targets.length / 2] : sources.starts;
   const blocks: TargetBlock[] = [];

@@ -1,7 +1,7 @@
-/** A pivot below this share of its diagonal entry is rounding, and its unknown is left at 0. */
+/** A pivot below this fraction of its diagonal entry is rounding error, and its unknown is set to 0. */
 const MIN_PIVOT = 1e-15;
 
-/** Cholesky's factor of a symmetric positive matrix, which is stored by rows. It takes the place of the lower half. */
+/** The Cholesky factor of a symmetric positive definite matrix in row-major order. It overwrites the lower triangle. */
 export class Cholesky {
   readonly #size: number;
   /** The diagonal holds the inverses of the pivots. */
@@ -23,19 +23,19 @@ export class Cholesky {
     }
   }
 
-  /** Replaces each of the vectors that lie end to end in `sides` by its solution. */
-  solve(sides: Float64Array): Float64Array {
+  /** Solves in place for each of the right-hand sides that are concatenated in `rightSides`. */
+  solve(rightSides: Float64Array): Float64Array {
     const size = this.#size;
     let at = 0;
-    for (; at + 4 * size <= sides.length; at += 4 * size) {
-      this.#forwardFour(sides, at, size);
-      this.#backwardFour(sides, at);
+    for (; at + 4 * size <= rightSides.length; at += 4 * size) {
+      this.#forwardFour(rightSides, at, size);
+      this.#backwardFour(rightSides, at);
     }
-    for (; at < sides.length; at += size) {
-      this.#forward(sides, at, 0, size);
-      this.#backward(sides, at);
+    for (; at < rightSides.length; at += size) {
+      this.#forward(rightSides, at, 0, size);
+      this.#backward(rightSides, at);
     }
-    return sides;
+    return rightSides;
   }
 
   #forward(x: Float64Array, at: number, from: number, to: number): void {
@@ -55,7 +55,7 @@ export class Cholesky {
     }
   }
 
-  /** Four vectors meet two rows at a time, since the loads cost more than the products. */
+  /** Forward substitution in blocks of four vectors by two rows, since loads cost more than multiplications. */
   #forwardFour(x: Float64Array, a: number, count: number): void {
     const [rows, size] = [this.#rows, this.#size];
     const [b, c, d] = [a + size, a + 2 * size, a + 3 * size];

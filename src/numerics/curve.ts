@@ -1,13 +1,13 @@
 import { fft, nextPowerOfTwo } from "./fft.js";
 
-/** A closed curve z(t) = Σ c_k e^(ikt) for k from −order to order. */
+/** A closed curve as a Fourier series: z(t) = Σ c_k e^(ikt) for k from −order to order. */
 export interface Curve {
   order: number;
   /** Pairs, starting at k = −order. */
   modes: Float64Array;
 }
 
-/** The same curve, run the other way. */
+/** The same curve with the opposite orientation. */
 export function reversed({ order, modes }: Curve): Curve {
   return { order, modes: modes.map((_, i) => modes[4 * order - (i & ~1) + (i & 1)]) };
 }
@@ -43,11 +43,11 @@ export function pointsOn({ order, modes }: Curve, count: number, derivative: 0 |
   return points;
 }
 
-/** The curve of the least order through pairs (x, y) at equally spaced t. An even count's last mode is a cosine. */
+/** The trigonometric interpolant of pairs (x, y) at equally spaced t. An even count's last mode is a cosine. */
 export function curveThrough(points: Float64Array): Curve {
   const count = points.length / 2;
   const order = count >> 1;
-  // Rounding then goes with the curve's size, and not with its place.
+  // Subtracting the first point makes rounding errors scale with the curve's size, and not with its position.
   const data = points.map((value, i) => (value - points[i & 1]) / count);
   fft(data, -1);
   const modes = new Float64Array(4 * order + 2).map((_, i) => {
@@ -64,12 +64,12 @@ export function modeSize({ order, modes }: Curve, k: number): number {
   return Math.abs(k) > order ? 0 : Math.hypot(modes[2 * (order + k)], modes[2 * (order + k) + 1]);
 }
 
-/** It is negative for a clockwise curve. */
+/** The signed area, which is negative for a clockwise curve. */
 export function areaOf({ order, modes }: Curve): number {
   return modes.reduce((sum, part, i) => sum + Math.PI * ((i >> 1) - order) * part * part, 0);
 }
 
-/** The curve moved so that c₀ is 0. */
+/** The curve translated so that c₀ is 0. */
 export function centered({ order, modes }: Curve): Curve {
   return { order, modes: modes.slice().fill(0, 2 * order, 2 * order + 2) };
 }
@@ -87,23 +87,24 @@ export function centroidOf(curve: Curve): [number, number] {
   return [curve.modes[2 * curve.order] + factor * x, curve.modes[2 * curve.order + 1] + factor * y];
 }
 
-/** The same curve up to `order`, with t in proportion to the length u: c_m = ∫ z e^(−imu) du / 2π. */
+/** The same curve up to `order`, parametrised by its arc length u, scaled to 2π: c_m = ∫ z e^(−imu) du / 2π. */
 export function byLength(curve: Curve, order: number): Curve {
   const count = nextPowerOfTwo(4 * (order + curve.order));
   const [points, tangents] = [pointsOn(centered(curve), count), pointsOn(curve, count, 1)];
-  const paces = tangents.map((x, i) => (i & 1 ? 0 : Math.sqrt(x * x + tangents[i + 1] ** 2)));
-  const spectrum = paces.slice();
+  const speeds = tangents.map((x, i) => (i & 1 ? 0 : Math.sqrt(x * x + tangents[i + 1] ** 2)));
+  const spectrum = speeds.slice();
   fft(spectrum, -1);
-  const leads = spectrum.map((_, i) => {
+  // u − t, by spectral integration of the speed.
+  const offsets = spectrum.map((_, i) => {
     const k = i < count ? i >> 1 : (i >> 1) - count;
     return k === 0 || 2 * k === -count ? 0 : (i & 1 ? -spectrum[i - 1] : spectrum[i + 1]) / (k * spectrum[0]);
   });
-  fft(leads, 1);
+  fft(offsets, 1);
   const modes = new Float64Array(4 * order + 2);
   for (let i = 0; i < points.length; i += 2) {
-    const u = (Math.PI * i) / count + leads[i];
+    const u = (Math.PI * i) / count + offsets[i];
     const [cos, sin] = [Math.cos(u), Math.sin(u)];
-    const [x, y] = [(points[i] * paces[i]) / spectrum[0], (points[i + 1] * paces[i]) / spectrum[0]];
+    const [x, y] = [(points[i] * speeds[i]) / spectrum[0], (points[i + 1] * speeds[i]) / spectrum[0]];
     for (let m = 0, re = 1, im = 0; m <= order; m++) {
       modes[2 * (order + m)] += x * re + y * im;
       modes[2 * (order + m) + 1] += y * re - x * im;

@@ -32,9 +32,9 @@ function reverseBits(data: Float64Array, size: number): void {
     j ^= bit;
     if (i >= j) continue;
     for (let part = 0; part < 2; part++) {
-      const kept = data[2 * i + part];
+      const swapped = data[2 * i + part];
       data[2 * i + part] = data[2 * j + part];
-      data[2 * j + part] = kept;
+      data[2 * j + part] = swapped;
     }
   }
 }
@@ -70,7 +70,7 @@ function multiplyInto(target: Float64Array, left: Float64Array, right: Float64Ar
 }
 
 /** Bluestein's identity jk = (j² + k² − (k − j)²)/2 turns a transform of any size into a convolution. */
-function anySize(data: Float64Array, sign: number): void {
+function bluestein(data: Float64Array, sign: number): void {
   const size = data.length / 2;
   const padded = nextPowerOfTwo(2 * size);
   const chirp = new Float64Array(2 * size);
@@ -95,7 +95,7 @@ function anySize(data: Float64Array, sign: number): void {
 /** In place and unscaled, on (real, imaginary) pairs of any count n: data_k ← Σ_j data_j e^(sign·2πijk/n). */
 export function fft(data: Float64Array, sign: 1 | -1): void {
   const size = data.length / 2;
-  if (size & (size - 1)) anySize(data, sign);
+  if (size & (size - 1)) bluestein(data, sign);
   else radixTwo(data, sign);
 }
 

@@ -1,18 +1,18 @@
 import { addScaled, dot, norm, scaled } from "./vectors.js";
 
 /**
- * Restart-free GMRES for A x = b from x = 0. The caller supplies each product, so that several systems can share one
+ * Unrestarted GMRES for A x = b from x = 0. The caller supplies each product, so that several systems can share one
  * pass of an expensive operator: while `residual` is too large, give A·`direction` to `absorb`.
  */
 export class Gmres {
   readonly #size: number;
   readonly #basis: Float64Array[] = [];
-  /** Columns of the Hessenberg matrix, made triangular by the rotations. */
+  /** Columns of the Hessenberg matrix, made triangular by Givens rotations. */
   readonly #columns: number[][] = [];
   readonly #rotations: [cos: number, sin: number][] = [];
   readonly #rotatedRightSide: number[];
-  /** The residual's direction, and how many rotations it has had. */
-  #heading: { vector: Float64Array; rotations: number } | undefined;
+  /** The unit residual, and the number of rotations that have been applied to it. */
+  #unitResidual: { vector: Float64Array; rotations: number } | undefined;
 
   constructor(rightSide: Float64Array) {
     const length = norm(rightSide);
@@ -30,19 +30,19 @@ export class Gmres {
     return this.#basis[this.#columns.length];
   }
 
-  /** b − A x over its norm, but for the sign. It is overwritten by the next. */
+  /** (b − A x)/‖b − A x‖, up to its sign. The next call overwrites it. */
   residualDirection(): Float64Array {
-    this.#heading ??= { vector: this.#basis[0].slice(), rotations: 0 };
-    const { vector } = this.#heading;
-    while (this.#heading.rotations < this.#rotations.length) {
-      const [cos, sin] = this.#rotations[this.#heading.rotations++];
-      const next = this.#basis[this.#heading.rotations];
+    this.#unitResidual ??= { vector: this.#basis[0].slice(), rotations: 0 };
+    const { vector } = this.#unitResidual;
+    while (this.#unitResidual.rotations < this.#rotations.length) {
+      const [cos, sin] = this.#rotations[this.#unitResidual.rotations++];
+      const next = this.#basis[this.#unitResidual.rotations];
       for (let i = 0; i < vector.length; i++) vector[i] = cos * next[i] - sin * vector[i];
     }
     return vector;
   }
 
-  /** Takes A·`direction`, and overwrites it. */
+  /** One Arnoldi step. It takes A·`direction`, and overwrites it. */
   absorb(product: Float64Array): void {
     const column = this.#basis.map((vector) => {
       const component = dot(vector, product);

@@ -1,17 +1,17 @@
-/** A longer run of added or removed entries is taken for changed ones. */
-const LONGEST_RUN = 16;
+/** The lookahead, in entries. A longer run of insertions or deletions is treated as edits; a larger limit costs time. */
+const MAX_RUN = 16;
 
-/** For each entry of an edited list, the entry of the old list that it continues, or −1 if it was added. */
-export function matchEntries(before: number, after: number, same: (old: number, now: number) => boolean): Int32Array {
+/** For each entry of an edited list, its index in the old list, or −1 if it was added. */
+export function matchEntries(before: number, after: number, isSame: (old: number, now: number) => boolean): Int32Array {
   const origins = new Int32Array(after);
-  const reach = Array.from({ length: LONGEST_RUN }, (_, k) => k + 1);
-  const matches = (i: number, j: number) => i < before && j < after && same(i, j);
+  const skips = Array.from({ length: MAX_RUN }, (_, k) => k + 1);
+  const matches = (i: number, j: number) => i < before && j < after && isSame(i, j);
   for (let i = 0, j = 0; j < after; j++) {
     if (before !== after && !matches(i, j)) {
-      const removed = reach.find((k) => matches(i + k, j));
+      const removed = skips.find((k) => matches(i + k, j));
       if (removed) {
         i += removed;
-      } else if (i >= before || reach.some((k) => matches(i, j + k))) {
+      } else if (i >= before || skips.some((k) => matches(i, j + k))) {
         origins[j] = -1;
         continue;
       }

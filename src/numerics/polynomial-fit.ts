@@ -1,6 +1,6 @@
 import type { Complex } from "./complex.js";
 
-/** A weak pull of every coefficient towards 0, for points that leave some undetermined. */
+/** The Tikhonov term of the normal equations. Larger biases the fit; smaller lets ill-determined coefficients grow. */
 const RIDGE = 1e-4;
 
 /** 1, t, t², … as pairs. */
@@ -14,11 +14,11 @@ function powersOf([x, y]: Complex, terms: number): Float64Array {
   return powers;
 }
 
-/** Complex polynomials through given points of the unit disk, by least squares. Vectors and rows are pairs. */
+/** Least-squares fits of complex polynomials at fixed points of the unit disk. Complex vectors are stored as pairs. */
 export class PolynomialFit {
   readonly #terms: number;
   readonly #powers: Float64Array[];
-  /** Cholesky's factor L of the normal equations, by rows. */
+  /** The Cholesky factor L of the normal equations, by rows. */
   readonly #factor: Float64Array[] = [];
 
   constructor(points: Complex[], degree: number) {
@@ -33,8 +33,8 @@ export class PolynomialFit {
     }
   }
 
-  /** The coefficients, from the constant on. */
-  through(values: Complex[]): Float64Array {
+  /** The coefficients for these values at the points, from the constant term up. */
+  fit(values: Complex[]): Float64Array {
     const x = this.#solveLower(this.#project(values), this.#terms);
     for (let k = this.#terms - 1; k >= 0; k--) {
       const row = this.#factor[k];
@@ -48,7 +48,7 @@ export class PolynomialFit {
     return x;
   }
 
-  /** The error of a fit's change from one point to another, if each value has an independent error of 1. */
+  /** The standard error of a fit's change from one point to another, if each value has an independent error of 1. */
   leverage(from: Complex, to: Complex): number {
     const before = powersOf(from, this.#terms);
     const change = powersOf(to, this.#terms).map((value, i) => (i & 1 ? -1 : 1) * (value - before[i]));
@@ -68,7 +68,7 @@ export class PolynomialFit {
     return sums;
   }
 
-  /** In place, with the first rows of L. */
+  /** Forward substitution in place, with the first `rows` rows of L. */
   #solveLower(x: Float64Array, rows: number): Float64Array {
     for (let k = 0; k < rows; k++) {
       const row = this.#factor[k];
@@ -83,8 +83,8 @@ export class PolynomialFit {
   }
 }
 
-/** Writes a polynomial's value, its slope and half its second derivative, as three pairs. */
-export function expandAt(coefficients: Float64Array, [x, y]: Complex, taylor: Float64Array): void {
+/** Writes a polynomial's first three Taylor coefficients at a point, as pairs, by Horner's rule. */
+export function taylorAt(coefficients: Float64Array, [x, y]: Complex, taylor: Float64Array): void {
   taylor.fill(0);
   for (let at = coefficients.length - 2; at >= 0; at -= 2) {
     for (let i = 4; i >= 0; i -= 2) {

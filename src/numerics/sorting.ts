@@ -1,4 +1,4 @@
-/** A stable counting sort. Returns the indices, and where each key's begin. */
+/** A stable counting sort. Returns the sorted indices, and the offset at which each key's run begins. */
 export function sortByKey(keys: ArrayLike<number>, keyCount: number): { indices: Uint32Array; starts: Uint32Array } {
   const starts = new Uint32Array(keyCount + 1);
   for (let i = 0; i < keys.length; i++) starts[keys[i] + 1]++;
@@ -9,9 +9,9 @@ export function sortByKey(keys: ArrayLike<number>, keyCount: number): { indices:
 }
 
 export function inversePermutation(order: ArrayLike<number>): Uint32Array {
-  const places = new Uint32Array(order.length);
-  for (let k = 0; k < order.length; k++) places[order[k]] = k;
-  return places;
+  const inverse = new Uint32Array(order.length);
+  for (let k = 0; k < order.length; k++) inverse[order[k]] = k;
+  return inverse;
 }
 
 /** The entries at these indices, where each entry is `width` numbers. */

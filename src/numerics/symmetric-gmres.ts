@@ -12,12 +12,12 @@ export interface GmresUpdate {
 }
 
 /**
- * Restart-free GMRES for (I − sign·K) x = b with K symmetric. Arnoldi's recurrence then has three terms,
+ * Paige and Saunders' MINRES for (I − sign·K) x = b with K symmetric. It is GMRES on the three-term Lanczos recurrence
  *
  *     K v_k = β_k v_(k−1) + α_k v_k + β_(k+1) v_(k+1),
  *
- * so no long basis is kept (this is Paige and Saunders' MINRES). The α and β do not depend on the sign, which lets both
- * signs share one Krylov space. This class holds the scalars, and the caller the vectors.
+ * so no long basis is kept. The α and β do not depend on the sign, which lets both signs
+ * share one Krylov space. This class holds the scalars, and the caller the vectors.
  */
 export class SymmetricGmres {
   readonly #sign: number;

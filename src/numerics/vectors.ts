@@ -33,12 +33,12 @@ export function largestDeviation(a: Float64Array, center = 0): number {
 }
 
 export function smallest(a: Float64Array): number {
-  let least = Infinity;
-  for (let i = 0; i < a.length; i++) least = Math.min(least, a[i]);
-  return least;
+  let min = Infinity;
+  for (let i = 0; i < a.length; i++) min = Math.min(min, a[i]);
+  return min;
 }
 
-/** Where each run starts when runs of these lengths are laid end to end, and then their total. */
+/** The exclusive prefix sums, followed by the total. */
 export function runningTotals(lengths: ArrayLike<number>): Uint32Array {
   const starts = new Uint32Array(lengths.length + 1);
   for (let i = 0; i < lengths.length; i++) starts[i + 1] = starts[i] + lengths[i];
@@ -57,7 +57,7 @@ export function difference(a: Float64Array, b: Float64Array): Float64Array {
   return result;
 }
 
-/** Element by element. */
+/** The elementwise product. */
 export function product(a: Float64Array, b: Float64Array): Float64Array {
   const result = new Float64Array(a.length);
   for (let i = 0; i < a.length; i++) result[i] = a[i] * b[i];

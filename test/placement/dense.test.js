@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { BoundedSquares } from "../../src/numerics/bounded-squares.ts";
 import { Cholesky } from "../../src/numerics/cholesky.ts";
+import { ConstrainedLeastSquares } from "../../src/numerics/constrained-least-squares.ts";
 import { jacobianOf, motionsOf } from "../../src/placement/dense/jacobian.ts";
 import { choosePoles } from "../../src/placement/dense/poles.ts";
 import { centerAlongChannel, disksFrom, targetOf, unknownsFrom } from "../../src/placement/unknowns.ts";
@@ -20,9 +20,9 @@ test.each([1, 2, 7, 12])("Cholesky's factor of size %i solves for five sides at 
 });
 
 test("least squares slide along a bound that is in their way", () => {
-  const squares = new BoundedSquares([Float64Array.of(1, 0), Float64Array.of(0, 1)]);
-  const bounds = [{ places: [0, 1], factors: [1, 1], least: -1, most: 1 }];
-  expect(squares.solveFreely(Float64Array.of(3, 0), bounds)).toBeUndefined();
+  const squares = new ConstrainedLeastSquares([Float64Array.of(1, 0), Float64Array.of(0, 1)]);
+  const bounds = [{ indices: [0, 1], factors: [1, 1], min: -1, max: 1 }];
+  expect(squares.solveIfFeasible(Float64Array.of(3, 0), bounds)).toBeUndefined();
   expect([...squares.solve(Float64Array.of(3, 0), bounds)]).toEqual([expect.closeTo(2, 5), expect.closeTo(-1, 5)]);
 });
 

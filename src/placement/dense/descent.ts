@@ -3,7 +3,7 @@
 // next step mends them. So steps are judged by the misfit that they promise, and not by the one that they leave.
 
 import { andersonStep, type Secant } from "../../numerics/anderson.js";
-import { BoundedSquares } from "../../numerics/bounded-squares.js";
+import { ConstrainedLeastSquares } from "../../numerics/constrained-least-squares.js";
 import { difference, largestDeviation, norm, sum } from "../../numerics/vectors.js";
 import { TIGHTEST_SOLVE, type Trial, type Trials } from "../trials.js";
 import { disksFrom } from "../unknowns.js";
@@ -104,14 +104,14 @@ export class Descent {
     return largestDeviation(this.#misfit.residualOf(trial)) <= this.#tolerance;
   }
 
-  #linearize(negligible: number): BoundedSquares {
+  #linearize(negligible: number): ConstrainedLeastSquares {
     const [{ geometry, speed }, { unknowns, layout }] = [this.#trials, this.trial];
     const disks = disksFrom(geometry, unknowns);
     let flattening = SLIGHT_FLATTENING;
     for (let i = 2; i < layout.length; i += 3) flattening = Math.max(flattening, Math.exp(unknowns[i] - layout[i]));
     const poles = choosePoles(disks, Math.max(NEGLIGIBLE.least, (negligible * SLIGHT_FLATTENING) / flattening));
     const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), speed);
-    return new BoundedSquares(columns.map((column) => this.#misfit.weigh(column)));
+    return new ConstrainedLeastSquares(columns.map((column) => this.#misfit.weigh(column)));
   }
 
   #leeway({ stride, minGap }: Manner): Leeway {
@@ -125,12 +125,12 @@ export class Descent {
   }
 
   /** Returns the misfit that the step promised, unless its disks could not be solved for. */
-  async #step(squares: BoundedSquares, manner: Manner): Promise<number | undefined> {
+  async #step(squares: ConstrainedLeastSquares, manner: Manner): Promise<number | undefined> {
     const [residual, leeway] = [this.#misfit.residualOf(this.trial), this.#leeway(manner)];
     const asked = attainable(residual, manner.stride);
-    const free = asked === residual ? squares.solveFreely(residual, leeway.bounds) : undefined;
+    const free = asked === residual ? squares.solveIfFeasible(residual, leeway.bounds) : undefined;
     const step = free ?? squares.solve(asked, leeway.bounds);
-    const promise = free ? 0 : norm(difference(residual, squares.imageOf(step)));
+    const promise = free ? 0 : norm(squares.residual(step, residual));
     const next = await this.#solve(leeway.after(step), promise || largestDeviation(residual));
     if (!next) return undefined;
     this.trial = next;
@@ -139,7 +139,7 @@ export class Descent {
     return promise;
   }
 
-  async #mend(squares: BoundedSquares, manner: Manner, promise: number): Promise<void> {
+  async #mend(squares: ConstrainedLeastSquares, manner: Manner, promise: number): Promise<void> {
     const stride = manner.stride / OVERSHOOT;
     const leeway = this.#leeway({ ...manner, stride });
     const step = squares.solve(attainable(this.#misfit.residualOf(this.trial), stride), leeway.bounds);
@@ -148,13 +148,13 @@ export class Descent {
   }
 
   /** Anderson's method learns what to ask of the Jacobian, after `asked` has led to the present trial. */
-  async #refine(squares: BoundedSquares, leeway: Leeway, asked: Float64Array): Promise<void> {
+  async #refine(squares: ConstrainedLeastSquares, leeway: Leeway, asked: Float64Array): Promise<void> {
     const [secants, weights] = [[] as Secant[], asked.map(() => 1)];
     let [wanted, left] = [asked, this.#misfit.residualOf(this.trial)];
     for (let round = 0, slow = 0; round < MAX_REFINEMENTS && slow < MAX_SLOW && !this.isMet; round++) {
       const more = andersonStep(left, secants, weights);
       wanted = sum(wanted, more);
-      const step = squares.solveFreely(wanted, leeway.bounds);
+      const step = squares.solveIfFeasible(wanted, leeway.bounds);
       const next = step && (await this.#solve(leeway.after(step), largestDeviation(left)));
       if (!next) return;
       const residual = this.#misfit.residualOf(next);

@@ -2,7 +2,7 @@
 // relative motion: a cluster may travel far together, and a jammed pair may still slide.
 
 import { WALL } from "../../multipole/least-gap.js";
-import { type Bound, formAt } from "../../numerics/bounded-squares.js";
+import { type Constraint, evaluateForm } from "../../numerics/constrained-least-squares.js";
 import type { Geometry } from "../../scene/scene.js";
 import { CLOSING_FRACTION } from "../pair-model.js";
 import { anchorOf, bySize, disksFrom, pushDisk, writeDisk } from "../unknowns.js";
@@ -24,7 +24,7 @@ interface Gap {
   width: number;
   /** The share of the disk's radius that is kept clear. The form leaves out the change of that part. */
   clear: number;
-  bound: Bound;
+  bound: Constraint;
 }
 
 /** The gap between disk j and another or the wall, and the direction in which j would widen it. */
@@ -37,7 +37,7 @@ function gapBetween(circles: Float64Array, j: number, other: number): [width: nu
 }
 
 export class Leeway {
-  readonly bounds: Bound[] = [];
+  readonly bounds: Constraint[] = [];
   readonly #geometry: Geometry;
   readonly #unknowns: Float64Array;
   readonly #motions: Float64Array;
@@ -58,8 +58,8 @@ export class Leeway {
     this.#order = bySize(unknowns);
     for (const [rank, j] of this.#order.entries()) {
       for (let part = geometry === "channel" ? 0 : 2; part < 3; part++) {
-        const most = part === 2 ? GROWTH * stride : stride;
-        this.bounds.push({ places: [3 * j + part], factors: [1], least: -shrinking, most });
+        const max = part === 2 ? GROWTH * stride : stride;
+        this.bounds.push({ indices: [3 * j + part], factors: [1], min: -shrinking, max });
       }
       const [x, y, radius] = circles.subarray(3 * j);
       const others = [...this.#order.slice(0, rank), ...(geometry === "free-space" ? [] : [WALL])];
@@ -109,20 +109,20 @@ export class Leeway {
     const scale = Math.exp(this.#swelling * step[3 * j]);
     return this.#narrowGaps[j].map(({ other, width, clear, bound }) => {
       if (other !== WALL || !this.#swelling)
-        return { other, width: scale * (width + formAt(bound, step) + clear * growth) };
+        return { other, width: scale * (width + evaluateForm(bound, step) + clear * growth) };
       // A channel's walls are straight in the unknowns, and so need no curve to be followed.
       return { other, width: Math.max(CLOSING_FRACTION * scale * width, gapBetween(circles, j, WALL)[0]) };
     });
   }
 
   /** Bounds disk j's motion against another's along (x, y), plus multiples of the two growths. */
-  #bound(j: number, other: number, [x, y, own, others]: number[], least: number, most: number): Bound {
-    const bound: Bound = { places: [], factors: [], least, most };
+  #bound(j: number, other: number, [x, y, own, others]: number[], min: number, max: number): Constraint {
+    const bound: Constraint = { indices: [], factors: [], min, max };
     const motions = this.#motions;
     for (const disk of other === WALL ? [j] : [j, other]) {
       for (let i = 3 * disk; i < 3 * disk + 3; i++) {
         const along = x * motions[3 * i] + y * motions[3 * i + 1];
-        bound.places.push(i);
+        bound.indices.push(i);
         bound.factors.push(disk === j ? own * motions[3 * i + 2] + along : others * motions[3 * i + 2] - along);
       }
     }

@@ -11,7 +11,7 @@ import {
 import { addSeries, emptyMaps } from "../../maps/pieces.js";
 import type { SlitMaps } from "../../maps/slit-maps.js";
 import { type Complex, divide, modulus, multiply, pairAt, subtract, times } from "../../numerics/complex.js";
-import { expandAt, PolynomialFit } from "../../numerics/polynomial-fit.js";
+import { PolynomialFit, taylorAt } from "../../numerics/polynomial-fit.js";
 import { writeDisk } from "../unknowns.js";
 import type { Region } from "./region.js";
 
@@ -65,11 +65,11 @@ export class Enclave {
     const points = fitted.map((j) => this.#variableAt(maps, j));
     const values = MAPS.map((map) => fitted.map((j) => pairAt(this.#remainder[map], maps.starts[j])));
     this.#fit = new PolynomialFit(points, DEGREE);
-    this.#polynomials = values.map((each) => this.#fit.through(each));
+    this.#polynomials = values.map((each) => this.#fit.fit(each));
     const taylor = new Float64Array(6);
     const misses = points.flatMap((point, k) =>
       this.#polynomials.map((polynomial, map) => {
-        expandAt(polynomial, point, taylor);
+        taylorAt(polynomial, point, taylor);
         return modulus(subtract(pairAt(taylor, 0), values[map][k]));
       }),
     );
@@ -121,7 +121,7 @@ export class Enclave {
       const rate = times(geometry === "channel" ? times(ratio, 2 / Math.PI) : [radius, 0], 1 / this.#scale);
       const [bend, square] = [times(multiply(rate, ratio), -0.5), multiply(rate, rate)];
       MAPS.forEach((map, i) => {
-        expandAt(this.#polynomials[i], t, taylor);
+        taylorAt(this.#polynomials[i], t, taylor);
         const [series, at, slope] = [incident[map], 2 * incident.starts[j], pairAt(taylor, 1)];
         const [first, bent, second] = [
           multiply(slope, rate),
