@@ -22,7 +22,7 @@ function complaintsAfter(name, changes) {
 
 test("the host does not compile against a changed kernel, report, record or binding", () => {
   const complaints = complaintsAfter("host", [
-    ["assembly/maps/multipole/vectors.ts", "fromNewer", "fromLatest"],
+    ["assembly/maps/multipole/gmres.ts", "fromNewer", "fromLatest"],
     ["assembly/multipole/rates.ts", "spoilt", "spoiled"],
     ["shaders/maps/multipole/records.wgsl", "  gain: f32,", "  gain: f32, bias: f32,"],
     ["shaders/gpu/cauchy-sum.wgsl", "> charges:", "> weights:"],

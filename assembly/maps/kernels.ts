@@ -1,7 +1,7 @@
 // What the host may call or read for the slit maps.
-export { AMEND_BYTES_PER_THREAD, amend, carry, makeGhost, markMoved } from "./multipole/amend";
-export { audit } from "./multipole/audit";
 export { convertConstants } from "./multipole/constants";
-export { addCorrection } from "./multipole/exchange";
-export { force } from "./multipole/forcing";
-export { advance, combine } from "./multipole/vectors";
+export { checkErrors } from "./multipole/error-check";
+export { startResidual } from "./multipole/forcing";
+export { gmresUpdate, subtractScaled } from "./multipole/gmres";
+export { addCorrection } from "./multipole/read-back";
+export { BATCH_BYTES, copySeries, makeGhost, markMoved, updateResidual } from "./multipole/warm-start";

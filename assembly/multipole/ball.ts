@@ -1,61 +1,61 @@
-// A ball is a disk, or a cluster of disks within a bounding circle. Balls form a binary tree stored in preorder, so a
-// subtree is a contiguous run. A series is a run of complex numbers whose slot 0 is the constant. Fields whose names
-// start with "log" are in bits.
+// The nodes of the ball tree. A ball is a disk (a leaf) or a cluster (a bounding circle of several disks). The tree is
+// binary and stored in preorder, so a subtree is contiguous. A series is an array of complex numbers with the constant
+// in slot 0. Logarithms are to base 2.
 
 import { crudeLog2, roughLog2, roughPower2 } from "../numerics/scalars";
 
-/** The most terms in a cluster's expansions. The scaled shifts stay within f64's range up to here. */
+/** The maximum length of a cluster's expansions. With more, the scaled terms of M2M and L2L could overflow f64. */
 export const MAX_CLUSTER_TERMS: i32 = 96;
 
-/** A ball's multipole series in the product under way. */
+/** A ball's multipole expansion in the current operator product. */
 @unmanaged
 export class Series {
   at: usize;
-  /** How many of its terms matter. */
+  /** The number of terms that are not negligible. */
   terms: i32;
   /** Term k is at most 2^(logStrength − k·logDecay). */
   logStrength: f32;
 }
 
-/** The run of links that have a ball as their target. */
+/** A ball's interaction list, as a range of the plan's interactions. */
 @unmanaged
-export class LinkRange {
+export class InteractionRange {
   first: u32;
   end: u32;
 }
 
-/** The variable of a ball's series, and what to expect of their terms. */
+/** The variable of a ball's expansions, and the expected decay of their terms. */
 @unmanaged
 export class Basis {
   /** The b of the variable v = (s − b)/(1 − b̄s), where s = (u − center)/radius. */
   focus: v128;
-  /** About how large the first term is. */
+  /** The expected magnitude of the first term. */
   size: f64;
-  /** The most terms. */
+  /** The expansion order. */
   order: i32;
   logDecay: f32;
   /** 4^logDecay */
   growth: f32;
-  /** What the tail of so slow a series adds to a term. */
+  /** The logarithm of the factor by which a slowly decaying tail exceeds its first term. */
   logTail: f32;
   /** Whether the focus is other than 0. */
   shifted: bool;
-  /** Whether a neighbour's move has changed the decay or the focus since the last layout. */
-  retuned: bool;
+  /** Whether a neighbour's displacement has changed the decay or the focus since the last layout. */
+  isRevised: bool;
 }
 
-/** What only a disk has. */
+/** The fields that only a disk has. */
 @unmanaged
 export class Leaf {
-  /** Its place among the disks as they were given. */
+  /** Its index among the disks as they were given. */
   index: i32;
   /** Its slot 0 in the vectors, counted in complex numbers. */
   start: u32;
-  /** Its errors are measured against this share of its size. */
-  share: f32;
-  /** An error in its constant counts relative to this many sizes: 1, unless f64 cannot resolve that. */
+  /** Its error scale as a fraction of its size. It is less than 1 if neighbours flatten its bubble. */
+  scaleFraction: f32;
+  /** An error in its constant is relative to this many error scales: 1, unless f64 cannot resolve that. */
   positionScale: f32;
-  /** Sources linked to its ancestors are no nearer than its radius over this. */
+  /** The sources in its ancestors' interaction lists are no nearer than its radius over this. */
   farRatio: f32;
 }
 
@@ -69,10 +69,10 @@ export class Ball {
   changed: bool;
   /** Whether a disk differs from the one in an earlier solution. */
   moved: bool;
-  /** Its part in a lattice. */
+  /** Its role in a lattice: PLAIN, LATTICE_ROOT, ABOVE_ROOTS or IMAGE. */
   role: u8;
-  /** Whether only the sum's slope is wanted, to which a larger ball's errors matter less. */
-  isLax: bool;
+  /** Whether only the sum's derivative is wanted, to which a larger ball's errors matter less. */
+  needsSlopesOnly: bool;
 
   get series(): Series {
     return changetype<Series>(changetype<usize>(this) + SERIES_AT);
@@ -83,8 +83,8 @@ export class Ball {
     return changetype<Series>(changetype<usize>(this) + SERIES_AT + TWIN);
   }
 
-  get links(): LinkRange {
-    return changetype<LinkRange>(changetype<usize>(this) + LINKS_AT);
+  get interactions(): InteractionRange {
+    return changetype<InteractionRange>(changetype<usize>(this) + INTERACTIONS_AT);
   }
 
   get basis(): Basis {
@@ -96,22 +96,22 @@ export class Ball {
   }
 }
 
-// The roles. Tops are the largest balls that are small beside a lattice's cell, and those above them have no links.
+// Lattice roots are the largest balls that are small beside the lattice's cell. Those above them have no interactions.
 export const PLAIN: u8 = 0;
-export const TOP: u8 = 1;
-export const ABOVE_TOPS: u8 = 2;
+export const LATTICE_ROOT: u8 = 1;
+export const ABOVE_ROOTS: u8 = 2;
 export const IMAGE: u8 = 3;
 
-// A flagged address is a ball's, with these in its spare low bits.
+// A tagged address is a ball's address with these tags in its spare low bits.
 export const MIRRORED: usize = 1;
 /** One end has a focus, so the translation is a general Möbius map. */
-export const SHIFTED: usize = 2;
-/** The twin series is meant. This is also how far it lies from the first. */
+export const HAS_FOCUS: usize = 2;
+/** Selects the second series. This is also its offset from the first, in bytes. */
 export const TWIN: usize = offsetof<Series>();
 
 const SERIES_AT: usize = (offsetof<Ball>() + 3) & ~3;
-const LINKS_AT: usize = SERIES_AT + 2 * offsetof<Series>();
-const BASIS_AT: usize = (LINKS_AT + offsetof<LinkRange>() + 15) & ~15;
+const INTERACTIONS_AT: usize = SERIES_AT + 2 * offsetof<Series>();
+const BASIS_AT: usize = (INTERACTIONS_AT + offsetof<InteractionRange>() + 15) & ~15;
 const LEAF_AT: usize = (BASIS_AT + offsetof<Basis>() + 3) & ~3;
 export const BALL_BYTES: usize = (LEAF_AT + offsetof<Leaf>() + 63) & ~63;
 
@@ -123,12 +123,12 @@ export function addressOf(ball: Ball): usize {
   return changetype<usize>(ball);
 }
 
-export function sourceOf(flagged: usize): Ball {
-  return ballAt(flagged & ~(MIRRORED | SHIFTED | TWIN));
+export function sourceOf(tagged: usize): Ball {
+  return ballAt(tagged & ~(MIRRORED | HAS_FOCUS | TWIN));
 }
 
-export function seriesOf(flagged: usize): Series {
-  return ballAt(flagged & ~(MIRRORED | SHIFTED)).series;
+export function seriesOf(tagged: usize): Series {
+  return ballAt(tagged & ~(MIRRORED | HAS_FOCUS)).series;
 }
 
 export function isDisk(ball: Ball): bool {
@@ -141,14 +141,17 @@ export function setDecay(ball: Ball, logDecay: f64): void {
   ball.basis.logTail = isDisk(ball) ? f32(roughLog2(1 + 1 / logDecay)) : 0;
 }
 
-/** What a disk's errors are measured against. */
-export function yardstickOf(disk: Ball): f64 {
-  return disk.basis.size * disk.leaf.share;
+/** The length that a disk's errors are relative to. */
+export function errorScaleOf(disk: Ball): f64 {
+  return disk.basis.size * disk.leaf.scaleFraction;
 }
 
-/** The error allowed on a ball. Errors add up over the levels, and large clusters are few, so those are held to more. */
-export function logAllowedOn(ball: Ball, logAllowed: f32): f32 {
-  return ball.isLax ? logAllowed : logAllowed - crudeLog2(ball.diskCount) / 2;
+/**
+ * The translation tolerance at a ball. It is tighter for large clusters: errors add up over the levels, and such
+ * clusters are few.
+ */
+export function logToleranceOn(ball: Ball, logTolerance: f32): f32 {
+  return ball.needsSlopesOnly ? logTolerance : logTolerance - crudeLog2(ball.diskCount) / 2;
 }
 
 export function leftOf(cluster: Ball): Ball {

@@ -1,14 +1,15 @@
-// The local series of one target from a list of links. Each link is cut where its terms stop mattering, given how
-// strong its source is in this very product, so weak sources cost little or nothing.
+// M2L over one target's interaction list. Each translation is truncated by its source's strength in the current
+// product, so weak sources cost little or nothing.
 
 import { add, conjugate, highs, lows, subtract } from "../numerics/complex";
 import { clear } from "../numerics/scalars";
-import { Ball, MIRRORED, SHIFTED, seriesOf, sourceOf, term } from "./ball";
+import { Ball, HAS_FOCUS, MIRRORED, seriesOf, sourceOf, term } from "./ball";
 import { laneSums, QUEUE_BYTES, queue, workSpace } from "./layout";
-import { addComposition, setAcross, valueAtInfinity } from "./mobius";
+import { m2lPair } from "./m2l";
+import { addComposition, setM2lMap, valueAtInfinity } from "./mobius";
 import { LINK_BYTES, Link, RATE_UNIT } from "./plan";
-import { translatePair } from "./translate";
 
+/** An interaction that is not negligible, with the numbers of terms that it needs. */
 @unmanaged
 class Job {
   source: usize;
@@ -18,26 +19,27 @@ class Job {
 }
 
 const JOB_BYTES: usize = offsetof<Job>();
-const LINKS_PER_BATCH: usize = QUEUE_BYTES / JOB_BYTES;
+const BATCH_SIZE: usize = QUEUE_BYTES / JOB_BYTES;
 
 /** Sets a job's term counts, before any cap, and returns them in lanes 0 and 1. */
-function countTerms(job: Job, logAllowed: f32): v128 {
+function countTerms(job: Job, logTolerance: f32): v128 {
   const rates = f32x4.convert_i32x4_s(
     i32x4.extend_low_i16x8_u(v128.load32_splat(changetype<usize>(job), offsetof<Job>("rates"))),
   );
-  const bits = f32x4.splat((seriesOf(job.source).logStrength - logAllowed) / RATE_UNIT);
+  const bits = f32x4.splat((seriesOf(job.source).logStrength - logTolerance) / RATE_UNIT);
   // bits/sourceRate, and (bits − sourceRate + targetRate)/targetRate.
   const counts = f32x4.div(f32x4.add(bits, f32x4.sub(rates, v128.shuffle<f32>(rates, rates, 0, 0, 0, 0))), rates);
   v128.store64_lane(changetype<usize>(job), i32x4.trunc_sat_f32x4_s(counts), 0, offsetof<Job>("sourceTerms"));
   return counts;
 }
 
-function addShifted(target: Ball, job: Job, local: usize, capacity: i32): void {
+/** M2L where the source or the target has a focus. */
+function m2lWithFocus(target: Ball, job: Job, local: usize, capacity: i32): void {
   const source = sourceOf(job.source);
   const series = seriesOf(job.source);
   const terms = min(series.terms, job.sourceTerms);
   const mirrored = (job.source & MIRRORED) !== 0;
-  setAcross(job.source, target);
+  setM2lMap(job.source, target);
   addComposition(series.at, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
   // Each disk's part of the sum vanishes at infinity, as a cluster's series does.
   const atInfinity = valueAtInfinity(source, series.at, terms);
@@ -45,8 +47,8 @@ function addShifted(target: Ball, job: Job, local: usize, capacity: i32): void {
 }
 
 /**
- * Adds the links at `from` up to `to` to the series `local`, which has `count` terms and room for `capacity`. The error
- * of each is about 2^logAllowed. Returns the new count.
+ * Adds the interactions at `from` up to `to` to the local expansion `local`, which has `count` terms and can hold
+ * `capacity`. The error of each is about 2^logTolerance. Returns the new count.
  */
 export function gather(
   target: Ball,
@@ -55,30 +57,30 @@ export function gather(
   local: usize,
   count: i32,
   capacity: i32,
-  logAllowed: f32,
+  logTolerance: f32,
 ): i32 {
   let terms = count;
   let cleared = 0;
-  for (let batch = from; batch < to; batch += LINKS_PER_BATCH * LINK_BYTES) {
-    const batchEnd = min(to, batch + LINKS_PER_BATCH * LINK_BYTES);
-    // Whether a link matters is a coin toss, so it is decided without a branch.
+  for (let batch = from; batch < to; batch += BATCH_SIZE * LINK_BYTES) {
+    const batchEnd = min(to, batch + BATCH_SIZE * LINK_BYTES);
+    // Whether an interaction is negligible is unpredictable, so it is decided without a branch.
     const first = queue;
     let queueEnd = first;
     for (let at = batch; at < batchEnd; at += LINK_BYTES) {
-      const link = changetype<Link>(at);
+      const entry = changetype<Link>(at);
       const job = changetype<Job>(queueEnd);
-      job.source = link.source;
+      job.source = entry.source;
       job.rates = load<u32>(at, offsetof<Link>("sourceRate"));
-      const bits = seriesOf(link.source).logStrength - logAllowed;
-      queueEnd += usize(bits > f32(i32(link.sourceRate)) * RATE_UNIT) * JOB_BYTES;
+      const bits = seriesOf(entry.source).logStrength - logTolerance;
+      queueEnd += usize(bits > f32(i32(entry.sourceRate)) * RATE_UNIT) * JOB_BYTES;
     }
     if (queueEnd === first) continue;
 
-    let most = f32x4.splat(0);
+    let maxCounts = f32x4.splat(0);
     for (let at = first; at < queueEnd; at += JOB_BYTES)
-      most = f32x4.pmax(most, countTerms(changetype<Job>(at), logAllowed));
+      maxCounts = f32x4.pmax(maxCounts, countTerms(changetype<Job>(at), logTolerance));
 
-    const padded = (min(capacity, i32x4.extract_lane(i32x4.trunc_sat_f32x4_s(most), 1)) + 3) & ~3;
+    const padded = (min(capacity, i32x4.extract_lane(i32x4.trunc_sat_f32x4_s(maxCounts), 1)) + 3) & ~3;
     clear(laneSums + 32 * cleared, laneSums + 32 * padded);
     cleared = max(cleared, padded);
     clear(term(local, terms), term(local, min(capacity, padded)));
@@ -86,26 +88,19 @@ export function gather(
 
     for (let at = first; at < queueEnd; at += JOB_BYTES) {
       const job = changetype<Job>(at);
-      if (job.source & SHIFTED) {
-        addShifted(target, job, local, capacity);
+      if (job.source & HAS_FOCUS) {
+        m2lWithFocus(target, job, local, capacity);
         continue;
       }
       const next = changetype<Job>(at + JOB_BYTES);
-      const paired = at + JOB_BYTES < queueEnd && !(next.source & SHIFTED);
+      const paired = at + JOB_BYTES < queueEnd && !(next.source & HAS_FOCUS);
       const partner = paired ? next : job;
       const sourceTerms = max(
         min(job.sourceTerms, seriesOf(job.source).terms),
         min(partner.sourceTerms, seriesOf(partner.source).terms),
       );
       const targetTerms = min(capacity, max(job.targetTerms, partner.targetTerms));
-      translatePair(
-        target,
-        job.source,
-        partner.source,
-        paired ? seriesOf(next.source).terms : 0,
-        sourceTerms,
-        targetTerms,
-      );
+      m2lPair(target, job.source, partner.source, paired ? seriesOf(next.source).terms : 0, sourceTerms, targetTerms);
       if (paired) at += JOB_BYTES;
     }
   }

@@ -1,11 +1,11 @@
-// A near image of a ball in a lattice is a copy of its record in another place, which shares its series. Links to it
-// are then like any others. Odd rows are mirrored, which the link's flag says.
+// A near image of a ball in a lattice is a translated copy of its record, which points to the same series. It then
+// interacts like any other ball. Odd rows are mirrored, which the address's tag says.
 
 import { add, complex } from "../numerics/complex";
 import { addressOf, BALL_BYTES, Ball, ballAt, IMAGE, leftOf, MIRRORED, rightOf, sourceOf } from "./ball";
 import { Plan } from "./plan";
 
-/** It follows the copy. */
+/** This record follows the copy in memory. */
 @unmanaged
 class Image {
   original: Ball;
@@ -29,7 +29,7 @@ function copyOriginal(plan: Plan, copy: usize): void {
   ballAt(copy).role = IMAGE;
 }
 
-/** Makes an image at `copy`, and returns its flagged address. */
+/** Makes an image at `copy`, and returns its tagged address. */
 export function makeImage(plan: Plan, copy: usize, original: Ball, column: i32, row: i32): usize {
   const image = imageAt(copy);
   image.original = original;
@@ -39,35 +39,35 @@ export function makeImage(plan: Plan, copy: usize, original: Ball, column: i32, 
   return copy | (row & 1 ? MIRRORED : 0);
 }
 
-/** The flagged address of the plan's own image of a ball. Without room it counts on, and gives the ball itself. */
+/** The tagged address of the plan's image of a ball. Past the capacity it only counts, and returns the ball itself. */
 export function imageOf(plan: Plan, original: Ball, column: i32, row: i32): usize {
   if (column === 0 && row === 0) return addressOf(original);
   const lattice = plan.lattice;
   const newest = lattice.newestImages + 4 * ((addressOf(original) - addressOf(plan.root)) / BALL_BYTES);
   for (let copy = load<usize>(newest); copy !== 0; copy = imageAt(copy).older)
     if (imageAt(copy).column === column && imageAt(copy).row === row) return copy | (row & 1 ? MIRRORED : 0);
-  if (lattice.imageCount++ >= lattice.imageRoom) return addressOf(original);
+  if (lattice.imageCount++ >= lattice.imageCapacity) return addressOf(original);
   const copy = lattice.images + usize(lattice.imageCount - 1) * IMAGE_BYTES;
   imageAt(copy).older = load<usize>(newest);
   store<usize>(newest, copy);
   return makeImage(plan, copy, original, column, row);
 }
 
-/** A child of an image, as a flagged address. It is made at `copy`, or with 0 among the plan's own. */
-export function childOfImage(plan: Plan, flagged: usize, isLeft: bool, copy: usize): usize {
-  const image = imageAt(addressOf(sourceOf(flagged)));
+/** A child of an image, as a tagged address. It is made at `copy`, or among the plan's images if that is 0. */
+export function childOfImage(plan: Plan, tagged: usize, isLeft: bool, copy: usize): usize {
+  const image = imageAt(addressOf(sourceOf(tagged)));
   const child = isLeft ? leftOf(image.original) : rightOf(image.original);
   return copy === 0
     ? imageOf(plan, child, image.column, image.row)
     : makeImage(plan, copy, child, image.column, image.row);
 }
 
-/** Brings the plan's images up to date: all of each, or only what a product has changed. */
-export function refreshImages(plan: Plan, isWhole: bool): void {
+/** Updates the plan's images from their originals: the whole records, or only the series. */
+export function refreshImages(plan: Plan, copiesAll: bool): void {
   if (plan.latticeAt === 0) return;
   const end = plan.lattice.images + usize(plan.lattice.imageCount) * IMAGE_BYTES;
   for (let copy = plan.lattice.images; copy < end; copy += IMAGE_BYTES) {
-    if (isWhole) copyOriginal(plan, copy);
+    if (copiesAll) copyOriginal(plan, copy);
     const series = imageAt(copy).original.series;
     ballAt(copy).series.at = series.at;
     ballAt(copy).series.terms = series.terms;

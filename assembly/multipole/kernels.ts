@@ -1,39 +1,39 @@
 // What the host may call or read for the fast multipole method.
+
+export { advectDisks, allowOverlaps, setOrders, setSeparation, setSlopesOnly } from "./advection";
 export { BALL_BYTES, MAX_CLUSTER_TERMS } from "./ball";
+export { chooseOrders } from "./choose-orders";
+export { downwardPass } from "./downward-pass";
+export { packFarInteractions, packNearImages } from "./gpu-lattice";
 export {
-  CENSUS_FOCI,
-  CENSUS_HEIRS,
-  CENSUS_LEVELS,
-  CENSUS_STAGES,
-  CENSUS_WORDS,
+  COUNTER_WORDS,
   countFoci,
-  describeBalls,
+  FOCUS_COUNTER,
+  LEVEL_COUNTERS,
   latticeScale,
-  MAX_LEVELS,
   MAX_STAGES,
-  narrowVector,
   numberBalls,
-} from "./describe";
-export { describeFarLinks, describeNearImages } from "./describe-lattice";
-export { downward } from "./downward";
-export { adoptOrders, carryDisks, leaveOutOverlaps, setSeparation, wantSlopesOnly } from "./drift";
-export { findLeastGap, WALL } from "./gaps";
+  packBalls,
+  packVector,
+  STAGE_COUNTERS,
+  STAGE_ROOT_COUNTERS,
+} from "./gpu-tree";
 export { IMAGE_BYTES, refreshImages } from "./images";
 export {
-  countTops,
-  FAR_LINK_BYTES,
-  farTermsOf,
-  listFarLinks,
+  computeAllLatticeSums,
+  countLatticeRoots,
+  FAR_INTERACTION_BYTES,
+  LATTICE_ROOT_BYTES,
+  listFarInteractions,
+  maxLatticeSums,
   setUpLattice,
-  sumFarLinks,
-  TOP_BYTES,
 } from "./lattice";
 export { copyFoci, layOutClusters, layOutDisks, scratchBytesOf, setScratch } from "./layout";
-export { countImages, listLinks, makeRoomForImages } from "./links";
-export { chooseOrders } from "./orders";
-export { LATTICE_BYTES, LINK_BYTES, PLAN_BYTES, REPORT_BYTES } from "./plan";
+export { findLeastGap, WALL } from "./least-gap";
+export { buildInteractionLists, countImages, reserveImages } from "./links";
+export { LATTICE_BYTES, LINK_BYTES, MAX_LEVELS, PLAN_BYTES, REPORT_BYTES } from "./plan";
 export { sumAtPoint } from "./point-sum";
-export { rateLinks } from "./rates";
-export { gatherSizes, markAllChanged, rootSize } from "./sizes";
+export { updateRates } from "./rates";
+export { computeSizes, markAllChanged, rootSize } from "./sizes";
 export { buildTree, cutIntoTasks, ITEM_BYTES, moveDisks } from "./tree";
-export { keepAsTwins, upward, upwardAboveTasks } from "./upward";
+export { keepAsTwins, upwardPass, upwardPassAboveTasks } from "./upward";

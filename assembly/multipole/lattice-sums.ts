@@ -1,8 +1,8 @@
-// The sums s_n = Σ (σ/(d − ω))^n over the points ω = column·period + 4i·row of a lattice, but for a box of near ones.
-// They are taken line by line along the lattice's shorter side: the nearest points one by one, and the two tails by
-// Euler and Maclaurin's formula. A line's sum falls exponentially with its distance, so few lines count.
+// The lattice sums s_n = Σ (σ/(d − ω))^n over the points ω = column·period + 4i·row, except for a box of near ones.
+// They are taken line by line along the lattice's shorter side: the nearest points directly, and the two tails by the
+// Euler–Maclaurin formula. A line's sum decays exponentially with its distance, so few lines count.
 //
-// For n ≤ 2 the order of summing matters. The one that keeps a channel's flux takes each column whole.
+// For n ≤ 2 the sums converge only conditionally. Summing each column whole conserves the channel's flux.
 
 import {
   add,
@@ -20,7 +20,7 @@ import { clear, larger, roughPower2, smaller } from "../numerics/scalars";
 import { term } from "./ball";
 import { Lattice } from "./plan";
 
-/** Images of one handedness are this far apart across the channel. */
+/** The distance across the channel between images of the same parity, in half-widths. */
 export const ROW_STEP: f64 = 4;
 
 /** The lattice points that are left out. It is empty if a last is less than its first. */
@@ -32,7 +32,7 @@ export class NearBox {
   lastRow: i32;
 }
 
-/** B_2b/(2b)! for b from 1. */
+/** The Bernoulli numbers' B_2b/(2b)!, for b from 1. */
 const BERNOULLI: usize = memory.data<f64>([
   8.333333333333333e-2, -1.388888888888889e-3, 3.306878306878307e-5, -8.267195767195768e-7, 2.08767569878681e-8,
   -5.284190138687493e-10, 1.3382536530684679e-11, -3.3896802963225827e-13, 8.586062056277845e-15,
@@ -40,36 +40,36 @@ const BERNOULLI: usize = memory.data<f64>([
 ]);
 const BERNOULLI_COUNT: i32 = 10;
 
-// The sums under way.
+// The state of the current call.
 let sums: usize = 0;
-let room: i32 = 0;
+let capacity: i32 = 0;
 let negligible: f64 = 0;
 let wantsFirst = false;
 
 /** The largest σ/|d − ω| in the last sums. */
-export let largestRatio: f64 = 0;
+export let maxRatio: f64 = 0;
 
 function addTo(n: i32, value: v128): void {
   v128.store(term(sums, n), add(v128.load(term(sums, n)), value));
 }
 
 function addPoint(ratio: v128): void {
-  largestRatio = larger(largestRatio, modulus(ratio));
+  maxRatio = larger(maxRatio, modulus(ratio));
   let power = ratio;
-  for (let n = 1; n <= room && squaredModulus(power) > negligible; n++) {
+  for (let n = 1; n <= capacity && squaredModulus(power) > negligible; n++) {
     addTo(n, power);
     power = multiply(power, ratio);
   }
 }
 
-/** Adds scale^n Σ (w + i)^−n over i ≥ 0. For n = 1 that diverges, and the part that two tails leave is added. */
+/** Adds scale^n Σ (w + i)^−n over i ≥ 0. For n = 1 that diverges, and the part that survives in two tails is added. */
 function addTail(w: v128, scale: v128): void {
   const inverse = divide(complex(1, 0), w);
   const square = multiply(inverse, inverse);
   const ratio = multiply(scale, inverse);
   if (wantsFirst) addTo(1, multiply(scale, complex(-Math.log(modulus(w)), -Math.atan2(imaginary(w), real(w)))));
   let power = ratio;
-  for (let n = 1; n <= room && squaredModulus(power) * squaredModulus(w) > negligible; n++) {
+  for (let n = 1; n <= capacity && squaredModulus(power) * squaredModulus(w) > negligible; n++) {
     let sum = add(complex(0.5, 0), n > 1 ? times(w, 1 / f64(n - 1)) : complex(0, 0));
     let rising = times(inverse, n);
     let last: f64 = Infinity;
@@ -87,7 +87,7 @@ function addTail(w: v128, scale: v128): void {
   }
 }
 
-/** The points q − j for whole j, but for those from `first` to `last`. `scale` is σ over the line's step. */
+/** Sums over the points q − j for integer j, except those from `first` to `last`. `scale` is σ over the line's step. */
 function addLine(q: v128, scale: v128, first: i32, last: i32, bits: f64): void {
   const width = 1 + bits / 8 + 2 * modulus(scale);
   let low = i32(floor(real(q) - width));
@@ -101,16 +101,16 @@ function addLine(q: v128, scale: v128, first: i32, last: i32, bits: f64): void {
   addTail(subtract(q, complex(low, 0)), scale);
 }
 
-/** How far from a line its sum is negligible, in the line's steps. */
-export function lineReach(lattice: Lattice, sigma: f64): f64 {
+/** The distance from a line at which its sum is negligible, in the line's steps. */
+export function lineCutoff(lattice: Lattice, sigma: f64): f64 {
   return sigma / smaller(ROW_STEP, lattice.period) + (lattice.bits * Math.LN2 + 2) / (2 * Math.PI);
 }
 
 function addColumns(lattice: Lattice, d: v128, sigma: f64, near: NearBox): void {
-  const reach = larger(ROW_STEP * lineReach(lattice, sigma), 3 * sigma);
+  const cutoff = larger(ROW_STEP * lineCutoff(lattice, sigma), 3 * sigma);
   const isSingle = lattice.period === Infinity;
-  const first = isSingle ? i32(real(d) > reach) : i32(ceil((real(d) - reach) / lattice.period));
-  const last = isSingle ? -i32(real(d) < -reach) : i32(floor((real(d) + reach) / lattice.period));
+  const first = isSingle ? i32(real(d) > cutoff) : i32(ceil((real(d) - cutoff) / lattice.period));
+  const last = isSingle ? -i32(real(d) < -cutoff) : i32(floor((real(d) + cutoff) / lattice.period));
   for (let column = first; column <= last; column++) {
     const q = times(complex(imaginary(d), (isSingle ? 0 : column * lattice.period) - real(d)), 1 / ROW_STEP);
     const isNear = column >= near.firstColumn && column <= near.lastColumn;
@@ -122,9 +122,9 @@ function addColumns(lattice: Lattice, d: v128, sigma: f64, near: NearBox): void 
 
 function addRows(lattice: Lattice, d: v128, sigma: f64, near: NearBox): void {
   const period = lattice.period;
-  const reach = larger(period * lineReach(lattice, sigma), 3 * sigma);
-  const first = i32(ceil((imaginary(d) - reach) / ROW_STEP));
-  const last = i32(floor((imaginary(d) + reach) / ROW_STEP));
+  const cutoff = larger(period * lineCutoff(lattice, sigma), 3 * sigma);
+  const first = i32(ceil((imaginary(d) - cutoff) / ROW_STEP));
+  const last = i32(floor((imaginary(d) + cutoff) / ROW_STEP));
   for (let row = first; row <= last; row++) {
     const q = times(subtract(d, complex(0, ROW_STEP * row)), 1 / period);
     const isNear = row >= near.firstRow && row <= near.lastRow;
@@ -137,25 +137,25 @@ function addRows(lattice: Lattice, d: v128, sigma: f64, near: NearBox): void {
   addTo(2, complex(-slope * sigma * sigma, 0));
 }
 
-/** Writes s_1 to s_`most` at `output`, and returns how many of them matter. s_1 is right only `withFirst`. */
+/** Writes s_1 to s_maxTerms at `output`, and returns how many are not negligible. s_1 is valid only `withFirst`. */
 export function sumLattice(
   lattice: Lattice,
   d: v128,
   sigma: f64,
   near: NearBox,
   output: usize,
-  most: i32,
+  maxTerms: i32,
   withFirst: bool,
 ): i32 {
   sums = output;
-  room = most;
+  capacity = maxTerms;
   wantsFirst = withFirst;
   negligible = roughPower2(-2 * (lattice.bits + 3));
-  largestRatio = 0;
-  clear(output, term(output, most + 1));
+  maxRatio = 0;
+  clear(output, term(output, maxTerms + 1));
   if (lattice.period < ROW_STEP) addRows(lattice, d, sigma, near);
   else addColumns(lattice, d, sigma, near);
-  let count = most;
+  let count = maxTerms;
   while (count > 2 && squaredModulus(v128.load(term(output, count))) < 64 * negligible) count--;
   return count;
 }

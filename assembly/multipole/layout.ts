@@ -1,23 +1,22 @@
-// Where each series and each thread's working space lies.
+// The memory layout of the series and of each thread's scratch space.
 
 import { roughLog2 } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logAllowedOn, MAX_CLUSTER_TERMS } from "./ball";
-import { Plan } from "./plan";
+import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logToleranceOn, MAX_CLUSTER_TERMS } from "./ball";
+import { MAX_LEVELS, Plan } from "./plan";
 
-/** The tree's peeled levels, and the halvings of more disks than memory holds. */
-const MAX_DEPTH: usize = 64;
 /** Kernels work on four terms at a time, and may run this far past the last. */
 const PADDING: i32 = 8;
 export const CLUSTER_SERIES_BYTES: usize = 16 * usize(MAX_CLUSTER_TERMS + PADDING);
+/** The bytes of one batch of M2L jobs. More spreads a batch's overhead, and takes more of the cache. */
 export const QUEUE_BYTES: usize = 1024;
 
-// This thread's working space.
+// This thread's scratch space.
 export let workSpace: usize = 0;
 export let laneSums: usize = 0;
 export let diskLocal: usize = 0;
 export let queue: usize = 0;
 export let localStack: usize = 0;
-/** Sixteen bytes of zeros, to read in place of a term that a series lacks. */
+/** Sixteen bytes of zeros, to read in place of a term past a series' end. */
 export let zeros: usize = 0;
 
 function seriesBytes(plan: Plan): usize {
@@ -49,16 +48,16 @@ export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
   return slots;
 }
 
-/** Lays the clusters' series out from `from`, which must be the top of memory, and returns the bytes that they take. */
-export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
+/** Lays the clusters' series out at `from`, the top of memory, and returns their bytes. `tolerance` is absolute. */
+export function layOutClusters(plan: Plan, from: usize, tolerance: f64): f64 {
   const rate = -roughLog2(plan.separation);
   let bytes: f64 = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const cluster = ballAt(at);
     cluster.changed = false;
-    cluster.basis.retuned = false;
+    cluster.basis.isRevised = false;
     if (isDisk(cluster)) continue;
-    const bits = roughLog2(cluster.basis.size / allowed) - logAllowedOn(cluster, 0);
+    const bits = roughLog2(cluster.basis.size / tolerance) - logToleranceOn(cluster, 0);
     cluster.basis.order = max(2, min(MAX_CLUSTER_TERMS - 1, i32(bits / (rate + cluster.basis.logDecay)) + 1));
     cluster.series.at = from + usize(bytes);
     bytes += 16 * (cluster.basis.order + 1);
@@ -67,7 +66,7 @@ export function layOutClusters(plan: Plan, from: usize, allowed: f64): f64 {
 }
 
 export function scratchBytesOf(plan: Plan): usize {
-  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MAX_DEPTH * CLUSTER_SERIES_BYTES + 63) & ~63;
+  plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MAX_LEVELS * CLUSTER_SERIES_BYTES + 63) & ~63;
   return plan.scratchBytes;
 }
 

@@ -1,8 +1,9 @@
-// Every translation substitutes one ball's variable into another's series, and the one is a Möbius function of the other:
+// M2M, M2L and L2L in general form. Each substitutes one ball's variable into another's series, and the one variable is
+// a Möbius function of the other:
 //
 //     m(v) = base + slope·v/(1 + bend·v).
 //
-// This general form allows foci. It costs several times as much as the plain shifts, which need none.
+// This form allows foci, and costs several times as much as the binomial forms, which do not.
 
 import {
   add,
@@ -31,25 +32,25 @@ function setInverseVariable(focus: v128, n0: v128, n1: v128, d0: v128, d1: v128,
   slope = multiply(times(inverse, determinant * (1 - squaredModulus(focus))), inverse);
 }
 
-export function focusOf(flagged: usize): v128 {
-  const focus = sourceOf(flagged).basis.focus;
-  return flagged & MIRRORED ? conjugate(focus) : focus;
+export function focusOf(tagged: usize): v128 {
+  const focus = sourceOf(tagged).basis.focus;
+  return tagged & MIRRORED ? conjugate(focus) : focus;
 }
 
 /** The source's 1/v as a function of the target's v. */
-export function setAcross(flagged: usize, target: Ball): void {
-  const unit = 1 / sourceOf(flagged).radius;
-  const offset = times(subtract(target.center, centerOf(flagged)), unit);
+export function setM2lMap(tagged: usize, target: Ball): void {
+  const unit = 1 / sourceOf(tagged).radius;
+  const offset = times(subtract(target.center, centerOf(tagged)), unit);
   const ratio = target.radius * unit;
   const mirroredFocus = conjugate(target.basis.focus);
   const n0 = add(offset, times(target.basis.focus, ratio));
   const n1 = add(multiply(offset, mirroredFocus), complex(ratio, 0));
   const determinant = -ratio * (1 - squaredModulus(target.basis.focus));
-  setInverseVariable(focusOf(flagged), n0, n1, complex(1, 0), mirroredFocus, determinant);
+  setInverseVariable(focusOf(tagged), n0, n1, complex(1, 0), mirroredFocus, determinant);
 }
 
 /** The child's 1/v as a function of its cluster's 1/v. */
-export function setUpward(child: Ball, cluster: Ball): void {
+export function setM2mMap(child: Ball, cluster: Ball): void {
   const unit = 1 / cluster.radius;
   const ratio = child.radius * unit;
   const offset = times(subtract(cluster.center, child.center), unit);
@@ -65,7 +66,7 @@ export function setDownward(cluster: Ball, child: Ball): void {
 }
 
 /** The largest |m(v)| for |v| ≤ 1. */
-export function largestValue(): f64 {
+export function maxModulus(): f64 {
   const scale = 1 / (1 - squaredModulus(bend));
   return modulus(subtract(base, times(multiply(slope, conjugate(bend)), scale))) + modulus(slope) * scale;
 }

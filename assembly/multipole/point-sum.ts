@@ -8,7 +8,7 @@ class SumAtPointReport {
   sum: f64;
 }
 
-/** Reports the real part at (x, y) of the disks' series and of their mirror images. */
+/** Reports the real part at (x, y) of the disks' series and of their mirror images, by a direct sum. */
 export function sumAtPoint(task: i32, _thread: i32, plan: Plan, vector: usize, x: f64, y: f64): void {
   const root = taskRoot(plan, task);
   let sum: f64 = 0;

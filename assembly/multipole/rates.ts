@@ -1,5 +1,5 @@
-// How fast each link's two sums converge. With x and y the radii over the distance, and a source whose terms fall like
-// ρ^k, the source's terms count like (ρx/(1 − y))^k and the target's like (y/(1 − ρx))^l.
+// The convergence rates of each M2L's two sums. With x and y the radii over the distance, and a source whose terms
+// decay like ρ^k, the source's terms contribute like (ρx/(1 − y))^k and the target's like (y/(1 − ρx))^l.
 
 import { SEPARATION_SLACK } from "../generated";
 import { modulus, subtract } from "../numerics/complex";
@@ -10,96 +10,100 @@ import {
   Ball,
   ballAt,
   endOf,
+  HAS_FOCUS,
   isDisk,
   leftOf,
   MIRRORED,
   rightOf,
-  SHIFTED,
   sourceOf,
 } from "./ball";
-import { centerOf, leastDistance } from "./links";
-import { largestValue, setAcross } from "./mobius";
-import { LINK_BYTES, Link, linkAt, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
+import { centerOf, minDistance } from "./links";
+import { maxModulus, setM2lMap } from "./mobius";
+import { interactionAt, LINK_BYTES, Link, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
 
-/** Longer lists are not worth an insertion sort. */
+/** The longest interaction list that is sorted. Sorting pairs like translations, but its cost is quadratic. */
 const MAX_SORTED: u32 = 96;
 
 function quantize(rate: f64): u16 {
   return u16(i32(smaller(65535, larger(1, rate / RATE_UNIT))));
 }
 
-/** Completes a link whose source is set. */
-export function rateLink(link: Link, target: Ball): void {
-  const flagged = link.source & ~SHIFTED;
-  const source = sourceOf(flagged);
+/** Computes the rates and the HAS_FOCUS tag of an interaction whose source is set. */
+export function rateLink(entry: Link, target: Ball): void {
+  const tagged = entry.source & ~HAS_FOCUS;
+  const source = sourceOf(tagged);
   if (source.basis.shifted || target.basis.shifted) {
-    link.source = flagged | SHIFTED;
-    setAcross(flagged, target);
-    // The source's value at infinity is taken off, and its terms count like the focus's powers.
-    link.sourceRate = quantize(source.basis.logDecay - roughLog2(larger(largestValue(), modulus(source.basis.focus))));
-    setAcross(addressOf(target) | (flagged & MIRRORED), source);
-    link.targetRate = quantize(-roughLog2(largestValue()));
+    entry.source = tagged | HAS_FOCUS;
+    setM2lMap(tagged, target);
+    // The source's value at infinity is subtracted, and there its terms contribute like the focus's powers.
+    entry.sourceRate = quantize(source.basis.logDecay - roughLog2(larger(maxModulus(), modulus(source.basis.focus))));
+    setM2lMap(addressOf(target) | (tagged & MIRRORED), source);
+    entry.targetRate = quantize(-roughLog2(maxModulus()));
     return;
   }
-  const distance = modulus(subtract(target.center, centerOf(flagged)));
-  link.source = flagged;
-  link.sourceRate = quantize(source.basis.logDecay + roughLog2((distance - target.radius) / source.radius));
-  link.targetRate = quantize(
+  const distance = modulus(subtract(target.center, centerOf(tagged)));
+  entry.source = tagged;
+  entry.sourceRate = quantize(source.basis.logDecay + roughLog2((distance - target.radius) / source.radius));
+  entry.targetRate = quantize(
     roughLog2((distance - roughPower2(-source.basis.logDecay) * source.radius) / target.radius),
   );
 }
 
-function cost(link: u64): u32 {
-  return u32(link >> 48) + u32(u16(link >> 32));
+function rateSum(entry: u64): u32 {
+  return u32(entry >> 48) + u32(u16(entry >> 32));
 }
 
-/** Links run two at a time with the larger of their term counts, so like ones should be neighbours. */
-function sortLinks(first: usize, end: usize): void {
+/** Insertion sort. M2L runs two at a time with the larger of their term counts, so similar ones should be adjacent. */
+function sortByRate(first: usize, end: usize): void {
   for (let at = first + LINK_BYTES; at < end; at += LINK_BYTES) {
-    const link = load<u64>(at);
+    const entry = load<u64>(at);
     let hole = at;
-    for (; hole > first && cost(load<u64>(hole - LINK_BYTES)) > cost(link); hole -= LINK_BYTES) {
+    for (; hole > first && rateSum(load<u64>(hole - LINK_BYTES)) > rateSum(entry); hole -= LINK_BYTES) {
       store<u64>(hole, load<u64>(hole - LINK_BYTES));
     }
-    store<u64>(hole, link);
+    store<u64>(hole, entry);
   }
 }
 
-/** Returns whether every link still keeps its distance. */
-function rateLinksOf(plan: Plan, target: Ball): bool {
-  let valid = true;
-  for (let i = target.links.first; i < target.links.end; i++) {
-    const link = linkAt(plan, i);
-    const source = sourceOf(link.source);
-    if (!(target.changed || source.changed || target.basis.retuned || source.basis.retuned)) continue;
-    rateLink(link, target);
+/** Returns whether every pair is still well separated. */
+function updateRatesOf(plan: Plan, target: Ball): bool {
+  let isValid = true;
+  for (let i = target.interactions.first; i < target.interactions.end; i++) {
+    const entry = interactionAt(plan, i);
+    const source = sourceOf(entry.source);
+    if (!(target.changed || source.changed || target.basis.isRevised || source.basis.isRevised)) continue;
+    rateLink(entry, target);
     if (isDisk(source) && isDisk(target)) continue;
-    const least = leastDistance(source, target, plan.separation * SEPARATION_SLACK);
-    if (modulus(subtract(target.center, centerOf(link.source))) < least) valid = false;
+    const distance = minDistance(source, target, plan.separation * SEPARATION_SLACK);
+    if (modulus(subtract(target.center, centerOf(entry.source))) < distance) isValid = false;
   }
-  if (target.changed && target.links.end - target.links.first <= MAX_SORTED) {
-    sortLinks(changetype<usize>(linkAt(plan, target.links.first)), changetype<usize>(linkAt(plan, target.links.end)));
+  if (target.changed && target.interactions.end - target.interactions.first <= MAX_SORTED) {
+    sortByRate(
+      changetype<usize>(interactionAt(plan, target.interactions.first)),
+      changetype<usize>(interactionAt(plan, target.interactions.end)),
+    );
   }
-  return valid;
+  return isValid;
 }
 
 @unmanaged
-class RateLinksReport {
-  /** 1 if a move has brought linked balls too near. */
+class UpdateRatesReport {
+  /** 1 if a displacement has brought interacting balls too near, so that the lists must be rebuilt. */
   spoilt: f64;
 }
 
-/** Rates the links of changed balls. */
-export function rateLinks(task: i32, _thread: i32, plan: Plan): void {
+/** Updates the convergence rates of changed balls. */
+export function updateRates(task: i32, _thread: i32, plan: Plan): void {
   const root = taskRoot(plan, task);
-  let valid = true;
+  let isValid = true;
   // A cluster above the tasks belongs to the task that holds its first disk.
   for (let above = plan.root; addressOf(above) !== addressOf(root); ) {
     let first = above;
     while (first.diskCount > plan.taskDisks) first = leftOf(first);
-    if (addressOf(first) === addressOf(root) && !rateLinksOf(plan, above)) valid = false;
+    if (addressOf(first) === addressOf(root) && !updateRatesOf(plan, above)) isValid = false;
     above = addressOf(root) < addressOf(rightOf(above)) ? leftOf(above) : rightOf(above);
   }
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) if (!rateLinksOf(plan, ballAt(at))) valid = false;
-  reportOf<RateLinksReport>(plan, task).spoilt = valid ? 0 : 1;
+  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES)
+    if (!updateRatesOf(plan, ballAt(at))) isValid = false;
+  reportOf<UpdateRatesReport>(plan, task).spoilt = isValid ? 0 : 1;
 }

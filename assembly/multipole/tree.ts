@@ -1,15 +1,23 @@
+// Builds the ball tree by median splits along the longer side, and moves disks within it.
+
 import { add, imaginary, modulus, real, subtract, times } from "../numerics/complex";
 import { larger, roughLog2 } from "../numerics/scalars";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, PLAIN, rightOf, setDecay } from "./ball";
 import { Plan } from "./plan";
 
-/** A disk's singularities lie within about this share of its radius. Only the speed depends on the guess. */
-const TYPICAL_CORE: f64 = 0.45;
-/** A disk this large a share of its cluster gets a branch of its own, so that it spoils no other cluster's ball. */
+/**
+ * The guessed fraction of a disk's radius that holds its singularities. It sets clusters' decay, and affects only
+ * speed.
+ */
+const SINGULARITY_FRACTION: f64 = 0.45;
+/**
+ * A disk above this fraction of its cluster's radius is split off alone. Less gives tighter balls and a deeper tree.
+ */
 const DOMINANT_FRACTION: f64 = 0.3;
-const MIN_TO_PEEL: i32 = 8;
-/** Peeling stops here, which bounds the tree's depth. */
-const DEEPEST_PEEL: i32 = 32;
+/** The fewest disks in a cluster that is split so. In smaller clusters most disks are that large. */
+const MIN_COUNT_FOR_DOMINANT: i32 = 8;
+/** The depth at which such splits stop. MAX_LEVELS must exceed it by the halvings that follow. */
+const MAX_DOMINANT_DEPTH: i32 = 32;
 
 @unmanaged
 class Item {
@@ -19,6 +27,15 @@ class Item {
 }
 
 export const ITEM_BYTES: usize = (offsetof<Item>() + 15) & ~15;
+
+/** The centre of circle j among triples (x, y, radius). */
+export function centerAt(circles: usize, j: i32): v128 {
+  return v128.load(circles + 24 * j);
+}
+
+export function radiusAt(circles: usize, j: i32): f64 {
+  return load<f64>(circles + 24 * j, 16);
+}
 
 function itemAt(address: usize): Item {
   return changetype<Item>(address);
@@ -54,23 +71,23 @@ function partition(first: usize, end: usize, middle: usize, axis: usize): void {
   }
 }
 
-export function placeDisk(plan: Plan, ball: Ball, center: v128, radius: f64): void {
+function placeDisk(plan: Plan, ball: Ball, center: v128, radius: f64): void {
   ball.center = center;
   ball.radius = radius;
   ball.basis.size = plan.isLogarithmic ? ((2 / Math.PI) * radius) / modulus(center) : radius;
-  ball.leaf.share = 1;
+  ball.leaf.scaleFraction = 1;
   ball.changed = true;
 }
 
 function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, disks: usize): void {
   ball.diskCount = count;
   ball.role = PLAIN;
-  ball.isLax = false;
+  ball.needsSlopesOnly = false;
   ball.basis.focus = f64x2.splat(0);
   ball.basis.shifted = false;
-  ball.basis.retuned = false;
-  ball.links.first = 0;
-  ball.links.end = 0;
+  ball.basis.isRevised = false;
+  ball.interactions.first = 0;
+  ball.interactions.end = 0;
   ball.changed = true;
   if (count === 1) {
     ball.leaf.index = itemAt(first).disk;
@@ -90,17 +107,21 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
     if (item.radius > itemAt(largest).radius) largest = at;
   }
   const center = times(add(low, high), 0.5);
-  let reaches = f64x2.splat(0);
+  let extents = f64x2.splat(0);
   for (let at = first; at < end; at += ITEM_BYTES) {
     const distance = f64x2.splat(modulus(subtract(itemAt(at).center, center)));
-    reaches = f64x2.pmax(reaches, add(distance, times(f64x2(1, TYPICAL_CORE), itemAt(at).radius)));
+    extents = f64x2.pmax(extents, add(distance, times(f64x2(1, SINGULARITY_FRACTION), itemAt(at).radius)));
   }
   ball.center = center;
-  ball.radius = real(reaches);
-  setDecay(ball, roughLog2(real(reaches) / imaginary(reaches)));
+  ball.radius = real(extents);
+  setDecay(ball, roughLog2(real(extents) / imaginary(extents)));
 
   let leftCount = count >> 1;
-  if (count >= MIN_TO_PEEL && depth < DEEPEST_PEEL && itemAt(largest).radius > DOMINANT_FRACTION * ball.radius) {
+  if (
+    count >= MIN_COUNT_FOR_DOMINANT &&
+    depth < MAX_DOMINANT_DEPTH &&
+    itemAt(largest).radius > DOMINANT_FRACTION * ball.radius
+  ) {
     swap(first, largest);
     leftCount = 1;
   } else {
@@ -112,7 +133,7 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
 }
 
 /**
- * Builds the tree at `balls` over `circles`, which are triples (x, y, radius). `items` is working space, and `disks`
+ * Builds the tree at `balls` over `circles`, which are triples (x, y, radius). `items` is scratch space, and `disks`
  * receives the address of each circle's ball.
  */
 export function buildTree(
@@ -134,8 +155,8 @@ export function buildTree(
   plan.latticeAt = 0;
   for (let j = 0; j < count; j++) {
     const item = itemAt(items + usize(j) * ITEM_BYTES);
-    item.center = v128.load(circles + 24 * j);
-    item.radius = load<f64>(circles + 24 * j, 16);
+    item.center = centerAt(circles, j);
+    item.radius = radiusAt(circles, j);
     item.disk = j;
   }
   build(plan, plan.root, items, count, 0, disks);
@@ -145,9 +166,9 @@ export function buildTree(
 export function moveDisk(plan: Plan, disk: Ball, center: v128, radius: f64): void {
   placeDisk(plan, disk, center, radius);
   for (let ball = plan.root; !isDisk(ball); ) {
-    const reach = modulus(subtract(disk.center, ball.center)) + radius;
-    if (reach > ball.radius) ball.changed = true;
-    ball.radius = larger(ball.radius, reach);
+    const extent = modulus(subtract(disk.center, ball.center)) + radius;
+    if (extent > ball.radius) ball.changed = true;
+    ball.radius = larger(ball.radius, extent);
     ball = addressOf(disk) < addressOf(rightOf(ball)) ? leftOf(ball) : rightOf(ball);
   }
 }
@@ -156,8 +177,8 @@ export function moveDisk(plan: Plan, disk: Ball, center: v128, radius: f64): voi
 export function moveDisks(plan: Plan, disks: usize, circles: usize, count: i32): void {
   for (let j = 0; j < count; j++) {
     const disk = ballAt(load<usize>(disks + 4 * j));
-    const center = v128.load(circles + 24 * j);
-    const radius = load<f64>(circles + 24 * j, 16);
+    const center = centerAt(circles, j);
+    const radius = radiusAt(circles, j);
     if (radius !== disk.radius || v128.any_true(f64x2.ne(center, disk.center))) moveDisk(plan, disk, center, radius);
   }
 }

@@ -1,4 +1,4 @@
-// The first half of a product: every ball's multipole series, and a bound on its terms.
+// The upward pass: P2M and M2M give every ball its multipole expansion, and a bound on its terms.
 
 import { laneSum, squaredModulus, times } from "../numerics/complex";
 import { crudeLog2, crudePower2, larger, roughLog2 } from "../numerics/scalars";
@@ -10,21 +10,21 @@ import {
   endOf,
   isDisk,
   leftOf,
-  logAllowedOn,
+  logToleranceOn,
   rightOf,
   seriesIn,
   term,
 } from "./ball";
 import { useScratch } from "./layout";
+import { m2m } from "./m2m";
 import { Plan, taskRoot } from "./plan";
-import { shiftUpward } from "./shifts";
 
 /** Dipoles too weak to matter one by one still add up, so no series is cut shorter than this. */
 const MIN_TERMS: i32 = 2;
 
 /** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
-export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
-  const negligible = crudePower2(2 * (logAllowedOn(ball, logAllowed) - 2));
+export function measureSeries(ball: Ball, count: i32, logTolerance: f32): void {
+  const negligible = crudePower2(2 * (logToleranceOn(ball, logTolerance) - 2));
   let terms = count;
   while (terms > MIN_TERMS && squaredModulus(v128.load(term(ball.series.at, terms))) < negligible) terms--;
   const growth = f64(ball.basis.growth);
@@ -39,33 +39,43 @@ export function measureSeries(ball: Ball, count: i32, logAllowed: f32): void {
   ball.series.logStrength = crudeLog2(laneSum(largest)) / 2 + ball.basis.logTail;
 }
 
-export function mergeChildren(cluster: Ball, rate: f32, logAllowed: f32): void {
+/** P2M. The sources are disks, whose unknowns are their multipole expansions, so only the bound needs computing. */
+function p2m(disk: Ball, vector: usize, logTolerance: f32): void {
+  disk.series.at = seriesIn(vector, disk);
+  measureSeries(disk, disk.basis.order, logTolerance);
+}
+
+/** Computes a cluster's expansion from its children's. `rate` is the slowest convergence of any M2L, in bits a term. */
+export function mergeChildren(cluster: Ball, rate: f32, logTolerance: f32): void {
   const left = leftOf(cluster);
   const right = rightOf(cluster);
   const strongest = larger(left.series.logStrength, right.series.logStrength);
-  const needed = (strongest - logAllowedOn(cluster, logAllowed)) / (rate + cluster.basis.logDecay);
+  const needed = (strongest - logToleranceOn(cluster, logTolerance)) / (rate + cluster.basis.logDecay);
   const terms = max(MIN_TERMS, min(cluster.basis.order, i32(needed)));
-  shiftUpward(cluster, terms);
-  measureSeries(cluster, terms, logAllowed);
+  m2m(cluster, terms);
+  measureSeries(cluster, terms, logTolerance);
 }
 
-/** For one task's subtree. An error of 2^logAllowed is allowed in each translation. */
-export function upward(task: i32, thread: i32, plan: Plan, vector: usize, logAllowed: f32, disksOnly: bool): void {
+/** Runs on one task's subtree. Each translation may err by 2^logTolerance. */
+export function upwardPass(
+  task: i32,
+  thread: i32,
+  plan: Plan,
+  vector: usize,
+  logTolerance: f32,
+  disksOnly: bool,
+): void {
   useScratch(plan, thread);
   const root = taskRoot(plan, task);
   const rate = f32(-roughLog2(plan.separation));
   for (let at = endOf(root) - BALL_BYTES; at >= addressOf(root); at -= BALL_BYTES) {
     const ball = ballAt(at);
-    if (isDisk(ball)) {
-      ball.series.at = seriesIn(vector, ball);
-      measureSeries(ball, ball.basis.order, logAllowed);
-    } else if (!disksOnly) {
-      mergeChildren(ball, rate, logAllowed);
-    }
+    if (isDisk(ball)) p2m(ball, vector, logTolerance);
+    else if (!disksOnly) mergeChildren(ball, rate, logTolerance);
   }
 }
 
-/** Sets every ball's series aside as its twin. The clusters then need a new layout. */
+/** Saves every ball's series as its second series. The clusters then need a new layout. */
 export function keepAsTwins(plan: Plan): void {
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const ball = ballAt(at);
@@ -76,10 +86,10 @@ export function keepAsTwins(plan: Plan): void {
 }
 
 /** For the clusters above the tasks, from `cluster` down. */
-export function upwardAboveTasks(plan: Plan, cluster: Ball, logAllowed: f32): void {
+export function upwardPassAboveTasks(plan: Plan, cluster: Ball, logTolerance: f32): void {
   if (cluster.diskCount <= plan.taskDisks) return;
   useScratch(plan, 0);
-  upwardAboveTasks(plan, leftOf(cluster), logAllowed);
-  upwardAboveTasks(plan, rightOf(cluster), logAllowed);
-  mergeChildren(cluster, f32(-roughLog2(plan.separation)), logAllowed);
+  upwardPassAboveTasks(plan, leftOf(cluster), logTolerance);
+  upwardPassAboveTasks(plan, rightOf(cluster), logTolerance);
+  mergeChildren(cluster, f32(-roughLog2(plan.separation)), logTolerance);
 }

@@ -1,6 +1,6 @@
-// A multipole series has no constant, so its slot 0 holds a bound instead: the top half of a float that no weighted term
-// exceeds, and below that the number of terms. By it each link is cut where its terms stop mattering in this very
-// product, so weak sources cost little or nothing.
+// A multipole expansion has no constant, so its slot 0 holds a bound instead: the top half of a float that no weighted
+// term exceeds, and below that the number of terms. Each M2L is truncated by its source's bound in the current product,
+// so weak sources cost little or nothing.
 
 // #include "records.wgsl"
 // #include "../numerics/complex.wgsl"
@@ -10,9 +10,9 @@
 struct Gauge { largest: f32, weight: f32 }
 struct Bound { logStrength: f32, terms: u32 }
 
-fn gauged(gauge: Gauge, growth: f32, term: vec2f) -> Gauge {
-  let weight = min(gauge.weight * growth, 1e25);
-  return Gauge(max(gauge.largest, weight * largestPart(term)), weight);
+fn gauged(running: Gauge, growth: f32, term: vec2f) -> Gauge {
+  let weight = min(running.weight * growth, 1e25);
+  return Gauge(max(running.largest, weight * largestPart(term)), weight);
 }
 
 fn packBound(largest: f32, terms: u32) -> vec2f {
@@ -30,7 +30,7 @@ fn termAt(slot: u32, k: u32, terms: u32) -> vec2f {
   return select(vec2f(), series[slot + k], k <= terms);
 }
 
-/// How many terms of the source and of the target a link needs, before any cap.
+/// The numbers of source and target terms that an M2L needs, before any cap.
 fn countTerms(rates: u32, bits: f32) -> vec2f {
   let perBit = bitcast<vec2f>(vec2u(rates & 0xffff0000u, rates << 16));
   return vec2f(bits * perBit.x, (bits - 1 / perBit.x) * perBit.y + 1);

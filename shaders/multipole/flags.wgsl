@@ -1,14 +1,14 @@
-// What the multipole shaders share among themselves.
+// Tags and types that only the FMM's shaders use.
 
 // #include "records.wgsl"
 
 const SLOT_MASK = 0x3fffffffu;
 /// The source is a mirror image, so its terms are conjugated.
 const CONJUGATED = 0x80000000u;
-/// One end has a focus, so the link is left to compose.wgsl.
-const COMPOSED = 0x40000000u;
+/// One end has a focus, so the translation is left to compose.wgsl.
+const HAS_FOCUS = 0x40000000u;
 
-/// What a product has left to across-long.wgsl.
+/// The work queue of m2l-long.wgsl.
 struct Backlog { count: atomic<u32>, blocks: array<LongBlock> }
 
 /// A narrower gap has a larger key.

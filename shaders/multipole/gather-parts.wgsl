@@ -1,8 +1,8 @@
-// One workgroup combines what every disk has left in `parts`. The order is fixed, so every run gives the same result.
+// A reduction of each disk's entry in `parts`, by one workgroup. The order is fixed, so the result is deterministic.
 
 const LANES = ${lanes}u;
 
-var<workgroup> gathered: array<vec4f, LANES>;
+var<workgroup> laneValues: array<vec4f, LANES>;
 var<workgroup> total: vec4f;
 
 fn combine(a: vec4f, b: vec4f, isSummed: vec4<bool>) -> vec4f {
@@ -11,11 +11,11 @@ fn combine(a: vec4f, b: vec4f, isSummed: vec4<bool>) -> vec4f {
 
 /// Each component is summed or maximised, and every lane gets the result.
 fn gatherLanes(lane: u32, own: vec4f, isSummed: vec4<bool>) -> vec4f {
-  gathered[lane] = own;
+  laneValues[lane] = own;
   workgroupBarrier();
   if (lane == 0u) {
     var sum = own;
-    for (var other = 1u; other < LANES; other++) { sum = combine(sum, gathered[other], isSummed); }
+    for (var other = 1u; other < LANES; other++) { sum = combine(sum, laneValues[other], isSummed); }
     total = sum;
   }
   return workgroupUniformLoad(&total);

@@ -1,36 +1,37 @@
-// What the host and the multipole shaders share. Balls are numbered with the disks first, then the clusters by stage. A
-// stage is a few levels of the tree, which one dispatch spans. The first stage has groups of a few disks, with no clusters inside. Above the last stage there is no tree: its largest
-// clusters, the roots, are simply paired. Sizes and series are in a unit that the host chooses.
+// The records that the host and the FMM's shaders have in common. A stage is a few levels of the tree, which one
+// dispatch spans. The first stage has groups of a few disks, with no clusters inside. Above the last stage there is no
+// tree: its largest clusters, the roots, are paired directly. Balls are numbered with the disks first, then the
+// clusters by stage. Sizes and series are in a unit that the host chooses.
 
 const NO_BALL = 0xffffffffu;
 /// A cluster has multipole terms 1 to 24 and local terms 0 to 23, which at a bit a term is all that f32 holds.
 const CLUSTER_TERMS = 24u;
 const CLUSTER_SLOTS = 25u;
 
-/// In a list of sources: the ball's image in the real axis is meant.
+/// A tag in a list of sources, for the ball's image in the real axis.
 const MIRRORED = 0x80000000u;
-/// In a lattice, the bits between these and that hold an image's column, and then half its row, each in four with a sign.
+/// In a lattice, the bits above the ball's number hold an image's column and half its row, in four signed bits each.
 const BALL_MASK = 0x7fffffu;
 const COLUMN_SHIFT = 23u;
 const ROW_SHIFT = 27u;
 
-// The kinds of link, as bits of a target's `composes`.
-const ACROSS = 1u;
-const UPWARD = 2u;
-const DOWNWARD = 4u;
+// The kinds of translation, as bits of a target's `focusKinds`.
+const M2L = 1u;
+const M2M = 2u;
+const L2L = 4u;
 
-/// Series too long for any tile are made this many terms at a time, in registers.
+/// Series too long for any tile are computed this many terms at a time. More saves loads, and needs more registers.
 const BLOCK_TERMS = 8u;
 
-// Both backends plan by these.
+// Both backends choose orders by the next constants. This is the lowest order of a disk.
 const MIN_ORDER = 2.0;
-/// About how strongly the sources beyond a disk's own links act on it.
+/// The assumed relative strength of the sources beyond a disk's own interaction list. More raises the orders.
 const FAR_AMPLITUDE = 0.25;
-/// A neighbour feels a term's slope as well as its value.
+/// A safety factor on a term's effect on a neighbour, which sees its derivative too. More raises the orders.
 const NEIGHBOUR_MARGIN = 4.0;
-/// The decay is a little slower than ρ^k at first.
+/// The fraction of the asymptotic decay ρ^k that early terms are taken to have. Less makes M2L use more terms.
 const DECAY_FRACTION = 0.9;
-/// After a move, links still serve until clusters are this much nearer than they were planned to be.
+/// The factor by which clusters may approach before the lists are stale. More rebuilds less often, and loses accuracy.
 const SEPARATION_SLACK = 1.08;
 
 /// The centre is (anchor + offset)·2^exponent, and the radius is in the same unit.
@@ -38,77 +39,76 @@ struct Ball {
   anchor: vec2i, offset: vec2f, exponent: i32, radius: f32,
   /// `left` is 0 for a disk, and `next` is the ball that follows the subtree within its root.
   left: u32, next: u32, parent: u32, stage: u32,
-  /// Clusters are held to this many bits more, since errors add up over the levels.
-  strictness: f32,
+  /// The bits by which its translation tolerance is tighter, since errors add up over the levels.
+  extraBits: f32,
   size: f32, logDecay: f32,
-  /// The ball whose place is this one's focus point: itself, or one past the tree's, whose `radius` is r(1 − |b|²).
+  /// The ball whose position is this one's focus point: itself, or one past the tree's, whose `radius` is r(1 − |b|²).
   focus: u32,
   /// The focus b.
   shift: vec2f,
 }
 
-/// What only a disk has. `start` and `order` count only if the host has chosen the orders.
-/// Its errors are measured against its `yardstick`.
+/// The fields that only a disk has. `start` and `order` count only if the host has chosen the orders.
 struct Leaf { index: u32, yardstick: f32, positionScale: f32, start: u32, order: u32 }
 
 struct PlanSettings {
   /// The datum is the ball that follows the tree's last.
   hasDatum: u32,
   isMirrored: u32, isLogarithmic: u32, hasOrders: u32,
-  /// Disks that overlap are then not linked.
+  /// Disks that overlap are then left out of the interaction lists.
   hasOverlaps: u32,
   diskCount: u32, ballCount: u32, rootEntries: u32,
-  /// What the buffers have room for.
-  listRoom: u32, linkRoom: u32, slotRoom: u32,
+  /// The buffers' capacities.
+  sourceCapacity: u32, interactionCapacity: u32, slotRoom: u32,
   /// The plan is refused with a higher order, or with a narrower gap in radii.
   maxOrder: u32, minGap: f32,
-  separation: f32, smallestSize: f32, logAllowedTail: f32,
-  /// The share of the solution's decay that the vectors' terms can be trusted to have.
-  smoothness: f32,
-  /// The tops of a lattice, or 0. They are the roots then, all balls share one exponent, and its steps are in that unit.
+  separation: f32, smallestSize: f32, logTailTolerance: f32,
+  /// The fraction of the solution's decay that the vectors' terms can be trusted to have.
+  decayFactor: f32,
+  /// The number of lattice roots, or 0. In a lattice all balls have one exponent, and its steps are in that unit.
   topCount: u32, rowAnchor: i32, periodAnchor: i32, periodOffset: f32,
 }
 
-/// assembly/multipole/lattice.ts explains these. `source` is a ball with its flag, and `share` is r_target/σ.
-struct Top { ball: u32, firstLink: u32, endLink: u32 }
-struct FarLink { source: u32, sums: u32, terms: u32, rate: f32, share: f32 }
+/// assembly/multipole/lattice.ts explains these. `source` is a tagged ball, and `targetFraction` is r_target/σ.
+struct LatticeRoot { ball: u32, first: u32, end: u32 }
+struct FarInteraction { source: u32, sums: u32, terms: u32, rate: f32, targetFraction: f32 }
 
-/// The balls of one dispatch, as a run of their numbers or of the list of them.
+/// The balls of one dispatch, as a range of their numbers or of the list of them.
 struct Span { first: u32, count: u32 }
 
 /// What planning has counted and found. The maxima of floats are kept as their bits.
 struct PlanStatus {
-  listed: atomic<u32>, links: atomic<u32>, slots: atomic<u32>,
+  sources: atomic<u32>, interactions: atomic<u32>, slots: atomic<u32>,
   maxOrder: atomic<u32>, coupling: atomic<u32>,
-  /// The narrowest gap, in an order that makes it the largest key, and a disk that has it.
+  /// The least gap, encoded so that it is the largest key, and a disk that has it.
   leastGapKey: atomic<u32>, leastGapDisk: atomic<u32>,
-  /// 1 if a move has brought linked balls too near.
-  isSpoilt: atomic<u32>,
+  /// 1 if a displacement has brought interacting balls too near.
+  isStale: atomic<u32>,
 }
 
-/// The sources that a ball takes, from `first` up, and those that it passes to its children, from `end` down.
-struct Listing { first: u32, taken: u32, passed: u32, end: u32, shelter: f32, leastGapKey: u32 }
+/// The sources that a ball accepts, from `first` up, and those that it defers to its children, from `end` down.
+struct SourceList { first: u32, accepted: u32, deferred: u32, end: u32, ancestorRadius: f32, leastGapKey: u32 }
 
-/// A ball's series, and its links: from its sources, from the stage below it, and from the stage above it.
+/// A ball's series, and the ranges of its M2L, M2M and L2L in the list of interactions.
 struct Target {
-  slot: u32, order: u32, logDecay: f32, strictness: f32,
-  firstAcross: u32, firstUpward: u32, firstDownward: u32, endLink: u32,
-  /// A bound on its terms weighs term k by growth^k, and is then multiplied by `tail`.
+  slot: u32, order: u32, logDecay: f32, extraBits: f32,
+  firstM2l: u32, firstM2m: u32, firstL2l: u32, end: u32,
+  /// A bound on its terms weights term k by growth^k, and is then multiplied by `tail`.
   growth: f32, tail: f32,
-  /// Which of its three kinds of link include one with a focus, a bit for each.
-  composes: u32,
-  /// How many terms its own sources give to its local series in the product under way.
+  /// The kinds of translation that include one with a focus, a bit for each.
+  focusKinds: u32,
+  /// The number of terms that M2L has given its local expansion in the current product.
   localTerms: u32,
 }
 
-/// A block of a target's terms, and the first of its links that is too long for a tile.
-struct LongBlock { ball: u32, block: u32, firstLink: u32 }
+/// A block of a target's terms, and the first of its interactions that is too long for a tile.
+struct LongBlock { ball: u32, block: u32, firstLong: u32 }
 
-/// `source` is a slot with flags. `rates` has the terms for each bit, of the source and of the target, in 16 bits each.
-struct Link { source: u32, rates: u32 }
-/// Across: r_source/d and r_target/r_source. Up or down: the smaller ball's centre and radius within the larger. A link
-/// with a focus has its source's number as the `ratio`.
-struct Shape { re: f32, im: f32, ratio: f32 }
+/// `source` is a tagged slot. `rates` has the source's and the target's terms for each bit, in 16 bits each.
+struct Interaction { source: u32, rates: u32 }
+/// M2L: r_source/d and r_target/r_source. M2M and L2L: the inner ball's centre and radius relative to the outer. With a
+/// focus, `ratio` is the source's number.
+struct Translation { re: f32, im: f32, ratio: f32 }
 
 /// A product sets result ← scale·K vector + keep·result, unless `isDone`. Whoever writes this also empties the backlog.
-struct Control { isDone: u32, logAllowed: f32, scale: f32, keep: f32 }
+struct Control { isDone: u32, logTolerance: f32, scale: f32, keep: f32 }

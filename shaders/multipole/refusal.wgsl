@@ -1,10 +1,10 @@
-// Whoever includes this binds `settings` and `status`.
+// Whether the plan is unusable. A shader that includes this binds `settings` and `status`.
 
 // #include "flags.wgsl"
 
 fn isPlanRefused() -> bool {
-  let counts = vec3u(settings.rootEntries + atomicLoad(&status.listed), atomicLoad(&status.links), atomicLoad(&status.slots));
-  let isShortOfRoom = any(counts > vec3u(settings.listRoom, settings.linkRoom, settings.slotRoom));
+  let counts = vec3u(settings.rootEntries + atomicLoad(&status.sources), atomicLoad(&status.interactions), atomicLoad(&status.slots));
+  let overflows = any(counts > vec3u(settings.sourceCapacity, settings.interactionCapacity, settings.slotRoom));
   let isTooClose = atomicLoad(&status.maxOrder) > settings.maxOrder || atomicLoad(&status.leastGapKey) > keyOfGap(settings.minGap);
-  return isShortOfRoom || isTooClose || atomicLoad(&status.isSpoilt) != 0u;
+  return overflows || isTooClose || atomicLoad(&status.isStale) != 0u;
 }

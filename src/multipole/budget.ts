@@ -1,6 +1,6 @@
-// The shares of a tolerance that go to cutting series short. docs/method.md has the whole budget.
+// The fractions of a tolerance that go to truncating series. docs/method.md has the whole error budget.
 
-/** The terms beyond a disk's order. */
+/** For the terms beyond a disk's order. Less raises the orders, and more leaves less for the other errors. */
 export const TAIL_FRACTION = 0.1;
-/** The bound on each single translation. */
+/** For each single translation. Less lengthens every M2L, and with more their errors would sum past their budget. */
 export const LINK_FRACTION = 1 / 16;

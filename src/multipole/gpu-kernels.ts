@@ -1,73 +1,90 @@
 import {
-  acrossFarShader,
-  acrossLongShader,
-  acrossShader,
   BLOCK_TERMS,
   CLUSTER_TERMS,
   chooseOrdersShader,
   composeShader,
-  downwardShader,
-  listLinksShader,
-  rateLinksShader,
-  reflectShader,
-  upwardShader,
+  interactionListsShader,
+  l2lShader,
+  l2pShader,
+  m2lFarShader,
+  m2lLongShader,
+  m2lShader,
+  m2mShader,
+  ratesShader,
 } from "../gpu/generated.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { allOf } from "../gpu/shader.js";
 import { SEPARATION } from "./tree.js";
 
+/** Threads in a workgroup: a multiple of common SIMD widths. More leaves more threads idle in small dispatches. */
 export const WORKGROUP_SIZE = 64;
-/** The numbers of terms that translations are unrolled for. */
-const TILES = [3, 6, 10, 16];
-const UPWARD_TILES = [8, 16, CLUSTER_TERMS];
+/** The numbers of terms that M2L and M2M are unrolled for. More sizes waste fewer terms, and compile more slowly. */
+const M2L_TILES = [3, 6, 10, 16];
+const M2M_TILES = [8, 16, CLUSTER_TERMS];
 
-/** How threads share the work that would otherwise be too narrow. */
-export interface Teams {
-  /** Threads for each cluster on the way down. */
+/** How work with little parallelism is divided among threads. */
+export interface ThreadLayout {
+  /** Threads for each cluster in the downward pass. */
   cluster: number;
-  /** Workgroups for the links that are too long for a tile. */
+  /** Workgroups for the M2L that are too long for a tile. */
   longWorkgroups: number;
-  /** Threads for each target of links with a focus, how many such teams there are, and the source terms in a turn. */
-  composer: number;
-  composers: number;
+  /**
+   * For translations with a focus: the threads in a team, the number of teams, and the source terms between barriers.
+   */
+  teamSize: number;
+  teamCount: number;
   batch: number;
-  /** Threads that gather a sum over all the disks. */
+  /** Threads in a reduction over all the disks. */
   lanes: number;
 }
 
-/** A software adapter has few threads, and pays dearly for each barrier. */
-const FOR_SOFTWARE: Teams = { cluster: 1, longWorkgroups: 16, composer: 1, composers: 16, batch: 2 ** 15, lanes: 8 };
-const FOR_HARDWARE: Teams = { cluster: 6, longWorkgroups: 512, composer: 32, composers: 128, batch: 16, lanes: 256 };
+/** A software adapter has few threads, and its barriers are expensive. */
+const FOR_SOFTWARE: ThreadLayout = {
+  cluster: 1,
+  longWorkgroups: 16,
+  teamSize: 1,
+  teamCount: 16,
+  batch: 2 ** 15,
+  lanes: 8,
+};
+const FOR_HARDWARE: ThreadLayout = {
+  cluster: 6,
+  longWorkgroups: 512,
+  teamSize: 32,
+  teamCount: 128,
+  batch: 16,
+  lanes: 256,
+};
 
-export function teamsFor(gpu: Gpu): Teams {
+export function teamsFor(gpu: Gpu): ThreadLayout {
   return gpu.adapter.software ? FOR_SOFTWARE : FOR_HARDWARE;
 }
 
 /** The shaders of a plan and its products. Those that a tree does not need are not compiled. */
 export function planKernels(gpu: Gpu, hasClusters: boolean, hasFoci: boolean, hasLattice = false) {
-  const { cluster, composer, batch } = teamsFor(gpu);
+  const { cluster, teamSize, batch } = teamsFor(gpu);
   const shared = {
     workgroupSize: WORKGROUP_SIZE,
     blockTerms: BLOCK_TERMS,
     clusterTerms: CLUSTER_TERMS,
-    tiles: TILES.join(),
-    largestTile: Math.max(...TILES),
-    upwardTiles: UPWARD_TILES.join(),
+    tiles: M2L_TILES.join(),
+    maxTile: Math.max(...M2L_TILES),
+    m2mTiles: M2M_TILES.join(),
     logSeparation: -Math.log2(SEPARATION),
     hasFoci,
   };
   return allOf({
-    listLinks: gpu.kernel(listLinksShader, shared),
+    buildInteractionLists: gpu.kernel(interactionListsShader, shared),
     chooseOrders: gpu.kernel(chooseOrdersShader, shared),
-    rateLinks: gpu.kernel(rateLinksShader, shared),
-    upward: hasClusters ? gpu.kernel(upwardShader, shared) : undefined,
-    across: gpu.kernel(acrossShader, shared),
-    acrossLong: gpu.kernel(acrossLongShader, shared),
-    acrossFar: hasLattice ? gpu.kernel(acrossFarShader, shared) : undefined,
-    downward: hasClusters ? gpu.kernel(downwardShader, { ...shared, team: cluster }) : undefined,
-    reflect: gpu.kernel(reflectShader, shared),
+    updateRates: gpu.kernel(ratesShader, shared),
+    m2m: hasClusters ? gpu.kernel(m2mShader, shared) : undefined,
+    m2l: gpu.kernel(m2lShader, shared),
+    m2lLong: gpu.kernel(m2lLongShader, shared),
+    m2lFar: hasLattice ? gpu.kernel(m2lFarShader, shared) : undefined,
+    l2l: hasClusters ? gpu.kernel(l2lShader, { ...shared, team: cluster }) : undefined,
+    l2p: gpu.kernel(l2pShader, shared),
     compose: hasFoci
-      ? gpu.kernel(composeShader, { ...shared, team: composer, isTeamed: composer > 1, batch })
+      ? gpu.kernel(composeShader, { ...shared, team: teamSize, isTeamed: teamSize > 1, batch })
       : undefined,
   });
 }

@@ -1,26 +1,29 @@
 import { SolveError } from "../errors.js";
 import type { Buffers } from "../gpu/buffers.js";
-import { GpuFarLink, type GpuPlanSettings, GpuTop } from "../gpu/generated.js";
+import { GpuFarInteraction, GpuLatticeRoot, type GpuPlanSettings } from "../gpu/generated.js";
 import type { Fields } from "../gpu/records.js";
-import type { FarLinks } from "./lattice.js";
+import type { FarInteractions } from "./lattice.js";
 import type { Tree } from "./tree.js";
 
-/** What a tree's walls or lattice add to it on a device. */
+/** The data that a tree's walls or lattice add to it on the GPU. */
 export interface GpuImages {
-  buffers: Record<"tops" | "farLinks" | "farSums", GPUBuffer>;
+  buffers: Record<"roots" | "farInteractions" | "latticeSums", GPUBuffer>;
   /** The sources with which the roots' traversal begins. */
   entries: Uint32Array;
   settings: Pick<Fields<typeof GpuPlanSettings>, "topCount" | "rowAnchor" | "periodAnchor" | "periodOffset">;
 }
 
-/** No image is further from its ball than this, in the unit of the anchors. */
-const LONGEST_STEP = 2 ** 29;
+/** The longest period that near images can have, in the unit of the anchors. More could overflow their i32. */
+const MAX_PERIOD = 2 ** 29;
 
-function store(buffers: Buffers, [tops, farLinks, farSums]: (Uint32Array | number)[]): GpuImages["buffers"] {
+function store(
+  buffers: Buffers,
+  [roots, farInteractions, latticeSums]: (Uint32Array | number)[],
+): GpuImages["buffers"] {
   return {
-    tops: buffers.storage("tops", tops),
-    farLinks: buffers.storage("far links", farLinks),
-    farSums: buffers.storage("far sums", farSums),
+    roots: buffers.storage("lattice roots", roots),
+    farInteractions: buffers.storage("far interactions", farInteractions),
+    latticeSums: buffers.storage("lattice sums", latticeSums),
   };
 }
 
@@ -32,14 +35,18 @@ export function withoutLattice(buffers: Buffers, entries: Uint32Array): GpuImage
   };
 }
 
-/** The balls' numbers must still stand in the CPU's memory. */
-export function uploadLattice({ cpu, record: plan }: Tree, far: FarLinks, buffers: Buffers): GpuImages {
+/** The balls' numbers must still be in the CPU's memory. */
+export function uploadLattice({ cpu, record: plan }: Tree, far: FarInteractions, buffers: Buffers): GpuImages {
   const mark = cpu.mark;
-  const sizes = [GpuTop.words * far.tops, GpuFarLink.words * far.count, 2 * (far.terms + 1) * far.count];
-  const entryCount = cpu.kernels.describeNearImages({ plan, entries: 0 });
-  const [tops, links, sums, entries] = [...sizes, entryCount].map((words) => cpu.allocate(4 * words));
-  cpu.kernels.describeNearImages({ plan, entries });
-  sizes[2] = 2 * cpu.kernels.describeFarLinks({ plan, tops, links, sums });
+  const sizes = [
+    GpuLatticeRoot.words * far.rootCount,
+    GpuFarInteraction.words * far.count,
+    2 * (far.terms + 1) * far.count,
+  ];
+  const entryCount = cpu.kernels.packNearImages({ plan, entries: 0 });
+  const [roots, interactions, sums, entries] = [...sizes, entryCount].map((words) => cpu.allocate(4 * words));
+  cpu.kernels.packNearImages({ plan, entries });
+  sizes[2] = 2 * cpu.kernels.packFarInteractions({ plan, roots, interactions, sums });
   cpu.release(mark);
   const scale = cpu.kernels.latticeScale({ plan });
   if (scale < 1)
@@ -47,15 +54,15 @@ export function uploadLattice({ cpu, record: plan }: Tree, far: FarLinks, buffer
       "gpu-limit",
       'The layout is too long for the GPU, whose limit is 100 million half-widths. Use the backend "cpu".',
     );
-  const step = far.period * scale < LONGEST_STEP ? far.period * scale : 0;
+  const step = far.period * scale < MAX_PERIOD ? far.period * scale : 0;
   return {
     buffers: store(
       buffers,
-      [tops, links, sums].map((address, i) => cpu.words(address, sizes[i])),
+      [roots, interactions, sums].map((address, i) => cpu.words(address, sizes[i])),
     ),
     entries: cpu.words(entries, entryCount).slice(),
     settings: {
-      topCount: far.tops,
+      topCount: far.rootCount,
       rowAnchor: 2 * scale,
       periodAnchor: Math.round(step),
       periodOffset: step - Math.round(step),

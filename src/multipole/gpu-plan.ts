@@ -2,21 +2,21 @@ import type { Cpu } from "../cpu/cpu.js";
 import type { Address } from "../cpu/generated.js";
 import type { Buffers } from "../gpu/buffers.js";
 import {
-  ACROSS,
   BLOCK_TERMS,
   CLUSTER_SLOTS,
   CLUSTER_TERMS,
-  DOWNWARD,
   GpuControl,
-  GpuLink,
-  GpuListing,
+  GpuInteraction,
   GpuLongBlock,
   GpuPlanSettings,
   GpuPlanStatus,
-  GpuShape,
+  GpuSourceList,
   GpuSpan,
   GpuTarget,
-  UPWARD,
+  GpuTranslation,
+  L2L,
+  M2L,
+  M2M,
 } from "../gpu/generated.js";
 import type { Gpu, Kernel } from "../gpu/gpu.js";
 import type { Dispatch, Part } from "../gpu/queue.js";
@@ -26,15 +26,16 @@ import type { GpuTree, Span } from "./gpu-tree.js";
 
 /** Every device allows a uniform at a multiple of this many words. */
 const SPAN_STRIDE = 64;
+/** The capacity for spans. It must cover the kinds, the stages twice, and every level of the tree. */
 const MAX_SPANS = 80;
-/** Work is counted in disks of low order, each about 30,000 operations a step. A submit stays far below a weak GPU's time-out. */
-const WORK_PER_SUBMIT = 50_000;
-const KINDS = [UPWARD, ACROSS, DOWNWARD];
+/** In disks of low order, about 30,000 operations each. More saves submits, and comes nearer a weak GPU's time-out. */
+const MAX_WORK_PER_SUBMIT = 50_000;
+const KINDS = [M2M, M2L, L2L];
 
 export type PlanSettings = Fields<typeof GpuPlanSettings>;
 
-function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, handed: number) {
-  const { diskCount, ballCount, listRoom, linkRoom, slotRoom } = settings;
+function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, carries: number) {
+  const { diskCount, ballCount, sourceCapacity, interactionCapacity, slotRoom } = settings;
   const slots = slotRoom + CLUSTER_SLOTS * (ballCount - diskCount);
   // Blocks are read whole, even at the end.
   const seriesBytes = 8 * (slots + CLUSTER_SLOTS);
@@ -45,30 +46,32 @@ function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, handed
     spans: buffers.uniform("spans", 4 * SPAN_STRIDE * MAX_SPANS),
     status: buffers.storage("plan status", GpuPlanStatus.bytes),
     control: buffers.storage("control", GpuControl.bytes),
-    listings: buffers.storage("listings", GpuListing.bytes * ballCount),
-    listed: buffers.storage("listed sources", 4 * listRoom),
+    sourceLists: buffers.storage("source lists", GpuSourceList.bytes * ballCount),
+    sources: buffers.storage("listed sources", 4 * sourceCapacity),
     targets: buffers.storage("targets", GpuTarget.bytes * ballCount),
     backlog: buffers.storage("backlog", GpuLongBlock.bytes * (Math.ceil(slots / BLOCK_TERMS) + ballCount)),
-    links: buffers.storage("links", GpuLink.bytes * linkRoom),
-    shapes: buffers.storage("link shapes", GpuShape.bytes * linkRoom),
+    interactions: buffers.storage("interactions", GpuInteraction.bytes * interactionCapacity),
+    translations: buffers.storage("translations", GpuTranslation.bytes * interactionCapacity),
     series: buffers.storage("series", seriesBytes),
     locals: buffers.storage("local series", seriesBytes),
     result: buffers.storage("product", 8 * slotRoom),
     parts: buffers.storage("parts", 16 * diskCount),
-    handed: buffers.storage("handed terms", 8 * handed),
+    carries: buffers.storage("carries", 8 * carries),
   };
 }
 
 type Binding = keyof ReturnType<typeof reserve> | "span";
 
-/** A tree's links and orders as shaders work them out, and the product that runs them. The host sees neither. */
+/**
+ * The interaction lists and orders that shaders compute for a tree, and the operator product. The host reads neither.
+ */
 export class GpuPlan {
   readonly gpu: Gpu;
   readonly buffers: Buffers;
   readonly settings: PlanSettings;
   /** The size that is 1 on the device. */
   readonly unit: number;
-  /** The vector goes in `series`, each disk's bound in its slot 0. shaders/multipole/reflect.wgsl says what comes out. */
+  /** The vector goes in `series`, with each disk's bound in its slot 0. l2p.wgsl states the result. */
   readonly bound: ReturnType<typeof reserve>;
   readonly #tree: GpuTree;
   readonly #kernels: PlanKernels;
@@ -76,60 +79,58 @@ export class GpuPlan {
   readonly #spans: Span[];
 
   constructor(gpu: Gpu, buffers: Buffers, kernels: PlanKernels, tree: GpuTree, settings: PlanSettings) {
-    const handedRoom = tree.hasFoci ? Math.max(CLUSTER_SLOTS, settings.maxOrder) : 0;
+    const carryCapacity = tree.hasFoci ? Math.max(CLUSTER_SLOTS, settings.maxOrder) : 0;
     this.gpu = gpu;
     this.buffers = buffers;
     this.settings = settings;
     this.unit = tree.unit;
-    this.bound = reserve(buffers, tree, settings, teamsFor(gpu).composers * handedRoom);
+    this.bound = reserve(buffers, tree, settings, teamsFor(gpu).teamCount * carryCapacity);
     this.#tree = tree;
     this.#kernels = kernels;
-    this.#kinds = KINDS.map((first) => ({ first, count: handedRoom }));
-    this.#spans = [...this.#kinds, ...tree.stages, ...tree.heirs, ...tree.levels];
+    this.#kinds = KINDS.map((first) => ({ first, count: carryCapacity }));
+    this.#spans = [...this.#kinds, ...tree.stages, ...tree.stageRoots, ...tree.levels];
   }
 
-  /** Without `listsLinks`, those of the last plan are rated again. */
-  submit(listsLinks: boolean): void {
+  /** Submits the planning. Without `buildsLists`, the last plan's interaction lists are kept and get new rates. */
+  submit(buildsLists: boolean): void {
     const [{ queue }, { bound, settings }, { levels, images }] = [this.gpu, this, this.#tree];
-    const { listLinks, chooseOrders, rateLinks } = this.#kernels;
+    const { buildInteractionLists, chooseOrders, updateRates } = this.#kernels;
     const spans = new Uint32Array(SPAN_STRIDE * this.#spans.length);
     for (const [i, span] of this.#spans.entries()) spans.set(packRecord(GpuSpan, span), SPAN_STRIDE * i);
     queue.write(bound.spans, spans);
-    if (listsLinks) queue.write(bound.listed, images.entries);
+    if (buildsLists) queue.write(bound.sources, images.entries);
     const dispatches = [
-      ...(listsLinks ? levels.map((level) => this.#dispatch(listLinks, level.count, level)) : []),
+      ...(buildsLists ? levels.map((level) => this.#dispatch(buildInteractionLists, level.count, level)) : []),
       this.#dispatch(chooseOrders, settings.diskCount),
-      this.#dispatch(rateLinks, settings.ballCount),
+      this.#dispatch(updateRates, settings.ballCount),
     ];
     queue.submit(dispatches, [{ buffer: bound.status }]);
   }
 
-  /** At most eight dispatches, one more in a lattice, and three more if a disk has a focus. */
+  /** The operator product: at most eight dispatches, one more in a lattice, and three more if a disk has a focus. */
   product(): Dispatch[] {
-    const { upward, across, acrossLong, acrossFar, downward, reflect, compose } = this.#kernels;
-    const [{ stages, heirs }, { settings }] = [this.#tree, this];
-    const { cluster: team, composers, longWorkgroups } = teamsFor(this.gpu);
-    const [up, over, down] = this.#kinds.map((kind) =>
-      compose && (upward || kind.first === ACROSS)
-        ? [{ ...this.#dispatch(compose, 0, kind), workgroups: composers }]
-        : [],
+    const { m2m, m2l, m2lLong, m2lFar, l2l, l2p, compose } = this.#kernels;
+    const [{ stages, stageRoots }, { settings }] = [this.#tree, this];
+    const { cluster: team, teamCount, longWorkgroups } = teamsFor(this.gpu);
+    const [m2mWithFocus, m2lWithFocus, l2lWithFocus] = this.#kinds.map((kind) =>
+      compose && (m2m || kind.first === M2L) ? [{ ...this.#dispatch(compose, 0, kind), workgroups: teamCount }] : [],
     );
     const byStage = (kernel: Kernel<Binding> | undefined, spans: Span[], threads = 1) =>
       kernel ? spans.map((span) => this.#dispatch(kernel, threads * span.count, span)) : [];
     return [
-      ...up,
-      ...byStage(upward, stages),
-      this.#dispatch(across, settings.ballCount),
-      this.#dispatch(acrossLong, WORKGROUP_SIZE * longWorkgroups),
-      ...(acrossFar ? [this.#dispatch(acrossFar, CLUSTER_TERMS * settings.topCount)] : []),
-      ...over,
-      ...byStage(downward, heirs.toReversed(), team),
-      ...down,
-      this.#dispatch(reflect, settings.diskCount),
+      ...m2mWithFocus,
+      ...byStage(m2m, stages),
+      this.#dispatch(m2l, settings.ballCount),
+      this.#dispatch(m2lLong, WORKGROUP_SIZE * longWorkgroups),
+      ...(m2lFar ? [this.#dispatch(m2lFar, CLUSTER_TERMS * settings.topCount)] : []),
+      ...m2lWithFocus,
+      ...byStage(l2l, stageRoots.toReversed(), team),
+      ...l2lWithFocus,
+      this.#dispatch(l2p, settings.diskCount),
     ];
   }
 
-  /** A dispatch of so many threads, whose bind group is kept. `use` tells a kernel's several bind groups apart. */
+  /** A dispatch of so many threads, whose bind group is cached. `use` tells a kernel's several bind groups apart. */
   over<Name extends string>(
     kernel: Kernel<Name>,
     threads: number,
@@ -141,7 +142,7 @@ export class GpuPlan {
 
   /** Submits `first`, then `count` steps that are each this much `work`, and then `last`. */
   submitSteps(first: Dispatch[], step: Dispatch[], count: number, work: number, last: Dispatch[] = []): void {
-    const perSubmit = Math.max(1, Math.floor(WORK_PER_SUBMIT / work));
+    const perSubmit = Math.max(1, Math.floor(MAX_WORK_PER_SUBMIT / work));
     for (let done = 0; done < count; done += perSubmit) {
       const steps = Array<Dispatch[]>(Math.min(perSubmit, count - done))
         .fill(step)
@@ -150,12 +151,12 @@ export class GpuPlan {
     }
   }
 
-  /** Writes a vector of the CPU's, in units of `unit`, as vector number `place` of a buffer. */
-  writeVector(cpu: Cpu, vector: Address, unit: number, buffer: GPUBuffer, place: number): void {
+  /** Uploads a vector from the CPU, in units of `unit`, as vector number `index` of a buffer. */
+  writeVector(cpu: Cpu, vector: Address, unit: number, buffer: GPUBuffer, index: number): void {
     const slots = this.settings.slotRoom;
     const output = cpu.allocate(8 * slots);
-    cpu.kernels.narrowVector({ vector, slots, factor: 1 / unit, output });
-    this.gpu.queue.write(buffer, cpu.words(output, 2 * slots), 8 * slots * place);
+    cpu.kernels.packVector({ vector, slots, factor: 1 / unit, output });
+    this.gpu.queue.write(buffer, cpu.words(output, 2 * slots), 8 * slots * index);
     cpu.release(output);
   }
 

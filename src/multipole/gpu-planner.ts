@@ -1,66 +1,67 @@
 import { SolveError } from "../errors.js";
 import { Buffers } from "../gpu/buffers.js";
-import { GpuPlanStatus, GpuShape } from "../gpu/generated.js";
+import { GpuPlanStatus, GpuTranslation } from "../gpu/generated.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { asFloats, unpackRecord } from "../gpu/records.js";
 import { TAIL_FRACTION } from "./budget.js";
 import { planKernels } from "./gpu-kernels.js";
 import { GpuPlan, type PlanSettings } from "./gpu-plan.js";
 import { uploadTree } from "./gpu-tree.js";
-import type { FarLinks } from "./lattice.js";
+import type { FarInteractions } from "./lattice.js";
 import type { Plan } from "./plan.js";
 import { SEPARATION, type Tree } from "./tree.js";
 
-/** Past this order a focus may pay, and only the CPU looks for one. */
-const MAX_OWN_ORDER = 192;
-/** Links are listed again once disks may have moved by this many radii. */
-const MAX_WANDER = 0.1;
-/** Room that has proved too small becomes this many times what was counted. */
-const SLACK = 1.2;
+/** The highest order that the GPU chooses itself. Past it a focus may pay, and only the CPU searches for one. */
+const MAX_GPU_ORDER = 192;
+/** The displacement, in radii, after which the lists are rebuilt. More risks a stale plan, which costs a round trip. */
+const MAX_LIST_DISPLACEMENT = 0.1;
+/** A capacity that overflowed becomes this many times what was counted. More replans less often, and takes memory. */
+const GROWTH_FACTOR = 1.2;
 
-/** Buffers are given back for a scene this much smaller than the last, unless that was itself small. */
+/** Buffers are freed for a scene below this fraction of the last. More returns memory sooner, and reallocates more. */
 const SHRINKING_FRACTION = 1 / 8;
-const SMALL_COUNT = 1000;
+/** Scenes count as at least this many disks in that test, since their buffers are not worth freeing. */
+const MIN_COUNT = 1000;
 
 export interface PlanRequest {
   tolerance: number;
   /** The CPU's plan, whose orders and foci the device is to take instead of choosing its own. */
   orders?: Pick<Plan, "slots" | "maxOrder">;
   /** The tree's lattice, if it has one. */
-  far?: FarLinks;
-  /** Whether the vectors' terms will fall as a solution's do, which those of a rounding error do not. */
+  far?: FarInteractions;
+  /** Whether the vectors' terms will decay as a solution's do. Those of a rounding error do not. */
   isSmooth: boolean;
-  /** Whether disks that overlap are left to the user. */
+  /** Whether overlapping disks are left out of the interaction lists, for the caller to sum. */
   hasOverlaps?: boolean;
-  /** A narrower gap than this many radii refuses the plan. */
+  /** The plan is refused if the least gap is below this many radii. */
   minGap?: number;
 }
 
 export interface PlanStatus {
-  /** Whether the plan was refused for what the next one will mend. */
+  /** Whether the plan was refused for an overflow or for stale lists, which the next plan will fix. */
   needsAnother: boolean;
   slots: number;
   maxOrder: number;
   amplification: number;
-  /** A disk at the narrowest gap. */
+  /** A disk at the least gap. */
   leastGapDisk: number;
 }
 
-type Room = Pick<PlanSettings, "listRoom" | "linkRoom" | "slotRoom">;
+type Capacities = Pick<PlanSettings, "sourceCapacity" | "interactionCapacity" | "slotRoom">;
 
-/** What most scenes need, as far as buffers of `limit` bytes allow. */
-function usualRoom(count: number, tolerance: number, limit: number): Room {
+/** The capacities that most scenes need, as far as buffers of `limit` bytes allow. */
+function defaultCapacities(count: number, tolerance: number, limit: number): Capacities {
   return {
-    listRoom: Math.min(130 * count + 20_000, Math.floor(limit / 4)),
-    linkRoom: Math.min(56 * count + 5000, Math.floor(limit / GpuShape.bytes)),
+    sourceCapacity: Math.min(130 * count + 20_000, Math.floor(limit / 4)),
+    interactionCapacity: Math.min(56 * count + 5000, Math.floor(limit / GpuTranslation.bytes)),
     slotRoom: Math.min(Math.ceil((6 - 3.5 * Math.log10(tolerance)) * count) + 400, Math.floor(limit / 32)),
   };
 }
 
-/** Links in a buffer, and how far their tree had wandered when they were listed. */
-interface Listing {
+/** Interaction lists in a buffer, and their tree's displacement when they were built. */
+interface CachedLists {
   tree: Tree;
-  wander: number;
+  displacement: number;
   buffer: GPUBuffer;
 }
 
@@ -70,14 +71,14 @@ export function planRefusal(): SolveError {
 
 const planners = new WeakMap<Gpu, GpuPlanner>();
 
-/** Makes one device's plans. Buffers and bind groups last from each to the next, and links too if the tree does. */
+/** Makes one device's plans. It reuses buffers and bind groups, and the interaction lists too while the tree lasts. */
 export class GpuPlanner {
   readonly gpu: Gpu;
   readonly buffers: Buffers;
-  /** What the device has counted beyond the usual room, for this many disks. */
-  #learnt: Partial<Room> & { count: number } = { count: 0 };
-  /** The links of the last plan. They count once its status has been read. */
-  #listing: (Listing & { isSound: boolean }) | undefined;
+  /** The capacities beyond the defaults that the device has needed for this many disks. */
+  #required: Partial<Capacities> & { count: number } = { count: 0 };
+  /** The last plan's lists. They are valid only once its status has been read. */
+  #lists: (CachedLists & { isValid: boolean }) | undefined;
 
   static of(gpu: Gpu): GpuPlanner {
     const planner = planners.get(gpu) ?? new GpuPlanner(gpu);
@@ -90,12 +91,15 @@ export class GpuPlanner {
     this.buffers = new Buffers(gpu);
   }
 
-  /** Uploads the tree, and submits the work on it. Read the plan's status with the first results, and pass it to `review`. */
+  /**
+   * Uploads the tree, and submits the planning. Read the plan's status with the first results, and pass it to
+   * `readStatus`.
+   */
   async plan(tree: Tree, request: PlanRequest): Promise<GpuPlan> {
     const { gpu, buffers } = this;
-    const last = this.#listing;
-    this.#listing = undefined;
-    if (Math.max(tree.count, SMALL_COUNT) < SHRINKING_FRACTION * this.#learnt.count) buffers.dispose();
+    const last = this.#lists;
+    this.#lists = undefined;
+    if (Math.max(tree.count, MIN_COUNT) < SHRINKING_FRACTION * this.#required.count) buffers.dispose();
     if (!request.orders) tree.gatherSizes();
     const uploaded = gpu.queue.guard(() => uploadTree(tree, buffers, request.orders !== undefined, request.far));
     const kernels = await gpu.queue.wait(
@@ -103,7 +107,7 @@ export class GpuPlanner {
     );
     const { isMirrored, isLogarithmic, datum } = tree.disks;
     const plan = new GpuPlan(gpu, buffers, kernels, uploaded, {
-      ...this.#roomFor(tree.count, request, uploaded.images.entries.length),
+      ...this.#capacitiesFor(tree.count, request, uploaded.images.entries.length),
       ...uploaded.images.settings,
       hasDatum: Number(datum !== undefined),
       isMirrored: Number(isMirrored),
@@ -113,22 +117,25 @@ export class GpuPlanner {
       diskCount: tree.count,
       ballCount: uploaded.ballCount,
       rootEntries: uploaded.images.entries.length,
-      maxOrder: request.orders?.maxOrder ?? MAX_OWN_ORDER,
+      maxOrder: request.orders?.maxOrder ?? MAX_GPU_ORDER,
       minGap: request.minGap ?? -3e38,
       separation: SEPARATION,
       smallestSize: tree.smallestSize / uploaded.unit,
-      logAllowedTail: Math.log2(TAIL_FRACTION * request.tolerance),
-      smoothness: Number(request.isSmooth),
+      logTailTolerance: Math.log2(TAIL_FRACTION * request.tolerance),
+      decayFactor: Number(request.isSmooth),
     });
-    const buffer = plan.bound.listed;
-    const serves =
-      last?.isSound && last.tree === tree && last.buffer === buffer && tree.wander - last.wander <= MAX_WANDER;
-    gpu.queue.guard(() => plan.submit(!serves));
-    this.#listing = { tree, buffer, wander: serves ? last.wander : tree.wander, isSound: false };
+    const buffer = plan.bound.sources;
+    const canReuse =
+      last?.isValid &&
+      last.tree === tree &&
+      last.buffer === buffer &&
+      tree.displacement - last.displacement <= MAX_LIST_DISPLACEMENT;
+    gpu.queue.guard(() => plan.submit(!canReuse));
+    this.#lists = { tree, buffer, displacement: canReuse ? last.displacement : tree.displacement, isValid: false };
     return plan;
   }
 
-  /** Makes attempts on plans until one gives something. After a failure nothing on the device is kept. */
+  /** Repeats an attempt until it gives a result. After an error nothing on the device is kept. */
   async persist<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
     try {
       for (;;) {
@@ -143,15 +150,20 @@ export class GpuPlanner {
   }
 
   review({ settings }: GpuPlan, words: Uint32Array): PlanStatus {
-    const { listed, links, slots, isSpoilt, maxOrder, leastGapDisk } = unpackRecord(GpuPlanStatus, words);
-    const counts = { listRoom: settings.rootEntries + listed, linkRoom: links, slotRoom: slots };
-    const short = (Object.keys(counts) as (keyof Room)[]).filter((name) => counts[name] > settings[name]);
-    // Lists that did not fit hide those below them, so that count is only a beginning.
-    for (const name of short) this.#learnt[name] = Math.ceil((name === "listRoom" ? 2 : SLACK) * counts[name]);
-    if (this.#listing) this.#listing.isSound = !isSpoilt && !short.includes("listRoom");
-    const isHopeless = maxOrder > settings.maxOrder && !short.includes("listRoom") && !isSpoilt;
+    const { sources, interactions, slots, isStale, maxOrder, leastGapDisk } = unpackRecord(GpuPlanStatus, words);
+    const counts = {
+      sourceCapacity: settings.rootEntries + sources,
+      interactionCapacity: interactions,
+      slotRoom: slots,
+    };
+    const overflows = (Object.keys(counts) as (keyof Capacities)[]).filter((name) => counts[name] > settings[name]);
+    // Lists that overflowed hide those below them, so that count is only a lower bound.
+    for (const name of overflows)
+      this.#required[name] = Math.ceil((name === "sourceCapacity" ? 2 : GROWTH_FACTOR) * counts[name]);
+    if (this.#lists) this.#lists.isValid = !isStale && !overflows.includes("sourceCapacity");
+    const exceedsMaxOrder = maxOrder > settings.maxOrder && !overflows.includes("sourceCapacity") && !isStale;
     return {
-      needsAnother: !isHopeless && (short.length > 0 || isSpoilt > 0),
+      needsAnother: !exceedsMaxOrder && (overflows.length > 0 || isStale > 0),
       amplification: 1 / (1 - asFloats(words)[GpuPlanStatus.at.coupling]),
       slots,
       maxOrder,
@@ -159,11 +171,12 @@ export class GpuPlanner {
     };
   }
 
-  #roomFor(count: number, { tolerance, orders }: PlanRequest, entries: number): Room {
-    if (this.#learnt.count !== count) this.#learnt = { count };
-    const room = usualRoom(count, tolerance, this.buffers.limit);
-    for (const name of Object.keys(room) as (keyof Room)[]) room[name] = Math.max(room[name], this.#learnt[name] ?? 0);
-    room.listRoom = Math.max(room.listRoom, entries);
-    return orders ? { ...room, slotRoom: orders.slots } : room;
+  #capacitiesFor(count: number, { tolerance, orders }: PlanRequest, entries: number): Capacities {
+    if (this.#required.count !== count) this.#required = { count };
+    const capacities = defaultCapacities(count, tolerance, this.buffers.limit);
+    for (const name of Object.keys(capacities) as (keyof Capacities)[])
+      capacities[name] = Math.max(capacities[name], this.#required[name] ?? 0);
+    capacities.sourceCapacity = Math.max(capacities.sourceCapacity, entries);
+    return orders ? { ...capacities, slotRoom: orders.slots } : capacities;
   }
 }

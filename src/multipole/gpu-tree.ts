@@ -1,25 +1,25 @@
 import {
-  CENSUS_FOCI,
-  CENSUS_HEIRS,
-  CENSUS_LEVELS,
-  CENSUS_STAGES,
-  CENSUS_WORDS,
+  COUNTER_WORDS,
+  FOCUS_COUNTER,
+  LEVEL_COUNTERS,
   MAX_LEVELS,
   MAX_STAGES,
+  STAGE_COUNTERS,
+  STAGE_ROOT_COUNTERS,
 } from "../cpu/generated.js";
 import type { Buffers } from "../gpu/buffers.js";
 import { GpuBall, GpuLeaf, type GpuSpan, MIRRORED } from "../gpu/generated.js";
 import type { Fields } from "../gpu/records.js";
 import { type GpuImages, uploadLattice, withoutLattice } from "./gpu-lattice.js";
-import type { FarLinks } from "./lattice.js";
+import type { FarInteractions } from "./lattice.js";
 import type { Tree } from "./tree.js";
 
-/** There are between this many roots and twice as many. All their pairs are few beside the other links. */
+/** The roots number between this and twice this. All their pairs are tested; fewer roots need more levels. */
 const MIN_ROOTS = 24;
-/** Smaller clusters would save fewer links than they cost. */
-const LARGEST_GROUP = 5;
-/** With more levels above the groups, there are two stages. */
-const MAX_LEVELS_IN_ONE = 4;
+/** The maximum number of disks in a cluster of the first stage. Smaller clusters save fewer M2L than they cost. */
+const MAX_GROUP_DISKS = 5;
+/** The most levels in one stage above the groups. More saves two dispatches, and lengthens the lists of M2M and L2L. */
+const MAX_LEVELS_PER_STAGE = 4;
 
 /** Units are powers of this, so that most scenes have the unit 1 and their series need no scaling. */
 const UNIT_STEP = 2 ** 16;
@@ -36,53 +36,56 @@ export interface GpuTree {
   images: GpuImages;
   /** The clusters of each stage from the lowest, by their numbers. */
   stages: Span[];
-  /** The balls of each level below the roots, and the heirs of each stage, as runs of `members`. */
+  /** The balls of each level below the roots, and each stage's stage roots, as ranges of `members`. */
   levels: Span[];
-  heirs: Span[];
+  stageRoots: Span[];
 }
 
-/** The most disks in a ball of each stage. The middle one has far more clusters than the top, so it gets fewer levels. */
+/**
+ * The maximum disks in a ball of each stage. The middle one has far more clusters than the top, so it gets fewer
+ * levels.
+ */
 function stageLimits(top: number): Int32Array {
-  const group = Math.min(top, LARGEST_GROUP);
-  const middle = top > group * 2 ** MAX_LEVELS_IN_ONE ? Math.sqrt((top * group) / 2) : top;
+  const group = Math.min(top, MAX_GROUP_DISKS);
+  const middle = top > group * 2 ** MAX_LEVELS_PER_STAGE ? Math.sqrt((top * group) / 2) : top;
   return Int32Array.of(1, group, middle, top);
 }
 
 /** Replaces each group's count by where it begins, and returns the groups. */
-function layOutGroups(census: Uint32Array, from: number, length: number, start: number): Span[] {
+function layOutGroups(counters: Uint32Array, from: number, length: number, start: number): Span[] {
   let first = start;
-  return Array.from(census.subarray(from, from + length), (count, i) => {
-    census[from + i] = first;
+  return Array.from(counters.subarray(from, from + length), (count, i) => {
+    counters[from + i] = first;
     first += count;
     return { first: first - count, count };
   });
 }
 
-/** The balls must have their sizes. With `hasOrders`, the orders and foci of the CPU's plan go up too. */
-export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far?: FarLinks): GpuTree {
+/** The balls must have their sizes. With `hasOrders`, the orders and foci of the CPU's plan are uploaded too. */
+export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far?: FarInteractions): GpuTree {
   const { cpu, count, record: plan } = tree;
   const unit = UNIT_STEP ** Math.round(Math.log(cpu.kernels.rootSize({ plan })) / Math.log(UNIT_STEP));
   const mark = cpu.mark;
   const shared = {
     plan,
-    stageLimits: cpu.store(stageLimits(far?.largestTop ?? Math.max(1, Math.floor(count / MIN_ROOTS)))),
-    census: cpu.allocateZeros(4 * CENSUS_WORDS),
+    stageLimits: cpu.store(stageLimits(far?.maxRootDisks ?? Math.max(1, Math.floor(count / MIN_ROOTS)))),
+    counters: cpu.allocateZeros(4 * COUNTER_WORDS),
     numberList: cpu.allocate(8 * count),
   };
   cpu.kernels.numberBalls({ ...shared, memberList: 0 });
 
-  const census = cpu.words(shared.census, CENSUS_WORDS);
+  const counters = cpu.words(shared.counters, COUNTER_WORDS);
   const endOf = (spans: Span[]) => spans[spans.length - 1].first + spans[spans.length - 1].count;
-  const stages = layOutGroups(census, CENSUS_STAGES, MAX_STAGES + 1, 0);
-  const levels = layOutGroups(census, CENSUS_LEVELS, MAX_LEVELS, 0);
+  const stages = layOutGroups(counters, STAGE_COUNTERS, MAX_STAGES + 1, 0);
+  const levels = layOutGroups(counters, LEVEL_COUNTERS, MAX_LEVELS, 0);
   const ballCount = endOf(stages);
-  const heirs = layOutGroups(census, CENSUS_HEIRS, MAX_STAGES + 1, ballCount);
-  census[CENSUS_FOCI] = ballCount;
+  const stageRoots = layOutGroups(counters, STAGE_ROOT_COUNTERS, MAX_STAGES + 1, ballCount);
+  counters[FOCUS_COUNTER] = ballCount;
   const focusCount = hasOrders ? cpu.kernels.countFoci({ plan }) : 0;
-  const sizes = [GpuBall.words * (ballCount + 1 + focusCount), GpuLeaf.words * count, endOf(heirs)];
+  const sizes = [GpuBall.words * (ballCount + 1 + focusCount), GpuLeaf.words * count, endOf(stageRoots)];
   const [ballList, leafList, memberList] = sizes.map((words) => cpu.allocate(4 * words));
   cpu.kernels.numberBalls({ ...shared, memberList });
-  cpu.kernels.describeBalls({ ...shared, ballList, leafList, unit, hasOrders });
+  cpu.kernels.packBalls({ ...shared, ballList, leafList, unit, hasOrders });
   const lattice = far && uploadLattice(tree, far, buffers);
   cpu.release(mark);
 
@@ -104,6 +107,6 @@ export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far
       withoutLattice(buffers, Uint32Array.from({ length: roots * (tree.disks.isMirrored ? 2 : 1) }, entryAt)),
     stages: filled(stages.slice(1)),
     levels: filled(levels),
-    heirs: filled(heirs),
+    stageRoots: filled(stageRoots),
   };
 }

@@ -1,30 +1,31 @@
 import { WALL } from "../cpu/generated.js";
+import { radiusAt, tripleAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
 import type { DiskSet, Tree } from "./tree.js";
 
 export { WALL };
 
-/** The narrowest gap among the disks, in radii of the smaller of the two. `second` is WALL for the real axis. */
+/** The least gap among the disks, in radii of the smaller of the two. `second` is WALL for the real axis. */
 export interface LeastGap {
   gap: number;
   first: number;
   second: number;
 }
 
-/** The narrowest gap between one disk and any other, or its own image. */
+/** The least gap between one disk and any other, or its own image. */
 export function leastGapAround({ circles, isMirrored }: DiskSet, first: number): LeastGap {
-  const [x, y, radius] = circles.subarray(3 * first);
+  const [x, y, radius] = tripleAt(circles, first);
   const leastGap = { gap: isMirrored ? Math.max(-2, (2 * (y - radius)) / radius) : Infinity, first, second: WALL };
-  for (let i = 0; i < circles.length; i += 3) {
-    const distance = Math.sqrt((circles[i] - x) ** 2 + (circles[i + 1] - y) ** 2);
-    const gap = (distance - radius - circles[i + 2]) / Math.min(radius, circles[i + 2]);
-    if (gap < leastGap.gap && i !== 3 * first) [leastGap.gap, leastGap.second] = [gap, i / 3];
+  for (let j = 0; j < tripleCount(circles); j++) {
+    const distance = Math.sqrt((xAt(circles, j) - x) ** 2 + (yAt(circles, j) - y) ** 2);
+    const gap = (distance - radius - radiusAt(circles, j)) / Math.min(radius, radiusAt(circles, j));
+    if (gap < leastGap.gap && j !== first) [leastGap.gap, leastGap.second] = [gap, j];
   }
   return inOrder(leastGap);
 }
 
-/** The narrowest gap of all. The tree must have its interaction lists. */
+/** The least gap of all. The tree must have its interaction lists. */
 export function findLeastGap(tree: Tree): LeastGap {
-  return inOrder(tree.run("findLeastGap", {}).ofTaskWith("least", "gap"));
+  return inOrder(tree.run("findLeastGap", {}).ofTaskWith("min", "gap"));
 }
 
 /** The same, with the lower number first. */

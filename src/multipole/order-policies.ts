@@ -16,11 +16,11 @@ export interface OrderPolicy {
 
 export interface Accuracy {
   tolerance: number;
-  /** The one that the orders are chosen for. It may be tighter, so that one plan suits the solves to come. */
+  /** The tolerance that the orders are chosen for. It may be tighter, so that one plan suits later solves too. */
   finalTolerance: number;
 }
 
-/** Relative changes of the narrowest gap that add up to less than this keep the orders. More risks orders that are too low. */
+/** Relative changes of the least gap that sum to less than this keep the orders. More risks orders that are too low. */
 const NEGLIGIBLE_GAP_CHANGE = 0.01;
 
 /** Orders and foci that are predicted from the limit points of each disk and its neighbours, to meet a tolerance. */
@@ -31,8 +31,6 @@ export class AdaptiveOrders implements OrderPolicy {
   amplification = 1;
   /** The error that the rounding of the disks' centres causes. */
   rounding = 0;
-  /** The highest order that a solve accepts. */
-  orderLimit = MAX_ORDER;
   /** Whether the next assignment may only raise orders. */
   #raisesOnly = false;
   #orderTolerance: number;
@@ -49,7 +47,7 @@ export class AdaptiveOrders implements OrderPolicy {
 
   assignOrders(tree: Tree): void {
     const [tolerance, raiseOnly] = [this.#orderTolerance, this.#raisesOnly];
-    const chosen = tree.run("chooseOrders", { tolerance, allowedTail: TAIL_FRACTION * tolerance, raiseOnly });
+    const chosen = tree.run("chooseOrders", { tolerance, tailTolerance: TAIL_FRACTION * tolerance, raiseOnly });
     this.amplification = Math.max(this.amplification, 1 / (1 - chosen.largest("coupling")));
     this.rounding = Math.max(this.rounding, chosen.largest("rounding"));
     this.#raisesOnly = false;
@@ -57,7 +55,7 @@ export class AdaptiveOrders implements OrderPolicy {
 
   /** Records that disks have moved by up to `displacement` radii. Returns whether the plan needs an update. */
   recordDisplacement(tree: Tree, displacement: number, { tolerance, finalTolerance }: Accuracy): boolean {
-    // The amplification is about one over the root of the narrowest gap, and convergence rates change as that gap does.
+    // The amplification is about one over the root of the least gap, and convergence rates change as that gap does.
     const gapChange = displacement * this.amplification ** 2;
     this.tolerance = tolerance;
     this.#gapChange += gapChange;
@@ -70,7 +68,7 @@ export class AdaptiveOrders implements OrderPolicy {
     return true;
   }
 
-  /** Has the next update revisit every disk, and lower no order. */
+  /** Makes the next update revisit every disk, and lower no order. */
   requestHigherOrders(tree: Tree): void {
     tree.markAllChanged();
     this.#raisesOnly = true;
@@ -79,7 +77,7 @@ export class AdaptiveOrders implements OrderPolicy {
 
 export interface GivenOrders {
   orders: Uint32Array;
-  /** The bits by which each disk's terms are expected to fall. */
+  /** The expected decay of each disk's terms, in bits a term. */
   decays: Float32Array;
 }
 
@@ -95,7 +93,7 @@ export class PrescribedOrders implements OrderPolicy {
 
   assignOrders({ cpu, record: plan }: Tree): void {
     const mark = cpu.mark;
-    cpu.kernels.adoptOrders({ plan, orders: cpu.store(this.given.orders), decays: cpu.store(this.given.decays) });
+    cpu.kernels.setOrders({ plan, orders: cpu.store(this.given.orders), decays: cpu.store(this.given.decays) });
     cpu.release(mark);
   }
 }

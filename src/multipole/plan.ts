@@ -1,6 +1,6 @@
 import type { Address } from "../cpu/generated.js";
-import { FarLinks } from "./lattice.js";
-import { listLinks, listLinksWithImages } from "./links.js";
+import { buildInteractionLists, buildListsWithImages } from "./interaction-lists.js";
+import { FarInteractions } from "./lattice.js";
 import type { OrderPolicy } from "./order-policies.js";
 import { SEPARATION, type Tree, WORK_PER_DISK } from "./tree.js";
 
@@ -12,7 +12,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
   readonly tree: Tree;
   readonly policy: Policy;
   /** The far images, if the disks lie in a lattice. */
-  far: FarLinks | undefined;
+  far: FarInteractions | undefined;
   /** For each disk: its first slot in a vector, and its order. */
   readonly starts: Address;
   readonly orders: Address;
@@ -21,6 +21,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
   maxOrder = 0;
   #hasLists = false;
   #isForCpu = true;
+  /** Where the memory that depends on the orders begins. */
   #layoutStart: Address;
 
   /** Nothing may lie above the tree in memory. */
@@ -44,13 +45,13 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
     cpu.release(this.#layoutStart);
     tree.gatherSizes();
     if (this.far?.sum() === false) return false;
-    if (period !== undefined) this.far ??= new FarLinks(tree, period, policy.translationTolerance);
+    if (period !== undefined) this.far ??= new FarInteractions(tree, period, policy.translationTolerance);
     if (this.#isForCpu && !this.#hasLists) this.#buildLists();
     this.#layoutStart = cpu.mark;
     policy.assignOrders(tree);
     if (!this.#isForCpu) return true;
-    cpu.kernels.refreshImages({ plan, isWhole: true });
-    return tree.run("rateLinks", {}).largest("spoilt") === 0;
+    cpu.kernels.refreshImages({ plan, copiesAll: true });
+    return tree.run("updateRates", {}).largest("spoilt") === 0;
   }
 
   /** Numbers the disks' terms, and frees every vector. If a disk's order is above the limit, it returns that instead. */
@@ -86,7 +87,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
   #buildLists(): void {
     const { cpu, record: plan } = this.tree;
     cpu.kernels.setSeparation({ plan, separation: SEPARATION });
-    (this.far ? listLinksWithImages : listLinks)(this.tree);
+    (this.far ? buildListsWithImages : buildInteractionLists)(this.tree);
     cpu.kernels.setSeparation({ plan, separation: this.policy.maxSeparation });
     this.#hasLists = true;
   }

@@ -25,9 +25,9 @@ export class Reports<Field extends PropertyKey> {
     return largest;
   }
 
-  /** The whole report of the first task whose `field` is the largest, or the least. */
-  ofTaskWith(extreme: "largest" | "least", field: Field): Record<Field, number> {
-    const [values, at, sign] = [this.#values, this.#at[field], extreme === "largest" ? 1 : -1];
+  /** The whole report of the first task whose `field` is the maximum, or the minimum. */
+  ofTaskWith(extreme: "max" | "min", field: Field): Record<Field, number> {
+    const [values, at, sign] = [this.#values, this.#at[field], extreme === "max" ? 1 : -1];
     let best = 0;
     for (let i = STRIDE; i < values.length; i += STRIDE) if (sign * values[i + at] > sign * values[best + at]) best = i;
     const entries = Object.entries<number>(this.#at).map(([name, i]) => [name, values[best + i]]);

@@ -1,17 +1,18 @@
 import type { ArgumentsOf, Cpu, SplitKernel } from "../cpu/cpu.js";
 import { type Address, BALL_BYTES, ITEM_BYTES, PLAN_BYTES, REPORT_BYTES, SPLIT_KERNELS } from "../cpu/generated.js";
 import type { Complex } from "../numerics/complex.js";
+import { type PackedCircles, radiusAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
 import { Reports } from "./reports.js";
 
 /** Disks in a plane u, each with a series in the inverse powers of its variable. */
 export interface DiskSet {
-  /** Triples (x, y, radius). There must be one. */
-  circles: Float64Array;
+  /** There must be at least one. */
+  circles: PackedCircles;
   /** Whether every disk has an image in the real axis. */
   isMirrored: boolean;
   /** Whether the series disturb the background (2/π) log u rather than u. It sets how large they are expected to be. */
   isLogarithmic: boolean;
-  /** A point at which the sum is wanted as exactly as on the disks. */
+  /** A point at which the sum must be as accurate as on the disks. */
   datum: Complex | undefined;
   /** Present if walls at y = ±1 make a lattice of images. It is infinite unless the disks repeat along x. */
   period?: number;
@@ -21,23 +22,33 @@ export interface DiskSet {
   hasOverlaps?: boolean;
 }
 
-/** Clusters are linked when their radius is at most this share of the distance. The cost is flat from 0.45 to 0.55. */
+/**
+ * A cluster is well separated if its radius is at most this fraction of the distance. More gives fewer but longer M2L.
+ * The cost is flat from 0.45 to 0.55.
+ */
 export const SEPARATION = 0.5;
-/** Below this sum of squared orders, a product is over before another thread could help. */
+/** The work, as a sum of squared orders, below which a product ends before another thread could help. */
 const MIN_WORK_FOR_THREADS = 200_000;
-/** What a disk costs besides the square of its order. */
+/** The work of a disk besides the square of its order, in the same unit. */
 export const WORK_PER_DISK = 1000;
-const TASKS_WANTED = 16;
+/**
+ * The number of tasks to aim for. More balances the threads better, and repeats more of the clusters above the tasks.
+ */
+const TARGET_TASKS = 16;
+/** The same trade for large trees, which get more tasks. */
 const MAX_DISKS_PER_TASK = 1024;
-/** A tree can follow this many disks however far they move, or any number that move by this share of their radii. */
+/**
+ * A tree follows this many disks however far they move. More saves rebuilds, and each such disk widens its ancestors.
+ */
 export const MAX_MOVED = 16;
-const SLIGHT_MOVE = 0.05;
-/** The radii by which advected disks may have mixed. More builds fewer trees, whose balls grow wider. */
+/** It follows any number that move by at most this many radii, with the same trade. */
+const MAX_SMALL_DISPLACEMENT = 0.05;
+/** The displacement, in radii, after which an advected tree is rebuilt. More builds fewer trees, with wider balls. */
 const MAX_ADVECTION = 4;
 
 type TreeKernel = { [Name in SplitKernel]: ArgumentsOf<Name> extends { plan: Address } ? Name : never }[SplitKernel];
 
-/** A binary tree of bounding balls over the disks, in the CPU kernels' memory, cut into subtrees for the threads. */
+/** The FMM's ball tree over the disks, in the CPU kernels' memory. It is cut into subtrees, one for each task. */
 export class Tree {
   readonly cpu: Cpu;
   readonly count: number;
@@ -49,16 +60,16 @@ export class Tree {
   /** Where the memory that is not the tree's own begins. */
   readonly end: Address;
   disks: DiskSet;
-  /** The least that any disk's errors are measured against. Errors that are allowed on translations count relative to it. */
+  /** The smallest error scale of any disk. Translation tolerances are relative to it. */
   smallestSize = 0;
-  /** The sum of the largest moves that it has followed, in radii. */
-  wander = 0;
+  /** The sum of the largest displacements that it has followed, in radii. */
+  displacement = 0;
   readonly #tasks: Address;
   readonly #reports: Address;
   #taskCount = 0;
 
   constructor(cpu: Cpu, disks: DiskSet) {
-    const count = disks.circles.length / 3;
+    const count = tripleCount(disks.circles);
     this.cpu = cpu;
     this.disks = disks;
     this.count = count;
@@ -79,48 +90,53 @@ export class Tree {
       separation: SEPARATION,
     });
     cpu.release(this.end);
-    if (disks.needsSlopesOnly) cpu.kernels.wantSlopesOnly({ plan: this.record });
-    if (disks.hasOverlaps) cpu.kernels.leaveOutOverlaps({ plan: this.record });
+    if (disks.needsSlopesOnly) cpu.kernels.setSlopesOnly({ plan: this.record });
+    if (disks.hasOverlaps) cpu.kernels.allowOverlaps({ plan: this.record });
     this.cutIntoTasks(WORK_PER_DISK * count);
   }
 
-  /** Takes disks that have moved a little, and returns the largest move in radii. Otherwise it changes nothing. */
+  /**
+   * Takes slightly moved disks, and returns the largest displacement in radii. Returns undefined if a new tree is
+   * needed.
+   */
   follow(disks: DiskSet): number | undefined {
     const { cpu, disks: old } = this;
     const [before, after] = [old.circles, disks.circles];
-    const isAlike = disks.isMirrored === old.isMirrored && disks.isLogarithmic === old.isLogarithmic;
-    if (!isAlike || String(disks.datum) !== String(old.datum)) return undefined;
+    const isSameKind = disks.isMirrored === old.isMirrored && disks.isLogarithmic === old.isLogarithmic;
+    if (!isSameKind || String(disks.datum) !== String(old.datum)) return undefined;
     if (after.length !== before.length) return undefined;
     let [moved, farthest] = [0, 0];
-    for (let i = 0; i < after.length; i += 3) {
-      const move =
-        Math.abs(after[i] - before[i]) +
-        Math.abs(after[i + 1] - before[i + 1]) +
-        Math.abs(after[i + 2] - before[i + 2]);
-      if (move > 0) moved++;
-      farthest = Math.max(farthest, move / after[i + 2]);
+    for (let j = 0; j < this.count; j++) {
+      const change =
+        Math.abs(xAt(after, j) - xAt(before, j)) +
+        Math.abs(yAt(after, j) - yAt(before, j)) +
+        Math.abs(radiusAt(after, j) - radiusAt(before, j));
+      if (change > 0) moved++;
+      farthest = Math.max(farthest, change / radiusAt(after, j));
     }
-    if (moved > MAX_MOVED && farthest > SLIGHT_MOVE) return undefined;
+    if (moved > MAX_MOVED && farthest > MAX_SMALL_DISPLACEMENT) return undefined;
     const circles = cpu.store(after);
     cpu.kernels.moveDisks({ plan: this.record, disks: this.diskBalls, circles, count: this.count });
     cpu.release(circles);
     this.disks = disks;
-    this.wander += farthest;
+    this.displacement += farthest;
     return farthest;
   }
 
-  /** Takes the same disks in other places. Clusters go along, and are fitted again, unless the disks have mixed too much. */
-  advect(circles: Float64Array): boolean {
+  /**
+   * Moves every disk, and refits the clusters. Returns false if the disks have moved too far, and a new tree is needed.
+   */
+  advect(circles: PackedCircles): boolean {
     const { cpu, disks } = this;
     let farthest = 0;
-    for (let i = 0; i < circles.length; i += 3) {
-      const square = (circles[i] - disks.circles[i]) ** 2 + (circles[i + 1] - disks.circles[i + 1]) ** 2;
-      farthest = Math.max(farthest, square / (circles[i + 2] * circles[i + 2]));
+    for (let j = 0; j < this.count; j++) {
+      const square = (xAt(circles, j) - xAt(disks.circles, j)) ** 2 + (yAt(circles, j) - yAt(disks.circles, j)) ** 2;
+      farthest = Math.max(farthest, square / (radiusAt(circles, j) * radiusAt(circles, j)));
     }
-    this.wander += Math.sqrt(farthest);
-    if (this.wander > MAX_ADVECTION) return false;
+    this.displacement += Math.sqrt(farthest);
+    if (this.displacement > MAX_ADVECTION) return false;
     const mark = cpu.mark;
-    cpu.kernels.carryDisks({ plan: this.record, circles: cpu.store(circles) });
+    cpu.kernels.advectDisks({ plan: this.record, circles: cpu.store(circles) });
     cpu.release(mark);
     this.disks = { ...disks, circles };
     return true;
@@ -132,39 +148,39 @@ export class Tree {
 
   gatherSizes(): void {
     const [datumX, datumY] = this.disks.datum ?? [Infinity, 0];
-    this.smallestSize = this.cpu.kernels.gatherSizes({ plan: this.record, datumX, datumY });
+    this.smallestSize = this.cpu.kernels.computeSizes({ plan: this.record, datumX, datumY });
   }
 
-  /** A relative error, as the kernels take it. */
-  logAllowed(allowed: number): number {
-    return Math.log2(allowed * this.smallestSize);
+  /** A translation tolerance as the kernels take it: the logarithm to base 2 of the absolute error. */
+  logAllowed(tolerance: number): number {
+    return Math.log2(tolerance * this.smallestSize);
   }
 
   cutIntoTasks(work: number): void {
-    const share = Math.min(MAX_DISKS_PER_TASK, Math.ceil(this.count / TASKS_WANTED));
-    const taskDisks = work < MIN_WORK_FOR_THREADS ? this.count : share;
-    const places = { plan: this.record, tasks: this.#tasks, reports: this.#reports };
-    this.#taskCount = this.cpu.kernels.cutIntoTasks({ ...places, taskDisks });
+    const disksPerTask = Math.min(MAX_DISKS_PER_TASK, Math.ceil(this.count / TARGET_TASKS));
+    const taskDisks = work < MIN_WORK_FOR_THREADS ? this.count : disksPerTask;
+    const addresses = { plan: this.record, tasks: this.#tasks, reports: this.#reports };
+    this.#taskCount = this.cpu.kernels.cutIntoTasks({ ...addresses, taskDisks });
   }
 
-  /** Makes room for the clusters' series. The disks must have their orders. */
-  allocateSeries(allowed: number): void {
+  /** Allocates the clusters' series. The disks must have their orders. */
+  allocateSeries(tolerance: number): void {
     const { cpu, record: plan } = this;
-    cpu.allocate(cpu.kernels.layOutClusters({ plan, from: cpu.mark, allowed: allowed * this.smallestSize }));
+    cpu.allocate(cpu.kernels.layOutClusters({ plan, from: cpu.mark, tolerance: tolerance * this.smallestSize }));
   }
 
-  /** Makes each thread's working space, likewise. */
+  /** Allocates each thread's scratch space. The disks must have their orders. */
   allocateScratch(): void {
     const { cpu, record: plan } = this;
     cpu.kernels.setScratch({ plan, scratch: cpu.allocateZeros(cpu.threads * cpu.kernels.scratchBytesOf({ plan })) });
   }
 
-  /** Gives every ball the multipole series of the disks' series in `vector`. */
-  gatherUpward(vector: Address, allowed: number): void {
-    const logAllowed = this.logAllowed(allowed);
-    this.run("upward", { vector, logAllowed, disksOnly: false });
-    this.cpu.kernels.upwardAboveTasks({ plan: this.record, cluster: this.root, logAllowed });
-    this.cpu.kernels.refreshImages({ plan: this.record, isWhole: false });
+  /** The upward pass: gives every ball the multipole expansion of its disks' series in `vector`. */
+  gatherUpward(vector: Address, tolerance: number): void {
+    const logTolerance = this.logAllowed(tolerance);
+    this.run("upwardPass", { vector, logTolerance, disksOnly: false });
+    this.cpu.kernels.upwardPassAboveTasks({ plan: this.record, cluster: this.root, logTolerance });
+    this.cpu.kernels.refreshImages({ plan: this.record, copiesAll: false });
   }
 
   /** The real part of the sum of these series at the datum, or 0 without one. */

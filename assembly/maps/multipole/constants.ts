@@ -1,4 +1,4 @@
-// The L₀ that a solution carries, as the slit maps' constants.
+// Converts between the L₀ in a solution's slots 0 and the slit maps' constants a₀.
 
 import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, seriesIn } from "../../multipole/ball";
 import { valueAtInfinity } from "../../multipole/mobius";
@@ -6,7 +6,7 @@ import { Plan, taskRoot } from "../../multipole/plan";
 import { add, complex, subtract, times } from "../../numerics/complex";
 import { focusPoint, uniformFlow } from "./forcing";
 
-/** Turns each L₀ into a₀ with `sign` 1, and back with −1. `datum` is the real constant that the map has taken off. */
+/** Turns each L₀ into a₀ with `sign` 1, and back with −1. `datum` is the real constant subtracted from the map. */
 export function convertConstants(task: i32, _thread: i32, plan: Plan, vector: usize, datum: f64, sign: f64): void {
   const root = taskRoot(plan, task);
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {

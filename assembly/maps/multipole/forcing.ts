@@ -28,7 +28,7 @@ export function uniformFlow(plan: Plan, u: v128): v128 {
 }
 
 /** residual_l ← sign·conj g_l − solution_l, where g is the Taylor series of Ψ in the disk's variable. */
-export function forceDisk(plan: Plan, disk: Ball, solution: usize, residual: usize, sign: f64): void {
+export function subtractFromForcing(plan: Plan, disk: Ball, solution: usize, residual: usize, sign: f64): void {
   const pole = f64x2.neg(conjugate(disk.basis.focus));
   const stretch = complex(disk.radius * (1 - squaredModulus(disk.basis.focus)), 0);
   // In a channel g_l = (2/π)(pole^l − zero^l)/l. The difference is built up term by term, without cancellation.
@@ -44,11 +44,11 @@ export function forceDisk(plan: Plan, disk: Ball, solution: usize, residual: usi
   }
 }
 
-/** The residual of `solution`, but for the product with K. */
-export function force(task: i32, _thread: i32, plan: Plan, solution: usize, residual: usize, sign: f64): void {
+/** The residual of `solution`, except for the product with K. */
+export function startResidual(task: i32, _thread: i32, plan: Plan, solution: usize, residual: usize, sign: f64): void {
   const root = taskRoot(plan, task);
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
     const disk = ballAt(at);
-    if (isDisk(disk)) forceDisk(plan, disk, seriesIn(solution, disk), seriesIn(residual, disk), sign);
+    if (isDisk(disk)) subtractFromForcing(plan, disk, seriesIn(solution, disk), seriesIn(residual, disk), sign);
   }
 }

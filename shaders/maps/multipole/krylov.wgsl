@@ -6,7 +6,7 @@
 
 const SOLUTION = 0u;
 const RESIDUAL = 1u;
-/// The last two directions, which take turns.
+/// The last two search directions, which alternate.
 const DIRECTIONS = 2u;
 
 struct Update { fromBasis: f32, fromNewer: f32, fromOlder: f32, step: f32, shrink: f32, fromNext: f32 }
@@ -14,9 +14,9 @@ struct Rotations { newer: vec2f, older: vec2f, offDiagonal: f32, rightSide: f32 
 
 struct Run {
   progress: Progress,
-  /// Of the step under way: `scale` makes its basis vector a unit one.
+  /// Of the current step. `scale` normalises its basis vector.
   scale: f32, alpha: f32, beta: f32,
-  amplification: f32, firstWorst: f32, residual: f32, lastMove: f32, best: f32, bestStep: u32,
+  amplification: f32, firstMaxResidual: f32, residual: f32, lastDisplacement: f32, best: f32, bestStep: u32,
   rotations: array<Rotations, 2>,
   updates: array<Update, 2>,
 }

@@ -1,8 +1,8 @@
-// Audits and measures each bubble of a run that has ended. src/maps/measures.ts explains the sums.
+// Checks and measures each bubble once GMRES has ended. src/maps/measures.ts explains the sums.
 
 // #include "krylov.wgsl"
-// #include "audit.wgsl"
-// #include "../../multipole/places.wgsl"
+// #include "error-check.wgsl"
+// #include "../../multipole/positions.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> given: RunSettings;
@@ -24,13 +24,13 @@ fn timesBoth(a: vec4f, b: vec2f) -> vec4f {
 }
 
 /// Each pair of modes j + k = n meets mode n in ∮ X² dY and ∮ Y² dX.
-fn momentsUpTo(slot: u32, last: u32, perSize: f32) -> vec2f {
+fn momentsUpTo(slot: u32, last: u32, inverseSize: f32) -> vec2f {
   var sum = vec2f();
   for (var n = 2u; n <= last; n++) {
-    let top = perSize * termsAt(slot + n);
+    let top = inverseSize * termsAt(slot + n);
     for (var k = 1u; k < n; k++) {
-      let one = perSize * termsAt(slot + k);
-      let other = perSize * termsAt(slot + n - k);
+      let one = inverseSize * termsAt(slot + k);
+      let other = inverseSize * termsAt(slot + n - k);
       let mixed = f32(i32(k)) * (times(one.zw, conjugate(top.xy)) + times(one.xy, conjugate(top.zw)));
       sum -= vec2f(times(other.zw, mixed).x, times(other.xy, mixed).y);
     }
@@ -45,10 +45,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let slot = targets[disk].slot;
   let order = targets[disk].order;
   let size = balls[disk].size;
-  let perSize = 1 / size;
+  let inverseSize = 1 / size;
   let ratio = exp2(-targets[disk].logDecay);
   // 1/v at the datum, and at its mirror image.
-  let pairs = array(pairOf(placeOf(disk), datumPlace()), pairOf(placeOf(disk), mirrorImage(datumPlace(), true)));
+  let pairs = array(pairOf(positionOf(disk), datumPosition()), pairOf(positionOf(disk), mirrorImage(datumPosition(), true)));
   let reaches = select(vec4f(), vec4f(pairs[0].sourceRadius * inverseOf(pairs[0].offset), pairs[1].sourceRadius * inverseOf(pairs[1].offset)), settings.hasDatum != 0u);
 
   var moments = vec3f();
@@ -58,7 +58,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var k = order;
   loop {
     let terms = termsAt(slot + k);
-    let scaled = perSize * terms;
+    let scaled = inverseSize * terms;
     let own = momentsOf(k, scaled.xy, scaled.zw);
     moments += own;
     atDatum = timesBoth(atDatum + terms, reaches.xy);
@@ -70,17 +70,17 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let area = -moments.x;
   var last = order;
   for (; last > 2u; last--) {
-    let terms = f32(i32(last)) * perSize * termsAt(slot + last - 1u);
+    let terms = f32(i32(last)) * inverseSize * termsAt(slot + last - 1u);
     if (dot(terms, terms) > NEGLIGIBLE_FRACTION * given.tolerance * area) { break; }
   }
 
-  let sizes = sizesFrom(moments);
+  let sizes = trueSizes(moments);
   let changes = termsAt(RESIDUAL * settings.slotRoom + slot);
   let constants = abs(termsAt(slot) + changes);
   let magnitude = max(max(max(constants.x, constants.y), max(constants.z, constants.w)), size * sqrt(max(moments.y, moments.z)));
   measures[leaves[disk].index] = Measures(
-    changes, slot, order, size, area, momentsUpTo(slot, last, perSize) / max(area, 1e-30), atDatum.xz + atImage.xz,
+    changes, slot, order, size, area, momentsUpTo(slot, last, inverseSize) / max(area, 1e-30), atDatum.xz + atImage.xz,
     sqrt(squaredTail / max(abs(area), 1e-30)) / (1 - ratio),
-    leaves[disk].yardstick * perSize / sizes.y, 1 / sizes.x, magnitude,
+    leaves[disk].yardstick * inverseSize / sizes.y, 1 / sizes.x, magnitude,
   );
 }

@@ -1,8 +1,8 @@
-// What the host and the shaders of GMRES share.
+// The records that the host and the shaders of GMRES have in common.
 
-/// The last terms of a series that the audit looks at. Symmetry can make one vanish.
+/// The last terms of a series that the error check uses. Symmetry can make some vanish; more would overstate the tail.
 const TAIL_TERMS = 3;
-/// Terms count in a centroid only in products, so those whose square is this far below the tolerance do not.
+/// A centroid omits terms whose square is below this fraction of the tolerance. Less costs a longer quadratic sum.
 const NEGLIGIBLE_FRACTION = 0.01;
 
 /// One Krylov space, for both maps or for one.
@@ -12,16 +12,16 @@ struct RunSettings {
   gain: f32,
   /// Of the first system. A second has the opposite sign, and the opposite residual.
   sign: f32,
-  /// 0 if the run is to find it out.
+  /// 0 if GMRES is to measure it.
   shrinkage: f32,
   /// 1 if the residual is the uniform flow's, which the device then writes itself.
-  isForced: u32,
+  isUniformFlow: u32,
 }
 
-/// How a run stands. Errors are relative to the sizes that the plan assumes.
+/// The state of GMRES. Errors are relative to the plan's error scales.
 struct Progress { isDone: u32, isRefused: u32, steps: u32, error: f32, goal: f32, rate: f32 }
 
-/// Room for krylov.wgsl's Run, which begins with its Progress. A smaller binding would be refused.
+/// The bytes for krylov.wgsl's Run, which begins with its Progress. A smaller binding would be refused.
 const RUN_BYTES = 256;
 
 /// What the device measures of a bubble, in the order of the scene. `datums` are its parts of the maps' real constants.
@@ -30,7 +30,7 @@ struct Measures {
   changes: vec4f,
   start: u32, order: u32, size: f32,
   /// In units of its size: the area within (X, Y) over 4π, and how far its centroid is from its middle.
-  area: f32, drift: vec2f, datums: vec2f, tail: f32,
+  area: f32, centroidOffset: vec2f, datums: vec2f, tail: f32,
   shrinkage: f32, flattening: f32,
   /// The largest number that f32 had to hold for it.
   magnitude: f32,

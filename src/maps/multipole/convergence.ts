@@ -1,51 +1,54 @@
 import type { Norms } from "./systems.js";
 
-/** A run that has not halved its error in this many steps never will. */
-export const PATIENCE = 300;
-/** A first guess at the factor by which each step lowers the error. */
-export const TYPICAL_RATE = 0.3;
-export const SLOWEST_RATE = 0.98;
+/** GMRES stops after this many steps without halving its error. Fewer would give up on very narrow gaps. */
+export const MAX_STALLED_STEPS = 300;
+/** The factor by which a step is assumed to lower the error, before one has been measured. */
+export const INITIAL_RATE = 0.3;
+/**
+ * A cap on the measured factor, which keeps the geometric series finite. Nearer 1 stops later where GMRES stagnates.
+ */
+export const MAX_RATE = 0.98;
 
 export interface StepOutcome {
   /** The residual's norm. */
   residual: number;
-  /** The largest residual and the largest move of any bubble, relative to its size. */
-  worst: number;
-  move: number;
+  /** The largest residual and the largest displacement of any bubble, relative to its size. */
+  maxResidual: number;
+  displacement: number;
 }
 
-/** How far a run of GMRES has to go. shaders/maps/multipole/judge.wgsl reckons in the same way. */
+/** The error estimate of GMRES. shaders/maps/multipole/gmres-convergence.wgsl computes the same. */
 export class Convergence {
   error: number;
   residual: number;
-  worst: number;
+  maxResidual: number;
   readonly #amplification: number;
-  #rate = TYPICAL_RATE;
-  #lastMove = 0;
+  #rate = INITIAL_RATE;
+  #lastDisplacement = 0;
   #steps = 0;
   #best: number;
   #bestStep = 0;
 
-  constructor({ norm, worst, felt }: Norms, amplification: number) {
+  constructor({ norm, maxResidual, relativeNorm }: Norms, amplification: number) {
     this.#amplification = amplification;
     this.residual = norm;
-    this.worst = worst;
+    this.maxResidual = maxResidual;
     // Until a step has shown how far the residual moves each bubble, assume the worst.
-    this.error = amplification * felt;
+    this.error = amplification * relativeNorm;
     this.#best = this.error;
   }
 
   get hasStalled(): boolean {
-    return this.#steps + 1 - this.#bestStep >= PATIENCE;
+    return this.#steps + 1 - this.#bestStep >= MAX_STALLED_STEPS;
   }
 
-  record({ residual, worst, move }: StepOutcome): void {
-    const fall = residual / this.residual;
-    const rate = Math.min(SLOWEST_RATE, ++this.#steps === 1 ? fall : Math.sqrt(this.#rate * fall));
-    // The bubbles have yet to make the rest of a geometric series of moves.
-    const movesLeft = residual > 0 ? (Math.max(move, rate * this.#lastMove) * rate) / (1 - rate) : 0;
-    this.error = Math.max(this.#amplification * worst, movesLeft);
-    [this.residual, this.worst, this.#rate, this.#lastMove] = [residual, worst, rate, move];
+  record({ residual, maxResidual, displacement }: StepOutcome): void {
+    const reduction = residual / this.residual;
+    const rate = Math.min(MAX_RATE, ++this.#steps === 1 ? reduction : Math.sqrt(this.#rate * reduction));
+    // The bubbles' remaining displacements form a geometric series.
+    const remaining = residual > 0 ? (Math.max(displacement, rate * this.#lastDisplacement) * rate) / (1 - rate) : 0;
+    this.error = Math.max(this.#amplification * maxResidual, remaining);
+    [this.residual, this.maxResidual, this.#rate, this.#lastDisplacement] = [residual, maxResidual, rate, displacement];
     if (this.error < this.#best / 2) [this.#best, this.#bestStep] = [this.error, this.#steps];
   }
 }

@@ -12,6 +12,7 @@ export class Crowding extends SolveError {
   }
 }
 
+/** Returns the least gap, or throws if it is below `minGap` radii. */
 export function checkGap(leastGap: LeastGap, minGap: number): LeastGap {
   if (!(leastGap.gap >= minGap)) throw new Crowding(leastGap, "Two disks are too close.");
   return leastGap;

@@ -1,10 +1,16 @@
-import { advanceShader, judgeShader, loadShader, measureShader, rotateShader } from "../../gpu/generated.js";
+import {
+  gmresConvergenceShader,
+  gmresRotateShader,
+  gmresStartShader,
+  gmresUpdateShader,
+  measureShader,
+} from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import { allOf } from "../../gpu/shader.js";
 import { LINK_FRACTION } from "../../multipole/budget.js";
 import { teamsFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
-import { ITERATION_FRACTION, LOOSEST_PRODUCT } from "./budget.js";
-import { PATIENCE, SLOWEST_RATE, TYPICAL_RATE } from "./convergence.js";
+import { ITERATION_FRACTION, MAX_PRODUCT_ERROR } from "./budget.js";
+import { INITIAL_RATE, MAX_RATE, MAX_STALLED_STEPS } from "./convergence.js";
 
 /** The solution, the residual and two directions. */
 export const VECTORS_PER_MAP = 4;
@@ -16,19 +22,19 @@ export function runKernels(gpu: Gpu, hasSecond: boolean) {
     lanes: teamsFor(gpu).lanes,
     vectorsPerMap: VECTORS_PER_MAP,
     hasSecond,
-    iterationShare: ITERATION_FRACTION,
-    linkShare: LINK_FRACTION,
-    loosestProduct: LOOSEST_PRODUCT,
-    typicalRate: TYPICAL_RATE,
-    slowestRate: SLOWEST_RATE,
-    patience: PATIENCE,
+    iterationFraction: ITERATION_FRACTION,
+    translationFraction: LINK_FRACTION,
+    maxProductError: MAX_PRODUCT_ERROR,
+    initialRate: INITIAL_RATE,
+    maxRate: MAX_RATE,
+    maxStalledSteps: MAX_STALLED_STEPS,
   };
   return allOf({
-    load: gpu.kernel(loadShader, constants),
-    begin: gpu.kernel(judgeShader, { ...constants, isFirst: true }),
-    rotate: gpu.kernel(rotateShader, constants),
-    advance: gpu.kernel(advanceShader, constants),
-    judge: gpu.kernel(judgeShader, { ...constants, isFirst: false }),
+    start: gpu.kernel(gmresStartShader, constants),
+    firstTest: gpu.kernel(gmresConvergenceShader, { ...constants, isFirst: true }),
+    rotate: gpu.kernel(gmresRotateShader, constants),
+    update: gpu.kernel(gmresUpdateShader, constants),
+    test: gpu.kernel(gmresConvergenceShader, { ...constants, isFirst: false }),
   });
 }
 
@@ -36,4 +42,4 @@ export function measureKernel(gpu: Gpu) {
   return gpu.kernel(measureShader, { workgroupSize: WORKGROUP_SIZE });
 }
 
-export type RunKernels = Awaited<ReturnType<typeof runKernels>>;
+export type GmresKernels = Awaited<ReturnType<typeof runKernels>>;

@@ -1,96 +1,96 @@
-import { GpuPlanStatus } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
-import type { Dispatch, Part } from "../../gpu/queue.js";
-import type { Monitor } from "../../monitor.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
-import { GpuPlanner, type PlanRequest, type PlanStatus } from "../../multipole/gpu-planner.js";
-import type { Tree } from "../../multipole/tree.js";
-import { Forecast } from "./forecast.js";
-import type { GpuRun, RunProgress } from "./gpu-run.js";
+import { planRefusal } from "../../multipole/gpu-planner.js";
+import { ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
+import { correctionNoise, TIGHTEST_IN_F32 } from "./f32-noise.js";
+import { GpuDriver, type Job } from "./gpu-driver.js";
+import { GpuGmres, mapBuffers, type RunProgress } from "./gpu-gmres.js";
+import { type GmresKernels, runKernels } from "./gpu-kernels.js";
+import { type HostProblem, HostSolver } from "./host-solver.js";
 
-/** A run, and how many digits it has to gain. */
-export interface Task {
-  run: GpuRun;
+/** A Krylov space for one map or both, whose first residual goes to the device in units of `scale`. */
+interface KrylovSpace {
+  maps: number[];
+  scale: number;
+  tolerance: number;
   digits: number;
 }
 
-/** What to do with one plan. */
-export interface Job<Result> {
-  tasks: Task[];
-  /** Dispatches for when the last run has ended. They must do nothing if it has not. */
-  ending: Dispatch[];
-  /** What to read back, if the vectors have this many slots. */
-  parts(slots: number): Part[];
-  harvest(words: Uint32Array[], status: PlanStatus): Result;
-}
+/** The mixed-precision linear solver: GMRES on the device finds each correction in f32. */
+export class GpuSolver extends HostSolver {
+  readonly #gpu: Gpu;
+  #isSimilar: boolean;
 
-const solvers = new WeakMap<Gpu, GpuSolver>();
-
-/** Drives runs of GMRES on one device with as few read-backs as it can. */
-export class GpuSolver {
-  readonly planner: GpuPlanner;
-  #forecast = new Forecast();
-
-  static of(gpu: Gpu): GpuSolver {
-    const solver = solvers.get(gpu) ?? new GpuSolver(gpu);
-    solvers.set(gpu, solver);
-    return solver;
+  constructor(gpu: Gpu, problem: HostProblem) {
+    super(problem);
+    this.#gpu = gpu;
+    this.#isSimilar = (problem.guess ?? problem.start)?.maps.orders.length === problem.workspace.tree.count;
   }
 
-  private constructor(gpu: Gpu) {
-    this.planner = GpuPlanner.of(gpu);
-  }
-
-  /** There is no result if the device refuses the plan. `isFamiliar` says that the last solve was of nearly these disks. */
-  solve<Result>(
-    tree: Tree,
-    request: PlanRequest & { isFamiliar: boolean },
-    monitor: Monitor,
-    jobFor: (plan: GpuPlan) => Job<Result>,
-  ): Promise<{ result?: Result; status: PlanStatus }> {
-    if (!request.isFamiliar) this.#forecast = new Forecast();
-    return this.planner.persist(async () => {
-      const plan = await this.planner.plan(tree, request);
-      const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
-      return outcome.status.needsAnother ? undefined : outcome;
-    });
-  }
-
-  async #drive<Result>(plan: GpuPlan, job: Job<Result>, monitor: Monitor, tolerance: number) {
-    const [forecast, room] = [this.#forecast, plan.settings.slotRoom];
-    let slots = plan.settings.hasOrders ? room : forecast.slotsIn(room);
-    let unread: GpuRun[] = [];
-    for (let at = 0; ; ) {
-      const { run, digits } = job.tasks[at];
-      const isLast = at === job.tasks.length - 1;
-      const { steps, mayEnd } = forecast.batchFor(run, digits, slots, isLast);
-      run.submit(steps, isLast && mayEnd ? job.ending : []);
-      unread.push(run);
-      // The next run takes over the basis, so an earlier one that falls short is left to another round.
-      if (!isLast && mayEnd && !run.progress && forecast.isInformed) {
-        at++;
-        continue;
-      }
-      const { newSteps, ...outcome } = await this.#read(plan, job, unread, isLast && mayEnd ? slots : 0);
-      for (const [i, each] of unread.entries()) await each.report(monitor, newSteps[i], tolerance);
-      const progress = run.progress as RunProgress;
-      if (progress.isRefused) return outcome;
-      if (progress.isDone) forecast.learn(progress.steps, digits, outcome.status.slots / room);
-      if (outcome.result !== undefined) return outcome;
-      if (progress.isDone && !isLast) at++;
-      [slots, unread] = [outcome.status.slots, []];
+  protected async gmres(shrinkage = 0): Promise<number> {
+    const [gpu, { systems }, { monitor, tolerance }] = [this.#gpu, this, this.problem];
+    const { plan } = systems;
+    const spaces: KrylovSpace[] = [];
+    let error = 0;
+    this.noise = 0;
+    for (const maps of shrinkage ? [[0], [1]] : [[0, 1]]) {
+      const { norm, maxResidual, relativeNorm } = systems.norms(systems.maps[maps[0]].residual);
+      const initialError = plan.policy.amplification * relativeNorm;
+      if (initialError > (ITERATION_FRACTION * tolerance) / Math.max(1, shrinkage)) {
+        const attainable = Math.max(tolerance, TIGHTEST_IN_F32 * maxResidual);
+        const digits = Math.log10((maxResidual * Math.max(1, shrinkage)) / (ITERATION_FRACTION * attainable));
+        spaces.push({ maps, scale: 2 ** Math.round(Math.log2(norm)), tolerance: attainable, digits });
+      } else error = Math.max(error, initialError);
     }
+    if (spaces.length === 0) return error;
+
+    const began = performance.now();
+    const kernels = await gpu.queue.wait(runKernels(gpu, !shrinkage));
+    const request = { tolerance, orders: plan, isSmooth: !shrinkage, isSimilar: this.#isSimilar };
+    this.#isSimilar = true;
+    const jobFor = (device: GpuPlan) => this.#job(device, kernels, spaces, shrinkage);
+    const { result } = await GpuDriver.of(gpu).solve(plan.tree, request, monitor, jobFor);
+    if (!result) throw planRefusal();
+    systems.productSeconds += (performance.now() - began) / 1000;
+    return Math.max(error, ...result);
   }
 
-  /** Reads how the plan and the runs stand, and with `slots` the results too. They count if the last run has ended. */
-  #read<Result>(plan: GpuPlan, job: Job<Result>, runs: GpuRun[], slots: number) {
-    const states = [{ buffer: plan.bound.status, size: GpuPlanStatus.bytes }, ...runs.map((run) => run.progressPart)];
-    return plan.buffers.read(slots > 0 ? [...states, ...job.parts(slots)] : states, (words) => {
-      const status = this.planner.review(plan, words[0]);
-      const newSteps = runs.map((run, i) => run.update(words[1 + i]));
-      const { isDone, isRefused } = runs[runs.length - 1].progress as RunProgress;
-      const isFinal = isDone && !isRefused && status.slots <= slots;
-      return { status, newSteps, result: isFinal ? job.harvest(words.slice(states.length), status) : undefined };
+  /** Its result is the error that is left in each space. */
+  #job(device: GpuPlan, kernels: GmresKernels, spaces: KrylovSpace[], shrinkage: number): Job<number[]> {
+    const tasks = spaces.map(({ maps: [first], scale, tolerance, digits }) => {
+      const { sign, residual } = this.systems.maps[first];
+      device.writeVector(this.problem.cpu, residual, scale, mapBuffers(device)[first], 1);
+      const settings = { tolerance, gain: scale / device.unit, sign, shrinkage, isUniformFlow: 0 };
+      return { run: new GpuGmres(device, kernels, first, settings), digits };
     });
+    return {
+      tasks,
+      ending: [],
+      parts: (slots) =>
+        spaces.flatMap(({ maps }) => maps.map((map) => ({ buffer: mapBuffers(device)[map], size: 16 * slots }))),
+      readBack: (words) =>
+        spaces.map(({ maps, scale, tolerance }, i) => {
+          const parts = words.splice(0, maps.length);
+          const rounding = Math.max(...maps.map((map, k) => this.#addCorrection(map, parts[k], scale)));
+          const truncation = tolerance > this.problem.tolerance ? TRUNCATION_FRACTION * tolerance : 0;
+          this.noise = Math.max(this.noise, rounding + truncation);
+          return (tasks[i].run.progress as RunProgress).error + rounding + truncation;
+        }),
+    };
+  }
+
+  /** Adds what the device has found for one map, and returns the error that f32 has left in it. */
+  #addCorrection(map: number, words: Uint32Array, factor: number): number {
+    const { tree, slots, maxOrder, policy } = this.systems.plan;
+    const correction = tree.cpu.store(words);
+    const remainder = correction + 8 * slots;
+    const added = tree.run("addCorrection", { ...this.systems.maps[map], correction, remainder, factor });
+    tree.cpu.release(correction);
+    const conditioning = { amplification: policy.amplification, maxOrder };
+    return correctionNoise(
+      added.largest("maxTerm") / tree.smallestSize,
+      added.largest("maxRelativeTerm"),
+      conditioning,
+    );
   }
 }

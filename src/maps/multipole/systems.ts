@@ -5,12 +5,13 @@ import type { Address } from "../../cpu/generated.js";
 import { TAIL_FRACTION } from "../../multipole/budget.js";
 import { multiply } from "../../multipole/cpu-product.js";
 import { findLeastGap } from "../../multipole/least-gap.js";
-import type { AdaptiveOrders } from "../../multipole/order-policies.js";
+import { type AdaptiveOrders, MAX_ORDER } from "../../multipole/order-policies.js";
 import type { Plan } from "../../multipole/plan.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps } from "../slit-maps.js";
-import type { Audit } from "./budget.js";
+import type { ErrorCheck } from "./budget.js";
 import { orderTooHigh } from "./crowding.js";
+import type { MultipoleSettings } from "./settings.js";
 
 /** The vertical map's, then the horizontal map's. */
 export const SIGNS = [-1, 1] as const;
@@ -22,39 +23,33 @@ export interface System {
   residual: Address;
 }
 
+type Options = Pick<MultipoleSettings, "incident" | "maxOrder">;
+
 export interface Norms {
   norm: number;
-  /** The largest part, relative to its own bubble. */
-  worst: number;
+  /** The largest norm on one disk, relative to that disk's error scale. */
+  maxResidual: number;
   /** The norm, relative to the smallest bubble. */
-  felt: number;
+  relativeNorm: number;
 }
 
-/** Runs GMRES. Each call returns the error that is left, relative to the sizes that the plan assumes. */
-export interface Reducer {
-  /** The part of the last call's error that is f32's, which the residuals do not show. */
-  readonly noise: number;
-  /** From solutions of zero the two residuals are opposite, so one Krylov space serves both maps. */
-  fromZero(systems: Systems): Promise<number>;
-  /** Goes on from the residuals as they stand, with a Krylov space for each map. */
-  correct(systems: Systems): Promise<number>;
-}
-
-/** A little over 1/√2, because a correction is local and so its products are cheaper. */
-const DIGITS_WORTH_CORRECTING = 0.75;
+/**
+ * A correction is used if less than this fraction of the digits is left to gain. It takes a Krylov space for each map,
+ * whose cost grows with the square of the digits, so they break even at 1/√2; but a correction's products are cheaper.
+ */
+const MAX_DIGITS_TO_CORRECT = 0.75;
 
 /** Both maps' linear systems in f64, on one layout of a plan. */
 export class Systems {
   readonly disks: Disks;
   readonly plan: Plan<AdaptiveOrders>;
   readonly maps: System[];
-  /** The Taylor series on each disk of a flow from outside, which is added to Ψ. No disk may have a focus then. */
   readonly incident: SlitMaps | undefined;
   productSeconds = 0;
 
-  constructor(disks: Disks, plan: Plan<AdaptiveOrders>, incident?: SlitMaps) {
-    const excess = plan.layOut(plan.policy.orderLimit);
-    if (excess) throw orderTooHigh(excess.disk, excess.order, findLeastGap(plan.tree));
+  constructor(disks: Disks, plan: Plan<AdaptiveOrders>, { incident, maxOrder = MAX_ORDER }: Options = {}) {
+    const tooHigh = plan.layOut(Math.min(MAX_ORDER, maxOrder));
+    if (tooHigh) throw orderTooHigh(tooHigh.disk, tooHigh.order, findLeastGap(plan.tree));
     this.disks = disks;
     this.plan = plan;
     this.incident = incident;
@@ -66,58 +61,54 @@ export class Systems {
     const { tree, slots } = this.plan;
     for (const system of this.maps) {
       tree.cpu.kernels.clearBytes({ address: system.solution, bytes: 16 * slots });
-      tree.run("force", system);
+      tree.run("startResidual", system);
     }
   }
 
-  /**
-   * Whether going on is quicker than starting from zero. It takes a Krylov space for each map, and the cost of one
-   * grows with the square of the digits to gain.
-   */
-  worthCorrecting(): boolean {
+  /** Whether correcting the iterate is quicker than starting from zero. */
+  isCorrectionCheaper(): boolean {
     const { solution, residual } = this.maps[1];
     const [cold, warm] = [solution, residual].map((vector) =>
-      Math.max(0, Math.log(this.measure(vector).felt / this.plan.policy.translationTolerance)),
+      Math.max(0, Math.log(this.norms(vector).relativeNorm / this.plan.policy.translationTolerance)),
     );
-    return warm < DIGITS_WORTH_CORRECTING * cold;
+    return warm < MAX_DIGITS_TO_CORRECT * cold;
   }
 
   /** Computes the residuals and every L₀ afresh, in f64. */
   recomputeResiduals(): void {
-    const { plan } = this;
+    const [{ plan }, allowed] = [this, this.plan.policy.translationTolerance];
     const began = performance.now();
     for (const { solution, residual, sign } of this.maps) {
-      plan.tree.run("force", { solution, residual, sign });
-      multiply(plan, {
-        vector: solution,
-        result: residual,
-        scale: sign,
-        keep: 1,
-        allowed: plan.policy.translationTolerance,
-      });
+      plan.tree.run("startResidual", { solution, residual, sign });
+      multiply(plan, { vector: solution, result: residual, scale: sign, keep: 1, allowed });
     }
     if (this.incident) this.#addIncident(this.incident);
     this.productSeconds += (performance.now() - began) / 1000;
   }
 
-  /** With `mend`, the plan takes higher orders and the bubbles' true sizes, and these systems are spent. */
-  audit(mend = false): Audit {
+  /** The a posteriori check. With `raisesOrders`, the tree takes higher orders, and these systems are spent. */
+  checkErrors({ raisesOrders = false } = {}): ErrorCheck {
     const [{ tree }, { tolerance }] = [this.plan, this.plan.policy];
     const [vertical, horizontal] = this.maps.map(({ solution }) => solution);
-    const found = tree.run("audit", { vertical, horizontal, allowedTail: TAIL_FRACTION * tolerance, mend });
+    const found = tree.run("checkErrors", {
+      vertical,
+      horizontal,
+      tailTolerance: TAIL_FRACTION * tolerance,
+      raisesOrders,
+    });
     return {
-      ...found.ofTaskWith("largest", "flattening"),
+      ...found.ofTaskWith("max", "flattening"),
       tail: found.largest("tail"),
       shrinkage: found.largest("shrinkage"),
     };
   }
 
-  /** It leaves a copy of all but the slots 0 at `copy`. */
-  measure(vector: Address, copy = vector): Norms {
+  /** A vector's norms. All but its slots 0 are also copied to `copy`. */
+  norms(vector: Address, copy = vector): Norms {
     const { tree } = this.plan;
-    const found = tree.run("combine", { result: copy, from: vector, other: vector, factor: 0 });
+    const found = tree.run("subtractScaled", { result: copy, from: vector, other: vector, factor: 0 });
     const norm = Math.sqrt(found.sum("squaredNorm"));
-    return { norm, worst: Math.sqrt(found.largest("squaredWorst")), felt: norm / tree.smallestSize };
+    return { norm, maxResidual: Math.sqrt(found.largest("squaredMaxNorm")), relativeNorm: norm / tree.smallestSize };
   }
 
   #addIncident(incident: SlitMaps): void {

@@ -1,0 +1,98 @@
+import { GpuProgress, GpuRunSettings, RUN_BYTES } from "../../gpu/generated.js";
+import type { Kernel } from "../../gpu/gpu.js";
+import type { Dispatch, Part } from "../../gpu/queue.js";
+import { type Fields, packRecord, unpackRecord } from "../../gpu/records.js";
+import type { Monitor } from "../../monitor.js";
+import type { GpuPlan } from "../../multipole/gpu-plan.js";
+import { type GmresKernels, VECTORS_PER_MAP } from "./gpu-kernels.js";
+
+/** The work between read-backs, in disks times steps. More saves round trips, and delays progress and cancellation. */
+const MAX_WORK_PER_READ = 2_400_000;
+/** The same limit for small scenes, where steps past the end would be most of the cost. */
+const MAX_STEPS_PER_READ = 48;
+
+export type RunSettings = Fields<typeof GpuRunSettings>;
+export type RunProgress = Fields<typeof GpuProgress>;
+type Bindings = Record<"given" | "run" | "first" | "second", GPUBuffer> & GpuPlan["bound"];
+
+/** Each map's vectors on the device. Its solution comes first, and then its residual. */
+export function mapBuffers({ buffers, settings }: GpuPlan): GPUBuffer[] {
+  return ["vertical map", "horizontal map"].map((label) =>
+    buffers.storage(label, 8 * VECTORS_PER_MAP * settings.slotRoom),
+  );
+}
+
+/**
+ * GMRES on the device, which also decides when to stop. The host submits steps ahead, and those past the end do nothing.
+ * `map` is the number of the first system.
+ */
+export class GpuGmres {
+  progress: RunProgress | undefined;
+  readonly bindings: Bindings;
+  readonly #plan: GpuPlan;
+  readonly #kernels: GmresKernels;
+  readonly #map: number;
+  readonly #work: number;
+  #step: Dispatch[] | undefined;
+
+  constructor(plan: GpuPlan, kernels: GmresKernels, map: number, settings: RunSettings) {
+    const { buffers, bound } = plan;
+    const { diskCount, hasOrders, maxOrder, slotRoom } = plan.settings;
+    const maps = mapBuffers(plan);
+    this.bindings = {
+      ...bound,
+      given: buffers.uniform(`run settings ${map}`, packRecord(GpuRunSettings, settings)),
+      run: buffers.storage(`run ${map}`, RUN_BYTES),
+      first: maps[map],
+      second: maps[1 - map],
+    };
+    this.#plan = plan;
+    this.#kernels = kernels;
+    this.#map = map;
+    this.#work = diskCount + (hasOrders ? (maxOrder * slotRoom) / 1000 : 0);
+  }
+
+  get progressPart(): Part {
+    return { buffer: this.bindings.run, size: GpuProgress.bytes };
+  }
+
+  /** The maximum number of steps to submit before a read-back. */
+  get maxSteps(): number {
+    return Math.min(MAX_STEPS_PER_READ, Math.max(2, Math.floor(MAX_WORK_PER_READ / this.#work)));
+  }
+
+  /** The first call also begins the run. `then` follows the last step. */
+  submit(steps: number, then: Dispatch[] = []): void {
+    const { start, firstTest, rotate, update, test } = this.#kernels;
+    const first = this.#step ? [] : [this.onDisks(start), this.#once(firstTest)];
+    this.#step ??= [...this.#plan.product(), this.#once(rotate), this.onDisks(update), this.#once(test)];
+    this.#plan.submitSteps(first, this.#step, steps, this.#work, then);
+  }
+
+  /** Takes the `progressPart` that has been read back. Returns the number of new steps. */
+  update(words: Uint32Array): number {
+    const before = this.progress?.steps ?? 0;
+    this.progress = unpackRecord(GpuProgress, words);
+    return this.progress.steps - before;
+  }
+
+  /** Reports the steps since the last read-back, with errors inferred from the convergence rate. */
+  async report(monitor: Monitor, newSteps: number, tolerance: number): Promise<void> {
+    const { error, rate } = this.progress as RunProgress;
+    for (let remaining = newSteps - 1; remaining >= 0; remaining--)
+      await monitor.iterate(error / rate ** remaining || error, tolerance);
+  }
+
+  /** A dispatch with a thread for each disk. It may have buffers of its own beside the run's. */
+  onDisks<Own extends string = never>(
+    kernel: Kernel<keyof Bindings | NoInfer<Own>>,
+    own?: Record<Own, GPUBuffer>,
+  ): Dispatch {
+    const resources = () => ({ ...this.bindings, ...(own as Record<Own, GPUBuffer>) });
+    return this.#plan.over(kernel, this.#plan.settings.diskCount, resources, this.#map);
+  }
+
+  #once(kernel: Kernel<keyof Bindings>): Dispatch {
+    return { ...this.onDisks(kernel), workgroups: 1 };
+  }
+}
