@@ -19,28 +19,57 @@ import type { Streamline } from "./flow/streamlines/choice.js";
 import type { MotionState } from "./motion/state.js";
 import type { MotionScene, Scene } from "./scene/scene.js";
 
-/** Calls on one engine run one after another. A flow may be given to any engine. */
+/**
+ * The solver, with its threads and its GPU device. Calls on one engine run in the order in which they are made. A flow
+ * or a state may be passed to any engine. A call rejects with an `InputError` for invalid input, with a `SolveError` if
+ * valid input cannot be solved, and with the signal's reason if it is aborted. If the GPU fails, the CPU does the work,
+ * and `diagnostics.warnings` says so.
+ */
 export interface Engine {
-  /** Finds the bubbles of a scene. */
+  /**
+   * Solves for the shapes of steady bubbles, given by centroids and areas or by preimage circles. By default it uses
+   * the multipole method and a tolerance of 1e-10. It rejects with a `LayoutError` if the bubbles cannot be placed.
+   */
   solve(scene: Scene, options?: SolveOptions): Promise<Flow>;
-  /** Lets bubbles move for a `duration`, from a scene or from an earlier state. It gives a new state. */
+  /**
+   * Advances a scene or an earlier state by `options.duration` (default 0, which gives the velocities alone), and
+   * returns a new state. It rejects with a `ShapeError` if a deformable bubble pinches off or needs too many nodes.
+   */
   move(from: MotionScene | MotionState, options?: MoveOptions): Promise<MotionState>;
-  /** The potential, velocity and pressure at any points, or on a grid. */
+  /**
+   * Evaluates the potential, velocity and pressure at `options.points` or on `options.grid`, in the scene's
+   * coordinates. The defaults are the fixed frame and the flow's own tolerance. The engine caches what it builds for a
+   * flow, so later calls cost only their points. A state is always sampled on the CPU.
+   */
   sample(flow: Flow | MotionState, options: SampleOptions): Promise<Field>;
   /**
-   * The same in f32, left in a buffer of the device that the engine was given, with no read-back. Each point takes 24
-   * bytes: `struct { potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }`.
+   * Like `sample`, but leaves the values in `buffer` as f32, with no read-back. Each point takes 24 bytes: `struct {
+   * potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }`, where `bubble` is −3 if f32 could not resolve the
+   * point. The buffer needs the usages STORAGE and COPY_DST, and must belong to the `device` that was given to
+   * `createEngine`. If that device fails, the call rejects with a `SolveError` of reason `"device"`.
    */
   sampleInto(flow: Flow | MotionState, buffer: GPUBuffer, options: BufferOptions): Promise<FieldDiagnostics>;
-  /** Polylines that cross neither a bubble nor each other. */
+  /**
+   * Traces level curves of the stream function ψ on the CPU, as polylines that cross neither a bubble nor each other.
+   * The defaults are 30 levels across `flow.window()`, in the moving frame for a flow and the fixed one for a state.
+   */
   streamlines(flow: Flow | MotionState, options?: StreamlineOptions): Promise<Streamline[]>;
-  /** The paper's section 3: the map of a disk with holes, circles or any smooth curves, onto slits at any angles, by the Nyström method. */
+  /**
+   * Computes the conformal map of the unit disk with circular or smooth holes onto a domain with straight slits at
+   * given angles, by the Nyström method (section 3 of Nasser, Green and Kalmoun). The default tolerance is 1e-10.
+   */
   slitMap(problem: SlitProblem, options?: SlitMapOptions): Promise<SlitMap>;
-  /** Ends the calls under way, and frees the threads and any device that the engine opened. Flows stay usable. */
+  /**
+   * Frees the threads and any device that the engine opened, so that Node can exit. Pending and later calls reject with
+   * a `SolveError` of reason `"disposed"`. Flows and states stay usable.
+   */
   dispose(): void;
 }
 
-/** Works alike in a page, a worker and Node. Call `dispose` when done. */
+/**
+ * Creates an engine, in a page, a worker or Node. Call its `dispose` when done. With the backend `"gpu"`, it rejects
+ * with a `SolveError` of reason `"no-adapter"` if WebGPU is not available.
+ */
 export async function createEngine(options: EngineOptions = {}): Promise<Engine> {
   const resources = await Resources.open(options);
   return {

@@ -1,5 +1,6 @@
-/** The scene or an option is wrong. The message names the item, its value and the remedy. */
+/** A scene, a file or an option is invalid. The message names the item, its value and the remedy. */
 export class InputError extends Error {
+  /** Always `"InputError"`. */
   override readonly name = "InputError";
   /** The path of the item at fault, such as `circles[3].radius`. */
   readonly item: string;
@@ -10,12 +11,27 @@ export class InputError extends Error {
   }
 }
 
+/**
+ * Why a call with valid input failed.
+ *
+ * - `"no-adapter"`: the backend `"gpu"` was requested, and WebGPU offers no adapter.
+ * - `"no-layout"`: the stated bubbles cannot be placed. The error is a `LayoutError`.
+ * - `"pinch-off"`: a deformable bubble pinches off. The error is a `ShapeError`.
+ * - `"not-converged"`: the error estimate stays above ten times the tolerance, or an iteration does not converge.
+ * - `"limit"`: the problem exceeds a documented limit, such as those of memory, series terms and nodes.
+ * - `"gpu-limit"`: the problem exceeds the device's buffer size or the range of f32. The CPU may still solve it.
+ * - `"device"`: the GPU failed where the CPU cannot take over, as in `sampleInto`.
+ * - `"worker"`: a worker thread failed.
+ * - `"disposed"`: the engine has been disposed.
+ */
 export type SolveFailure =
   "no-adapter" | "no-layout" | "pinch-off" | "not-converged" | "limit" | "gpu-limit" | "device" | "worker" | "disposed";
 
-/** The input is valid but could not be solved. */
+/** The input is valid but could not be solved. The message names the cause and the remedy. */
 export class SolveError extends Error {
+  /** `"SolveError"`, or the name of a subclass. */
   override readonly name: string = "SolveError";
+  /** The kind of failure, for programs to test. */
   readonly reason: SolveFailure;
 
   constructor(reason: SolveFailure, message: string, options?: ErrorOptions) {
@@ -24,10 +40,11 @@ export class SolveError extends Error {
   }
 }
 
-/** No flow has these bubbles: some would have to touch each other, or a wall. */
+/** No flow was found with these bubbles: some would have to touch each other or a wall. `reason` is `"no-layout"`. */
 export class LayoutError extends SolveError {
+  /** Always `"LayoutError"`. */
   override readonly name = "LayoutError";
-  /** The two bubbles that close up, or the one that meets a wall. */
+  /** Indices in the scene, from 0: the two bubbles that would touch, or the one that would touch a wall. */
   readonly bubbles: readonly number[];
 
   constructor(bubbles: readonly number[], message: string) {
@@ -36,10 +53,13 @@ export class LayoutError extends SolveError {
   }
 }
 
-/** A bubble with surface tension cannot be followed further: it pinches off, or needs more nodes than the limit. */
+/** A deformable bubble pinches off (`reason` is `"pinch-off"`), or needs more nodes than the limit (`"limit"`). */
 export class ShapeError extends SolveError {
+  /** Always `"ShapeError"`. */
   override readonly name = "ShapeError";
+  /** The bubble's index in the scene, from 0. */
   readonly bubble: number;
+  /** When it happens, on the same clock as `MotionState.time`. */
   readonly time: number;
 
   constructor(reason: "pinch-off" | "limit", bubble: number, time: number, message: string) {
@@ -49,9 +69,10 @@ export class ShapeError extends SolveError {
   }
 }
 
-const LONGEST_QUOTE = 60;
+/** The most characters of a value that a message quotes, so that large input cannot bury the remedy. */
+const MAX_QUOTE_LENGTH = 60;
 
-/** A user's value, short enough for a message. */
+/** Formats a user's value, shortened for a message. */
 function quote(value: unknown): string {
   if (value === undefined) return "missing";
   if (value instanceof Promise) return "a Promise that has not been awaited";
@@ -61,7 +82,7 @@ function quote(value: unknown): string {
   else if (typeof value === "object" && value !== null)
     text = `an object {${Object.keys(value).slice(0, 8).join(", ")}}`;
   else text = String(value);
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
 }
 
 function quoteElement(value: unknown): string {

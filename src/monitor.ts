@@ -1,14 +1,16 @@
+/** What `onProgress` receives after each iteration of a solve or step of a motion, and once more at the end. */
 export interface Progress {
-  /** An estimate from 0 to 1 that never goes back. */
+  /** The estimated fraction of the call that is done, from 0 to 1. It never decreases, and is 1 only at the end. */
   fraction: number;
+  /** The iterations of the linear solver so far, summed over all the solves of this call. */
   iterations: number;
 }
 
-/** Long enough that pausing costs nothing, short enough that a cancellation feels immediate. */
-const PAUSE_EVERY_MS = 50;
+/** The interval between yields to the event loop. A shorter one costs time, and a longer one delays cancellation. */
+const YIELD_INTERVAL_MS = 50;
 
-/** Lets the event loop turn, without the timers that browsers slow down in hidden tabs. */
-function pause(): Promise<void> {
+/** Yields to the event loop without a timer, since browsers throttle timers in hidden tabs. */
+function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);
     const { port1, port2 } = new MessageChannel();
@@ -20,13 +22,13 @@ function pause(): Promise<void> {
   });
 }
 
-/** One solve's link to its caller: it counts iterations, reports progress and notices cancellation. */
+/** Counts one call's iterations, reports its progress and checks for its cancellation. */
 export class Monitor {
   iterations = 0;
   /** The tolerance of the whole call, if it consists of several solves. */
   goal: number | undefined;
   #fraction = 0;
-  #lastPause = performance.now();
+  #lastYield = performance.now();
   readonly #signals: readonly (AbortSignal | undefined)[];
   readonly #onProgress: ((progress: Progress) => void) | undefined;
 
@@ -35,16 +37,16 @@ export class Monitor {
     this.#onProgress = onProgress;
   }
 
-  /** Throws the signal's reason once the solve is cancelled. */
+  /** Yields to the event loop if that is due, and throws the signal's reason if the call is cancelled. */
   async checkpoint(): Promise<void> {
-    if (performance.now() - this.#lastPause > PAUSE_EVERY_MS) {
-      await pause();
-      this.#lastPause = performance.now();
+    if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
+      await yieldToEventLoop();
+      this.#lastYield = performance.now();
     }
     for (const signal of this.#signals) signal?.throwIfAborted();
   }
 
-  /** Settles as `promise` does, unless the solve is cancelled first. */
+  /** Settles as `promise` does, unless the call is cancelled first. */
   async unlessCancelled<Result>(promise: Promise<Result>): Promise<Result> {
     let stop = () => {};
     const cancelled = new Promise<never>((_, reject) => {
@@ -58,16 +60,13 @@ export class Monitor {
     }
   }
 
-  /** Records one iteration. Progress is the share of the wanted digits that it has reached. */
+  /** Records one iteration. Progress is the fraction of the requested digits that `error` has reached. */
   iterate(error: number, tolerance: number): Promise<void> {
     this.iterations++;
-    const share = Math.min(0.99, Math.log(error) / Math.log(this.goal ?? tolerance));
-    if (share > this.#fraction) this.#fraction = share;
-    this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
-    return this.checkpoint();
+    return this.reach(Math.min(0.99, Math.log(error) / Math.log(this.goal ?? tolerance)) || 0);
   }
 
-  /** Records how far the whole call has come. */
+  /** Records the fraction of the whole call that is done. */
   reach(fraction: number): Promise<void> {
     this.#fraction = Math.max(this.#fraction, Math.min(0.999, fraction));
     this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });

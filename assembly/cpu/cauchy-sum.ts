@@ -1,5 +1,6 @@
 // sum_m(s) = Σ_t charge_m(t) / (position(t) − position(s)) for two channels m, leaving out the target's own group.
 
+/** Blocks of two targets in one task. More cost less to schedule, and fewer balance the threads better. */
 export const BLOCKS_PER_TASK: i32 = 32;
 
 @unmanaged
@@ -12,7 +13,7 @@ class Source {
   secondIm: f64;
 }
 
-/** Two targets, one in each lane, and the run of sources that they leave out. */
+/** Two targets, one in each lane, and the range of sources that they skip. */
 @unmanaged
 class Block {
   x: v128;

@@ -79,7 +79,7 @@ export function narrow(value: v128): u64 {
   return i64x2.extract_lane(f32x4.demote_f64x2_zero(value), 0);
 }
 
-/** The reverse, from memory. */
+/** Loads two f32 as a complex number in f64. */
 export function widen(at: usize): v128 {
   return f64x2.promote_low_f32x4(v128.load64_zero(at));
 }

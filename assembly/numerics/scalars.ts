@@ -30,7 +30,7 @@ export function roughPower2(x: f64): f64 {
   return scale * (1 + part * (Math.LN2 + part * (0.2324 + part * 0.0744)));
 }
 
-// The next two read an f64's bits as its logarithm. They are within a tenth of a bit, and take no time.
+// The next two treat an f64's bit pattern as its logarithm. They are very cheap, and within a tenth of a bit.
 
 export function crudeLog2(x: f64): f32 {
   return f32(i32(reinterpret<i64>(x) >> 32) - 0x3ff00000) * f32(1.0 / 0x100000);

@@ -1,4 +1,4 @@
-// What the host and cauchy-sum.wgsl share.
+// The records that the host and cauchy-sum.wgsl share.
 
 alias Lanes = ${lanesType};
 alias Anchors = ${anchorsType};

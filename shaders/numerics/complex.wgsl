@@ -10,7 +10,7 @@ fn divide(a: vec2f, b: vec2f) -> vec2f { return times(a, conjugate(b)) / dot(b, 
 /// Within a factor √2 of the modulus, and safe from overflow.
 fn largestPart(a: vec2f) -> f32 { return max(abs(a.x), abs(a.y)); }
 
-/// Where `isTaken`: sum·x·weight + term.
+/// One step of Horner's rule, sum·x·weight + term, in the lanes where `isTaken`.
 fn hornerStep(sum: Quad, x: vec2f, weight: vec4f, term: vec2f, isTaken: vec4<bool>) -> Quad {
   let re = (sum.re * x.x - sum.im * x.y) * weight + term.x;
   let im = (sum.re * x.y + sum.im * x.x) * weight + term.y;

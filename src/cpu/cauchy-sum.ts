@@ -3,15 +3,15 @@ import { type CauchySumMaker, partsOf, targetBlocks } from "../numerics/cauchy-s
 import type { Cpu } from "./cpu.js";
 import { BLOCKS_PER_TASK, BlockRecord, SourceRecord, SumsRecord } from "./generated.js";
 
-/** The doubles in a vector register. */
+/** The f64 lanes of a SIMD register. */
 const LANES = 2;
 
-/** About a twentieth of a second, after which a cancellation is noticed. */
+/** Pairs per thread between cancellation checks, about 0.05 s. More would delay a cancellation. */
 const PAIRS_PER_SLICE = 2 ** 26;
-/** Below this a product is over before a thread could help. */
+/** A product of fewer pairs runs serially, since it ends before a worker could wake. */
 const MIN_PAIRS_FOR_THREADS = 2 ** 20;
 
-/** Cauchy sums in f64 with vector instructions. */
+/** Direct Cauchy sums in f64, with SIMD and threads. */
 export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
   return async (sources, targets) => {
     const points = targets ?? sources.points;

@@ -1,13 +1,13 @@
 import { SolveError } from "../errors.js";
 import { type Address, base64, SPLIT_KERNELS, serialKernels, sharing } from "./generated.js";
 import { type OpenedMemory, openMemory, PAGE_BYTES } from "./memory.js";
-import { MAX_TASKS, Team } from "./team.js";
+import { MAX_TASKS, ThreadPool } from "./thread-pool.js";
 
 /** The first page holds the module's constants. */
 const HEAP_START = PAGE_BYTES;
-/** A cache line, so that threads do not write to each other's. */
+/** In bytes: one cache line, which prevents false sharing between threads. */
 const ALIGNMENT = 64;
-/** The kernels are limited by memory traffic beyond this. */
+/** More threads gain little, because the kernels are then limited by memory bandwidth. */
 const MAX_DEFAULT_THREADS = 8;
 
 export type SplitKernel = keyof typeof SPLIT_KERNELS;
@@ -45,9 +45,9 @@ export class Cpu {
   readonly kernels: ReturnType<typeof serialKernels>;
   /** How many threads may run a kernel, and so how many need scratch space. */
   readonly threads: number;
-  /** Whether a worker has taken part since this was last cleared. */
-  helped = false;
-  /** The most memory in use since this was last cleared. */
+  /** Whether a worker thread has run a task since this was last reset. */
+  hasUsedWorkers = false;
+  /** The peak memory use since this was last reset. */
   peakBytes = 0;
   readonly #module: WebAssembly.Module;
   readonly #memory: WebAssembly.Memory;
@@ -55,16 +55,16 @@ export class Cpu {
   readonly #raw: RawKernels;
   readonly #names: string[];
   #buffer: ArrayBufferLike;
-  #team: Team | undefined;
+  #pool: ThreadPool | undefined;
   #top = HEAP_START;
   #lease: { cpu: Cpu; isValid: boolean } | undefined;
 
-  static async create(wantedThreads = Math.min(coreCount(), MAX_DEFAULT_THREADS)): Promise<Cpu> {
+  static async create(requestedThreads = Math.min(coreCount(), MAX_DEFAULT_THREADS)): Promise<Cpu> {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
-    const opened = openMemory(canShare && wantedThreads > 1);
+    const opened = openMemory(canShare && requestedThreads > 1);
     const module = await compile(opened.isShared);
     const instance = await WebAssembly.instantiate(module, { env: { memory: opened.memory } });
-    return new Cpu(module, opened, instance, opened.isShared ? wantedThreads : 1);
+    return new Cpu(module, opened, instance, opened.isShared ? requestedThreads : 1);
   }
 
   private constructor(
@@ -87,16 +87,16 @@ export class Cpu {
     return this.#top;
   }
 
-  /** A sentence on why there are fewer threads than were wanted, if there are. */
+  /** A warning that says why there are fewer threads than were requested, if there are. */
   get threadFailure(): string | undefined {
-    const [{ refusal }, failure] = [this.#opened, this.#team?.failure];
-    if (refusal) return `No shared memory can be had (${refusal}), so one thread does the work.`;
+    const [{ sharingError }, failure] = [this.#opened, this.#pool?.failure];
+    if (sharingError) return `No shared memory can be had (${sharingError}), so one thread does the work.`;
     return failure && `A worker thread did not start (${failure}).`;
   }
 
   /** For diagnostics, if the platform allows less memory than usual. */
   get memoryLimit(): string | undefined {
-    return this.#opened.isSmall ? `at most ${this.#opened.mostBytes / 2 ** 30} GiB` : undefined;
+    return this.#opened.isReduced ? `at most ${this.#opened.maxBytes / 2 ** 30} GiB` : undefined;
   }
 
   release(mark: Address): void {
@@ -142,7 +142,7 @@ export class Cpu {
     return new Uint32Array(this.#buffer, address, count);
   }
 
-  /** Has `fill` write a record of doubles, and returns its fields. */
+  /** Calls `fill` with the address of a temporary record of doubles, and returns the record's fields. */
   readRecord<Field extends string>(
     { doubles, at }: { doubles: number; at: Record<Field, number> },
     fill: (address: Address) => void,
@@ -154,32 +154,32 @@ export class Cpu {
     return Object.fromEntries(Object.entries<number>(at).map(([field, i]) => [field, values[i]])) as typeof at;
   }
 
-  /** Runs tasks 0 to `taskCount` − 1. Threads start when there first is more than one, unless it is to run `alone`. */
-  run<Name extends SplitKernel>(name: Name, taskCount: number, given: ArgumentsOf<Name>, alone = false): void {
+  /** Runs tasks 0 to `taskCount` − 1, in parallel unless `isSerial`. The thread pool starts on first use. */
+  run<Name extends SplitKernel>(name: Name, taskCount: number, given: ArgumentsOf<Name>, isSerial = false): void {
     const [kernel, values] = [this.#raw[name], SPLIT_KERNELS[name].list(given as never)];
-    const runHere = (task: number) => kernel(task, 0, ...values);
-    if (alone || this.threads === 1 || taskCount <= 1 || taskCount > MAX_TASKS) {
-      for (let task = 0; task < taskCount; task++) runHere(task);
+    const runTask = (task: number) => kernel(task, 0, ...values);
+    if (isSerial || this.threads === 1 || taskCount <= 1 || taskCount > MAX_TASKS) {
+      for (let task = 0; task < taskCount; task++) runTask(task);
       return;
     }
     const pages = this.#buffer.byteLength / PAGE_BYTES;
-    this.#team ??= new Team(this.#module, this.#memory, this.threads);
-    if (this.#team.run(this.#names.indexOf(name), taskCount, values, pages, runHere)) this.helped = true;
+    this.#pool ??= new ThreadPool(this.#module, this.#memory, this.threads);
+    if (this.#pool.run(this.#names.indexOf(name), taskCount, values, pages, runTask)) this.hasUsedWorkers = true;
   }
 
   dispose(): void {
-    this.#team?.dispose();
+    this.#pool?.dispose();
   }
 
   #grow(bytes: number): void {
     try {
       this.#memory.grow(Math.ceil((bytes - this.#buffer.byteLength) / PAGE_BYTES));
     } catch (cause) {
-      const wanted = `The solve needs at least ${(bytes / 2 ** 30).toFixed(1)} GiB of WebAssembly memory`;
+      const problem = `The solve needs at least ${(bytes / 2 ** 30).toFixed(1)} GiB of WebAssembly memory`;
       const remedy = "Loosen the tolerance, or use fewer bubbles or wider gaps.";
       throw new SolveError(
         "limit",
-        `${wanted}, which cannot be had (the most is ${this.#opened.mostBytes / 2 ** 30} GiB). ${remedy}`,
+        `${problem}, which cannot be had (the limit is ${this.#opened.maxBytes / 2 ** 30} GiB). ${remedy}`,
         { cause },
       );
     }

@@ -1,28 +1,28 @@
 import { messageOf, SolveError } from "../errors.js";
 
 export const PAGE_BYTES = 65536;
-/** 4 GiB, and what to ask for next: iOS refuses a large maximum, above all for a shared memory (emscripten#19144). */
-const MAXIMA = [65536, 32768, 16384, 8192, 4096];
+/** Limits in pages to try in turn, from 4 GiB down. iOS refuses a large one, above all if shared (emscripten#19144). */
+const MAX_PAGES = [65536, 32768, 16384, 8192, 4096];
 
 export interface OpenedMemory {
   memory: WebAssembly.Memory;
   isShared: boolean;
-  mostBytes: number;
+  maxBytes: number;
   /** Whether the platform has allowed less than the usual 4 GiB. */
-  isSmall: boolean;
-  /** Why the memory is not shared, if that was wanted. */
-  refusal: string | undefined;
+  isReduced: boolean;
+  /** Why the memory is not shared, if sharing was requested. */
+  sharingError: string | undefined;
 }
 
-/** The largest memory that the platform allows: a shared one if that is wanted and can be had. */
+/** Creates the largest memory that the platform allows, shared if that is requested and possible. */
 export function openMemory(wantsShared: boolean): OpenedMemory {
   let cause: unknown;
   for (const isShared of wantsShared ? [true, false] : [false]) {
-    const refusal = cause === undefined ? undefined : messageOf(cause);
-    for (const maximum of MAXIMA) {
+    const sharingError = cause === undefined ? undefined : messageOf(cause);
+    for (const maximum of MAX_PAGES) {
       try {
         const memory = new WebAssembly.Memory({ initial: 1, maximum, shared: isShared });
-        return { memory, isShared, mostBytes: maximum * PAGE_BYTES, isSmall: maximum < MAXIMA[0], refusal };
+        return { memory, isShared, maxBytes: maximum * PAGE_BYTES, isReduced: maximum < MAX_PAGES[0], sharingError };
       } catch (error) {
         cause = error;
       }

@@ -12,16 +12,16 @@ import type { Solution } from "../maps/slit-maps.js";
 import type { Monitor } from "../monitor.js";
 import type { Settings } from "./options.js";
 
-/** A result may be this many times worse than the tolerance, and no more. */
+/** The largest accepted ratio of error estimate to tolerance. With less, results near the rounding floor would fail. */
 export const SLACK = 10;
 
-function deviceUseOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
+function deviceUsageOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
   const { waitSeconds, deviceSeconds, dispatches, readBacks } = queue.usage;
   const timed = deviceSeconds === undefined ? {} : { seconds: deviceSeconds };
   return { hostSeconds: Math.max(0, seconds - waitSeconds), ...timed, dispatches, readBacks };
 }
 
-/** One call on an engine: the resources that it has to itself, and the record of what it did. */
+/** The context of one call on an engine: exclusive use of its resources, and the counters for its diagnostics. */
 export class Run {
   readonly settings: Settings;
   readonly cpu: Cpu;
@@ -47,17 +47,17 @@ export class Run {
     this.gpu = gpu;
     this.monitor = monitor;
     this.warnings = warnings;
-    cpu.helped = false;
+    cpu.hasUsedWorkers = false;
     cpu.peakBytes = 0;
-    if (fields.cpu) fields.cpu.helped = false;
+    if (fields.cpu) fields.cpu.hasUsedWorkers = false;
   }
 
   /** This frees whatever the CPU's memory held. */
   nystromSettings(): NystromSettings {
     const { settings, cpu, gpu, monitor } = this;
     cpu.takeLease();
-    const [doubleSums, singleSums] = [cpuCauchySums(cpu, monitor), gpu && gpuCauchySums(gpu, monitor)];
-    return { tolerance: settings.tolerance, nodes: settings.nodes, doubleSums, singleSums, monitor };
+    const [f64Sums, f32Sums] = [cpuCauchySums(cpu, monitor), gpu && gpuCauchySums(gpu, monitor)];
+    return { tolerance: settings.tolerance, nodes: settings.nodes, f64Sums, f32Sums, monitor };
   }
 
   multipoleSettings(speed: number): MultipoleSettings {
@@ -65,11 +65,14 @@ export class Run {
     return { tolerance: settings.tolerance, speed, cpu, gpu, monitor, start: settings.start?.shapes };
   }
 
-  /** What ran, and how long it has taken. */
+  /** The diagnostics that every call has: what ran, and how long it has taken. */
   summarize(errorEstimate: number): FieldDiagnostics {
     const { cpu, fields, gpu } = this;
-    const [helped, threadFailure] = [cpu.helped || fields.cpu?.helped, cpu.threadFailure ?? fields.cpu?.threadFailure];
-    const kernels = ["WebAssembly SIMD", helped ? `${cpu.threads} threads` : "1 thread", cpu.memoryLimit];
+    const [hasUsedWorkers, threadFailure] = [
+      cpu.hasUsedWorkers || fields.cpu?.hasUsedWorkers,
+      cpu.threadFailure ?? fields.cpu?.threadFailure,
+    ];
+    const kernels = ["WebAssembly SIMD", hasUsedWorkers ? `${cpu.threads} threads` : "1 thread", cpu.memoryLimit];
     const seconds = (performance.now() - this.#began) / 1000;
     return {
       backend: gpu ? "gpu" : "cpu",
@@ -77,20 +80,20 @@ export class Run {
       errorEstimate,
       seconds,
       warnings: [...this.warnings, ...(threadFailure ? [threadFailure] : [])],
-      ...(gpu ? { device: deviceUseOf(gpu, seconds) } : {}),
+      ...(gpu ? { device: deviceUsageOf(gpu, seconds) } : {}),
     };
   }
 
-  /** It throws rather than let a result pass that misses the tolerance, unless the caller has asked for that. */
-  diagnose(method: Diagnostics["method"], solved: Omit<Solution, "maps">, excuse?: string): Diagnostics {
+  /** A solve's diagnostics. A missed tolerance throws, unless a `warning` or fixed `nodes` make it a warning. */
+  diagnose(method: Diagnostics["method"], solved: Omit<Solution, "maps">, warning?: string): Diagnostics {
     const { tolerance, nodes } = this.settings;
     const { errorEstimate, unknowns, refinements, productSeconds, cause } = solved;
     const summary = this.summarize(errorEstimate);
     const missed = `The error is about ${errorEstimate.toExponential(1)}, above the tolerance ${tolerance}`;
-    const isExcused =
-      Number.isFinite(errorEstimate) && errorEstimate > tolerance && (excuse || (nodes && method === "nystrom"));
-    if (isExcused) {
-      summary.warnings.push(excuse ?? `${missed}, with ${nodes} nodes a circle. Raise nodes, or leave it out.`);
+    const isWarning =
+      Number.isFinite(errorEstimate) && errorEstimate > tolerance && (warning || (nodes && method === "nystrom"));
+    if (isWarning) {
+      summary.warnings.push(warning ?? `${missed}, with ${nodes} nodes a circle. Raise nodes, or leave it out.`);
     } else if (!(errorEstimate <= SLACK * tolerance)) {
       const remedy = "Loosen the tolerance, widen the narrowest gaps or enlarge the smallest bubbles.";
       throw new SolveError(

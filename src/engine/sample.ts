@@ -12,10 +12,10 @@ import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
 import {
   f32FieldError,
   type GpuRequest,
+  MIN_GPU_TOLERANCE,
   packSamples,
   sampleIntoBuffer,
   sampleOnGpu,
-  TIGHTEST_GPU_TOLERANCE,
 } from "../flow/field/sample-on-gpu.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
 import { checkStreamlineChoice, type Streamline } from "../flow/streamlines/choice.js";
@@ -31,8 +31,8 @@ import { type Run, SLACK } from "./run.js";
 import { sampleOfState, streamlinesOfState } from "./sample-state.js";
 import { fieldWorkload } from "./workloads.js";
 
-const PLACE_KEYS = ["points", "grid", "frame", "tolerance", "signal"];
-export const SAMPLE_KEYS = [...PLACE_KEYS, "backend"];
+const BUFFER_KEYS = ["points", "grid", "frame", "tolerance", "signal"];
+export const SAMPLE_KEYS = [...BUFFER_KEYS, "backend"];
 export const STREAMLINE_KEYS = ["frame", "count", "levels", "dividing", "window", "signal"];
 
 function checkRequest(resources: Resources, given: Flow, options: SampleOptions, keys: string[]) {
@@ -46,16 +46,16 @@ function checkRequest(resources: Resources, given: Flow, options: SampleOptions,
   };
 }
 
-/** The CPU takes whatever the GPU leaves. */
+/** Samples on the run's backend. Points that the GPU leaves unresolved are repeated on the CPU. */
 async function sampleOn({ fields, gpu, monitor, warnings }: Run, request: GpuRequest): Promise<Samples> {
   const { flow, points, frame, tolerance } = request;
   if (!gpu) return sampleOnCpu(fields, flow, points, frame, tolerance, monitor);
   const samples = await sampleOnGpu(fields, gpu, request, monitor);
   if (!samples.bubble.includes(UNRESOLVED)) return samples;
-  const left = [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED);
-  const places = Float64Array.from(left.flatMap((i) => pairAt(points, i)));
-  mergeSamples(samples, left, await sampleOnCpu(fields, flow, places, frame, tolerance, monitor));
-  warnings.push(`f32 could not resolve ${left.length} of the points, so the CPU did those.`);
+  const unresolved = [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED);
+  const retried = Float64Array.from(unresolved.flatMap((i) => pairAt(points, i)));
+  mergeSamples(samples, unresolved, await sampleOnCpu(fields, flow, retried, frame, tolerance, monitor));
+  warnings.push(`f32 could not resolve ${unresolved.length} of the points, so the CPU did those.`);
   return samples;
 }
 
@@ -64,12 +64,12 @@ export async function sample(resources: Resources, given: Flow | MotionState, op
   const { settings, request } = checkRequest(resources, given, options, SAMPLE_KEYS);
   const { flow, points, tolerance } = request;
   const hasWork = points.length > 0 && flow.areas.length > 0;
-  const gpuError = tolerance >= TIGHTEST_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
+  const gpuError = tolerance >= MIN_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
   const isWithinF32 = gpuError <= SLACK * tolerance && hasWork;
   const workloadOf = () =>
     fieldWorkload(
       { geometry: flow.geometry, points, newBubbles: resources.fields.has(flow, tolerance) ? 0 : flow.areas.length },
-      (run, some) => sampleOn(run, { ...request, points: some }),
+      (run, subset) => sampleOn(run, { ...request, points: subset }),
     );
 
   return resources.use(isWithinF32 ? settings : { ...settings, backend: "cpu" }, workloadOf, async (run) => {
@@ -90,13 +90,13 @@ function unusableDevice(problem: string): SolveError {
 }
 
 function checkBuffer(resources: Resources, buffer: GPUBuffer, points: Float64Array): void {
-  if (!resources.lentGpu) {
+  if (!resources.externalGpu) {
     throw new InputError(
       "device",
       "A buffer belongs to a device, and this engine has not been given one. Use createEngine({ device }).",
     );
   }
-  if (resources.lentGpu.lost) throw unusableDevice("The GPU device has been lost");
+  if (resources.externalGpu.lost) throw unusableDevice("The GPU device has been lost");
   const bytes = (GpuSample.bytes * points.length) / 2;
   if (!(buffer?.size >= bytes) || (buffer.usage & (STORAGE | COPY_DST)) !== (STORAGE | COPY_DST)) {
     throw badValue(
@@ -107,18 +107,18 @@ function checkBuffer(resources: Resources, buffer: GPUBuffer, points: Float64Arr
   }
 }
 
-/** The device has failed if the run has none of the app's, and the CPU cannot fill its buffer instead. */
-function lentGpuOf({ gpu, warnings }: Run): Gpu {
+/** The application's device, without which its buffer cannot be filled. If the run has another or none, it failed. */
+function externalGpuOf({ gpu, warnings }: Run): Gpu {
   if (!gpu || gpu.owned) throw unusableDevice(warnings[0].replace(/, so the .*/s, ""));
   return gpu;
 }
 
-async function copyInto(resources: Resources, state: MotionState, buffer: GPUBuffer, options: BufferOptions) {
-  const settings = checkOptions(options, PLACE_KEYS, "gpu");
+async function sampleStateInto(resources: Resources, state: MotionState, buffer: GPUBuffer, options: BufferOptions) {
+  const settings = checkOptions(options, BUFFER_KEYS, "gpu");
   checkBuffer(resources, buffer, checkPlaces(options));
   const field = await sampleOfState(resources, state, { ...options, backend: "gpu" }, SAMPLE_KEYS);
   return resources.use(settings, undefined, async (run) => {
-    const { queue } = lentGpuOf(run);
+    const { queue } = externalGpuOf(run);
     queue.write(buffer, packSamples(field));
     await queue.finish();
     return field.diagnostics;
@@ -131,12 +131,12 @@ export async function sampleInto(
   buffer: GPUBuffer,
   options: BufferOptions,
 ): Promise<FieldDiagnostics> {
-  if (isState(given)) return copyInto(resources, given, buffer, options);
-  const { settings, request } = checkRequest(resources, given, options, PLACE_KEYS);
+  if (isState(given)) return sampleStateInto(resources, given, buffer, options);
+  const { settings, request } = checkRequest(resources, given, options, BUFFER_KEYS);
   const { flow, points, frame, tolerance } = request;
   checkBuffer(resources, buffer, points);
   return resources.use({ ...settings, backend: "gpu" }, undefined, async (run) => {
-    const [{ fields, monitor }, gpu] = [run, lentGpuOf(run)];
+    const [{ fields, monitor }, gpu] = [run, externalGpuOf(run)];
     if (flow.areas.length > 0 && points.length > 0) {
       await sampleIntoBuffer(fields, gpu, request, buffer, monitor);
     } else {

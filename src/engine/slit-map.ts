@@ -10,7 +10,7 @@ import type { Resources } from "./resources.js";
 import type { Run } from "./run.js";
 import { nystromWorkload } from "./workloads.js";
 
-/** Cauchy integrals in f32 are good to about this. */
+/** The relative error of Cauchy integrals in f32. At a tighter tolerance, the CPU evaluates the map's interior. */
 const F32_INTERIOR_ERROR = 1e-5;
 
 /** The two parts of a slit map's work. They take and give plain data, so a worker can do them. */
@@ -29,10 +29,10 @@ export function slitWorkOn(resources: Resources): SlitWork {
   return {
     onBoundary({ domain, angles }, settings) {
       const summary = { geometry: domain.geometry, bubbles: bubbleCount(domain), isPlaced: false };
-      const standIn = (run: Run, scene: CheckedScene) => solveByNystrom(scene.domain as Domain, run.nystromSettings());
+      const solve = (run: Run, scene: CheckedScene) => solveByNystrom(scene.domain as Domain, run.nystromSettings());
       return resources.use(
         settings,
-        () => nystromWorkload(summary, settings, standIn),
+        () => nystromWorkload(summary, settings, solve),
         async (run) => {
           const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
           run.solves++;
@@ -44,8 +44,8 @@ export function slitWorkOn(resources: Resources): SlitWork {
     },
     inside: ({ contour, nodal, points }, settings) =>
       resources.use(settings, undefined, (run) => {
-        const { singleSums, doubleSums } = run.nystromSettings();
-        return interpolateAll(contour, nodal, points, singleSums ?? doubleSums);
+        const { f32Sums, f64Sums } = run.nystromSettings();
+        return interpolateAll(contour, nodal, points, f32Sums ?? f64Sums);
       }),
   };
 }

@@ -2,66 +2,70 @@
 export interface Work {
   kind: string;
   size: number;
-  /** What an ordinary CPU takes for each unit of size. It stands until this one has been timed. */
+  /** A typical CPU's seconds per unit of size, used until this CPU has been timed. */
   usualSeconds: number;
-  /** The fewest times that the GPU's way waits for the device. */
+  /** The minimum number of times that the GPU backend waits for the device. */
   roundTrips: number;
 }
 
 export interface Timing {
   seconds: number;
-  /** The part of that which is round trips, and so does not grow with the size. */
+  /** The seconds of those that are round trips, and so do not grow with the size. */
   latency: number;
-  /** Whether the run was given up, so that it would have taken longer still. */
-  wasCutShort?: boolean;
+  /** Whether the run timed out, so that `seconds` is only a lower bound. */
+  hasTimedOut?: boolean;
 }
 
 type Sample = Timing & { size: number };
 
-/** A backend's first run warms it up, so the least of this many counts. */
-export const RUNS_TO_JUDGE = 2;
-const KEPT_RUNS = 4;
-/** A smaller call says too little of one that is more than this many times its size. */
-const FURTHEST_REACH = 40;
-/** A run that was given up is taken to have been half done. */
-const CUT_SHORT_FACTOR = 2;
+/** Runs of each backend before they are compared. The first is a warm-up, and more would prolong the trial. */
+export const MIN_TIMED_RUNS = 2;
+/** Recent runs kept for each size class. More reject noise, and fewer follow a change in load sooner. */
+const MAX_KEPT_RUNS = 4;
+/** A timing is extrapolated to at most this multiple of its size. More saves trials, and predicts worse. */
+const MAX_EXTRAPOLATION = 40;
+/** A run that timed out is assumed to need this multiple of its timeout. More makes a retrial less likely. */
+const TIMED_OUT_FACTOR = 2;
 
-/** Sizes within a factor of about two count as alike. */
-function classOf(size: number): number {
+/** A size class spans a factor of two on either side of a power of four. */
+function sizeClassOf(size: number): number {
   return Math.round(Math.log2(size) / 2);
 }
 
-function scaledTo(size: number, { seconds, latency, size: timed, wasCutShort }: Sample): number {
-  return latency + ((wasCutShort ? CUT_SHORT_FACTOR : 1) * Math.max(0, seconds - latency) * size) / timed;
+function extrapolate(size: number, { seconds, latency, size: timed, hasTimedOut }: Sample): number {
+  return latency + ((hasTimedOut ? TIMED_OUT_FACTOR : 1) * Math.max(0, seconds - latency) * size) / timed;
 }
 
-/** How long each backend has taken on this device, and so what to expect of it. */
+/** The measured times of each backend on this device, and predictions from them. */
 export class Timings {
   readonly #samples = new Map<string, Map<number, Sample[]>>();
 
   record(backend: "cpu" | "gpu", { kind, size }: Work, timing: Timing): void {
     const classes = this.#classesOf(backend, kind);
-    classes.set(classOf(size), [{ ...timing, size }, ...(classes.get(classOf(size)) ?? [])].slice(0, KEPT_RUNS));
+    classes.set(
+      sizeClassOf(size),
+      [{ ...timing, size }, ...(classes.get(sizeClassOf(size)) ?? [])].slice(0, MAX_KEPT_RUNS),
+    );
   }
 
   /** How many recent runs there have been of about this size. */
   runs(backend: "cpu" | "gpu", { kind, size }: Work): number {
-    return this.#classesOf(backend, kind).get(classOf(size))?.length ?? 0;
+    return this.#classesOf(backend, kind).get(sizeClassOf(size))?.length ?? 0;
   }
 
-  /** Whether the GPU has ended a run of about this size at a pace that beats `seconds`. */
+  /** Whether a completed GPU run of about this size predicts less than `seconds`. */
   hasGpuBeaten(seconds: number, { kind, size }: Work): boolean {
-    const samples = this.#classesOf("gpu", kind).get(classOf(size)) ?? [];
-    return samples.some((sample) => !sample.wasCutShort && scaledTo(size, sample) < seconds);
+    const samples = this.#classesOf("gpu", kind).get(sizeClassOf(size)) ?? [];
+    return samples.some((sample) => !sample.hasTimedOut && extrapolate(size, sample) < seconds);
   }
 
-  /** From the runs nearest in size, if any is near enough. */
+  /** Predicts the seconds from the runs nearest in size, if any is near enough. */
   expected(backend: "cpu" | "gpu", { kind, size }: Work): number | undefined {
-    const distance = ([sizeClass]: [number, Sample[]]) => Math.abs(sizeClass - classOf(size));
+    const distance = ([sizeClass]: [number, Sample[]]) => Math.abs(sizeClass - sizeClassOf(size));
     const nearest = [...this.#classesOf(backend, kind)].sort((a, b) => distance(a) - distance(b))[0]?.[1] ?? [];
     const scaled = nearest
-      .filter((sample) => size <= FURTHEST_REACH * sample.size)
-      .map((sample) => scaledTo(size, sample));
+      .filter((sample) => size <= MAX_EXTRAPOLATION * sample.size)
+      .map((sample) => extrapolate(size, sample));
     return scaled.length > 0 ? Math.min(...scaled) : undefined;
   }
 

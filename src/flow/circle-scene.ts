@@ -1,5 +1,5 @@
 import { SolveError } from "../errors.js";
-import { footprintWindow } from "../maps/disks.js";
+import { boundsOf, diskSetOf } from "../maps/disks.js";
 import type { SlitMaps } from "../maps/slit-maps.js";
 import { add, type Complex, conjugate, modulus, multiply, subtract, times } from "../numerics/complex.js";
 import {
@@ -16,19 +16,21 @@ import {
 } from "../scene/scene.js";
 import { longerSide, middleOf } from "../scene/window.js";
 
-/** What the circles depend on in a flow. */
-interface Solved {
+/** The members of a flow that determine its circles. */
+interface SolvedFlow {
   geometry: Geometry;
   speed: number;
   areas: Float64Array;
   shapes: { scene: CheckedScene; maps: SlitMaps; tolerance: number; offset: Point | undefined };
 }
 
-/** Circles count as the same scene if rounding them changes it by no more than this, or than the flow's tolerance. */
-const HELD = 1e-9;
+/**
+ * Rounding may move a circle by this fraction of its radius, or by the flow's tolerance. More accepts longer layouts.
+ */
+const MAX_ROUNDING = 1e-9;
 
 /** The image of a circle under u → shift + residue/(u − pole). */
-function inverted({ center, radius }: Circle, pole: Complex, residue: Complex, shift: Complex): Circle {
+function invertCircle({ center, radius }: Circle, pole: Complex, residue: Complex, shift: Complex): Circle {
   const fromPole = subtract(center, pole);
   const distance = modulus(fromPole);
   const power = (distance - radius) * (distance + radius);
@@ -38,8 +40,8 @@ function inverted({ center, radius }: Circle, pole: Complex, residue: Complex, s
   };
 }
 
-/** In the paper's plane. */
-function fromDisks({ geometry, speed, shapes, areas }: Solved): Scene {
+/** The scene of circles whose disks are the flow's, in the paper's plane. */
+function fromDisks({ geometry, speed, shapes, areas }: SolvedFlow): Scene {
   const [vertical, horizontal] = shapes.maps.shifts ?? [0, 0];
   const offset = add(shapes.offset ?? [0, 0], [vertical / speed + horizontal * (1 - 1 / speed), 0]);
   const disks = circlesOf(shapes.maps.disks.circles);
@@ -47,16 +49,16 @@ function fromDisks({ geometry, speed, shapes, areas }: Solved): Scene {
   if (disks.length === 0)
     return { geometry, speed, ...(geometry === "free-space" ? { bubbles: [] } : { circles: [] }) };
   if (geometry === "channel") {
-    const circles = disks.map((disk) => inverted(disk, [0, -1], [0, -2], [1, 0]));
+    const circles = disks.map((disk) => invertCircle(disk, [0, -1], [0, -2], [1, 0]));
     return { geometry, speed, ...(offset[0] === 0 ? {} : { offset }), circles };
   }
   if (geometry === "free-space") {
     const [{ center, radius }, ...others] = disks;
-    const circles = others.map((disk) => inverted(disk, center, [radius, 0], [0, 0]));
+    const circles = others.map((disk) => invertCircle(disk, center, [radius, 0], [0, 0]));
     return { geometry, speed, alpha: [0, 0], scale, offset: center, circles };
   }
   // The point that becomes ζ = 0 is in the middle of the layout, so that no circle is needlessly small.
-  const window = footprintWindow(shapes.maps.disks);
+  const window = boundsOf(diskSetOf(shapes.maps.disks));
   const [x, y] = middleOf(window);
   const height = Math.max(longerSide(window) / 2, y);
   return {
@@ -64,7 +66,7 @@ function fromDisks({ geometry, speed, shapes, areas }: Solved): Scene {
     speed,
     scale,
     offset: [x, 0],
-    circles: disks.map((disk) => inverted(disk, [x, -height], [2 * height, 0], [0, 1])),
+    circles: disks.map((disk) => invertCircle(disk, [x, -height], [2 * height, 0], [0, 1])),
   };
 }
 
@@ -75,7 +77,7 @@ function inUserPlane(scene: Scene, pose: Pose): Scene {
   return modulus(pose.origin) === 0 ? scene : { ...scene, offset: add(pose.origin, scene.offset ?? [0, 0]) };
 }
 
-export function circleSceneOf(flow: Solved): Scene {
+export function circleSceneOf(flow: SolvedFlow): Scene {
   const { scene, tolerance } = flow.shapes;
   if (scene.domain) return sceneFrom({ ...scene, speed: flow.speed });
   const equivalent = {
@@ -83,10 +85,10 @@ export function circleSceneOf(flow: Solved): Scene {
     ...(scene.probes.length > 0 ? { probes: pairsOf(scene.probes) } : {}),
   };
   const circles = equivalent.circles ?? [];
-  const lost = circles.findIndex(({ radius }) => !(Number.EPSILON / radius <= Math.max(HELD, tolerance)));
-  if (lost < 0) return equivalent;
-  const bubble = lost + flow.areas.length - circles.length;
-  const problem = `bubbles[${bubble}] would be a circle of radius ${circles[lost].radius.toExponential(1)} in the unit disk, which f64 cannot place.`;
+  const tooSmall = circles.findIndex(({ radius }) => !(Number.EPSILON / radius <= Math.max(MAX_ROUNDING, tolerance)));
+  if (tooSmall < 0) return equivalent;
+  const bubble = tooSmall + flow.areas.length - circles.length;
+  const problem = `bubbles[${bubble}] would be a circle of radius ${circles[tooSmall].radius.toExponential(1)} in the unit disk, which f64 cannot place.`;
   const reason =
     flow.geometry === "channel"
       ? "Circles shrink like e^(−π|x|/2) along a channel: shorten the layout"

@@ -15,59 +15,70 @@ import { layersOf, type Shapes } from "./shapes.js";
 import { boundaryPoint, Slit } from "./slits.js";
 import { surroundings } from "./surroundings.js";
 
-/** The flow at one of a scene's probes, in the fixed frame. Outside the fluid both values are null. */
+/** The flow at one of a scene's `probes`, in the fixed frame. Inside a bubble or beyond a wall both values are null. */
 export interface Probe {
+  /** The probe's position [x, y], as the scene gave it. */
   point: Point;
-  /** (φ, ψ) */
+  /** The complex potential w as [φ, ψ], in the scene's units of length. */
   potential: Point | null;
+  /** [vx, vy], in units of the far fluid's speed. */
   velocity: Point | null;
 }
 
+/** Points on one outline: the default and the limit. A polygon's error falls with the square of the number. */
 export const DEFAULT_BOUNDARY_POINTS = 128;
 export const MAX_BOUNDARY_POINTS = 2 ** 20;
-/** Two gigabytes of coordinates. */
-const MAX_POINTS_IN_ALL = 2 ** 27;
+/** The limit on the points of all outlines together, which is 2 GiB of coordinates. */
+const MAX_TOTAL_POINTS = 2 ** 27;
 
 /** Writes the areas and the centroids of `bubbles`, or of all, in stream coordinates. */
 function writeMeasures(
   { areas, verticalCenters, horizontalCenters }: UnitMeasures,
   bubbles: Uint32Array | undefined,
-  across: number,
-  along: number,
+  verticalWeight: number,
+  horizontalWeight: number,
   [x, y]: Point,
   allAreas: Float64Array,
   centroids: Float64Array,
 ): void {
   for (let k = 0; k < areas.length; k++) {
     const j = bubbles ? bubbles[k] : k;
-    allAreas[j] = across * along * areas[k];
-    centroids[2 * j] = across * verticalCenters[2 * k] + along * horizontalCenters[2 * k] + x;
-    centroids[2 * j + 1] = across * verticalCenters[2 * k + 1] + along * horizontalCenters[2 * k + 1] + y;
+    allAreas[j] = verticalWeight * horizontalWeight * areas[k];
+    centroids[2 * j] = verticalWeight * verticalCenters[2 * k] + horizontalWeight * horizontalCenters[2 * k] + x;
+    centroids[2 * j + 1] =
+      verticalWeight * verticalCenters[2 * k + 1] + horizontalWeight * horizontalCenters[2 * k + 1] + y;
   }
 }
 
 /** A bubble's boundary in stream coordinates, such that it is counterclockwise in the user's. */
 function curveIn({ shapes, magnification, speed, offset, pose }: Flow, bubble: number): Curve {
-  const across = magnification / speed;
-  const curve = curveOf(shapes.maps, bubble, across, across * (speed - 1));
+  const verticalWeight = magnification / speed;
+  const curve = curveOf(shapes.maps, bubble, verticalWeight, verticalWeight * (speed - 1));
   for (const axis of [0, 1]) curve.modes[2 * curve.order + axis] += offset[axis];
   return handednessOf(pose.turn) > 0 ? curve : reversed(curve);
 }
 
-/** A solved scene. It never changes, and holds nothing of the engine that made it. */
+/**
+ * A solved scene of steady bubbles, from `Engine.solve`. Positions and areas are in the scene's own coordinates, speeds
+ * are in units of the far fluid's, and bubbles are indexed from 0 in the scene's order. A flow works with any engine
+ * and outlives its own. The library never changes one, so copy its arrays before you do.
+ */
 export class Flow {
+  /** The scene's geometry. */
   readonly geometry: Geometry;
-  /** The bubbles' speed U. */
+  /** The speed U > 1 of every bubble, in units of the far fluid's speed and in its direction. */
   readonly speed: number;
-  /** As the scene gave them, if it did. Every position of a flow is in the scene's own coordinates. */
+  /** The walls' positions across the flow, if the scene gave them. */
   readonly walls: readonly number[] | undefined;
+  /** The direction of the far fluid, if the scene gave one. Otherwise it is +x. */
   readonly direction: Direction | undefined;
-  /** One for each bubble. */
+  /** The area of each bubble. */
   readonly areas: Float64Array;
-  /** Pairs (x, y), one for each bubble. */
+  /** The centroid of each bubble, as pairs (x, y). */
   readonly centroids: Float64Array;
+  /** What ran, how long it took, the error estimate and any warnings. */
   readonly diagnostics: Diagnostics;
-  /** The scene's probes. A flow from `withSpeed` has none. */
+  /** The flow at each of the scene's `probes`. A flow from `withSpeed` has none. */
   readonly probes: readonly Probe[];
   /** @internal */
   readonly shapes: Shapes;
@@ -87,7 +98,7 @@ export class Flow {
     const { areas } = whole.measures;
     const { scale, geometry, pose } = shapes.scene;
     const magnification = pose.unit * (scale ? speed * Math.sqrt(scale.area / (areas[scale.bubble] * (speed - 1))) : 1);
-    const [across, along] = [magnification / speed, (magnification * (speed - 1)) / speed];
+    const [verticalWeight, horizontalWeight] = [magnification / speed, (magnification * (speed - 1)) / speed];
     const [x, y] = shapes.offset ?? [0, 0];
     const offset = [pose.origin[0] + pose.unit * x, pose.origin[1] + pose.unit * y] as const;
     Object.defineProperty(this, "unwrapped", { value: () => this, configurable: true, writable: true });
@@ -104,7 +115,7 @@ export class Flow {
     this.areas = new Float64Array(areas.length);
     this.centroids = new Float64Array(2 * areas.length);
     const write = (measures: UnitMeasures, bubbles?: Uint32Array) =>
-      writeMeasures(measures, bubbles, across, along, offset, this.areas, this.centroids);
+      writeMeasures(measures, bubbles, verticalWeight, horizontalWeight, offset, this.areas, this.centroids);
     write(whole.measures);
     for (const { measures, bubbles } of layers) write(measures, bubbles);
     turnFromStream(pose.turn, this.centroids);
@@ -120,11 +131,15 @@ export class Flow {
     return flow.#bubbles;
   }
 
-  /** The same preimage circles at another speed U > 1, without a new solve. Areas and centroids change with it. */
+  /**
+   * The flow of the same preimage circles at another speed, with no solve. Areas and centroids change with it.
+   * @param speed U, from 1.000001 to 1,000,000.
+   * @throws `InputError` for any other speed.
+   */
   withSpeed(speed: number): Flow {
     const { shapes, diagnostics } = this.unwrapped();
     checkSpeed(speed);
-    // More of f32's noise shows at some speeds than at others.
+    // The effect of f32 rounding on the bubbles depends on the speed.
     const errorEstimate = Math.max(diagnostics.errorEstimate, shapes.noise ? noiseAt(shapes.noise, speed) : 0);
     return new Flow(
       shapes,
@@ -133,7 +148,12 @@ export class Flow {
     );
   }
 
-  /** One bubble's outline as `points` pairs (x, y): counterclockwise, no point repeated, closer where it bends. */
+  /**
+   * One bubble's outline, as pairs (x, y). It runs counterclockwise, repeats no point, and is denser where it bends.
+   * @param bubble The bubble's index, from 0.
+   * @param points The number of points, from 3 to 2²⁰. Default 128.
+   * @throws `InputError` if either is out of range.
+   */
   boundary(bubble: number, points = DEFAULT_BOUNDARY_POINTS): Float64Array {
     const flow = this.unwrapped();
     const { areas, speed, pose } = flow;
@@ -143,12 +163,16 @@ export class Flow {
     return turnFromStream(pose.turn, polygon);
   }
 
-  /** Every `boundary`, one after another: bubble j starts at index 2·`points`·j. */
+  /**
+   * Every `boundary` in one array, in which bubble j starts at index 2·`points`·j.
+   * @param points The number of points on each outline, from 3 to 2²⁰. Default 128.
+   * @throws `InputError` if that is out of range, or makes more than 2²⁷ points in all.
+   */
   boundaries(points = DEFAULT_BOUNDARY_POINTS): Float64Array {
     return allBoundaries(this, points);
   }
 
-  /** Four numbers a bubble: (x, y) of its rear and of its front stagnation point, in the frame that moves with it. */
+  /** Four numbers for each bubble: (x, y) of its rear and of its front stagnation point in the moving frame. */
   stagnationPoints(): Float64Array {
     const { maps } = this.unwrapped().shapes;
     const points = Array.from(this.areas).flatMap((_, j) =>
@@ -158,7 +182,12 @@ export class Flow {
     return turnFromStream(this.pose.turn, inStream);
   }
 
-  /** Four numbers a bubble: the two ends of its vertical slit in the plane w, or of its horizontal one in τ. */
+  /**
+   * Four numbers for each bubble: (φ, ψ) at the two ends of the slit onto which a complex potential maps its boundary.
+   * @param plane `"w"` for the fixed frame's potential, whose slits are vertical, or `"tau"` for the moving frame's, τ
+   * = w − Uz, whose slits are horizontal.
+   * @throws `InputError` for any other plane.
+   */
   slits(plane: "w" | "tau"): Float64Array {
     const factor = checkChoice("plane", plane, ["w", "tau"]) === "w" ? 1 : 1 - this.speed;
     const { shapes, pose } = this.unwrapped();
@@ -171,12 +200,16 @@ export class Flow {
     return ends.map((value, i) => factors[i & 1] * (this.magnification * value + this.offset[i & 1]));
   }
 
-  /** A rectangle that shows every bubble and the walls, with a margin. */
+  /** A rectangle `{ x: [min, max], y: [min, max] }` that shows every bubble and the walls, with a margin. */
   window(): Window {
     return surroundings(this.unwrapped());
   }
 
-  /** A scene for `move` in which these very shapes, with a surface tension B, are let go. */
+  /**
+   * A scene for `Engine.move` whose deformable bubbles start from this flow's shapes.
+   * @param tension The surface tension B > 0, as in a scene's `tension`.
+   * @throws `InputError` if it is not positive.
+   */
   release(tension: number): Scene {
     const flow = this.unwrapped();
     const { geometry, pose, areas } = flow;
@@ -187,7 +220,11 @@ export class Flow {
     return { geometry, ...wallsAndDirectionOf(pose), tension: checkPositive("tension", tension), bubbles };
   }
 
-  /** The scene of circles that gives this flow. It throws a SolveError if f64 cannot hold them. */
+  /**
+   * The scene of preimage circles that gives this flow. Outside a channel its `scale` is the area of bubble 0, whose
+   * error stretches the layout, so call it on a flow with a tight tolerance.
+   * @throws `SolveError` of reason `"limit"` if a circle is too small for f64, as in a long channel.
+   */
   circleScene(): Scene {
     return circleSceneOf(this.unwrapped());
   }
@@ -195,8 +232,8 @@ export class Flow {
 
 export function allBoundaries(owner: Pick<Flow, "areas" | "boundary">, points: number): Float64Array {
   const total = checkInteger("points", points, 3, MAX_BOUNDARY_POINTS) * owner.areas.length;
-  if (total > MAX_POINTS_IN_ALL) {
-    const problem = `points is ${points}, which makes ${total} in all; the most is ${MAX_POINTS_IN_ALL}.`;
+  if (total > MAX_TOTAL_POINTS) {
+    const problem = `points is ${points}, which makes ${total} in all; the limit is ${MAX_TOTAL_POINTS}.`;
     throw new InputError("points", `${problem} Ask for fewer, or for one boundary at a time.`);
   }
   const polygons = new Float64Array(2 * total);
@@ -204,7 +241,7 @@ export function allBoundaries(owner: Pick<Flow, "areas" | "boundary">, points: n
   return polygons;
 }
 
-/** The flow, out of any Proxy. */
+/** Checks that a value is a flow, and unwraps it from any Proxy. */
 export function checkFlow(item: string, value: unknown): Flow {
   // Not instanceof, since an app may hold two copies of the library.
   if (!(value as Flow | undefined)?.shapes?.scene) throw badValue(item, value, "Give a flow that a solve returned.");

@@ -2,10 +2,11 @@ import type { SlitMaps } from "../maps/slit-maps.js";
 import { type Curve, pointOnCurve, pointsOn } from "../numerics/curve.js";
 import { nextPowerOfTwo } from "../numerics/fft.js";
 
-/** The share of the points that is spread by length alone, so that flat stretches get some too. */
-const SHARE_BY_LENGTH = 0.2;
+/** The fraction of points spread by arc length, the rest going by curvature. More favours flat stretches over tips. */
+const ARC_LENGTH_WEIGHT = 0.2;
+/** The fewest samples of the tangent from which the spacing is found. More space the points better, at a cost. */
 const MIN_SAMPLES = 64;
-/** The tips of a bubble more slender than this get no more samples. */
+/** The samples grow with the aspect ratio up to this. A larger value resolves sharper tips, at a cost. */
 const MAX_SLENDERNESS = 64;
 
 /** The curve z = `verticalWeight`·Φv + `horizontalWeight`·Φh of one bubble, counterclockwise, with v = e^(it). */
@@ -24,8 +25,8 @@ export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, 
 }
 
 /**
- * Fills `polygon` with points of the curve. A chord strays from the curve by its length times its turning, so points
- * are spaced evenly in the square root of that.
+ * Fills `polygon` with points of the curve. A chord's deviation from the curve is proportional to its length times its
+ * turning angle, so the points equidistribute the square root of that product.
  */
 export function traceOutline(curve: Curve, slenderness: number, polygon: Float64Array): void {
   const sampleCount = nextPowerOfTwo(
@@ -45,13 +46,13 @@ export function traceOutline(curve: Curve, slenderness: number, polygon: Float64
   }
 
   const pointCount = polygon.length / 2;
-  let [point, passed] = [0, 0];
+  let [point, cumulative] = [0, 0];
   for (let i = 0; i < sampleCount; i++) {
-    const share = (SHARE_BY_LENGTH * lengths[i]) / totalLength + ((1 - SHARE_BY_LENGTH) * bends[i]) / totalBend;
-    for (; point < pointCount && point / pointCount < passed + share; point++) {
-      const t = (2 * Math.PI * (i + (point / pointCount - passed) / share)) / sampleCount;
+    const weight = (ARC_LENGTH_WEIGHT * lengths[i]) / totalLength + ((1 - ARC_LENGTH_WEIGHT) * bends[i]) / totalBend;
+    for (; point < pointCount && point / pointCount < cumulative + weight; point++) {
+      const t = (2 * Math.PI * (i + (point / pointCount - cumulative) / weight)) / sampleCount;
       pointOnCurve(curve, t, polygon, 2 * point);
     }
-    passed += share;
+    cumulative += weight;
   }
 }

@@ -1,12 +1,12 @@
-// A local step changes few bubbles, so its result is a patch over earlier shapes. The whole is put together only when
-// something asks for it.
+// A local step changes few bubbles, so its result is a patch over earlier shapes. The full maps and measures are
+// assembled lazily.
 
 import { gather, type Layer, overlayMaps, overlayMeasures, type Piece } from "../maps/pieces.js";
 import type { Noise, SlitMaps, UnitMeasures, WarmState } from "../maps/slit-maps.js";
 import type { Secant } from "../numerics/anderson.js";
 import type { CheckedScene, Point } from "../scene/scene.js";
 
-/** @internal Everything about a flow but its speed. */
+/** @internal The part of a flow that does not depend on its speed. */
 export interface Shapes {
   scene: CheckedScene;
   readonly maps: SlitMaps;
@@ -16,21 +16,21 @@ export interface Shapes {
   tolerance: number;
   /** In the paper's plane. */
   offset: Point | undefined;
-  /** Whether the solve began from an earlier flow. */
+  /** Whether the solve was a warm start from an earlier flow. */
   isContinued: boolean;
-  /** What placing the bubbles has shown of how they respond to their disks. */
+  /** The secant pairs of the placement's Anderson acceleration, for the next warm start. */
   secants?: Secant[];
-  /** For placed bubbles: the error that this solve has added, other than missing their places. */
+  /** For placed bubbles: the error that this solve has added, apart from the placement's residual. */
   ownError?: number;
   patch?: Patch;
-  /** Lone bubbles that stand in for a scene until it is solved. They have no field. */
+  /** Whether these are isolated bubbles that preview a scene until it is solved. They have no field. */
   isSketch?: boolean;
 }
 
 /** @internal */
 export interface Patch extends Layer {
   base: Shapes;
-  /** Which of the sizes of region it has, from 0. */
+  /** The size class of its subdomain, from 0. */
   level: number;
 }
 
@@ -52,12 +52,12 @@ export function patchedShapes(fields: Omit<Shapes, "maps" | "measures"> & { patc
   };
 }
 
-/** @internal The shapes and each that they are a patch over, down to whole ones. */
+/** @internal The shapes, their base, its base and so on, down to shapes that are not a patch. */
 export function ancestryOf(shapes: Shapes): Shapes[] {
   return shapes.patch ? [shapes, ...ancestryOf(shapes.patch.base)] : [shapes];
 }
 
-/** @internal The layers are in the order in which they were laid. */
+/** @internal The unpatched shapes at the bottom, and the patches over them, oldest first. */
 export function layersOf(shapes: Shapes): { whole: Shapes; layers: Patch[] } {
   const [whole, ...patched] = ancestryOf(shapes).reverse();
   return { whole, layers: patched.map(({ patch }) => patch as Patch) };
@@ -71,13 +71,14 @@ function indexIn(bubbles: Uint32Array): Map<number, number> {
   return index;
 }
 
-/** @internal Some bubbles' maps and measures, at a cost that follows their number. */
+/** @internal The maps and measures of some bubbles, at a cost proportional to their number. */
 export function pieceOf(shapes: Shapes, bubbles: ArrayLike<number>): Piece {
   const { whole, layers } = layersOf(shapes);
-  const newestFirst = layers.reverse().map((piece) => ({ piece, places: indexIn(piece.bubbles) }));
+  const newestFirst = layers.reverse().map((subset) => ({ subset, positions: indexIn(subset.bubbles) }));
   const sources = Array.from(bubbles, (j) => {
-    for (const { piece, places } of newestFirst) if (places.has(j)) return { piece, index: places.get(j) as number };
-    return { piece: whole, index: j };
+    for (const { subset, positions } of newestFirst)
+      if (positions.has(j)) return { subset, index: positions.get(j) as number };
+    return { subset: whole, index: j };
   });
   return gather(sources, whole.maps.disks);
 }
@@ -86,6 +87,6 @@ export function pieceOf(shapes: Shapes, bubbles: ArrayLike<number>): Piece {
 export function differingBubbles(first: Shapes, second: Shapes): number[] | undefined {
   const [own, other] = [ancestryOf(first), ancestryOf(second)];
   if (own.at(-1) !== other.at(-1)) return undefined;
-  const apart = [...own, ...other].filter((shapes) => !own.includes(shapes) || !other.includes(shapes));
-  return [...new Set(apart.flatMap(({ patch }) => [...(patch as Patch).bubbles]))];
+  const unshared = [...own, ...other].filter((shapes) => !own.includes(shapes) || !other.includes(shapes));
+  return [...new Set(unshared.flatMap(({ patch }) => [...(patch as Patch).bubbles]))];
 }

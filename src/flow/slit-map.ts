@@ -1,7 +1,8 @@
 import { badValue } from "../errors.js";
-import { planeU, uniformFlow } from "../maps/disks.js";
+import { uniformFlow, zetaToU } from "../maps/disks.js";
 import type { BoundaryValues } from "../maps/nystrom/boundary-values.js";
 import { type Complex, modulus, pairAt } from "../numerics/complex.js";
+import { tripleCount } from "../numerics/triples.js";
 import { checkDomain, circleHolding } from "../scene/check-circles.js";
 import { checkCurvedDomain, curveHolding } from "../scene/check-curves.js";
 import { TOUCHING } from "../scene/overlaps.js";
@@ -9,20 +10,36 @@ import { bubbleCount, type Domain, type Outline, type Scene } from "../scene/sce
 import { checkRecord, isFiniteNumber } from "../scene/values.js";
 import type { Diagnostics } from "./diagnostics.js";
 
-/** The problem of the paper's section 3: a domain in the unit disk, and the direction of each hole's slit. */
+/**
+ * The input of `Engine.slitMap`: a domain in the unit disk of the plane ζ, and the direction of each hole's slit.
+ * `geometry`, `circles` and `alpha` are as in a scene of circles.
+ */
 export interface SlitProblem extends Pick<Scene, "geometry" | "circles" | "alpha"> {
-  /** In place of `circles`: for each hole, points in order of the smooth curve that interpolates them trigonometrically. */
+  /** Instead of `circles`: for each hole, points [x, y] in order, which a trigonometric polynomial interpolates. */
   curves?: readonly Outline["boundary"][];
-  /** θ_j in radians from the x-axis: one for each bubble (in free space the unit circle's is first), or one for all. */
+  /**
+   * The slits' angles θ_j, in radians counterclockwise from the x-axis: one number for all, or one for each hole. In
+   * free space the unit circle has a slit too, whose angle comes first.
+   */
   angles: number | readonly number[];
 }
 
-/** The conformal map Φ of such a domain onto a plane, half-plane or channel with straight slits. */
+/** The conformal map Φ of a `SlitProblem`'s domain onto the plane, half-plane or channel with straight slits. */
 export interface SlitMap {
-  /** One for each slit: the nodes ζ on its circle or curve and Φ there, both as pairs (x, y). */
-  slits: { nodes: Float64Array; values: Float64Array }[];
-  /** Φ at pairs (x, y) of the closed domain, as pairs. It needs the engine that made the map. */
+  /** One for each slit, in the order of `angles`. */
+  slits: {
+    /** The nodes ζ on its circle or curve, as pairs (x, y): clockwise, but counterclockwise on the unit circle. */
+    nodes: Float64Array;
+    /** Φ at those nodes, as pairs (Re, Im). */
+    values: Float64Array;
+  }[];
+  /**
+   * Evaluates Φ at `points`, a flat list x0, y0, x1, y1, … in the domain or on its boundary, and returns pairs (Re,
+   * Im). It rejects with an `InputError` for a point outside the domain or where Φ is infinite, and with a `SolveError`
+   * once the engine that made the map is disposed.
+   */
   at(points: ArrayLike<number>): Promise<Float64Array>;
+  /** What ran, and the error estimate, relative to a slit's size. */
   diagnostics: Diagnostics;
 }
 
@@ -36,18 +53,18 @@ export function checkSlitProblem(problem: unknown): { domain: Domain; angles: Fl
   if (given.length !== count || !given.every(isFiniteNumber)) {
     throw badValue("angles", fields.angles, `Give one finite angle in radians, or a list of ${count}.`);
   }
-  const angles = new Float64Array(domain.circles.length / 3 + 1);
+  const angles = new Float64Array(tripleCount(domain.circles) + 1);
   angles.set(given, angles.length - count);
   return { domain, angles, warnings };
 }
 
-/** Returns Ψ at each point, having refused those outside the domain and those that go to infinity. */
+/** Returns Ψ at each point. It throws for a point outside the domain or at a singularity. */
 function checkedUniformFlow(domain: Domain, points: Float64Array): Complex[] {
-  const toU = planeU(domain);
+  const toU = zetaToU(domain);
   return Array.from({ length: points.length / 2 }, (_, s) => {
     const point = pairAt(points, s);
-    const holder = domain.curves ? curveHolding(domain, point, false) : circleHolding(domain.circles, point, -TOUCHING);
-    if (!(modulus(point) <= 1 + TOUCHING) || holder >= 0) {
+    const hole = domain.curves ? curveHolding(domain, point, false) : circleHolding(domain.circles, point, -TOUCHING);
+    if (!(modulus(point) <= 1 + TOUCHING) || hole >= 0) {
       throw badValue(
         `points[${s}]`,
         point,
@@ -60,7 +77,7 @@ function checkedUniformFlow(domain: Domain, points: Float64Array): Complex[] {
   });
 }
 
-/** `interpolate` carries a function from the nodes to other points. */
+/** `interpolate` evaluates an analytic function at other points from its values on the nodes. */
 export function slitMapOf(
   domain: Domain,
   { contour, values, disturbances }: BoundaryValues,

@@ -2,7 +2,7 @@ import type { Geometry, Pose } from "../scene/scene.js";
 import { pairsToStream, windowFromStream } from "../scene/turn.js";
 import { cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
 
-/** What a window depends on in a flow. */
+/** The members of a flow or a state that determine its window. */
 interface Outlined {
   geometry: Geometry;
   pose: Pose;
@@ -12,27 +12,32 @@ interface Outlined {
   boundary(bubble: number, points: number): Float64Array;
 }
 
+/** Points on each outline that is measured. More give a tighter box, at a cost. */
 const OUTLINE_POINTS = 32;
-/** Only so many of the bubbles that might reach furthest on each side are traced. */
+/** Only this many of the outermost bubbles on each side are measured. Fewer are quicker, and may miss one. */
 const TRACED_PER_SIDE = 32;
-/** The margin is this share of the scene, or of the largest bubble. */
+/** The margin is the larger of these fractions: of the scene's longer side, and of the largest bubble's √area. */
 const SCENE_MARGIN = 0.05;
 const BUBBLE_MARGIN = 0.5;
-/** How much of a wall shows, as a share of the scene. */
+/** The visible depth of a wall: a fraction of the window for the half-plane, and of the half-width for a channel. */
 const WALL_DEPTH = 0.015;
-/** The window is at least this many times as long along the flow as across it, to show the flow coming and going. */
-const MIN_ASPECT = 1.2;
 const CHANNEL_WALL_DEPTH = 0.08;
+/**
+ * The smallest ratio of the window's length along the flow to its width. More shows more of the flow up- and
+ * downstream.
+ */
+const MIN_ASPECT = 1.2;
 
+/** A window that shows every bubble and the walls, with a margin. */
 export function surroundings(flow: Outlined): Window {
   const { areas, speed, geometry, pose } = flow;
   const centroids = pairsToStream(pose.turn, flow.centroids);
-  const stretch = [Math.sqrt(speed - 1), 1 / Math.sqrt(speed - 1)];
+  const elongation = [Math.sqrt(speed - 1), 1 / Math.sqrt(speed - 1)];
   const outermost = [0, 1].flatMap((axis) =>
     [-1, 1].flatMap((sign) => {
-      const reaches = areas.map((area, j) => sign * centroids[2 * j + axis] + stretch[axis] * Math.sqrt(area));
-      const least = reaches.toSorted().at(-Math.min(TRACED_PER_SIDE, areas.length)) ?? 0;
-      return [...areas.keys()].filter((j) => reaches[j] >= least).slice(0, 4 * TRACED_PER_SIDE);
+      const extents = areas.map((area, j) => sign * centroids[2 * j + axis] + elongation[axis] * Math.sqrt(area));
+      const threshold = extents.toSorted().at(-Math.min(TRACED_PER_SIDE, areas.length)) ?? 0;
+      return [...areas.keys()].filter((j) => extents[j] >= threshold).slice(0, 4 * TRACED_PER_SIDE);
     }),
   );
   const corners = [...new Set(outermost)].flatMap((j) =>
@@ -49,6 +54,6 @@ export function surroundings(flow: Outlined): Window {
     Number.isFinite(floor) ? floor - depth : y[0],
     Number.isFinite(ceiling) ? ceiling + depth : y[1],
   ];
-  const lack = Math.max(0, MIN_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
-  return windowFromStream(pose.turn, { x: [x[0] - lack, x[1] + lack], y: [bottom, top] });
+  const padding = Math.max(0, MIN_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
+  return windowFromStream(pose.turn, { x: [x[0] - padding, x[1] + padding], y: [bottom, top] });
 }

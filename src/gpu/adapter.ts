@@ -3,7 +3,7 @@ import GPU_DEVICE_FILES from "./device-files.json" with { type: "json" };
 
 const OR_USE_CPU = 'Or use the backend "cpu".';
 
-/** Dawn's entry point, kept for good: its adapters crash once it has been collected. */
+/** Dawn's entry point. It is never released, because its adapters crash once it has been garbage-collected. */
 let dawn: GPU | undefined;
 
 function noAdapter(message: string): SolveError {
@@ -33,7 +33,7 @@ async function requestFromDawn(options: GPURequestAdapterOptions): Promise<GPUAd
   return adapter;
 }
 
-/** False in Node on a Linux machine that plainly has no GPU, where asking Dawn would only print its complaints. */
+/** False in Node on Linux without GPU device files, where asking Dawn would only print warnings. */
 export function mayHaveHardware(): boolean {
   const files = globalThis.process?.platform === "linux" && process.getBuiltinModule?.("node:fs");
   try {
@@ -44,7 +44,7 @@ export function mayHaveHardware(): boolean {
   }
 }
 
-/** The most capable adapter, or an error that says which of the ways to lack one this is. */
+/** Returns the high-performance adapter, or throws an error that says why there is none. */
 export async function requestAdapter(): Promise<GPUAdapter> {
   const options = { powerPreference: "high-performance" } as const;
   if (globalThis.navigator?.gpu) {

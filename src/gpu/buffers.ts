@@ -4,18 +4,20 @@ import { type BoundKernel, type Part, TIMESTAMP_BYTES } from "./queue.js";
 import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from "./usages.js";
 
 /** Room for one element of any type that the shaders use, since WebGPU refuses an empty binding. */
-const SMALLEST_BYTES = 64;
-/** A buffer that has to grow gets this much more, so that it seldom has to again. */
-const HEADROOM = 1.25;
+const MIN_BYTES = 64;
+/**
+ * A buffer that must grow gets this multiple of the needed size. More wastes memory, and less reallocates more often.
+ */
+const GROWTH_FACTOR = 1.25;
 
 type Contents = Float32Array | Int32Array | Uint32Array;
 
-/** GPU buffers that live and die together. Asking for a label again gives the same buffer, if that is large enough. */
+/** A group of GPU buffers with one lifetime. Asking for a label again reuses its buffer, if that is large enough. */
 export class Buffers {
   bytes = 0;
   readonly #gpu: Gpu;
   readonly #byLabel = new Map<string, GPUBuffer>();
-  readonly #bound = new Map<object, BoundKernel[]>();
+  readonly #bindGroups = new Map<object, BoundKernel[]>();
 
   /** Calls `build` with new buffers, and frees them if it fails. */
   static forNew<Result>(gpu: Gpu, build: (buffers: Buffers) => Result): Result {
@@ -40,47 +42,47 @@ export class Buffers {
 
   /** Takes the contents, or a size in bytes. Shaders that only read a small one may bind it as a uniform. */
   storage(label: string, contents: Contents | number): GPUBuffer {
-    return this.#provide(label, STORAGE | UNIFORM | COPY_SRC | COPY_DST, contents, this.limit);
+    return this.#acquire(label, STORAGE | UNIFORM | COPY_SRC | COPY_DST, contents, this.limit);
   }
 
   uniform(label: string, contents: Contents | number): GPUBuffer {
-    return this.#provide(label, UNIFORM | COPY_DST, contents, this.limit);
+    return this.#acquire(label, UNIFORM | COPY_DST, contents, this.limit);
   }
 
-  /** A bind group that is kept until any buffer is replaced. `use` tells a kernel's several bind groups apart. */
+  /** A bind group, cached until any buffer is replaced. `variant` distinguishes several bind groups of one kernel. */
   bind<Binding extends string>(
     kernel: Kernel<Binding>,
     resources: () => Record<NoInfer<Binding>, GPUBuffer | Part>,
-    use = 0,
+    variant = 0,
   ): BoundKernel {
-    const uses = this.#bound.get(kernel) ?? [];
-    this.#bound.set(kernel, uses);
-    uses[use] ??= kernel.bind(resources());
-    return uses[use];
+    const variants = this.#bindGroups.get(kernel) ?? [];
+    this.#bindGroups.set(kernel, variants);
+    variants[variant] ??= kernel.bind(resources());
+    return variants[variant];
   }
 
-  /** Waits for the work submitted so far, and lets `use` see the parts. It must copy what it keeps. */
-  read<Result>(parts: Part[], use: (words: Uint32Array[]) => Result): Promise<Result> {
-    const bytes = parts.reduce((sum, { buffer, offset = 0, size = buffer.size - offset }) => sum + size, 0);
+  /** Reads the ranges back, after the work submitted so far. `consume` must copy what it keeps. */
+  read<Result>(ranges: Part[], consume: (words: Uint32Array[]) => Result): Promise<Result> {
+    const bytes = ranges.reduce((sum, { buffer, offset = 0, size = buffer.size - offset }) => sum + size, 0);
     const { maxBufferSize } = this.#gpu.device.limits;
-    const staging = this.#provide("read back", MAP_READ | COPY_DST, TIMESTAMP_BYTES + bytes, maxBufferSize);
-    return this.#gpu.queue.read(staging, parts, use);
+    const staging = this.#acquire("read back", MAP_READ | COPY_DST, TIMESTAMP_BYTES + bytes, maxBufferSize);
+    return this.#gpu.queue.read(staging, ranges, consume);
   }
 
-  /** Work that has been submitted keeps what it needs. The group can be used again. */
+  /** Destroys the buffers, which submitted work can still finish with. The group can be used again. */
   dispose(): void {
     for (const buffer of this.#byLabel.values()) buffer.destroy();
     this.#byLabel.clear();
     this.#gpu.groups.delete(this);
-    this.#bound.clear();
+    this.#bindGroups.clear();
     this.bytes = 0;
   }
 
-  #provide(label: string, usage: number, contents: Contents | number, limit: number): GPUBuffer {
+  #acquire(label: string, usage: number, contents: Contents | number, limit: number): GPUBuffer {
     const { queue } = this.#gpu;
-    const bytes = Math.max(SMALLEST_BYTES, typeof contents === "number" ? contents : contents.byteLength);
-    const kept = this.#byLabel.get(label);
-    const buffer = kept && kept.size >= bytes ? kept : this.#replace(label, usage, bytes, limit);
+    const bytes = Math.max(MIN_BYTES, typeof contents === "number" ? contents : contents.byteLength);
+    const existing = this.#byLabel.get(label);
+    const buffer = existing && existing.size >= bytes ? existing : this.#replace(label, usage, bytes, limit);
     queue.usage.peakBytes = Math.max(queue.usage.peakBytes, this.bytes);
     if (typeof contents !== "number") queue.write(buffer, contents);
     return buffer;
@@ -88,19 +90,19 @@ export class Buffers {
 
   #replace(label: string, usage: number, bytes: number, limit: number): GPUBuffer {
     if (bytes > limit) {
-      const [wanted, allowed] = [bytes, limit].map((value) => Math.ceil(value / 2 ** 20));
-      const problem = `The GPU buffer "${label}" needs ${wanted} MiB and this device allows ${allowed} MiB.`;
+      const [needed, allowed] = [bytes, limit].map((value) => Math.ceil(value / 2 ** 20));
+      const problem = `The GPU buffer "${label}" needs ${needed} MiB and this device allows ${allowed} MiB.`;
       throw new SolveError("gpu-limit", `${problem} Use the backend "cpu", or a smaller scene.`);
     }
     const { device, queue, groups } = this.#gpu;
     const old = this.#byLabel.get(label);
-    const size = 4 * Math.floor(Math.min(limit, old ? HEADROOM * bytes : bytes + 3) / 4);
+    const size = 4 * Math.floor(Math.min(limit, old ? GROWTH_FACTOR * bytes : bytes + 3) / 4);
     old?.destroy();
     const buffer = queue.guard(() => device.createBuffer({ label, size, usage }));
     this.#byLabel.set(label, buffer);
     groups.add(this);
     this.bytes += size - (old?.size ?? 0);
-    if (usage & ~(MAP_READ | COPY_DST)) this.#bound.clear();
+    if (usage & ~(MAP_READ | COPY_DST)) this.#bindGroups.clear();
     return buffer;
   }
 }

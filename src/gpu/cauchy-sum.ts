@@ -25,9 +25,11 @@ const FOR_SOFTWARE: KernelVariant = { targetsPerThread: 16, tiled: false, workgr
 /** Hardware needs many threads, and reads workgroup memory faster than storage. */
 const FOR_HARDWARE: KernelVariant = { targetsPerThread: 2, tiled: true, workgroupSize: 64 };
 
-/** Coordinates from −1 to 1 have differences that fit an i32 in this unit. */
+/** Sources per anchor if they are not tiled. More need fewer anchors, and their f32 offsets lose more digits. */
+const UNTILED_SOURCES = 256;
+/** The length of one integer step of an anchor: small, yet differences within the unit disk fit an i32. */
 const ANCHOR_UNIT = 2 ** -29;
-/** Well under the two seconds after which Windows resets a GPU, even on a weak one. */
+/** More pairs need fewer round trips, but a submit must end well before Windows resets a GPU, at two seconds. */
 const PAIRS_PER_SUBMIT = 2 ** 28;
 
 export function variantFor(gpu: Gpu): KernelVariant {
@@ -51,7 +53,7 @@ function packSources(sources: PointGroups, tileSize: number) {
   return { tiles, offsets, tileCount: runs.length };
 }
 
-/** Each field of Targets and of Sums is a vector of `lanes` numbers. This is where a target's first one lies. */
+/** Each field of Targets and Sums is a vector of `lanes` numbers. Returns the word of a target's first field. */
 function slotOf({ words }: { words: number }, index: number, lanes: number): number {
   return words * (index - (index % lanes)) + (index % lanes);
 }
@@ -104,7 +106,7 @@ export function cauchyKernel(gpu: Gpu, { targetsPerThread, tiled, workgroupSize 
   });
 }
 
-/** Cauchy sums in f32 shaders, without a stored matrix. */
+/** Direct, matrix-free Cauchy sums in f32 shaders. */
 export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(gpu)): CauchySumMaker {
   const { targetsPerThread, tiled, workgroupSize } = variant;
   const { queue } = gpu;
@@ -113,7 +115,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
     const kernel = await queue.wait(cauchyKernel(gpu, variant));
     const points = targets ?? sources.points;
     const blocks = targetBlocks(sources, targets, targetsPerThread);
-    const { tiles, offsets, tileCount } = packSources(sources, tiled ? workgroupSize : 256);
+    const { tiles, offsets, tileCount } = packSources(sources, tiled ? workgroupSize : UNTILED_SOURCES);
     const sumBytes = GpuSums.bytes * targetsPerThread * blocks.length;
     const pairsPerTile = (points.length / 2) * (offsets.length / 2 / tileCount);
     const tilesPerSubmit = Math.max(1, Math.floor(PAIRS_PER_SUBMIT / pairsPerTile));
@@ -135,7 +137,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
 
       return {
         async evaluate(charges: Float64Array) {
-          // Scaled to 1, so that small charges do not underflow.
+          // The charges are scaled to a maximum of 1, so that small ones do not underflow.
           const scale = largestDeviation(charges) || 1;
           const narrowed = new Float32Array(charges.length);
           for (let i = 0; i < charges.length; i++) narrowed[i] = charges[i] / scale;

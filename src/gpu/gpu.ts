@@ -8,13 +8,13 @@ export interface Kernel<Binding extends string> {
   bind: (resources: Record<Binding, GPUBuffer | Part>) => BoundKernel;
 }
 
-/** A WebGPU device with its pipelines. A device that an app lent is never destroyed. */
+/** A WebGPU device with its pipelines. A device that the application supplied is never destroyed. */
 export class Gpu {
   readonly device: GPUDevice;
   readonly queue: Queue;
   readonly adapter: AdapterSummary;
   readonly owned: boolean;
-  /** The groups of buffers that are alive, which end with the engine at the latest. */
+  /** The live groups of buffers, which are disposed with the engine at the latest. */
   readonly groups = new Set<{ dispose(): void }>();
   readonly #kernels = new Map<string, Promise<Kernel<string>>>();
 
@@ -42,7 +42,7 @@ export class Gpu {
     return this.queue.loss !== undefined;
   }
 
-  /** Compiles each variant once. Pass the promise to `queue.wait`, which names any failure. */
+  /** Compiles each variant once. Pass the promise to `queue.wait`, which turns a failure into a SolveError. */
   kernel<Binding extends string, Placeholder extends string>(
     shader: Shader<Binding, Placeholder>,
     constants: ShaderConstants<NoInfer<Placeholder>>,

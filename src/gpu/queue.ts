@@ -1,6 +1,6 @@
 import { messageOf, SolveError } from "../errors.js";
 import { Monitor } from "../monitor.js";
-import { doze } from "./doze.js";
+import { startPollingDelay } from "./polling-delay.js";
 import { COPY_SRC, MAP_READ, QUERY_RESOLVE } from "./usages.js";
 
 export interface BoundKernel {
@@ -19,7 +19,7 @@ export interface Part {
   size?: number;
 }
 
-/** What one call has asked of the device. */
+/** The counters of one call's use of the device. */
 export class Usage {
   dispatches = 0;
   readBacks = 0;
@@ -32,9 +32,9 @@ export class Usage {
 }
 
 /** The device has not answered by the call's deadline. */
-export class Overdue extends Error {}
+export class DeadlineExceeded extends Error {}
 
-/** When the first pass began, and when the last ended. */
+/** Two 64-bit timestamps: the start of the first pass and the end of the last. */
 export const TIMESTAMP_BYTES = 16;
 
 export function deviceFailure(cause: unknown): SolveError {
@@ -42,26 +42,26 @@ export function deviceFailure(cause: unknown): SolveError {
   return new SolveError("device", message, { cause });
 }
 
-/** All work for a device, and every wait for it. However the device fails, the wait ends in a named error. */
+/** All submissions to a device, and all waits for it. Any failure of the device ends the wait with a SolveError. */
 export class Queue {
   usage = new Usage();
   /** Why the device is lost, once it is. */
   loss: string | undefined;
   readonly #device: GPUDevice;
-  readonly #clock: { querySet: GPUQuerySet; times: GPUBuffer } | undefined;
+  readonly #timestamps: { querySet: GPUQuerySet; times: GPUBuffer } | undefined;
   readonly #isSoftware: boolean;
   #isTiming = false;
-  #isGuarded = false;
+  #isInScope = false;
   #monitor = new Monitor();
   #deadline = Infinity;
-  #grace = 0;
-  #refusals: Promise<string | undefined>[] = [];
+  #extraMsPerWait = 0;
+  #scopeErrors: Promise<string | undefined>[] = [];
   #onLoss = () => {};
 
   constructor(device: GPUDevice, isSoftware: boolean) {
     this.#device = device;
     this.#isSoftware = isSoftware;
-    this.#clock = device.features?.has("timestamp-query")
+    this.#timestamps = device.features?.has("timestamp-query")
       ? {
           querySet: device.createQuerySet({ label: "times", type: "timestamp", count: 2 }),
           times: device.createBuffer({ label: "times", size: TIMESTAMP_BYTES, usage: QUERY_RESOLVE | COPY_SRC }),
@@ -73,22 +73,22 @@ export class Queue {
     });
   }
 
-  /** Starts a call. Its waits end when it is cancelled, or with an Overdue after `seconds` and the grace for each. */
-  begin(monitor: Monitor, seconds = Infinity, graceEachWait = 0): void {
-    this.#grace = 1000 * graceEachWait;
+  /** Starts a call. Its waits end on cancellation, or after `seconds` plus `extraPerWait` for each round trip. */
+  begin(monitor: Monitor, seconds = Infinity, extraPerWait = 0): void {
+    this.#extraMsPerWait = 1000 * extraPerWait;
     this.usage = new Usage();
     this.#monitor = monitor;
     this.#deadline = performance.now() + 1000 * seconds;
     this.#isTiming = false;
-    this.#refusals = [];
+    this.#scopeErrors = [];
   }
 
-  /** Runs `work`. If the device refuses any of it, the next wait fails: WebGPU would leave zeros and carry on. */
+  /** Runs `work` in error scopes. An error fails the next wait, where WebGPU itself would leave zeros and go on. */
   guard<Result>(work: () => Result): Result {
-    // Scopes cost the host more than a small write does, so an outer one serves for all within it.
-    if (this.#isGuarded) return work();
+    // An error scope costs the host more than a small write does, so nested calls share the outer one.
+    if (this.#isInScope) return work();
     const device = this.#device;
-    this.#isGuarded = true;
+    this.#isInScope = true;
     device.pushErrorScope("out-of-memory");
     device.pushErrorScope("validation");
     try {
@@ -96,9 +96,9 @@ export class Queue {
     } catch (error) {
       throw error instanceof DOMException ? deviceFailure(error) : error;
     } finally {
-      this.#isGuarded = false;
+      this.#isInScope = false;
       const scopes = Promise.all([device.popErrorScope(), device.popErrorScope()]);
-      this.#refusals.push(scopes.then(([invalid, outOfMemory]) => (outOfMemory ?? invalid)?.message, messageOf));
+      this.#scopeErrors.push(scopes.then(([invalid, outOfMemory]) => (outOfMemory ?? invalid)?.message, messageOf));
     }
   }
 
@@ -110,7 +110,7 @@ export class Queue {
 
   /** Clears `cleared`, and then runs one compute pass, in which each dispatch sees what the ones before it wrote. */
   submit(dispatches: Dispatch[], cleared: Part[] = []): void {
-    const querySet = this.#clock?.querySet;
+    const querySet = this.#timestamps?.querySet;
     const beginningOfPassWriteIndex = this.#isTiming ? undefined : 0;
     const timestampWrites = querySet && { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex: 1 };
     this.#isTiming = querySet !== undefined;
@@ -127,26 +127,27 @@ export class Queue {
     });
   }
 
-  /** One round trip. `staging` needs room for TIMESTAMP_BYTES and the parts, and `use` must copy what it keeps. */
-  async read<Result>(staging: GPUBuffer, parts: Part[], use: (words: Uint32Array[]) => Result): Promise<Result> {
-    const clock = this.#isTiming ? this.#clock : undefined;
+  /** One round trip. `staging` must hold TIMESTAMP_BYTES and the ranges. `consume` must copy what it keeps. */
+  async read<Result>(staging: GPUBuffer, ranges: Part[], consume: (words: Uint32Array[]) => Result): Promise<Result> {
+    const timestamps = this.#isTiming ? this.#timestamps : undefined;
     const starts = [TIMESTAMP_BYTES];
     this.#isTiming = false;
     this.usage.readBacks++;
     this.#encode((encoder) => {
-      if (clock) encoder.resolveQuerySet(clock.querySet, 0, 2, clock.times, 0);
-      if (clock) encoder.copyBufferToBuffer(clock.times, 0, staging, 0, TIMESTAMP_BYTES);
-      parts.forEach(({ buffer, offset = 0, size = buffer.size - offset }, i) => {
+      if (timestamps) encoder.resolveQuerySet(timestamps.querySet, 0, 2, timestamps.times, 0);
+      if (timestamps) encoder.copyBufferToBuffer(timestamps.times, 0, staging, 0, TIMESTAMP_BYTES);
+      ranges.forEach(({ buffer, offset = 0, size = buffer.size - offset }, i) => {
         encoder.copyBufferToBuffer(buffer, offset, staging, starts[i], size);
         starts.push(starts[i] + size);
       });
     });
     try {
-      await this.#roundTrip(staging.mapAsync(MAP_READ, 0, starts[parts.length]));
-      const bytes = mappedRange(staging, starts[parts.length]);
+      await this.#roundTrip(staging.mapAsync(MAP_READ, 0, starts[ranges.length]));
+      const bytes = mappedRange(staging, starts[ranges.length]);
       const [began, ended] = new BigUint64Array(bytes, 0, 2);
-      if (clock) this.usage.deviceSeconds = (this.usage.deviceSeconds ?? 0) + Math.max(0, Number(ended - began) / 1e9);
-      return use(parts.map((_, i) => new Uint32Array(bytes, starts[i], (starts[i + 1] - starts[i]) / 4)));
+      if (timestamps)
+        this.usage.deviceSeconds = (this.usage.deviceSeconds ?? 0) + Math.max(0, Number(ended - began) / 1e9);
+      return consume(ranges.map((_, i) => new Uint32Array(bytes, starts[i], (starts[i + 1] - starts[i]) / 4)));
     } finally {
       staging.unmap();
     }
@@ -157,43 +158,46 @@ export class Queue {
     return this.#roundTrip(this.#device.queue.onSubmittedWorkDone());
   }
 
+  /** Awaits a promise of the device, unless the device is lost, the deadline passes or the call is cancelled. */
   async wait<Result>(promise: Promise<Result>): Promise<Result> {
     const began = performance.now();
-    const wake = this.#isSoftware ? doze() : undefined;
+    const stopDelay = this.#isSoftware ? startPollingDelay() : undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
     const interrupted = new Promise<never>((_, reject) => {
       const watch = () => {
-        const left = this.#deadline - performance.now();
-        if (left <= 0) reject(new Overdue());
-        else if (left < Infinity) timer = setTimeout(watch, left);
+        const remaining = this.#deadline - performance.now();
+        if (remaining <= 0) reject(new DeadlineExceeded());
+        else if (remaining < Infinity) timer = setTimeout(watch, remaining);
       };
       watch();
       this.#onLoss = () => reject(deviceFailure(this.loss));
     });
     try {
-      const answer = promise.catch((error) => Promise.reject(deviceFailure(error)));
-      const result = await this.#monitor.unlessCancelled(Promise.race([answer, interrupted]));
+      const pending = promise.catch((error) => Promise.reject(deviceFailure(error)));
+      const result = await this.#monitor.unlessCancelled(Promise.race([pending, interrupted]));
       if (this.loss) throw deviceFailure(this.loss);
       return result;
     } finally {
       clearTimeout(timer);
-      wake?.();
+      stopDelay?.();
       this.usage.waitSeconds += (performance.now() - began) / 1000;
     }
   }
 
   dispose(): void {
-    this.#clock?.querySet.destroy();
-    this.#clock?.times.destroy();
+    this.#timestamps?.querySet.destroy();
+    this.#timestamps?.times.destroy();
   }
 
-  /** A refusal explains more than the failure that follows from it, so it comes first. */
-  #roundTrip(answer: Promise<unknown>): Promise<unknown> {
-    const refusals = Promise.all(this.#refusals.splice(0));
-    answer.catch(() => {});
+  /** An error from a scope explains more than the failure that it causes, so it is reported first. */
+  #roundTrip(pending: Promise<unknown>): Promise<unknown> {
+    const scopeErrors = Promise.all(this.#scopeErrors.splice(0));
+    pending.catch(() => {});
     this.usage.waits++;
-    this.#deadline += this.#grace;
-    return this.wait(refusals.then((found) => (found.some(Boolean) ? Promise.reject(found.find(Boolean)) : answer)));
+    this.#deadline += this.#extraMsPerWait;
+    return this.wait(
+      scopeErrors.then((found) => (found.some(Boolean) ? Promise.reject(found.find(Boolean)) : pending)),
+    );
   }
 
   #encode(fill: (encoder: GPUCommandEncoder) => void): void {
@@ -205,7 +209,7 @@ export class Queue {
   }
 }
 
-/** A device that is lost just after the mapping takes it back. */
+/** The mapping is revoked if the device is lost just after it. */
 function mappedRange(buffer: GPUBuffer, size: number): ArrayBuffer {
   try {
     return buffer.getMappedRange(0, size);

@@ -1,6 +1,6 @@
 import { COPY_DST, MAP_READ } from "./usages.js";
 
-/** The seconds that an empty read-back takes. It stands apart from any call's queue, so it may outlast the call. */
+/** Times an empty read-back, in seconds. It bypasses the call's Queue, so it may outlast the call. */
 export async function timeRoundTrip(device: GPUDevice): Promise<number> {
   const buffer = device.createBuffer({ label: "round trip", size: 4, usage: MAP_READ | COPY_DST });
   try {

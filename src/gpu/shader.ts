@@ -10,7 +10,7 @@ export interface Shader<Binding extends string, Placeholder extends string> {
   placeholders: Placeholder[];
 }
 
-/** A list such as `4,8,16`, or a run such as `0..8` that stops short of its end and may go down. */
+/** Parses a list such as `4,8,16`, or a half-open range such as `0..8`, which may descend. */
 function valuesOf(text: string): string[] {
   const [from, to] = text.split("..").map(Number);
   if (to === undefined) return text.split(",");
@@ -18,7 +18,7 @@ function valuesOf(text: string): string[] {
 }
 
 /** Writes the lines between `#for $name in values` and `#endfor` once for each value. Loops may nest. */
-function unrolled(lines: string[]): string[] {
+function unroll(lines: string[]): string[] {
   const first = lines.findIndex((line) => line.startsWith("#for "));
   if (first < 0) return lines;
   let last = first;
@@ -26,19 +26,19 @@ function unrolled(lines: string[]): string[] {
     depth += Number(lines[++last].startsWith("#for ")) - Number(lines[last].startsWith("#endfor"));
   const [, name, , values] = lines[first].trim().split(" ");
   const body = lines.slice(first + 1, last);
-  const copies = valuesOf(values).flatMap((value) => unrolled(body.map((line) => line.replaceAll(name, value))));
-  return [...lines.slice(0, first), ...copies, ...unrolled(lines.slice(last + 1))];
+  const copies = valuesOf(values).flatMap((value) => unroll(body.map((line) => line.replaceAll(name, value))));
+  return [...lines.slice(0, first), ...copies, ...unroll(lines.slice(last + 1))];
 }
 
 /**
- * Makes a variant of a shader. Placeholders take `constants`, `#if` and its kin are wgsl-preprocessor's, and `#for` is
- * unrolled: values whose indices are constants stay in registers.
+ * Makes a variant of a shader. Placeholders take `constants`, wgsl-preprocessor handles `#if`, and `#for` is unrolled,
+ * so that values with constant indices stay in registers.
  */
 export function expandShader(source: string, constants: ShaderConstants): string {
   const withBounds = source.replace(/^#for .*/gm, (line) =>
     line.replace(/\$\{(\w+)\}/g, (_, name) => String(constants[name])),
   );
-  const pieces = unrolled(withBounds.split("\n"))
+  const pieces = unroll(withBounds.split("\n"))
     .join("\n")
     .split(/\$\{(\w+)\}/);
   const strings = pieces.filter((_, i) => i % 2 === 0);
@@ -46,7 +46,7 @@ export function expandShader(source: string, constants: ShaderConstants): string
   return wgsl(strings, ...values);
 }
 
-/** Waits for several shaders, which compile side by side. */
+/** `Promise.all` for the values of an object, such as shaders that compile concurrently. */
 export async function allOf<Pending extends object>(
   pending: Pending,
 ): Promise<{ [Name in keyof Pending]: Awaited<Pending[Name]> }> {

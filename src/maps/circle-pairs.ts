@@ -1,6 +1,6 @@
 /**
- * How far from the centre of a circle, in radii, the limit point lies that it shares with another circle. Reflections
- * in the two circles gather there, so Fourier coefficients on the first fall like powers of this.
+ * The distance, in radii, from a circle's centre to the limit point of the pair of circles that lies inside it.
+ * Repeated reflections in the two circles converge there, so Fourier coefficients on the first decay like its powers.
  */
 export function limitPointRatio(radius: number, otherRadius: number, distance: number): number {
   const power = Math.abs(distance * distance + radius * radius - otherRadius * otherRadius);

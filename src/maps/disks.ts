@@ -1,15 +1,6 @@
 import type { DiskSet } from "../multipole/tree.js";
-import {
-  add,
-  type Complex,
-  conjugate,
-  divide,
-  modulus,
-  multiply,
-  pairAt,
-  subtract,
-  times,
-} from "../numerics/complex.js";
+import { add, type Complex, conjugate, divide, modulus, multiply, subtract, times } from "../numerics/complex.js";
+import { type PackedCircles, radiusAt, setTriple, tripleAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
 import { bubbleCount, type Domain, type Geometry } from "../scene/scene.js";
 import { type Window, windowAround } from "../scene/window.js";
 
@@ -19,8 +10,8 @@ import { type Window, windowAround } from "../scene/window.js";
  */
 export interface Disks {
   geometry: Geometry;
-  /** Triples (x, y, radius), one for each bubble. */
-  circles: Float64Array;
+  /** One for each bubble. */
+  circles: PackedCircles;
   /** The point u at which Re Φ = Re Ψ. Without one, Φ − Ψ vanishes at infinity. */
   datum: Complex | undefined;
 }
@@ -28,9 +19,6 @@ export interface Disks {
 export function diskSetOf({ geometry, circles, datum }: Disks): DiskSet {
   return { circles, datum, isMirrored: geometry !== "free-space", isLogarithmic: geometry === "channel" };
 }
-
-const isLogarithmic = (disks: Disks | DiskSet) =>
-  "geometry" in disks ? disks.geometry === "channel" : disks.isLogarithmic;
 
 /** The point ζ = i, which the paper sends to z = i. */
 export const CHANNEL_DATUM: Complex = [-1, 0];
@@ -53,7 +41,8 @@ function residueOf({ slope, intercept, pole }: Mobius): Complex {
   return add(multiply(slope, pole), intercept);
 }
 
-export function planeU(domain: Domain): (zeta: Complex) => Complex {
+/** The Möbius map from the paper's plane ζ to the plane u. */
+export function zetaToU(domain: Domain): (zeta: Complex) => Complex {
   const { slope, intercept, pole } = mobiusOf(domain);
   return (zeta) => divide(add(multiply(slope, zeta), intercept), subtract(zeta, pole));
 }
@@ -65,21 +54,16 @@ export function uniformFlow(geometry: Geometry, u: Complex): Complex {
 }
 
 /** About the radius of bubble j at U = 2: its disk's radius times |Ψ'|. */
-export function nominalSize(disks: Disks | DiskSet, j: number): number {
-  const { circles } = disks;
-  const radius = circles[3 * j + 2];
-  if (!isLogarithmic(disks)) return radius;
-  return ((2 / Math.PI) * radius) / Math.sqrt(circles[3 * j] ** 2 + circles[3 * j + 1] ** 2);
+export function nominalSize({ circles, isLogarithmic }: DiskSet, j: number): number {
+  const radius = radiusAt(circles, j);
+  return isLogarithmic ? ((2 / Math.PI) * radius) / Math.sqrt(xAt(circles, j) ** 2 + yAt(circles, j) ** 2) : radius;
 }
 
-/** Where disk j lies in the plane s = Ψ(u): the middle of its box, and half the box's sides. */
-export function footprintOf(
-  disks: Disks | DiskSet,
-  j: number,
-): [x: number, y: number, halfWidth: number, halfHeight: number] {
-  const { circles } = disks;
-  const [x, y, radius] = [circles[3 * j], circles[3 * j + 1], circles[3 * j + 2]];
-  if (!isLogarithmic(disks)) return [x, y, radius, radius];
+type Box = [x: number, y: number, halfWidth: number, halfHeight: number];
+
+function boxOf({ circles, isLogarithmic }: DiskSet, j: number): Box {
+  const [x, y, radius] = [xAt(circles, j), yAt(circles, j), radiusAt(circles, j)];
+  if (!isLogarithmic) return [x, y, radius, radius];
   const ratio = radius / Math.sqrt(x * x + y * y);
   const [along, across] = uniformFlow("channel", [x, y]);
   return [
@@ -90,11 +74,16 @@ export function footprintOf(
   ];
 }
 
-/** Where the disks lie in the plane s. */
-export function footprintWindow(disks: Disks | DiskSet): Window {
-  const corners = new Float64Array((4 * disks.circles.length) / 3);
+/** The bounding box of disk j in the plane s = Ψ(u). */
+export function footprintOf(disks: Disks, j: number): Box {
+  return boxOf(diskSetOf(disks), j);
+}
+
+/** The bounding box of all the disks in the plane s. */
+export function boundsOf(disks: DiskSet): Window {
+  const corners = new Float64Array(4 * tripleCount(disks.circles));
   for (let j = 0; 4 * j < corners.length; j++) {
-    const [x, y, halfWidth, halfHeight] = footprintOf(disks, j);
+    const [x, y, halfWidth, halfHeight] = boxOf(disks, j);
     corners[4 * j] = x - halfWidth;
     corners[4 * j + 1] = y - halfHeight;
     corners[4 * j + 2] = x + halfWidth;
@@ -103,45 +92,43 @@ export function footprintWindow(disks: Disks | DiskSet): Window {
   return windowAround(corners);
 }
 
+/** The images in the plane u of the bubbles' circles. In free space the unit circle's comes first. */
 export function disksOf(domain: Domain): Disks {
   const { geometry, circles: inner, alpha } = domain;
   const mobius = mobiusOf(domain);
   const [[slopeX, slopeY], [interceptX, interceptY], [poleX, poleY]] = [mobius.slope, mobius.intercept, mobius.pole];
   const stretch = modulus(residueOf(mobius));
   const circles = new Float64Array(3 * bubbleCount(domain));
-  const skipped = circles.length - inner.length;
-  if (skipped > 0) {
+  const first = tripleCount(circles) - tripleCount(inner);
+  if (first > 0) {
     const radius = 1 / (1 - poleX * poleX - poleY * poleY);
-    circles.set([poleX * radius, -poleY * radius, radius]);
+    setTriple(circles, 0, poleX * radius, -poleY * radius, radius);
   }
-  for (let i = 0; i < inner.length; i += 3) {
-    const x = inner[i];
-    const y = inner[i + 1];
-    const radius = inner[i + 2];
+  for (let j = 0; j < tripleCount(inner); j++) {
+    const x = xAt(inner, j);
+    const y = yAt(inner, j);
+    const radius = radiusAt(inner, j);
     const dx = x - poleX;
     const dy = y - poleY;
     const inversePower = 1 / (dx * dx + dy * dy - radius * radius);
     const numeratorX = slopeX * x - slopeY * y + interceptX;
     const numeratorY = slopeX * y + slopeY * x + interceptY;
-    circles[skipped + i] = (numeratorX * dx + numeratorY * dy - slopeX * radius * radius) * inversePower;
-    circles[skipped + i + 1] = (numeratorY * dx - numeratorX * dy - slopeY * radius * radius) * inversePower;
-    circles[skipped + i + 2] = stretch * radius * inversePower;
+    const centerX = (numeratorX * dx + numeratorY * dy - slopeX * radius * radius) * inversePower;
+    const centerY = (numeratorY * dx - numeratorX * dy - slopeY * radius * radius) * inversePower;
+    setTriple(circles, first + j, centerX, centerY, stretch * radius * inversePower);
   }
-  const wallDatum = geometry === "channel" ? CHANNEL_DATUM : alpha && planeU(domain)(alpha);
+  const wallDatum = geometry === "channel" ? CHANNEL_DATUM : alpha && zetaToU(domain)(alpha);
   return { geometry, circles, datum: geometry === "free-space" ? undefined : wallDatum };
 }
 
-/**
- * How the paper's parameter t on bubble j's circle sits on its disk: the variable v of SlitMaps, for this `focus`,
- * is `phase`·e^(−it).
- */
+/** Relates the paper's parameter t on circle j to the variable of SlitMaps: with this `focus`, v = `phase`·e^(−it). */
 export function circleVariable(domain: Domain, j: number): { focus: Complex; phase: Complex } {
   const mobius = mobiusOf(domain);
   const inner = domain.geometry === "free-space" ? j - 1 : j;
   if (inner < 0) return { focus: times(conjugate(mobius.pole), -1), phase: [1, 0] };
-  const circle = domain.circles.subarray(3 * inner, 3 * inner + 3);
-  const fromPole = subtract(pairAt(circle, 0), mobius.pole);
+  const [x, y, radius] = tripleAt(domain.circles, inner);
+  const fromPole = subtract([x, y], mobius.pole);
   const residue = residueOf(mobius);
-  const turn = divide(times(residue, -1 / modulus(residue)), fromPole);
-  return { focus: times(turn, circle[2]), phase: multiply(turn, conjugate(fromPole)) };
+  const rotation = divide(times(residue, -1 / modulus(residue)), fromPole);
+  return { focus: times(rotation, radius), phase: multiply(rotation, conjugate(fromPole)) };
 }

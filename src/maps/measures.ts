@@ -5,6 +5,7 @@
 import { NEGLIGIBLE_FRACTION } from "../gpu/generated.js";
 import type { SlitMaps, UnitMeasures } from "./slit-maps.js";
 
+/** The area and centroid of each bubble. Terms that are negligible at this tolerance are left out of the moments. */
 export function measureBubbles(
   { starts, orders, horizontal: h, vertical: v }: SlitMaps,
   tolerance: number,

@@ -1,6 +1,7 @@
-// The maps and measures of some of a scene's bubbles: taken out of a whole, and laid over one.
+// The maps and measures of a subset of a scene's bubbles: gathering them from a solution, and overlaying them on one.
 
 import type { Complex } from "../numerics/complex.js";
+import { radiusAt, setTriple, xAt, yAt } from "../numerics/triples.js";
 import { runningTotals } from "../numerics/vectors.js";
 import type { SlitMaps, UnitMeasures } from "./slit-maps.js";
 
@@ -9,7 +10,7 @@ export interface Piece {
   measures: UnitMeasures;
 }
 
-/** A piece, and which bubbles of the whole its own are. */
+/** A subset, with the indices of its bubbles in the whole scene. */
 export interface Layer extends Piece {
   bubbles: Uint32Array;
 }
@@ -25,7 +26,8 @@ function copyMeasures(from: UnitMeasures, j: number, to: UnitMeasures, k: number
 }
 
 function copyDisk(from: SlitMaps, j: number, to: SlitMaps, k: number): void {
-  copy(from.disks.circles, 3 * j, to.disks.circles, 3 * k, 3);
+  const { circles } = from.disks;
+  setTriple(to.disks.circles, k, xAt(circles, j), yAt(circles, j), radiusAt(circles, j));
   copy(from.foci, 2 * j, to.foci, 2 * k, 2);
 }
 
@@ -37,7 +39,7 @@ export function emptyMaps(disks: SlitMaps["disks"], orders: Uint32Array): SlitMa
   return { disks, foci, starts: starts.slice(0, -1), orders, vertical, horizontal };
 }
 
-/** to += factor·from, term by term as far as both go. */
+/** to += factor·from, over the terms that both have. */
 export function addSeries(to: SlitMaps, factor: number, from: SlitMaps): void {
   for (let j = 0; j < to.orders.length; j++) {
     const length = 2 * (1 + Math.min(to.orders[j], from.orders[j]));
@@ -48,22 +50,22 @@ export function addSeries(to: SlitMaps, factor: number, from: SlitMaps): void {
   }
 }
 
-/** One bubble from each source. */
-export function gather(sources: { piece: Piece; index: number }[], { geometry }: SlitMaps["disks"]): Piece {
+/** Builds a subset that has one bubble from each source. */
+export function gather(sources: { subset: Piece; index: number }[], { geometry }: SlitMaps["disks"]): Piece {
   const count = sources.length;
   const disks = { geometry, circles: new Float64Array(3 * count), datum: undefined };
   const maps = emptyMaps(
     disks,
-    new Uint32Array(count).map((_, k) => sources[k].piece.maps.orders[sources[k].index]),
+    new Uint32Array(count).map((_, k) => sources[k].subset.maps.orders[sources[k].index]),
   );
   const [verticalCenters, horizontalCenters] = [0, 1].map(() => new Float64Array(2 * count));
   const measures = { areas: new Float64Array(count), verticalCenters, horizontalCenters };
-  sources.forEach(({ piece, index }, k) => {
-    const [at, length] = [2 * piece.maps.starts[index], 2 * (maps.orders[k] + 1)];
-    copy(piece.maps.vertical, at, maps.vertical, 2 * maps.starts[k], length);
-    copy(piece.maps.horizontal, at, maps.horizontal, 2 * maps.starts[k], length);
-    copyDisk(piece.maps, index, maps, k);
-    copyMeasures(piece.measures, index, measures, k);
+  sources.forEach(({ subset, index }, k) => {
+    const [at, length] = [2 * subset.maps.starts[index], 2 * (maps.orders[k] + 1)];
+    copy(subset.maps.vertical, at, maps.vertical, 2 * maps.starts[k], length);
+    copy(subset.maps.horizontal, at, maps.horizontal, 2 * maps.starts[k], length);
+    copyDisk(subset.maps, index, maps, k);
+    copyMeasures(subset.measures, index, measures, k);
   });
   return { maps, measures };
 }
@@ -76,8 +78,8 @@ export function overlayMeasures(whole: UnitMeasures, layers: Layer[]): UnitMeasu
 
 /** The real part of a disk's series and its image's, at a point of the wall. The disk has no focus. */
 function valueOnWall({ disks, starts, orders }: SlitMaps, series: Float64Array, j: number, [x, y]: Complex): number {
-  const [dx, dy] = [x - disks.circles[3 * j], y - disks.circles[3 * j + 1]];
-  const scale = disks.circles[3 * j + 2] / (dx * dx + dy * dy);
+  const [dx, dy] = [x - xAt(disks.circles, j), y - yAt(disks.circles, j)];
+  const scale = radiusAt(disks.circles, j) / (dx * dx + dy * dy);
   let [re, im] = [0, 0];
   for (let at = 2 * (starts[j] + orders[j]); at > 2 * starts[j]; at -= 2) {
     const [sumRe, sumIm] = [re + series[at], im + series[at + 1]];
@@ -86,7 +88,7 @@ function valueOnWall({ disks, starts, orders }: SlitMaps, series: Float64Array, 
   return 2 * re;
 }
 
-/** The layers' series are put after the whole's, whose old ones stay unused. */
+/** Appends the layers' series to those of the whole. The series that they replace stay in the vectors, unused. */
 export function overlayMaps(whole: SlitMaps, layers: Layer[]): SlitMaps {
   const length = layers.reduce((sum, { maps }) => sum + maps.vertical.length, whole.vertical.length);
   const { disks, foci, starts, orders } = whole;

@@ -15,7 +15,7 @@ export interface SlitMaps {
   disks: Disks;
   /** Pairs, one for each disk. */
   foci: Float64Array;
-  /** The pair at which each disk's a_0 stands in the arrays of coefficients. */
+  /** The index, in pairs, of each disk's a_0 in the arrays of coefficients. */
   starts: Uint32Array;
   orders: Uint32Array;
   vertical: Float64Array;
@@ -26,7 +26,7 @@ export interface SlitMaps {
 
 const sums = new WeakMap<SlitMaps, SeriesSum>();
 
-/** The maps less Ψ, vertical first. The same maps always give the same object, so it can be a cache's key. */
+/** Φ − Ψ of both maps, vertical first. The same maps always give the same object, so it can be a cache key. */
 export function seriesSumOf(maps: SlitMaps): SeriesSum {
   const { disks, foci, starts, orders, vertical, horizontal, shifts } = maps;
   const sum = sums.get(maps) ?? {
@@ -41,7 +41,7 @@ export function seriesSumOf(maps: SlitMaps): SeriesSum {
   return sum;
 }
 
-/** The bubbles at no particular speed. measures.ts explains them. */
+/** The bubbles' areas and centroids, in a form that does not depend on the speed. See measures.ts. */
 export interface UnitMeasures {
   /** The area within (X, Y). */
   areas: Float64Array;
@@ -50,34 +50,34 @@ export interface UnitMeasures {
   verticalCenters: Float64Array;
 }
 
-/** What the multipole method needs, beside the maps, to go on from a solution. Pairs are (vertical, horizontal). */
+/** What the multipole method needs for a warm start, besides the maps. Pairs are (vertical, horizontal). */
 export interface WarmState {
   /** A solve that stayed on the GPU leaves none. */
   residuals?: Float64Array[];
-  /** The real constants that the normalisation took off the maps. */
+  /** The real constants that the normalisation subtracted from the maps. */
   datums: number[];
-  /** The error that the residuals do not show. */
+  /** The accumulated error that the residuals do not show, relative to a bubble's size. */
   drift: number;
-  /** The error that f32 leaves in this scene, if a GPU has shown it. */
+  /** The f32 rounding error in this scene, if a GPU solve has measured it. */
   f32Error?: number;
   error: number;
 }
 
-/** How far f32 may have displaced a bubble, relative to its size: alike in the two maps, and oppositely. */
+/** A bubble's displacement by f32 rounding, relative to its size: the parts equal and opposite in the two maps. */
 export interface Noise {
   even: number;
   odd: number;
 }
 
-/** Past this the size of a slender bubble is its length, and no longer the root of its area. */
-const MAX_THINNING = 3;
+/** Caps the factor by which slenderness magnifies the noise. Past it, a bubble's size is its length and not √area. */
+const MAX_SLENDERNESS_FACTOR = 3;
 
-/** The odd part cancels in z at U = 2, where a bubble also has its largest area. */
+/** The relative noise at a given speed. At U = 2 the odd part cancels in z, and a bubble has its largest area. */
 export function noiseAt({ even, odd }: Noise, speed: number): number {
-  return (even + odd * Math.abs(1 - 2 / speed)) * Math.min(MAX_THINNING, speed / (2 * Math.sqrt(speed - 1)));
+  return (even + odd * Math.abs(1 - 2 / speed)) * Math.min(MAX_SLENDERNESS_FACTOR, speed / (2 * Math.sqrt(speed - 1)));
 }
 
-/** What a method hands back. */
+/** The result of either method. */
 export interface Solution {
   maps: SlitMaps;
   warm?: WarmState;
@@ -87,13 +87,13 @@ export interface Solution {
   noise?: Noise;
   /** The largest error to expect in any bubble, relative to its size. */
   errorEstimate: number;
-  /** A sentence on what sets that error, if one thing does. */
+  /** A sentence that names the dominant source of that error, if there is one. */
   cause?: string;
   /** Present if the cause is that neighbours make this bubble so many times smaller than it would be alone. */
   flattened?: { bubble: number; factor: number };
   /** Real unknowns in each map's linear system. */
   unknowns: number;
-  /** Restarts of GMRES from a residual computed in f64. */
+  /** Rounds of iterative refinement: restarts of GMRES from a residual computed in f64. */
   refinements: number;
   /** Seconds inside the method's matrix products. */
   productSeconds: number;

@@ -1,10 +1,10 @@
-// None of these platforms runs here. Each test stands in for what its bug report describes.
+// These platforms are not available to the tests, so each test mocks the behaviour in its bug report.
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import threads from "node:worker_threads";
 import { afterEach, expect, test, vi } from "vitest";
-import { Team } from "../../src/cpu/team.ts";
+import { ThreadPool } from "../../src/cpu/thread-pool.ts";
 import { createEngine, generate } from "../../src/index.ts";
 
 afterEach(() => {
@@ -29,7 +29,7 @@ function refuseMemories(isRefused) {
   );
 }
 
-test("where a large shared memory is refused, as on iOS, a smaller one serves", async () => {
+test("where a large shared memory is refused, as on iOS, a smaller one is used", async () => {
   refuseMemories(({ shared, maximum }) => shared && maximum > 16384);
   expect(await solveWithTwoThreads()).toMatchObject([
     { adapter: expect.stringMatching(/at most 1 GiB/), warnings: [] },
@@ -90,9 +90,9 @@ test("a worker's blob URL outlives its start, as WebKit needs, and is revoked wi
       terminate() {}
     },
   );
-  const team = new Team(undefined, undefined, 3);
-  expect([team.failure, revoke.mock.calls.length]).toEqual([undefined, 0]);
-  team.dispose();
+  const pool = new ThreadPool(undefined, undefined, 3);
+  expect([pool.failure, revoke.mock.calls.length]).toEqual([undefined, 0]);
+  pool.dispose();
   expect(revoke).toHaveBeenCalledTimes(2);
 });
 

@@ -14,9 +14,9 @@ describe("timings", () => {
     expect([timings.expected("gpu", work(1e6)), timings.expected("cpu", work(1000))]).toEqual([undefined, undefined]);
   });
 
-  test("of a trial that was given up never count as a win", () => {
+  test("of a trial that timed out never count as a win", () => {
     const timings = new Timings();
-    timings.record("gpu", work(1000), { seconds: 0.1, latency: 0, wasCutShort: true });
+    timings.record("gpu", work(1000), { seconds: 0.1, latency: 0, hasTimedOut: true });
     expect(timings.hasGpuBeaten(10, work(1000))).toBe(false);
     timings.record("gpu", work(1000), { seconds: 0.3, latency: 0 });
     expect([0.2, 0.4].map((seconds) => timings.hasGpuBeaten(seconds, work(1000)))).toEqual([false, true]);
@@ -25,7 +25,7 @@ describe("timings", () => {
 
 const chrome = useChrome();
 
-/** In the page: sets the pretence, and makes an engine on a device whose shaders have been compiled once before. */
+/** In the page: configures the mock hardware, and makes an engine on a device that has compiled its shaders before. */
 async function begin(pretence) {
   window.engine?.dispose();
   Object.assign(window.pretence, pretence);
@@ -96,7 +96,7 @@ describe("auto", BROWSER, () => {
   test.each([
     ["quick", QUICK, "gpu"],
     ["slow", SLOW, "cpu"],
-  ])("tries a %s GPU on a small stand-in for a first call that is long", async (_name, pretence, backends) => {
+  ])("tries a %s GPU on a scaled-down problem for a first call that is long", async (_name, pretence, backends) => {
     const [outcome] = await run({ ...pretence, hostFactor: 1 }, ["field", 1100, 1]);
     expect(outcome).toEqual({ backends, warnings: [] });
   });

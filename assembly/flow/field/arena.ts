@@ -1,4 +1,4 @@
-// The memory in which one thread builds its cells.
+// The arena (a bump allocator) in which one thread builds its quadtree cells.
 
 import { BALL_BYTES, MAX_CLUSTER_TERMS } from "../../multipole/ball";
 import { IMAGE_BYTES } from "../../multipole/images";
@@ -8,34 +8,42 @@ import { complex } from "../../numerics/complex";
 import { clear } from "../../numerics/scalars";
 import { Field } from "./field";
 
-export const LINKS_AT_ONCE: usize = 64;
+/** Interactions in one batch of M2L. More take more scratch space, and fewer repeat the batch's overhead. */
+export const BATCH_SIZE: usize = 64;
+/** The traversal stack, at four bytes an entry. It must hold the depth of the ball tree. */
 export const STACK_BYTES: usize = 1024;
-/** What is kept free for the cells between the root and one point. */
+/** An arena with less free space counts as full. It must hold all the cells between the root and one leaf. */
 const RESERVE_BYTES: usize = 1 << 20;
 
 @unmanaged
 export class Arena {
   top: usize;
   root: usize;
-  /** What a lattice's images take, at the arena's end. */
+  /** The bytes of a lattice's images, which are allocated from the arena's end. */
   imageBytes: usize;
 }
 
-// The start of an arena is working space: two balls, a batch of links for each map, and a stack.
+// An arena starts with scratch space: two balls, a batch of interactions for each sum, a stack, and the second sum's
+// local expansion.
 export const BALLS_AT: usize = 64;
-export const LINKS_AT: usize = BALLS_AT + 2 * BALL_BYTES;
-export const STACK_AT: usize = LINKS_AT + 2 * LINKS_AT_ONCE * LINK_BYTES;
-export const SERIES_AT: usize = STACK_AT + STACK_BYTES;
-export const CELLS_AT: usize = SERIES_AT + 16 * usize(MAX_CLUSTER_TERMS + 8);
+export const BATCH_AT: usize = BALLS_AT + 2 * BALL_BYTES;
+export const STACK_AT: usize = BATCH_AT + 2 * BATCH_SIZE * LINK_BYTES;
+const SECOND_LOCAL_AT: usize = STACK_AT + STACK_BYTES;
+export const CELLS_AT: usize = SECOND_LOCAL_AT + 16 * usize(MAX_CLUSTER_TERMS + 8);
 
-export let base: usize = 0;
+export let arenaStart: usize = 0;
 let arenaEnd: usize = 0;
 
-export function arena(): Arena {
-  return changetype<Arena>(base);
+/** The second sum's local expansion while a cell is built. The first sum's is in the thread's FMM scratch space. */
+export function secondLocal(): usize {
+  return arenaStart + SECOND_LOCAL_AT;
 }
 
-/** `arenas` needs no clearing. */
+export function arena(): Arena {
+  return changetype<Arena>(arenaStart);
+}
+
+/** Sets the quadtree's root square, and discards all cells. `arenas` needs no clearing. */
 export function setUpCells(
   field: Field,
   x: f64,
@@ -49,16 +57,16 @@ export function setUpCells(
   field.half = half;
   field.arenas = arenas;
   field.arenaBytes = arenaBytes;
-  for (let thread = 0; thread < threads; thread++) emptyArena(arenas + usize(thread) * arenaBytes);
+  for (let thread = 0; thread < threads; thread++) resetArena(arenas + usize(thread) * arenaBytes);
 }
 
-export function emptyArena(at: usize): void {
-  clear(at, at + LINKS_AT);
+export function resetArena(at: usize): void {
+  clear(at, at + BATCH_AT);
 }
 
 export function useArenaAt(field: Field, thread: i32, at: usize, bytes: usize): void {
   useScratch(field.plan, thread);
-  base = at;
+  arenaStart = at;
   arenaEnd = at + bytes;
 }
 
@@ -70,7 +78,7 @@ export function isArenaFull(): bool {
   return arena().top + RESERVE_BYTES + arena().imageBytes > arenaEnd;
 }
 
-export function roomForImage(): usize {
+export function allocateImage(): usize {
   arena().imageBytes += IMAGE_BYTES;
   return arenaEnd - arena().imageBytes;
 }

@@ -1,4 +1,4 @@
-// Where a point lies among the bubbles. Every bubble is convex, so its chords lie inside it and its tangents outside.
+// Point location among the bubbles. Every bubble is convex, so its chords lie inside it and its tangents outside.
 
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, rightOf, term } from "../../multipole/ball";
 import {
@@ -18,8 +18,9 @@ import {
   times,
   timesI,
 } from "../../numerics/complex";
-import { blend, Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
+import { combineMaps, Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
 
+/** Bisections of the boundary's angle, which reach about f64's resolution. Fewer would misjudge the closest points. */
 const BISECTIONS: i32 = 50;
 /** Two corners. */
 export const BOX_BYTES: usize = 32;
@@ -29,13 +30,13 @@ export function boxOf(field: Field, ball: Ball): usize {
 }
 
 /** The mean of z over the bubble's boundary. */
-export function middleOf(field: Field, disk: Ball): v128 {
+export function boundaryMean(field: Field, disk: Ball): v128 {
   const vertical = v128.load(disk.series.at);
   const horizontal = v128.load(disk.twin.at);
-  return blend(field, lows(vertical, horizontal), highs(vertical, horizontal));
+  return combineMaps(field, lows(vertical, horizontal), highs(vertical, horizontal));
 }
 
-/** A cluster's children must have theirs. */
+/** Computes the bounding box of a ball's bubbles. A cluster's children must already have theirs. */
 export function fitBox(field: Field, ball: Ball): void {
   const box = boxOf(field, ball);
   if (!isDisk(ball)) {
@@ -45,16 +46,19 @@ export function fitBox(field: Field, ball: Ball): void {
     v128.store(box, f64x2.pmax(v128.load(left, 16), v128.load(right, 16)), 16);
     return;
   }
-  let reach = f64x2.splat(0);
+  let halfSides = f64x2.splat(0);
   for (let k = 1; k <= ball.basis.order; k++) {
-    reach = add(reach, complex(modulus(v128.load(term(ball.twin.at, k))), modulus(v128.load(term(ball.series.at, k)))));
+    halfSides = add(
+      halfSides,
+      complex(modulus(v128.load(term(ball.twin.at, k))), modulus(v128.load(term(ball.series.at, k)))),
+    );
   }
-  reach = times(f64x2.mul(reach, v128.shuffle<f64>(field.weights, field.weights, 1, 0)), 2);
-  v128.store(box, subtract(middleOf(field, ball), reach));
-  v128.store(box, add(middleOf(field, ball), reach), 16);
+  halfSides = times(f64x2.mul(halfSides, v128.shuffle<f64>(field.weights, field.weights, 1, 0)), 2);
+  v128.store(box, subtract(boundaryMean(field, ball), halfSides));
+  v128.store(box, add(boundaryMean(field, ball), halfSides), 16);
 }
 
-/** Fits a box around each ball's bubbles, at `boxes`. */
+/** Computes every ball's bounding box, at `boxes`, from the leaves up. */
 export function fitBoxes(field: Field, boxes: usize): void {
   field.boxes = boxes;
   for (let at = endOf(field.plan.root) - BALL_BYTES; at >= addressOf(field.plan.root); at -= BALL_BYTES)
@@ -62,25 +66,25 @@ export function fitBoxes(field: Field, boxes: usize): void {
 }
 
 /** The square of the distance from a point to a ball's box. */
-export function boxDistance(field: Field, ball: Ball, z: v128): f64 {
+export function squaredBoxDistance(field: Field, ball: Ball, z: v128): f64 {
   const box = boxOf(field, ball);
   const outside = f64x2.pmax(subtract(v128.load(box), z), subtract(z, v128.load(box, 16)));
   return squaredModulus(f64x2.pmax(outside, f64x2.splat(0)));
 }
 
-// The point of the boundary that `trace` last found, from the middle; its counterclockwise tangent; and its v.
+// The results of `evaluateBoundary`: the point relative to the boundary's mean, its counterclockwise tangent, and v.
 let point: v128 = f64x2(0, 0);
 let tangent: v128 = f64x2(0, 0);
 export let parameter: v128 = f64x2(0, 0);
 
-function trace(field: Field, disk: Ball, v: v128): void {
+function evaluateBoundary(field: Field, disk: Ball, v: v128): void {
   const x = conjugate(v);
   sumPair(disk.series.at, disk.twin.at, disk.basis.order, x);
   const stretch = times(v128.shuffle<f64>(field.weights, field.weights, 1, 0), 2);
-  const turnRe = productRe(slopeRe, slopeIm, lows(x, x), highs(x, x));
-  const turnIm = productIm(slopeRe, slopeIm, lows(x, x), highs(x, x));
+  const rateRe = productRe(slopeRe, slopeIm, lows(x, x), highs(x, x));
+  const rateIm = productIm(slopeRe, slopeIm, lows(x, x), highs(x, x));
   point = f64x2.mul(complex(imaginary(sumRe), real(sumIm)), stretch);
-  tangent = f64x2.mul(complex(imaginary(turnIm), -real(turnRe)), stretch);
+  tangent = f64x2.mul(complex(imaginary(rateIm), -real(rateRe)), stretch);
   parameter = v;
 }
 
@@ -88,45 +92,45 @@ function cross(a: v128, b: v128): f64 {
   return laneSum(f64x2.mul(timesI(a), b));
 }
 
-/** What rounding may have done to each coordinate of the point in question. */
-let blur: v128 = f64x2(0, 0);
+/** A bound on the rounding error in each coordinate of the query point. */
+let roundingError: v128 = f64x2(0, 0);
 
-/** Whether a point is to the left of a line by more than its blur. */
+/** Whether a point is to the left of a line by more than its rounding error. */
 function isLeftOf(origin: v128, direction: v128, target: v128): bool {
-  return cross(direction, subtract(target, origin)) > laneSum(f64x2.mul(f64x2.abs(timesI(direction)), blur));
+  return cross(direction, subtract(target, origin)) > laneSum(f64x2.mul(f64x2.abs(timesI(direction)), roundingError));
 }
 
-/** Halfway from one value of v to another, which are a full circle apart but for `halvings`. `turn` is ±1. */
-function halfway(from: v128, to: v128, halvings: i32, turn: f64): v128 {
-  if (halvings === 0) return f64x2.neg(from);
-  if (halvings === 1) return times(timesI(from), turn);
+/** The midpoint of an arc of |v| = 1 that is the full circle bisected `bisections` times. `orientation` is ±1. */
+function arcMidpoint(from: v128, to: v128, bisections: i32, orientation: f64): v128 {
+  if (bisections === 0) return f64x2.neg(from);
+  if (bisections === 1) return times(timesI(from), orientation);
   return times(add(from, to), 1 / modulus(add(from, to)));
 }
 
 /** Whether a comes before b, going counterclockwise from the direction `start`. */
 function comesFirst(start: v128, a: v128, b: v128): bool {
-  const aLate = cross(start, a) < 0;
-  return aLate === cross(start, b) < 0 ? cross(a, b) > 0 : !aLate;
+  const isALate = cross(start, a) < 0;
+  return isALate === cross(start, b) < 0 ? cross(a, b) > 0 : !isALate;
 }
 
 /**
- * Whether z lies inside the bubble by more than the tolerance. It closes in on the boundary along the ray from the
- * middle, until a chord or a tangent settles the matter. If not, `parameter` is a point from which z can be seen.
+ * Whether z lies inside the bubble by more than the tolerance. It bisects the boundary towards the ray from the centre
+ * through z, until a chord or a tangent decides. If z is outside, `parameter` is a boundary point visible from z.
  */
 export function contains(field: Field, disk: Ball, z: v128): bool {
-  const middle = middleOf(field, disk);
-  const target = times(subtract(z, middle), 1 + field.tolerance);
-  blur = times(add(f64x2.abs(z), f64x2.abs(middle)), 4 * f64.EPSILON);
+  const center = boundaryMean(field, disk);
+  const target = times(subtract(z, center), 1 + field.tolerance);
+  roundingError = times(add(f64x2.abs(z), f64x2.abs(center)), 4 * f64.EPSILON);
   let from = complex(1, 0);
   let to = from;
-  trace(field, disk, from);
+  evaluateBoundary(field, disk, from);
   const start = point;
   let fromPoint = start;
   let toPoint = start;
-  for (let halvings = 0; halvings < BISECTIONS; halvings++) {
+  for (let bisections = 0; bisections < BISECTIONS; bisections++) {
     if (!isLeftOf(point, tangent, target)) return false;
     if (cross(fromPoint, toPoint) > 0 && isLeftOf(fromPoint, subtract(toPoint, fromPoint), target)) return true;
-    trace(field, disk, halfway(from, to, halvings, 1));
+    evaluateBoundary(field, disk, arcMidpoint(from, to, bisections, 1));
     if (comesFirst(start, point, target)) {
       from = parameter;
       fromPoint = point;
@@ -138,22 +142,23 @@ export function contains(field: Field, disk: Ball, z: v128): bool {
   return false;
 }
 
-/** The square of the distance from a point outside a bubble to it. `parameter` is then the nearest point's. */
-export function distanceTo(field: Field, disk: Ball, z: v128): f64 {
+/** The squared distance from an outside point to a bubble. `parameter` is then v at the nearest point. */
+export function squaredDistanceTo(field: Field, disk: Ball, z: v128): f64 {
   contains(field, disk, z);
-  const target = subtract(z, middleOf(field, disk));
-  const turn: f64 = laneSum(f64x2.mul(tangent, subtract(target, point))) >= 0 ? 1 : -1;
+  const target = subtract(z, boundaryMean(field, disk));
+  const orientation: f64 = laneSum(f64x2.mul(tangent, subtract(target, point))) >= 0 ? 1 : -1;
   const start = point;
   let from = parameter;
   let to = from;
   // The distance falls as long as the tangent leads towards z, on the side that faces it.
-  for (let halvings = 0; halvings < BISECTIONS; halvings++) {
-    trace(field, disk, halfway(from, to, halvings, turn));
+  for (let bisections = 0; bisections < BISECTIONS; bisections++) {
+    evaluateBoundary(field, disk, arcMidpoint(from, to, bisections, orientation));
     const toTarget = subtract(target, point);
-    const nearing = turn * laneSum(f64x2.mul(tangent, toTarget)) > 0 && turn * cross(start, point) > 0;
-    if (nearing && !isLeftOf(point, tangent, times(target, 1 + field.tolerance))) from = parameter;
+    const isApproaching =
+      orientation * laneSum(f64x2.mul(tangent, toTarget)) > 0 && orientation * cross(start, point) > 0;
+    if (isApproaching && !isLeftOf(point, tangent, times(target, 1 + field.tolerance))) from = parameter;
     else to = parameter;
   }
-  trace(field, disk, from);
+  evaluateBoundary(field, disk, from);
   return squaredModulus(subtract(target, point));
 }

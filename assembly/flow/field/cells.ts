@@ -1,5 +1,5 @@
-// A quadtree in s. Each cell has the Taylor series of all that is far from it, and lists the few disks that are near.
-// Cells are built when a point first falls in them, so a few points cost little however many bubbles there are.
+// The downward pass of the FMM, on an adaptive quadtree in s. Each cell has a local expansion of all that is far from
+// it, and a near list. Cells are built when a point first falls in them, so few points cost little among many disks.
 
 import {
   addressOf,
@@ -38,39 +38,40 @@ import {
 } from "../../numerics/complex";
 import { clear, crudePower2, smaller } from "../../numerics/scalars";
 import {
+  allocateImage,
   arena,
+  arenaStart,
   BALLS_AT,
-  base,
+  BATCH_AT,
+  BATCH_SIZE,
   CELLS_AT,
   isArenaFull,
-  LINKS_AT,
-  LINKS_AT_ONCE,
-  roomForImage,
-  SERIES_AT,
   STACK_AT,
   STACK_BYTES,
+  secondLocal,
 } from "./arena";
 import { Field } from "./field";
 
-/** A cell is divided while more disks than this are near, unless it is already this small beside each of them. */
+/** A cell with more near disks is split. More makes fewer cells, and more direct sums at each point. */
 const MAX_NEAR: i32 = 3;
-const SMALL_CELL: f64 = 0.35;
-/** In a channel a larger cell wraps too far around u = 0 to have a series. */
-const LARGEST_CHANNEL_HALF: f64 = 0.15;
+/** A cell this small, relative to its smallest near disk, is not split. Less would refine further into narrow gaps. */
+const MIN_CELL_RATIO: f64 = 0.35;
+/** A channel's cell with a larger half-side has no expansion, because its image wraps too far around u = 0. */
+const MAX_CHANNEL_HALF: f64 = 0.15;
 
 @unmanaged
 export class Cell {
   center: v128;
-  /** The centre and radius of a ball that holds the cell's image in u. The series are in (u − centre)/radius. */
+  /** The centre and radius of a ball that holds the cell's image in u. The expansions are in (u − centre)/radius. */
   ballCenter: v128;
   radius: f64;
   half: f64;
-  /** The addresses of the quarters, or 0 for those not yet built. */
+  /** The addresses of the four children, or 0 for those not yet built. */
   children: v128;
-  /** The vertical map's series, and then the horizontal map's. */
+  /** The first sum's local expansion, and then the second's. */
   series: usize;
   terms: i32;
-  /** Flagged addresses of the balls that are too near for the series. In a leaf they are all disks. */
+  /** The near list: flagged addresses of the balls that are too close for M2L. In a leaf they are all disks. */
   near: usize;
   nearCount: i32;
   isLeaf: bool;
@@ -80,13 +81,13 @@ export class Cell {
 
 const CELL_BYTES: usize = (offsetof<Cell>() + 15) & ~15;
 
-let linkBytes: usize = 0;
-let verticalTerms: i32 = 0;
-let horizontalTerms: i32 = 0;
+let batchBytes: usize = 0;
+let firstTerms: i32 = 0;
+let secondTerms: i32 = 0;
 
-function childOf(field: Field, flagged: usize, isLeft: bool): usize {
+function childOfSource(field: Field, flagged: usize, isLeft: bool): usize {
   const source = sourceOf(flagged);
-  if (source.role === IMAGE) return childOfImage(field.plan, flagged, isLeft, roomForImage());
+  if (source.role === IMAGE) return childOfImage(field.plan, flagged, isLeft, allocateImage());
   return addressOf(isLeft ? leftOf(source) : rightOf(source)) | (flagged & MIRRORED);
 }
 
@@ -97,124 +98,116 @@ export function channelU(s: v128): v128 {
 }
 
 function asBall(cell: Cell, slot: usize): Ball {
-  const ball = ballAt(base + BALLS_AT + slot * BALL_BYTES);
+  const ball = ballAt(arenaStart + BALLS_AT + slot * BALL_BYTES);
   ball.center = cell.ballCenter;
   ball.radius = cell.radius;
   return ball;
 }
 
-function flushLinks(field: Field, target: Ball): void {
-  const first = base + LINKS_AT;
-  const second = first + LINKS_AT_ONCE * LINK_BYTES;
-  verticalTerms = gather(
-    target,
-    first,
-    first + linkBytes,
-    diskLocal,
-    verticalTerms,
-    MAX_CLUSTER_TERMS,
-    field.logAllowed,
-  );
-  horizontalTerms = gather(
-    target,
-    second,
-    second + linkBytes,
-    base + SERIES_AT,
-    horizontalTerms,
-    MAX_CLUSTER_TERMS,
-    field.logAllowed,
-  );
-  linkBytes = 0;
+/** M2L of the pending batch of interactions, for both sums. */
+function flushBatch(field: Field, target: Ball): void {
+  const first = arenaStart + BATCH_AT;
+  const second = first + BATCH_SIZE * LINK_BYTES;
+  const limit = field.logAllowed;
+  firstTerms = gather(target, first, first + batchBytes, diskLocal, firstTerms, MAX_CLUSTER_TERMS, limit);
+  secondTerms = gather(target, second, second + batchBytes, secondLocal(), secondTerms, MAX_CLUSTER_TERMS, limit);
+  batchBytes = 0;
 }
 
-function addFar(field: Field, target: Ball, flagged: usize): void {
-  const at = base + LINKS_AT + linkBytes;
+function addInteraction(field: Field, target: Ball, flagged: usize): void {
+  const at = arenaStart + BATCH_AT + batchBytes;
   changetype<Link>(at).source = flagged;
   rateLink(changetype<Link>(at), target);
-  store<u64>(at + LINKS_AT_ONCE * LINK_BYTES, load<u64>(at));
-  changetype<Link>(at + LINKS_AT_ONCE * LINK_BYTES).source |= TWIN;
-  linkBytes += LINK_BYTES;
-  if (linkBytes === LINKS_AT_ONCE * LINK_BYTES) flushLinks(field, target);
+  store<u64>(at + BATCH_SIZE * LINK_BYTES, load<u64>(at));
+  changetype<Link>(at + BATCH_SIZE * LINK_BYTES).source |= TWIN;
+  batchBytes += LINK_BYTES;
+  if (batchBytes === BATCH_SIZE * LINK_BYTES) flushBatch(field, target);
 }
 
-function inherit(from: usize, terms: i32, to: usize): void {
+/** L2L from a parent's local expansion to its child's. */
+function localToLocal(from: usize, terms: i32, to: usize): void {
   v128.store(to, v128.load(from));
   clear(term(to, 1), term(to, terms));
   addComposition(from, terms - 1, false, to, terms, workSpace);
 }
 
-/** Sorts the balls near the parent into those that join the cell's series and those that stay near. */
-function sortSources(field: Field, cell: Cell, from: usize, count: i32): void {
+/**
+ * Traverses the parent's near list. Well-separated balls enter the cell's expansions by M2L, and the rest stay near.
+ */
+function classifySources(field: Field, cell: Cell, from: usize, count: i32): void {
   const target = asBall(cell, 0);
-  const room = 1 / field.plan.separation - 1;
-  const limit = base + STACK_AT + STACK_BYTES;
+  const margin = 1 / field.plan.separation - 1;
+  const limit = arenaStart + STACK_AT + STACK_BYTES;
   let disks = 0;
-  let smallest: f64 = Infinity;
+  let minRadius: f64 = Infinity;
   for (let i = 0; i < count; i++) {
     let top = limit - 4;
     store<usize>(top, load<usize>(from + 4 * i));
     while (top < limit) {
       const flagged = load<usize>(top);
       const source = sourceOf(flagged);
-      const least =
-        source.radius + cell.radius + room * (isDisk(source) ? cell.radius : max(cell.radius, source.radius));
-      if (squaredModulus(subtract(cell.ballCenter, centerOf(flagged))) >= least * least) {
-        addFar(field, target, flagged);
+      const minDistance =
+        source.radius + cell.radius + margin * (isDisk(source) ? cell.radius : max(cell.radius, source.radius));
+      if (squaredModulus(subtract(cell.ballCenter, centerOf(flagged))) >= minDistance * minDistance) {
+        addInteraction(field, target, flagged);
         top += 4;
       } else if (!isDisk(source) && (source.radius > cell.radius || source.diskCount <= MAX_NEAR)) {
-        store<usize>(top, childOf(field, flagged, false));
+        store<usize>(top, childOfSource(field, flagged, false));
         top -= 4;
-        store<usize>(top, childOf(field, flagged, true));
+        store<usize>(top, childOfSource(field, flagged, true));
       } else {
         store<usize>(cell.near + 4 * cell.nearCount++, flagged);
         disks += source.diskCount;
-        smallest = smaller(smallest, source.radius);
+        minRadius = smaller(minRadius, source.radius);
         top += 4;
       }
     }
   }
-  flushLinks(field, target);
-  cell.isLeaf = disks <= MAX_NEAR || cell.radius <= SMALL_CELL * smallest;
+  flushBatch(field, target);
+  cell.isLeaf = disks <= MAX_NEAR || cell.radius <= MIN_CELL_RATIO * minRadius;
 }
 
-/** In a lattice, gives the first map the far images of every top, and then sorts the near ones. */
-function sortImages(field: Field, cell: Cell): void {
+/**
+ * In a lattice, adds the far images of every top-level ball to the first sum's expansion, and classifies the near ones.
+ */
+function classifyImages(field: Field, cell: Cell): void {
   const plan = field.plan;
   const target = asBall(cell, 0);
-  const link = changetype<FarLink>(base + LINKS_AT);
+  const link = changetype<FarLink>(arenaStart + BATCH_AT);
   const first = cell.near;
   for (let i = 0; i < 2 * plan.lattice.topCount; i++) {
     const source = topAt(plan.lattice, i >> 1).ball;
     aimFarLink(plan.lattice, link, addressOf(source) | (i & 1 ? MIRRORED : 0), target);
-    sumFarLink(plan, link, target, base + SERIES_AT, true);
-    verticalTerms = addFarLink(link, target, diskLocal, verticalTerms, MAX_CLUSTER_TERMS, field.logAllowed);
+    sumFarLink(plan, link, target, secondLocal(), true);
+    firstTerms = addFarLink(link, target, diskLocal, firstTerms, MAX_CLUSTER_TERMS, field.logAllowed);
     for (let column = link.firstColumn; column <= link.lastColumn; column++) {
       for (let row = link.firstRow; row <= link.lastRow; row++, cell.near += 4)
-        store<usize>(cell.near, makeImage(plan, roomForImage(), source, column, rowOf(link, row)));
+        store<usize>(cell.near, makeImage(plan, allocateImage(), source, column, rowOf(link, row)));
     }
   }
-  v128.store(base + SERIES_AT, complex(0, 0));
-  sortSources(field, cell, first, i32((cell.near - first) >> 2));
+  v128.store(secondLocal(), complex(0, 0));
+  classifySources(field, cell, first, i32((cell.near - first) >> 2));
 }
 
-/** Each disk's part of a map vanishes at infinity, and the series of a disk with a focus does not on its own. */
-function takeOffInfinity(cell: Cell): void {
+/** Each disk's contribution must vanish at infinity, which the series of a disk with a focus does not by itself. */
+function subtractValuesAtInfinity(cell: Cell): void {
   for (let i = 0; i < cell.nearCount; i++) {
     const flagged = load<usize>(cell.near + 4 * i);
-    for (let map: usize = 0; map < 2 && sourceOf(flagged).basis.shifted; map++) {
+    for (let sum: usize = 0; sum < 2 && sourceOf(flagged).basis.shifted; sum++) {
       const disk = sourceOf(flagged);
-      const value = valueAtInfinity(disk, seriesOf(flagged + map * TWIN).at, disk.basis.order);
-      const constant = map === 0 ? diskLocal : base + SERIES_AT;
+      const value = valueAtInfinity(disk, seriesOf(flagged + sum * TWIN).at, disk.basis.order);
+      const constant = sum === 0 ? diskLocal : secondLocal();
       v128.store(constant, subtract(v128.load(constant), flagged & MIRRORED ? conjugate(value) : value));
     }
   }
 }
 
-function keepSeries(field: Field, cell: Cell): void {
-  const second = base + SERIES_AT;
-  let terms = max(verticalTerms, horizontalTerms);
-  clear(term(diskLocal, verticalTerms), term(diskLocal, terms));
-  clear(term(second, horizontalTerms), term(second, terms));
+/** Truncates the two local expansions, and stores them in the arena after the near list. */
+function storeExpansions(field: Field, cell: Cell): void {
+  const second = secondLocal();
+  let terms = max(firstTerms, secondTerms);
+  clear(term(diskLocal, firstTerms), term(diskLocal, terms));
+  clear(term(second, secondTerms), term(second, terms));
   const negligible = crudePower2(2 * field.logAllowed);
   while (
     terms > 2 &&
@@ -244,7 +237,7 @@ function buildCell(field: Field, parent: usize, center: v128, half: f64): Cell {
   cell.terms = 0;
   const hasLattice = field.plan.latticeAt !== 0;
   if (
-    (field.isChannel && half > LARGEST_CHANNEL_HALF) ||
+    (field.isChannel && half > MAX_CHANNEL_HALF) ||
     (hasLattice && Math.SQRT2 * half > largestTop(field.plan.lattice))
   ) {
     arena().top = cell.near;
@@ -255,45 +248,45 @@ function buildCell(field: Field, parent: usize, center: v128, half: f64): Cell {
     ? modulus(cell.ballCenter) * Math.expm1((Math.PI / Math.SQRT2) * half)
     : Math.SQRT2 * half;
 
-  const above = changetype<Cell>(parent);
-  if (parent !== 0 && above.terms > 0) {
-    setDownward(asBall(above, 1), asBall(cell, 0));
-    inherit(above.series, above.terms, diskLocal);
-    inherit(term(above.series, above.terms), above.terms, base + SERIES_AT);
-    verticalTerms = above.terms;
-    horizontalTerms = above.terms;
-    sortSources(field, cell, above.near, above.nearCount);
+  const parentCell = changetype<Cell>(parent);
+  if (parent !== 0 && parentCell.terms > 0) {
+    setDownward(asBall(parentCell, 1), asBall(cell, 0));
+    localToLocal(parentCell.series, parentCell.terms, diskLocal);
+    localToLocal(term(parentCell.series, parentCell.terms), parentCell.terms, secondLocal());
+    firstTerms = parentCell.terms;
+    secondTerms = parentCell.terms;
+    classifySources(field, cell, parentCell.near, parentCell.nearCount);
   } else {
     v128.store(diskLocal, complex(real(field.constants), 0));
-    v128.store(base + SERIES_AT, complex(imaginary(field.constants), 0));
-    verticalTerms = 1;
-    horizontalTerms = 1;
-    store<usize>(base + STACK_AT, addressOf(field.plan.root));
-    store<usize>(base + STACK_AT + 4, addressOf(field.plan.root) | MIRRORED);
-    if (hasLattice) sortImages(field, cell);
-    else sortSources(field, cell, base + STACK_AT, field.hasWall ? 2 : 1);
+    v128.store(secondLocal(), complex(imaginary(field.constants), 0));
+    firstTerms = 1;
+    secondTerms = 1;
+    store<usize>(arenaStart + STACK_AT, addressOf(field.plan.root));
+    store<usize>(arenaStart + STACK_AT + 4, addressOf(field.plan.root) | MIRRORED);
+    if (hasLattice) classifyImages(field, cell);
+    else classifySources(field, cell, arenaStart + STACK_AT, field.hasWall ? 2 : 1);
   }
-  if (cell.isLeaf) takeOffInfinity(cell);
-  keepSeries(field, cell);
+  if (cell.isLeaf) subtractValuesAtInfinity(cell);
+  storeExpansions(field, cell);
   return cell;
 }
 
 /** A full arena is emptied, since any cell can be built again. */
 export function rootCell(field: Field): Cell {
   if (arena().root === 0 || isArenaFull()) {
-    arena().top = base + CELLS_AT;
+    arena().top = arenaStart + CELLS_AT;
     arena().imageBytes = 0;
     arena().root = changetype<usize>(buildCell(field, 0, field.center, field.half));
   }
   return changetype<Cell>(arena().root);
 }
 
-/** Bit 0 of `quarter` is set for the right half and bit 1 for the upper. */
-export function quarterOf(field: Field, cell: Cell, quarter: i32): Cell {
-  const slot = changetype<usize>(cell) + offsetof<Cell>("children") + 4 * quarter;
+/** A child, built on demand. Bit 0 of `quadrant` is set for the right half, and bit 1 for the upper. */
+export function childCell(field: Field, cell: Cell, quadrant: i32): Cell {
+  const slot = changetype<usize>(cell) + offsetof<Cell>("children") + 4 * quadrant;
   if (load<usize>(slot) === 0) {
     const half = cell.half / 2;
-    const center = add(cell.center, complex(quarter & 1 ? half : -half, quarter & 2 ? half : -half));
+    const center = add(cell.center, complex(quadrant & 1 ? half : -half, quadrant & 2 ? half : -half));
     store<usize>(slot, changetype<usize>(buildCell(field, changetype<usize>(cell), center, half)));
   }
   return changetype<Cell>(load<usize>(slot));
@@ -301,6 +294,6 @@ export function quarterOf(field: Field, cell: Cell, quarter: i32): Cell {
 
 export function leafAt(field: Field, s: v128): Cell {
   let cell = rootCell(field);
-  while (!cell.isLeaf) cell = quarterOf(field, cell, i64x2.bitmask(f64x2.ge(s, cell.center)));
+  while (!cell.isLeaf) cell = childCell(field, cell, i64x2.bitmask(f64x2.ge(s, cell.center)));
   return cell;
 }

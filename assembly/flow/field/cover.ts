@@ -1,12 +1,12 @@
-// Builds the cells that the shaders may need for given points, since a shader cannot build one when it gets there.
+// Builds in advance the cells that the shaders may need for given points, since a shader cannot build one on demand.
 
 import { Ball, isDisk, leftOf, rightOf, sourceOf, term } from "../../multipole/ball";
 import { add, highs, imaginary, lows, modulus, subtract, times } from "../../numerics/complex";
 import { larger, roughPower2 } from "../../numerics/scalars";
-import { emptyArena, isArenaFull, useArenaAt } from "./arena";
-import { boxDistance, boxOf } from "./bubbles";
-import { Cell, quarterOf, rootCell } from "./cells";
-import { blend, Field } from "./field";
+import { isArenaFull, resetArena, useArenaAt } from "./arena";
+import { boxOf, squaredBoxDistance } from "./bubbles";
+import { Cell, childCell, rootCell } from "./cells";
+import { combineMaps, Field } from "./field";
 
 /** A box around some of the points z. */
 @unmanaged
@@ -15,7 +15,7 @@ class Tile {
   high: v128;
 }
 
-/** A disk of the plane z within which the search for a tile's preimages stays. */
+/** A disk in the plane z that contains the iterates z(s) of the inversion, for all the points of a tile. */
 @unmanaged
 class Region {
   center: v128;
@@ -23,9 +23,11 @@ class Region {
 }
 
 const REGION_BYTES: usize = (offsetof<Region>() + 15) & ~15;
-/** No quadtree in f32 is deeper. Below it, every region counts as near. */
+/**
+ * The levels that have a list of regions, at four bytes a tile. No quadtree in f32 is deeper; below, nothing is culled.
+ */
 const MAX_DEPTH: i32 = 64;
-/** A tile's region, and its place in the list of each level. */
+/** Scratch space for a tile's region, and for its entry in each level's list. */
 export const COVER_BYTES_PER_TILE: usize = REGION_BYTES + 4 * usize(MAX_DEPTH + 1);
 
 let hasGrown = false;
@@ -33,34 +35,34 @@ let hasGrown = false;
 export function setUpCover(field: Field, arena: usize, arenaBytes: usize): void {
   field.coverArena = arena;
   field.coverBytes = arenaBytes;
-  emptyArena(arena);
+  resetArena(arena);
 }
 
 function diagonalOf(field: Field, ball: Ball): f64 {
   return modulus(subtract(v128.load(boxOf(field, ball), 16), v128.load(boxOf(field, ball))));
 }
 
-/** How far z is from the far side of some bubble below `ball`, if that is less than `least`. */
-function reachOfBubble(field: Field, ball: Ball, z: v128, least: f64): f64 {
-  const distance = sqrt(boxDistance(field, ball, z));
-  if (distance >= least) return least;
-  if (isDisk(ball)) return min(least, distance + diagonalOf(field, ball));
-  const leftFirst = boxDistance(field, leftOf(ball), z) <= boxDistance(field, rightOf(ball), z);
-  const nearer = reachOfBubble(field, leftFirst ? leftOf(ball) : rightOf(ball), z, least);
-  return reachOfBubble(field, leftFirst ? rightOf(ball) : leftOf(ball), z, nearer);
+/** An upper bound on the distance from z to the far side of some bubble of `ball`, or `best` if that is smaller. */
+function distancePastBubble(field: Field, ball: Ball, z: v128, best: f64): f64 {
+  const distance = sqrt(squaredBoxDistance(field, ball, z));
+  if (distance >= best) return best;
+  if (isDisk(ball)) return min(best, distance + diagonalOf(field, ball));
+  const leftFirst = squaredBoxDistance(field, leftOf(ball), z) <= squaredBoxDistance(field, rightOf(ball), z);
+  const nearer = distancePastBubble(field, leftFirst ? leftOf(ball) : rightOf(ball), z, best);
+  return distancePastBubble(field, leftFirst ? rightOf(ball) : leftOf(ball), z, nearer);
 }
 
-/** The sum of the terms of a cell's series at `k`, as it enters z. */
-function blendedTerm(field: Field, cell: Cell, k: i32): v128 {
+/** Term k of a cell's local expansion of z − s. */
+function combinedTerm(field: Field, cell: Cell, k: i32): v128 {
   const vertical = v128.load(term(cell.series, k));
   const horizontal = v128.load(term(cell.series, cell.terms + k));
-  return blend(field, lows(vertical, horizontal), highs(vertical, horizontal));
+  return combineMaps(field, lows(vertical, horizontal), highs(vertical, horizontal));
 }
 
-/** How far the image of a cell reaches from that of its centre. The near balls' parts point all ways. */
+/** Estimates the radius of a cell's image in z. The near balls' contributions are added in quadrature. */
 function imageRadius(field: Field, cell: Cell): f64 {
   let radius = Math.SQRT2 * cell.half;
-  for (let k = 1; k < cell.terms; k++) radius += modulus(blendedTerm(field, cell, k));
+  for (let k = 1; k < cell.terms; k++) radius += modulus(combinedTerm(field, cell, k));
   let squares: f64 = 0;
   for (let i = 0; i < cell.nearCount; i++) {
     const ball = sourceOf(load<usize>(cell.near + 4 * i));
@@ -76,8 +78,8 @@ function isBeyondWall(field: Field, y: f64, half: f64): bool {
 }
 
 /** Lists the regions at `from` up to `to` that the cell's image may meet, from `to` on. Returns where that list ends. */
-function listRegionsMet(field: Field, cell: Cell, from: usize, to: usize): usize {
-  const center = cell.terms > 0 ? add(cell.center, blendedTerm(field, cell, 0)) : cell.center;
+function listOverlapping(field: Field, cell: Cell, from: usize, to: usize): usize {
+  const center = cell.terms > 0 ? add(cell.center, combinedTerm(field, cell, 0)) : cell.center;
   const radius = cell.terms > 0 ? imageRadius(field, cell) : Infinity;
   let end = to;
   for (let at = from; at < to; at += 4) {
@@ -89,19 +91,19 @@ function listRegionsMet(field: Field, cell: Cell, from: usize, to: usize): usize
   return end;
 }
 
-/** Returns whether all below the cell is now built. */
+/** Builds the subtree as far as it meets the listed regions, and returns whether it is complete. */
 function cover(field: Field, cell: Cell, from: usize, to: usize, depth: i32): bool {
   if (cell.isLeaf || cell.isComplete) return true;
   const first = depth < MAX_DEPTH ? to : from;
-  const end = depth < MAX_DEPTH ? listRegionsMet(field, cell, from, to) : to;
+  const end = depth < MAX_DEPTH ? listOverlapping(field, cell, from, to) : to;
   if (end === first) return false;
   if (!v128.any_true(cell.children)) hasGrown = true;
   let isComplete = true;
-  for (let quarter = 0; quarter < 4; quarter++) {
+  for (let quadrant = 0; quadrant < 4; quadrant++) {
     if (isArenaFull()) return false;
-    const y = imaginary(cell.center) + (quarter & 2 ? cell.half : -cell.half) / 2;
+    const y = imaginary(cell.center) + (quadrant & 2 ? cell.half : -cell.half) / 2;
     if (isBeyondWall(field, y, cell.half / 2)) continue;
-    if (!cover(field, quarterOf(field, cell, quarter), first, end, depth + 1)) isComplete = false;
+    if (!cover(field, childCell(field, cell, quadrant), first, end, depth + 1)) isComplete = false;
   }
   cell.isComplete = isComplete;
   return isComplete;
@@ -114,17 +116,17 @@ class Coverage {
   isArenaFull: f64;
 }
 
-/** `work` has COVER_BYTES_PER_TILE for each tile. After a full arena, set up a larger one and call again. */
-export function coverTiles(field: Field, tiles: usize, count: i32, work: usize, output: Coverage): void {
+/** `scratch` has COVER_BYTES_PER_TILE for each tile. If the arena fills up, set up a larger one and call again. */
+export function coverTiles(field: Field, tiles: usize, count: i32, scratch: usize, output: Coverage): void {
   useArenaAt(field, 0, field.coverArena, field.coverBytes);
-  const list = work + REGION_BYTES * count;
+  const list = scratch + REGION_BYTES * count;
   for (let i = 0; i < count; i++) {
     const tile = changetype<Tile>(tiles + offsetof<Tile>() * i);
-    const region = changetype<Region>(work + REGION_BYTES * i);
+    const region = changetype<Region>(scratch + REGION_BYTES * i);
     region.center = times(add(tile.low, tile.high), 0.5);
-    // A search starts from the bubble nearest to its point.
+    // The inversion starts from the bubble nearest to its point.
     region.radius =
-      modulus(subtract(tile.high, tile.low)) + reachOfBubble(field, field.plan.root, region.center, Infinity);
+      modulus(subtract(tile.high, tile.low)) + distancePastBubble(field, field.plan.root, region.center, Infinity);
     store<Region>(list + 4 * i, region);
   }
   hasGrown = false;

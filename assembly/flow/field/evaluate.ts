@@ -1,4 +1,4 @@
-// Both maps and their derivatives at one point s.
+// Both maps and their derivatives at one point s: L2P from its cell, and P2P from the disks of the near list.
 
 import { MIRRORED, sourceOf, term } from "../../multipole/ball";
 import { centerOf } from "../../multipole/links";
@@ -21,34 +21,36 @@ import { useArena } from "./arena";
 import { leafAt } from "./cells";
 import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
 
-/** Terms of e^x − 1 that reach f64's accuracy within a channel's cell. */
+/** Taylor terms of e^x − 1. They reach f64's accuracy within a channel's cell, and a larger cell would need more. */
 const EXPONENTIAL_TERMS: i32 = 13;
+/** Above this |1/v|² a near series is summed in full. Higher saves terms, but its truncation is unreliable near a disk. */
+const FULL_ORDER_PROXIMITY: f64 = 0.8;
 
-// What `evaluate` finds: Φ and dΦ/ds in lanes, and the length over which they change.
+// The results of `evaluate`: Φ and dΦ/ds of both maps in lanes, and the length in s over which they vary.
 export let valueRe: v128 = f64x2(0, 0);
 export let valueIm: v128 = f64x2(0, 0);
 export let derivativeRe: v128 = f64x2(0, 0);
 export let derivativeIm: v128 = f64x2(0, 0);
-export let scale: f64 = 0;
+export let lengthScale: f64 = 0;
 /** The largest |1/v|² of any near disk, which is above 1 inside it. */
 export let depth: f64 = 0;
 /** That disk's flagged address. */
 export let deepest: usize = 0;
 
-function exponentialLessOne(x: v128): v128 {
+function expm1(x: v128): v128 {
   let sum = f64x2.splat(0);
   for (let k = EXPONENTIAL_TERMS; k >= 1; k--) sum = multiply(add(sum, f64x2(1, 0)), times(x, 1 / f64(k)));
   return sum;
 }
 
-/** Returns false, and finds only the depth, at a point too far inside a disk for its series. */
+/** Returns false, and sets only `proximity` and `nearestDisk`, at a point too far inside a disk for its series. */
 export function evaluate(field: Field, s: v128): bool {
-  // Beyond the cells the disturbance is constant to rounding.
-  const reach = f64x2.splat(field.half);
-  const inside = f64x2.pmin(f64x2.pmax(s, subtract(field.center, reach)), add(field.center, reach));
-  const cell = leafAt(field, inside);
-  let offset = subtract(inside, cell.center);
-  if (field.isChannel) offset = multiply(cell.ballCenter, exponentialLessOne(times(offset, Math.PI / 2)));
+  // Outside the quadtree the sum is constant to rounding.
+  const halfSides = f64x2.splat(field.half);
+  const clamped = f64x2.pmin(f64x2.pmax(s, subtract(field.center, halfSides)), add(field.center, halfSides));
+  const cell = leafAt(field, clamped);
+  let offset = subtract(clamped, cell.center);
+  if (field.isChannel) offset = multiply(cell.ballCenter, expm1(times(offset, Math.PI / 2)));
   const second = term(cell.series, cell.terms);
   sumPair(cell.series, second, cell.terms - 1, times(offset, 1 / cell.radius));
   let re = add(sumRe, lows(v128.load(cell.series), v128.load(second)));
@@ -61,7 +63,7 @@ export function evaluate(field: Field, s: v128): bool {
   for (let i = 0; i < cell.nearCount; i++) {
     const flagged = load<usize>(cell.near + 4 * i);
     const disk = sourceOf(flagged);
-    // A mirror image's part is the conjugate of the disk's own at the conjugate point.
+    // A mirror image's contribution is the conjugate of the disk's own at the conjugate point.
     const flip = i64x2.splat(i64(flagged & MIRRORED) << 63);
     const fromCenter = v128.xor(add(subtract(cell.ballCenter, centerOf(flagged)), offset), lows(f64x2.splat(0), flip));
     const fromFocus = subtract(fromCenter, times(disk.basis.focus, disk.radius));
@@ -80,7 +82,7 @@ export function evaluate(field: Field, s: v128): bool {
       disk.basis.order,
       1 + i32(bits / (disk.basis.logDecay - crudeLog2(square) / 2 - 0.05 * min<f32>(1, disk.basis.logDecay))),
     );
-    sumPair(disk.series.at, disk.twin.at, square > 0.8 ? disk.basis.order : max(1, terms), x);
+    sumPair(disk.series.at, disk.twin.at, square > FULL_ORDER_PROXIMITY ? disk.basis.order : max(1, terms), x);
     const chain = times(multiply(inverse, inverse), -stretch);
     re = add(re, sumRe);
     im = add(im, v128.xor(sumIm, flip));
@@ -91,28 +93,28 @@ export function evaluate(field: Field, s: v128): bool {
 
   if (field.isChannel) {
     const chain = times(add(cell.ballCenter, offset), Math.PI / 2);
-    const turned = productRe(dRe, dIm, lows(chain, chain), highs(chain, chain));
+    const chainedRe = productRe(dRe, dIm, lows(chain, chain), highs(chain, chain));
     dIm = productIm(dRe, dIm, lows(chain, chain), highs(chain, chain));
-    dRe = turned;
+    dRe = chainedRe;
     length /= modulus(chain);
   }
   valueRe = add(re, lows(s, s));
   valueIm = add(im, highs(s, s));
   derivativeRe = add(dRe, f64x2.splat(1));
   derivativeIm = dIm;
-  scale = abs(length);
+  lengthScale = abs(length);
   return true;
 }
 
-/** What `evaluate` finds, for the host. */
+/** The results of `evaluate`, for the host. */
 @unmanaged
 class Evaluation {
   valueRe: v128;
   valueIm: v128;
   derivativeRe: v128;
   derivativeIm: v128;
-  scale: f64;
-  depth: f64;
+  lengthScale: f64;
+  proximity: f64;
 }
 
 export function evaluateAt(field: Field, x: f64, y: f64, output: Evaluation): void {
@@ -122,6 +124,6 @@ export function evaluateAt(field: Field, x: f64, y: f64, output: Evaluation): vo
   output.valueIm = valueIm;
   output.derivativeRe = derivativeRe;
   output.derivativeIm = derivativeIm;
-  output.scale = scale;
-  output.depth = depth;
+  output.lengthScale = lengthScale;
+  output.proximity = depth;
 }

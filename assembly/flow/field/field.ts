@@ -1,8 +1,8 @@
-// The flow anywhere in the fluid. It is found in the plane s = Ψ(u), which looks like the flow plane with round bubbles:
+// Two sums D of multipole series, evaluated in the plane s = Ψ(u), which looks like the flow plane with round bubbles.
+// Each gives a map Φ(s) = s + D(s). Values are paired in SIMD lanes, with the first sum's in lane 0. For a steady flow
+// the maps are the vertical and the horizontal slit map, and
 //
-//     Φ(s) = s + D(s) for each map,        z = across·Φv + along·Φh.
-//
-// Pairs of values lie in lanes: the vertical map's in lane 0 and the horizontal map's in lane 1.
+//     z = Φv/U + (1 − 1/U) Φh.
 
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, seriesIn, setDecay, term } from "../../multipole/ball";
 import { Plan } from "../../multipole/plan";
@@ -13,19 +13,20 @@ import { roughLog2, smaller } from "../../numerics/scalars";
 export class Field {
   /** The real constants in D. */
   constants: v128;
-  /** (across, along) */
+  /** (1/U, 1 − 1/U). Like `boxes`, they are needed only to invert z(s). */
   weights: v128;
-  /** The centre and half the side of the square that the cells divide. */
+  /** The centre and the half-side of the quadtree's root. */
   center: v128;
   half: f64;
-  /** Of the maps, relative to a bubble's size. */
+  /** The tolerance of the sums, relative to a disk's size. */
   tolerance: f64;
+  /** log₂ of the translation tolerance. */
   logAllowed: f32;
-  /** Each ball's series is the vertical map's, and its twin the horizontal map's. */
+  /** Each ball's series belongs to the first sum, and its twin to the second. */
   plan: Plan;
   /** For each ball, the corners of a box around its bubbles. */
   boxes: usize;
-  /** Each thread's room for the cells that it has built. */
+  /** Each thread's arena for the cells that it has built. */
   arenas: usize;
   arenaBytes: usize;
   /** The same for the cells that the shaders get. */
@@ -46,23 +47,25 @@ export const FIELD_BYTES: usize = offsetof<Field>();
 export function setUpField(
   field: Field,
   plan: Plan,
-  verticalDatum: f64,
-  horizontalDatum: f64,
+  firstDatum: f64,
+  secondDatum: f64,
   tolerance: f64,
   logAllowed: f32,
 ): void {
-  field.constants = complex(-verticalDatum, -horizontalDatum);
+  field.constants = complex(-firstDatum, -secondDatum);
   field.tolerance = tolerance;
   field.logAllowed = logAllowed;
   field.plan = plan;
 }
 
-/** The boxes must be fitted again afterwards. */
-export function setWeights(field: Field, across: f64): void {
-  field.weights = complex(across, 1 - across);
+/** Call `fitBoxes` afterwards. */
+export function setWeights(field: Field, verticalWeight: f64): void {
+  field.weights = complex(verticalWeight, 1 - verticalWeight);
 }
 
-/** The last terms that show how fast a series falls. */
+/**
+ * The last terms from which a series' decay is estimated. Symmetry can zero a single one, and more underestimate it.
+ */
 const TAIL_TERMS: i32 = 3;
 
 function largestPart(first: usize, second: usize, from: i32, to: i32): f64 {
@@ -76,21 +79,15 @@ function largestPart(first: usize, second: usize, from: i32, to: i32): f64 {
   return max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }
 
+/** Estimates the geometric decay of a disk's two series, which decides where they may be truncated. */
 export function fitDecay(disk: Ball, first: usize, second: usize): void {
   const tail = largestPart(first, second, disk.basis.order + 1 - TAIL_TERMS, disk.basis.order);
   const bits = smaller(50, roughLog2(largestPart(first, second, 1, disk.basis.order)) - roughLog2(tail));
   setDecay(disk, (0.9 * bits + 1) / (disk.basis.order + 1));
 }
 
-/** Gives a new tree's disks the foci and orders of solved maps. */
-export function adoptMaps(
-  plan: Plan,
-  starts: usize,
-  orders: usize,
-  foci: usize,
-  vertical: usize,
-  horizontal: usize,
-): void {
+/** Gives a new tree's disks the starts, orders and foci of a sum. */
+export function attachSum(plan: Plan, starts: usize, orders: usize, foci: usize, first: usize, second: usize): void {
   plan.maxOrder = 0;
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const ball = ballAt(at);
@@ -100,17 +97,17 @@ export function adoptMaps(
     ball.basis.focus = v128.load(foci + 16 * ball.leaf.index);
     ball.basis.shifted = v128.any_true(f64x2.ne(ball.basis.focus, f64x2.splat(0)));
     plan.maxOrder = max(plan.maxOrder, ball.basis.order);
-    fitDecay(ball, seriesIn(vertical, ball), seriesIn(horizontal, ball));
+    fitDecay(ball, seriesIn(first, ball), seriesIn(second, ball));
   }
 }
 
-// What `sumPair` finds.
+// The results of `hornerPair`.
 export let sumRe: v128 = f64x2(0, 0);
 export let sumIm: v128 = f64x2(0, 0);
 export let slopeRe: v128 = f64x2(0, 0);
 export let slopeIm: v128 = f64x2(0, 0);
 
-/** Σ a_k x^k for k = 1 … terms and its derivative, for two series at once. */
+/** Σ a_k x^k for k = 1 … terms and its derivative by Horner's rule, for two series at once. */
 export function sumPair(first: usize, second: usize, terms: i32, x: v128): void {
   const xRe = lows(x, x);
   const xIm = highs(x, x);
@@ -135,8 +132,8 @@ export function sumPair(first: usize, second: usize, terms: i32, x: v128): void 
   slopeIm = dIm;
 }
 
-/** across·(vertical value) + along·(horizontal value), from real and imaginary parts in lanes. */
-export function blend(field: Field, re: v128, im: v128): v128 {
+/** Φv/U + (1 − 1/U) Φh, from real and imaginary parts in lanes. */
+export function combineMaps(field: Field, re: v128, im: v128): v128 {
   const weightedRe = f64x2.mul(re, field.weights);
   const weightedIm = f64x2.mul(im, field.weights);
   return add(lows(weightedRe, weightedIm), highs(weightedRe, weightedIm));

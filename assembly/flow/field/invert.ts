@@ -1,4 +1,4 @@
-// The point s with z(s) = z, by Newton's method. The map is one to one, so any root in the fluid is the right one.
+// Solves z(s) = z by a damped Newton iteration. The map is one to one, so any root in the fluid is the right one.
 
 import { FLUID, UNRESOLVED } from "../../generated";
 import { uniformFlow } from "../../maps/multipole/forcing";
@@ -19,24 +19,27 @@ import {
 } from "../../numerics/complex";
 import { larger, smaller } from "../../numerics/scalars";
 import { useArena } from "./arena";
-import { boxDistance, boxOf, contains, distanceTo, middleOf, parameter } from "./bubbles";
-import { depth, derivativeIm, derivativeRe, evaluate, scale, valueIm, valueRe } from "./evaluate";
-import { blend, Field } from "./field";
+import { boundaryMean, boxOf, contains, parameter, squaredBoxDistance, squaredDistanceTo } from "./bubbles";
+import { depth, derivativeIm, derivativeRe, evaluate, lengthScale, valueIm, valueRe } from "./evaluate";
+import { combineMaps, Field } from "./field";
 
-const QUICK_STEPS: i32 = 10;
-const SURE_STEPS: i32 = 300;
-/** Beyond this |v| a bubble's own shape says no more about s. */
-const FAR_VARIABLE: f64 = 3;
-/** A solve's rounding errors can move a tiny bubble this many times further than one rounding does. */
+/** Newton steps from the initial guess. With fewer, more points need the robust fallback, which costs far more. */
+const FAST_STEPS: i32 = 10;
+/** Newton steps of that fallback, halved ones included, before a point is left unresolved. */
+const ROBUST_STEPS: i32 = 300;
+/** The initial guess inverts a bubble's ellipse up to this |v|, and is a translation beyond, where other bubbles matter. */
+const MAX_GUESS_RADIUS: f64 = 3;
+/** A stalled iteration is accepted within this many roundings, by which a solve may displace a tiny bubble. */
 const ROUNDING_SLACK: f64 = 1024;
+/** More points in a task cost less to schedule, and fewer balance the threads better. */
 export const POINTS_PER_TASK: i32 = 2048;
 
-/** z less z(s) at the last point that `newton` accepted, with that point, and Φv and the slopes there. */
+/** The last iterate that `newton` accepted: s, the residual z − z(s), Φv, dΦv/ds and dz/ds. */
 let preimage: v128 = f64x2(0, 0);
-let miss: v128 = f64x2(0, 0);
+let lastResidual: v128 = f64x2(0, 0);
 let potential: v128 = f64x2(0, 0);
-let potentialSlope: v128 = f64x2(0, 0);
-let slope: v128 = f64x2(0, 0);
+let potentialDerivative: v128 = f64x2(0, 0);
+let dzds: v128 = f64x2(0, 0);
 
 function pointAt(field: Field, disk: Ball, v: v128): v128 {
   const s = disk.basis.shifted
@@ -53,96 +56,101 @@ function squareRoot(a: v128): v128 {
 
 /** How far out in |v| a guess may go before the disk's variable wraps around a singular point. */
 export function guessRange(field: Field, disk: Ball): f64 {
-  const room = field.isChannel ? smaller(1, 0.15 / disk.basis.size) : 1;
-  return 1 + (FAR_VARIABLE - 1) * room * (disk.basis.shifted ? (1 - modulus(disk.basis.focus)) / 4 : 1);
+  const fraction = field.isChannel ? smaller(1, 0.15 / disk.basis.size) : 1;
+  return 1 + (MAX_GUESS_RADIUS - 1) * fraction * (disk.basis.shifted ? (1 - modulus(disk.basis.focus)) / 4 : 1);
 }
 
-/** From the ellipse z = middle + A v + B/v that the bubble's first terms make. */
-function guessNear(field: Field, disk: Ball, z: v128): v128 {
-  const across = times(v128.load(term(disk.series.at, 1)), real(field.weights));
-  const along = times(v128.load(term(disk.twin.at, 1)), imaginary(field.weights));
-  const a = conjugate(subtract(along, across));
-  const b = add(along, across);
-  const d = subtract(z, middleOf(field, disk));
+/** The initial guess, by inverting the Joukowski map z = mean + A v + B/v of the bubble's first terms. */
+function initialGuess(field: Field, disk: Ball, z: v128): v128 {
+  const vertical = times(v128.load(term(disk.series.at, 1)), real(field.weights));
+  const horizontal = times(v128.load(term(disk.twin.at, 1)), imaginary(field.weights));
+  const a = conjugate(subtract(horizontal, vertical));
+  const b = add(horizontal, vertical);
+  const d = subtract(z, boundaryMean(field, disk));
   const root = squareRoot(subtract(multiply(d, d), times(multiply(a, b), 4)));
   const sum = real(multiply(root, conjugate(d))) >= 0 ? add(d, root) : subtract(d, root);
   const v = divide(sum, times(a, 2));
   const size = modulus(v);
-  const farthest = guessRange(field, disk);
-  if (size <= farthest) return pointAt(field, disk, times(v, larger(1, 1.001 / size)));
-  const edge = times(v, farthest / size);
+  const maxRadius = guessRange(field, disk);
+  if (size <= maxRadius) return pointAt(field, disk, times(v, larger(1, 1.001 / size)));
+  const edge = times(v, maxRadius / size);
   return add(pointAt(field, disk, edge), subtract(d, add(multiply(a, edge), divide(b, edge))));
 }
 
 /**
- * Halves each step that does not bring z(s) nearer. With a `slack`, every point stays in the fluid and not only the
+ * Newton's method with a backtracking line search. With `slack` > 0 every iterate stays in the fluid, and not only the
  * last, and z may lie that far inside a bubble.
  */
 function newton(field: Field, z: v128, start: v128, steps: i32, slack: f64): bool {
-  const strict = slack > 0;
+  const isStrict = slack > 0;
   let s = start;
   let accepted = start;
   let step = f64x2.splat(0);
   let best: f64 = Infinity;
-  let share: f64 = 1;
+  let stepLength: f64 = 1;
   const rounding = 4 * f64.EPSILON * (modulus(z) + modulus(start));
   for (let i = 0; i < steps; i++) {
-    const usable = evaluate(field, s) && (!strict || i === 0 || depth <= 1);
-    const residual = subtract(z, blend(field, valueRe, valueIm));
-    if (usable && squaredModulus(residual) < best) {
+    const isValid = evaluate(field, s) && (!isStrict || i === 0 || depth <= 1);
+    const residual = subtract(z, combineMaps(field, valueRe, valueIm));
+    if (isValid && squaredModulus(residual) < best) {
       best = squaredModulus(residual);
       accepted = s;
-      miss = residual;
+      lastResidual = residual;
       preimage = s;
       potential = lows(valueRe, valueIm);
-      potentialSlope = lows(derivativeRe, derivativeIm);
-      slope = blend(field, derivativeRe, derivativeIm);
-      step = divide(residual, slope);
-      share = smaller(1, 2 * share);
+      potentialDerivative = lows(derivativeRe, derivativeIm);
+      dzds = combineMaps(field, derivativeRe, derivativeIm);
+      step = divide(residual, dzds);
+      stepLength = smaller(1, 2 * stepLength);
       // Where the map is nearly flat, at the tip of a thin bubble, the velocity changes fastest.
-      const allowed = larger(rounding, 0.25 * field.tolerance * scale * smaller(1, modulus(slope)));
-      if (squaredModulus(step) <= allowed * allowed || best <= rounding * rounding) return strict || depth <= 1;
+      const stepTolerance = larger(rounding, 0.25 * field.tolerance * lengthScale * smaller(1, modulus(dzds)));
+      if (squaredModulus(step) <= stepTolerance * stepTolerance || best <= rounding * rounding)
+        return isStrict || depth <= 1;
     } else {
-      share /= 2;
+      stepLength /= 2;
       if (i === 0) return false;
-      // No step helps any more: z is on the boundary, as far as the maps can tell.
-      if (share * modulus(step) < rounding) return strict && sqrt(best) <= slack + ROUNDING_SLACK * rounding;
+      // No step lowers the residual, so z is on the boundary to the accuracy of the maps.
+      if (stepLength * modulus(step) < rounding) return isStrict && sqrt(best) <= slack + ROUNDING_SLACK * rounding;
     }
-    s = add(accepted, times(step, share));
+    s = add(accepted, times(step, stepLength));
   }
   return false;
 }
 
-/** Starts from the nearest point of any boundary. All that is nearer to z is fluid, so nothing can block the way. */
-function solveSurely(field: Field, z: v128, first: Ball): bool {
+/**
+ * The fallback starts from the nearest boundary point. The segment from there to z is all fluid, so no bubble blocks
+ * it.
+ */
+function solveRobustly(field: Field, z: v128, first: Ball): bool {
   let nearest = first;
-  let least = distanceTo(field, first, z);
+  let minDistance = squaredDistanceTo(field, first, z);
   let v = parameter;
   for (let at = addressOf(field.plan.root); at < endOf(field.plan.root); ) {
     const ball = ballAt(at);
-    if (boxDistance(field, ball, z) > least) {
+    if (squaredBoxDistance(field, ball, z) > minDistance) {
       at = endOf(ball);
       continue;
     }
-    const distance = isDisk(ball) && at !== addressOf(first) ? distanceTo(field, ball, z) : Infinity;
-    if (distance < least) {
+    const distance = isDisk(ball) && at !== addressOf(first) ? squaredDistanceTo(field, ball, z) : Infinity;
+    if (distance < minDistance) {
       nearest = ball;
-      least = distance;
+      minDistance = distance;
       v = parameter;
     }
     at += BALL_BYTES;
   }
   const box = boxOf(field, nearest);
   const slack = 4 * field.tolerance * modulus(subtract(v128.load(box, 16), v128.load(box)));
-  return newton(field, z, pointAt(field, nearest, v), SURE_STEPS, slack);
+  return newton(field, z, pointAt(field, nearest, v), ROBUST_STEPS, slack);
 }
 
+/** Returns the index of the bubble that contains z, FLUID once s is found, or UNRESOLVED. */
 function locate(field: Field, z: v128): i32 {
   const root = field.plan.root;
   let found: usize = 0;
   for (let at = addressOf(root); at < endOf(root); ) {
     const ball = ballAt(at);
-    if (boxDistance(field, ball, z) > 0) {
+    if (squaredBoxDistance(field, ball, z) > 0) {
       at = endOf(ball);
       continue;
     }
@@ -154,10 +162,10 @@ function locate(field: Field, z: v128): i32 {
   }
   let near = found === 0 ? root : ballAt(found);
   while (!isDisk(near)) {
-    const left = boxDistance(field, leftOf(near), z);
-    near = left <= boxDistance(field, rightOf(near), z) ? leftOf(near) : rightOf(near);
+    const left = squaredBoxDistance(field, leftOf(near), z);
+    near = left <= squaredBoxDistance(field, rightOf(near), z) ? leftOf(near) : rightOf(near);
   }
-  return newton(field, z, guessNear(field, near, z), QUICK_STEPS, 0) || solveSurely(field, z, near)
+  return newton(field, z, initialGuess(field, near, z), FAST_STEPS, 0) || solveRobustly(field, z, near)
     ? FLUID
     : UNRESOLVED;
 }
@@ -168,7 +176,7 @@ class Sample {
   preimage: v128;
   potential: v128;
   velocity: v128;
-  /** A bubble's number, FLUID or UNRESOLVED. */
+  /** A bubble's index, FLUID or UNRESOLVED. */
   verdict: f64;
 }
 
@@ -178,9 +186,9 @@ export function samplePoints(task: i32, thread: i32, field: Field, points: usize
   for (let i = task * POINTS_PER_TASK; i < min(count, (task + 1) * POINTS_PER_TASK); i++) {
     const z = v128.load(term(points, i));
     const verdict = locate(field, z);
-    const velocity = divide(potentialSlope, slope);
+    const velocity = divide(potentialDerivative, dzds);
     const sample = changetype<Sample>(output + usize(i) * offsetof<Sample>());
-    sample.potential = add(potential, multiply(velocity, miss));
+    sample.potential = add(potential, multiply(velocity, lastResidual));
     sample.velocity = velocity;
     sample.preimage = preimage;
     sample.verdict = verdict;

@@ -1,18 +1,18 @@
 // Both slit maps at one point s = Ψ(u). Each is s plus the Cauchy integrals over the disks: those of the far disks are
-// one Taylor series for each cell of a quadtree, and those of the near ones are summed in closed form, Σ a_k v^−k.
+// one local expansion for each cell of a quadtree (L2P), and the near ones are summed directly, Σ a_k v^−k (P2P).
 // A vec4f holds two complex numbers: the vertical map's, then the horizontal's.
 
 // #include "../../numerics/complex.wgsl"
 
-/// `curve` is half the second derivative.
-struct Sum { value: vec4f, slope: vec4f, curve: vec4f }
-/// `depth` is the largest |1/v|² of a near disk, and `scale` the length over which the maps change.
-struct Maps { value: vec4f, slope: vec4f, curve: vec4f, depth: f32, scale: f32, usable: bool }
+/// `quadratic` is the second Taylor coefficient, which is half the second derivative.
+struct Sum { value: vec4f, slope: vec4f, quadratic: vec4f }
+/// `proximity` is the largest |1/v|² of a near disk, and `lengthScale` the length over which the maps vary.
+struct Maps { value: vec4f, slope: vec4f, quadratic: vec4f, proximity: f32, lengthScale: f32, isValid: bool }
 
 const HALF_PI = 1.5707963;
 
 fn timesBoth(a: vec4f, b: vec2f) -> vec4f { return a * b.x + vec4f(-a.y, a.x, -a.w, a.z) * b.y; }
-fn blend(a: vec4f) -> vec2f { return settings.across * a.xy + settings.along * a.zw; }
+fn combineMaps(a: vec4f) -> vec2f { return settings.verticalWeight * a.xy + settings.horizontalWeight * a.zw; }
 
 fn termsAt(slot: u32) -> vec4f {
   let terms = series[slot];
@@ -24,19 +24,19 @@ fn sumSeries(slot: u32, terms: u32, x: vec2f) -> Sum {
   var sum = Sum();
   for (var k = terms; k > 0u; k--) {
     let inner = sum.value + termsAt(slot + k);
-    sum = Sum(timesBoth(inner, x), timesBoth(sum.slope, x) + inner, timesBoth(sum.curve, x) + sum.slope);
+    sum = Sum(timesBoth(inner, x), timesBoth(sum.slope, x) + inner, timesBoth(sum.quadratic, x) + sum.slope);
   }
   return sum;
 }
 
-/// The smallest cell that holds a point. That is a leaf wherever the host has foreseen a need for one.
-fn leafAt(inside: vec2f) -> u32 {
+/// The smallest cell that holds a point. It is a leaf wherever the host has predicted that one is needed.
+fn leafAt(clamped: vec2f) -> u32 {
   var index = 0u;
   var center = vec2f();
   var half = settings.half;
   var next = 1u;
   while (next != 0u) {
-    let upper = inside >= center;
+    let upper = clamped >= center;
     next = cells[index].children[u32(upper.x) + 2u * u32(upper.y)];
     index = select(next, index, next == 0u);
     half /= 2;
@@ -45,52 +45,52 @@ fn leafAt(inside: vec2f) -> u32 {
   return index;
 }
 
-/// No series is summed past `mostTerms`.
-fn evaluate(s: vec2f, mostTerms: u32) -> Maps {
-  let inside = clamp(s, vec2f(-settings.half), vec2f(settings.half));
-  let index = leafAt(inside);
+/// No series is summed past `maxTerms`.
+fn evaluate(s: vec2f, maxTerms: u32) -> Maps {
+  let clamped = clamp(s, vec2f(-settings.half), vec2f(settings.half));
+  let index = leafAt(clamped);
   let cellTerms = cells[index].terms;
-  let turn = cells[index].turn;
-  var offset = inside - cells[index].center;
-  var chain = turn;
+  let localScale = cells[index].localScale;
+  var offset = clamped - cells[index].center;
+  var chain = localScale;
 #if ${isChannel}
-  // e^x − 1 by its series, since WGSL's sine is too rough.
+  // e^x − 1 by its series, since WGSL's sine is too inaccurate.
   let x = HALF_PI * offset;
   let one = vec2f(1, 0);
   offset = times(one + times(one + times(one + times(one + times(one + x / 6, x / 5), x / 4), x / 3), x / 2), x);
-  chain = HALF_PI * times(turn, one + offset);
+  chain = HALF_PI * times(localScale, one + offset);
 #endif
-  offset = times(turn, offset);
+  offset = times(localScale, offset);
   let slot = cells[index].slot;
-  var sum = sumSeries(slot, min(mostTerms, max(cellTerms, 1u) - 1u), offset);
+  var sum = sumSeries(slot, min(maxTerms, max(cellTerms, 1u) - 1u), offset);
   sum.value += termsAt(slot);
 
-  var depth = 0.0;
-  var scale = 1.0;
-  var usable = cellTerms > 0u;
-  let endNear = select(0u, cells[index].endNear, usable);
+  var proximity = 0.0;
+  var lengthScale = 1.0;
+  var isValid = cellTerms > 0u;
+  let endNear = select(0u, cells[index].endNear, isValid);
   for (var i = cells[index].firstNear; i < endNear; i++) {
     let near = nears[i];
     let fromFocus = near.fromFocus + offset * vec2f(1, near.flip);
     let square = dot(fromFocus, fromFocus);
     let inverse = conjugate(fromFocus) / max(square, 1e-30);
     let x = near.stretch * inverse - conjugate(near.focus);
-    let nearness = dot(x, x);
-    usable = usable && nearness * nearness <= near.growth && square > 1e-30;
-    let terms = min(near.order, 1u + u32(max(0, near.bits / (near.logDecay - log2(nearness + 1e-30) / 2))));
-    let part = sumSeries(near.slot, select(0u, min(terms, mostTerms), usable), x);
+    let inverseSquare = dot(x, x);
+    isValid = isValid && inverseSquare * inverseSquare <= near.growth && square > 1e-30;
+    let terms = min(near.order, 1u + u32(max(0, near.bits / (near.logDecay - log2(inverseSquare + 1e-30) / 2))));
+    let part = sumSeries(near.slot, select(0u, min(terms, maxTerms), isValid), x);
     let flip = vec4f(1, near.flip, 1, near.flip);
     sum.value += flip * part.value;
     let rate = near.stretch * times(inverse, inverse);
     sum.slope -= flip * timesBoth(part.slope, rate);
-    sum.curve += flip * timesBoth(part.slope + timesBoth(part.curve, near.stretch * inverse), times(rate, inverse));
-    depth = max(depth, nearness);
-    scale = min(scale, sqrt(square) * min(1, abs(near.logDecay + 1 - nearness)));
+    sum.quadratic += flip * timesBoth(part.slope + timesBoth(part.quadratic, near.stretch * inverse), times(rate, inverse));
+    proximity = max(proximity, inverseSquare);
+    lengthScale = min(lengthScale, sqrt(square) * min(1, abs(near.logDecay + 1 - inverseSquare)));
   }
   let slope = timesBoth(sum.slope, chain);
-  var curve = timesBoth(sum.curve, times(chain, chain));
+  var quadratic = timesBoth(sum.quadratic, times(chain, chain));
 #if ${isChannel}
-  curve += HALF_PI / 2 * slope;
+  quadratic += HALF_PI / 2 * slope;
 #endif
-  return Maps(sum.value + s.xyxy, slope + vec4f(1, 0, 1, 0), curve, depth, scale / length(chain), usable);
+  return Maps(sum.value + s.xyxy, slope + vec4f(1, 0, 1, 0), quadratic, proximity, lengthScale / length(chain), isValid);
 }

@@ -7,7 +7,7 @@
 /// Φv at z, and the conjugate velocity.
 struct Root { found: bool, potential: vec2f, velocity: vec2f }
 /// Each entry is a point's index and the node of a bubble near it.
-struct LeftOver { count: atomic<u32>, points: array<vec2u> }
+struct UnresolvedPoints { count: atomic<u32>, points: array<vec2u> }
 
 @group(0) @binding(0) var<uniform> settings: FieldSettings;
 @group(0) @binding(1) var<storage, read> cells: array<Cell>;
@@ -17,14 +17,16 @@ struct LeftOver { count: atomic<u32>, points: array<vec2u> }
 @group(0) @binding(5) var<storage, read> bubbles: array<Bubble>;
 @group(0) @binding(6) var<storage, read> points: array<vec2f>;
 @group(0) @binding(7) var<storage, read_write> samples: array<Sample>;
-@group(0) @binding(8) var<storage, read_write> leftOver: LeftOver;
+@group(0) @binding(8) var<storage, read_write> unresolved: UnresolvedPoints;
 
-const QUICK_STEPS = 6u;
-/// The first step from a guess needs no more terms than this.
+/// Halley steps in the first pass. Threads wait for their slowest neighbour, but with fewer more points need the second.
+const FAST_STEPS = 6u;
+/// Terms for the first step from a guess, which is inexact anyway. More cost time, and fewer cost steps.
 const ROUGH_TERMS = 4u;
-const SURE_STEPS = 120u;
+/// Steps in the second pass, halved ones included, before a point is left unresolved.
+const ROBUST_STEPS = 120u;
 
-/// Only a start for the iteration, so the rough logarithm does no harm.
+/// The point s at a disk's v. It only starts the iteration, so the inaccurate logarithm does no harm.
 fn pointAt(bubble: Bubble, v: vec2f) -> vec2f {
   let x = times(bubble.radius, divide(v + bubble.focus, vec2f(1, 0) + times(conjugate(bubble.focus), v)));
 #if ${isChannel}
@@ -36,11 +38,11 @@ fn pointAt(bubble: Bubble, v: vec2f) -> vec2f {
 #endif
 }
 
-fn guessNear(bubble: Bubble, z: vec2f) -> vec2f {
+fn initialGuess(bubble: Bubble, z: vec2f) -> vec2f {
   let first = termsAt(bubble.slot + 1u);
-  let a = conjugate(settings.along * first.zw - settings.across * first.xy);
-  let b = blend(first);
-  let d = z - bubble.middle;
+  let a = conjugate(settings.horizontalWeight * first.zw - settings.verticalWeight * first.xy);
+  let b = combineMaps(first);
+  let d = z - bubble.mean;
   // In units of the distance, so that squares cannot overflow.
   let unit = max(abs(d.x) + abs(d.y), 1e-20);
   let square = times(d / unit, d / unit) - 4 * times(a / unit, b / unit);
@@ -53,50 +55,51 @@ fn guessNear(bubble: Bubble, z: vec2f) -> vec2f {
   return pointAt(bubble, edge) + select(vec2f(), d - times(a, edge) - divide(b, edge), size > bubble.range);
 }
 
-/// With a `slack`, every point stays in the fluid and not only the last, and z may lie that far inside a bubble.
+/// Halley's method with a backtracking line search. With `slack` > 0 every iterate stays in the fluid, and not only the
+/// last, and z may lie that far inside a bubble.
 fn findRoot(z: vec2f, start: vec2f, slack: f32) -> Root {
-  let strict = slack > 0;
+  let isStrict = slack > 0;
   let rounding = settings.noise + 2e-7 * (abs(z.x) + abs(z.y));
   var root = Root();
   var accepted = start;
   var step = vec2f();
   var best = 3e38;
-  var share = 1.0;
-  for (var i = 0u; i < select(QUICK_STEPS, SURE_STEPS, strict); i++) {
-    let s = accepted + share * step;
-    let isRough = i == 0u && !strict;
+  var stepLength = 1.0;
+  for (var i = 0u; i < select(FAST_STEPS, ROBUST_STEPS, isStrict); i++) {
+    let s = accepted + stepLength * step;
+    let isRough = i == 0u && !isStrict;
     let maps = evaluate(s, select(0xffffffu, ROUGH_TERMS, isRough));
-    let residual = z - blend(maps.value);
-    if (maps.usable && (!strict || i == 0u || maps.depth <= 1) && length(residual) < best) {
-      let slope = blend(maps.slope);
-      let bend = times(blend(maps.curve), divide(residual, slope));
-      step = divide(residual, slope + select(vec2f(), bend, 4 * dot(bend, bend) < dot(slope, slope)));
+    let residual = z - combineMaps(maps.value);
+    if (maps.isValid && (!isStrict || i == 0u || maps.proximity <= 1) && length(residual) < best) {
+      let slope = combineMaps(maps.slope);
+      let correction = times(combineMaps(maps.quadratic), divide(residual, slope));
+      step = divide(residual, slope + select(vec2f(), correction, 4 * dot(correction, correction) < dot(slope, slope)));
       best = select(length(residual), 3e38, isRough);
       accepted = s;
-      share = min(1, 2 * share);
-      let change = timesBoth(maps.curve, step);
+      stepLength = min(1, 2 * stepLength);
+      let change = timesBoth(maps.quadratic, step);
       let slopes = maps.slope + 2 * change;
-      root = Root(strict || maps.depth <= 1, maps.value.xy + times(maps.slope.xy + change.xy, step), divide(slopes.xy, blend(slopes)));
+      root = Root(isStrict || maps.proximity <= 1, maps.value.xy + times(maps.slope.xy + change.xy, step), divide(slopes.xy, combineMaps(slopes)));
       // The last step is taken on the Taylor series, so the velocity's error is its square.
-      let isClose = length(step) <= 0.3 * sqrt(settings.tolerance) * maps.scale * min(1, length(slope));
+      let isClose = length(step) <= 0.3 * sqrt(settings.tolerance) * maps.lengthScale * min(1, length(slope));
       if ((isClose && !isRough) || best <= rounding) { return root; }
     } else {
-      share /= 2;
-      if (i == 0u || share * length(step) < rounding / 4) { break; }
+      stepLength /= 2;
+      if (i == 0u || stepLength * length(step) < rounding / 4) { break; }
     }
   }
-  root.found = strict && best <= slack + 16 * rounding;
+  root.found = isStrict && best <= slack + 16 * rounding;
   return root;
 }
 
-/// The next bubble from `first` on whose box is within `reach` of z, or the node count. Keeping this loop apart from
+/// The next bubble from `first` on whose box is within `radius` of z, or the node count. Keeping this loop apart from
 /// the work on a bubble lets neighbouring threads walk the tree together.
-fn nextBubble(first: u32, z: vec2f, reach: f32) -> u32 {
+fn nextBubble(first: u32, z: vec2f, radius: f32) -> u32 {
   var node = first;
   var found = false;
   while (node < settings.nodeCount && !found) {
     let end = nodes[node].end;
-    let isNear = boxDistance(node, z) <= reach * reach;
+    let isNear = squaredBoxDistance(node, z) <= radius * radius;
     found = isNear && end == node + 1u;
     node = select(end, node + u32(!found), isNear);
   }
@@ -118,22 +121,22 @@ fn findBubble(z: vec2f) -> vec2u {
   }
   while (nodes[near].bubble < 0) {
     let right = nodes[near + 1u].end;
-    near = select(right, near + 1u, boxDistance(near + 1u, z) <= boxDistance(right, z));
+    near = select(right, near + 1u, squaredBoxDistance(near + 1u, z) <= squaredBoxDistance(right, z));
   }
   return vec2u(near, u32(inside));
 }
 
-/// From the nearest point of any boundary, whence nothing can block the way.
-fn solveSurely(z: vec2f, near: u32) -> Root {
+/// The fallback starts from the nearest boundary point, from which no bubble blocks the path to z.
+fn solveRobustly(z: vec2f, near: u32) -> Root {
   let diagonal = length(nodes[near].high - nodes[near].low);
-  var least = sqrt(boxDistance(near, z)) + diagonal;
+  var minDistance = sqrt(squaredBoxDistance(near, z)) + diagonal;
   var start = vec2f();
   var slack = 1.0;
-  for (var node = nextBubble(0u, z, least); node < settings.nodeCount; node = nextBubble(node + 1u, z, least)) {
+  for (var node = nextBubble(0u, z, minDistance); node < settings.nodeCount; node = nextBubble(node + 1u, z, minDistance)) {
     let bubble = bubbles[nodes[node].bubble];
     let nearest = nearestPoint(bubble, z);
-    if (distance(z, bubble.middle + nearest.point) <= least) {
-      least = distance(z, bubble.middle + nearest.point);
+    if (distance(z, bubble.mean + nearest.point) <= minDistance) {
+      minDistance = distance(z, bubble.mean + nearest.point);
       start = pointAt(bubble, nearest.v);
       slack = 4 * settings.tolerance * distance(nodes[node].high, nodes[node].low);
     }
@@ -141,11 +144,11 @@ fn solveSurely(z: vec2f, near: u32) -> Root {
   return findRoot(z, start, slack);
 }
 
-fn sampleOf(z: vec2f, potential: vec2f, velocity: vec2f, verdict: i32) -> Sample {
+fn sampleOf(z: vec2f, potential: vec2f, velocity: vec2f, bubble: i32) -> Sample {
   let inFrame = potential - settings.frameSpeed * (z + settings.origin);
   let mirror = vec2f(1, settings.handedness);
-  let turned = times(settings.heading, mirror * (velocity - vec2f(settings.frameSpeed, 0)));
-  return Sample(settings.magnification * mirror * inFrame, turned, -settings.magnification * potential.x, verdict);
+  let turned = times(settings.direction, mirror * (velocity - vec2f(settings.frameSpeed, 0)));
+  return Sample(settings.magnification * mirror * inFrame, turned, -settings.magnification * potential.x, bubble);
 }
 
 fn sampleOfRoot(z: vec2f, root: Root) -> Sample {
@@ -155,10 +158,10 @@ fn sampleOfRoot(z: vec2f, root: Root) -> Sample {
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
 #if ${isSecondPass}
-  // The few points that the first pass left, side by side, so that they hold up no others.
-  for (var i = id.x; i < atomicLoad(&leftOver.count); i += ${secondPassThreads}u) {
-    let point = leftOver.points[i];
-    samples[point.x] = sampleOfRoot(points[point.x], solveSurely(points[point.x], point.y));
+  // The few unresolved points are compacted into their own pass, so that they do not stall the others' threads.
+  for (var i = id.x; i < atomicLoad(&unresolved.count); i += ${secondPassThreads}u) {
+    let point = unresolved.points[i];
+    samples[point.x] = sampleOfRoot(points[point.x], solveRobustly(points[point.x], point.y));
   }
 #else
   let index = settings.first + id.x;
@@ -166,15 +169,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let z = points[index];
   var sample = Sample(vec2f(), vec2f(), 0, BEYOND_WALL);
   if (z.y >= settings.floor && z.y <= settings.ceiling) {
-    let place = findBubble(z);
-    let bubble = bubbles[nodes[place.x].bubble];
-    if (place.y == 0u) {
-      sample = sampleOfRoot(z, findRoot(z, guessNear(bubble, z), 0));
+    let location = findBubble(z);
+    let bubble = bubbles[nodes[location.x].bubble];
+    if (location.y == 0u) {
+      sample = sampleOfRoot(z, findRoot(z, initialGuess(bubble, z), 0));
     } else {
-      let potential = series[bubble.slot].vertical + settings.origin + vec2f(0, settings.speed * (z.y - bubble.middle.y));
-      sample = sampleOf(z, potential, vec2f(settings.speed, 0), nodes[place.x].bubble);
+      let potential = series[bubble.slot].vertical + settings.origin + vec2f(0, settings.speed * (z.y - bubble.mean.y));
+      sample = sampleOf(z, potential, vec2f(settings.speed, 0), nodes[location.x].bubble);
     }
-    if (sample.bubble == UNRESOLVED) { leftOver.points[atomicAdd(&leftOver.count, 1u)] = vec2u(index, place.x); }
+    if (sample.bubble == UNRESOLVED) { unresolved.points[atomicAdd(&unresolved.count, 1u)] = vec2u(index, location.x); }
   }
   samples[index] = sample;
 #endif

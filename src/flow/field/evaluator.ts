@@ -12,55 +12,57 @@ import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Complex } from "../../numerics/complex.js";
 import { cornersOf, longerSide, middleOf, type Window, widened, windowAround } from "../../scene/window.js";
 import { extentOf } from "./extent.js";
-import { LoadedMaps } from "./loaded-maps.js";
+import { LoadedSum } from "./loaded-sum.js";
 
-/** At this many times the scene's size, the bubbles' disturbance is below the rounding of z. */
-const FARTHEST_CELLS = 2 ** 30;
+/** The quadtree reaches at most this many scene sizes out, where the disturbance is below the rounding of z. */
+const MAX_EXTENT = 2 ** 30;
+/** A thread's arena has the minimum plus this for each disk, up to the maximum. A smaller one rebuilds cells more often. */
 const ARENA_BYTES_PER_DISK = 8192;
 const MIN_ARENA_BYTES = 2 ** 22;
 const MAX_ARENA_BYTES = 2 ** 25;
-/** Cells whose square is this many times too large are given up, since every search passes the idle levels. */
+/** A quadtree this many times too wide is rebuilt. More keeps cells longer, but each search descends the extra levels. */
 const MAX_OVERSIZE = 16;
 
-/** Both maps at a point s = Ψ(u). Pairs are (vertical, horizontal). */
+/** Both maps at a point s = Ψ(u). Each pair is (first, second), which for slit maps is (vertical, horizontal). */
 export interface MapsAt {
   values: [Complex, Complex];
   slopes: [Complex, Complex];
-  /** The length in s over which they change. */
+  /** The length in s over which they vary. */
   scale: number;
   /** |1/v|² on the nearest disk: above 1 inside it. */
   depth: number;
 }
 
-/** The part of the plane s in which the disturbance has to be known, for points z of the window. */
-function coveredWindow(isLogarithmic: boolean, footprint: Window, window: Window, tolerance: number): Window {
+/** The part of the plane s in which the sum is needed, for points z of the window. */
+function coveredWindow(isLogarithmic: boolean, bounds: Window, window: Window, tolerance: number): Window {
   if (isLogarithmic) {
-    // The disturbance settles like e^(−π|x|/2).
-    return { x: widened(footprint, 2 - (2 / Math.PI) * Math.log(tolerance / 100)).x, y: [-1, 1] };
+    // Along a channel the sum approaches a constant like e^(−π|x|/2).
+    return { x: widened(bounds, 2 - (2 / Math.PI) * Math.log(tolerance / 100)).x, y: [-1, 1] };
   }
-  const limit = widened(footprint, FARTHEST_CELLS * longerSide(footprint));
+  const limit = widened(bounds, MAX_EXTENT * longerSide(bounds));
   const clamped = cornersOf(window).map((value, i) => {
-    const [least, most] = i % 2 === 0 ? limit.x : limit.y;
-    return Math.min(most, Math.max(least, value));
+    const [min, max] = i % 2 === 0 ? limit.x : limit.y;
+    return Math.min(max, Math.max(min, value));
   });
-  const both = windowAround([...cornersOf(footprint), ...clamped]);
+  const both = windowAround([...cornersOf(bounds), ...clamped]);
   // Streamlines begin a scene's length upstream.
   return widened(both, 1.25 * longerSide(both));
 }
 
 /**
- * A flow's slit maps, loaded into the CPU kernels so that they can be evaluated anywhere at a cost that does not grow
- * with the bubbles. Coordinates here are those of the maps, before the flow's scale and offset.
+ * Evaluates the maps s + D(s), for each of the two sums D of a SeriesSum, by the FMM: at any point, and at a cost that
+ * does not grow with the number of disks. If the sums are those of slit maps and a speed is set, it also inverts z(s).
+ * Coordinates are those of the maps, before a flow's scale and offset.
  */
 export class Evaluator {
   readonly cpu: Cpu;
-  /** The kernels' `field`, at the start of the evaluator's memory. */
+  /** The kernels' Field record, which is at the start of the evaluator's memory. */
   readonly record: Address;
   readonly tolerance: number;
-  readonly footprint: Window;
-  readonly bubbleCount: number;
-  readonly maps: LoadedMaps;
-  /** The square that the cells divide. */
+  readonly bounds: Window;
+  readonly diskCount: number;
+  readonly sum: LoadedSum;
+  /** The centre and the half-side of the quadtree's root. */
   readonly center: Complex;
   half = 0;
   speed = 0;
@@ -69,92 +71,99 @@ export class Evaluator {
   readonly #boxes: Address;
   readonly #arenas: { arenas: Address; arenaBytes: number };
 
-  /** The maps must have a bubble. Call `aim` next. */
+  /** The sum must have a disk. Call `prepare` or `coverWindow` before evaluating. */
   constructor(cpu: Cpu, given: SeriesSum | SlitMaps, tolerance: number, spareSlots = 0) {
     const sum = "vectors" in given ? given : seriesSumOf(given);
     this.cpu = cpu;
     this.tolerance = tolerance;
-    this.bubbleCount = sum.orders.length;
+    this.diskCount = sum.orders.length;
     this.#isLogarithmic = sum.disks.isLogarithmic;
-    this.footprint = extentOf(sum).footprint;
-    const [x, y] = middleOf(this.footprint);
+    this.bounds = extentOf(sum).bounds;
+    const [x, y] = middleOf(this.bounds);
     this.center = [x, this.#isLogarithmic ? 0 : y];
     this.record = cpu.allocate(FIELD_BYTES);
     this.#output = cpu.allocate(8 * EvaluationRecord.doubles);
-    this.maps = new LoadedMaps(cpu, this.record, sum, tolerance, spareSlots);
-    this.#boxes = cpu.allocate(2 * BOX_BYTES * this.bubbleCount);
-    const arenaBytes = Math.min(MAX_ARENA_BYTES, MIN_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.bubbleCount);
+    this.sum = new LoadedSum(cpu, this.record, sum, tolerance, spareSlots);
+    this.#boxes = cpu.allocate(2 * BOX_BYTES * this.diskCount);
+    const arenaBytes = Math.min(MAX_ARENA_BYTES, MIN_ARENA_BYTES + ARENA_BYTES_PER_DISK * this.diskCount);
     this.#arenas = { arenas: cpu.allocate(cpu.threads * arenaBytes), arenaBytes };
   }
 
-  /** Gets ready for points of the window, in the flow at this speed. The cells that still serve are kept. */
+  /** Prepares to find points z of the window, in the flow that the slit maps give at this speed. */
   aim(speed: number, window: Window): void {
-    const { cpu, record: field, center } = this;
+    const { cpu, record: field } = this;
     if (speed !== this.speed) {
-      cpu.kernels.setWeights({ field, across: 1 / speed });
+      cpu.kernels.setWeights({ field, verticalWeight: 1 / speed });
       cpu.kernels.fitBoxes({ field, boxes: this.#boxes });
       this.speed = speed;
     }
-    const halfFor = (asked: Window) => {
-      const corners = cornersOf(coveredWindow(this.#isLogarithmic, this.footprint, asked, this.tolerance));
+    this.coverWindow(window);
+  }
+
+  /** Sizes the quadtree for points of the window. Its cells are kept if its size can stay. */
+  coverWindow(window: Window): void {
+    const { cpu, record: field, center } = this;
+    const halfFor = (target: Window) => {
+      const corners = cornersOf(coveredWindow(this.#isLogarithmic, this.bounds, target, this.tolerance));
       return Math.max(...corners.map((value, i) => Math.abs(value - center[i & 1])));
     };
-    // In doublings, so that the cells lie in the same places whatever has been asked before.
-    const [least, needed] = [halfFor(this.footprint), halfFor(window)];
+    // The size is a power of two times a fixed one, so that the cells do not depend on earlier calls.
+    const [minHalf, needed] = [halfFor(this.bounds), halfFor(window)];
     if (needed <= this.half && this.half <= MAX_OVERSIZE * needed) return;
-    this.half = least * 2 ** Math.ceil(Math.log2(needed / least));
-    cpu.kernels.setUpCells({
-      field,
-      x: center[0],
-      y: center[1],
-      half: this.half,
-      ...this.#arenas,
-      threads: cpu.threads,
-    });
+    this.half = minHalf * 2 ** Math.ceil(Math.log2(needed / minHalf));
+    const [x, y] = center;
+    cpu.kernels.setUpCells({ field, x, y, half: this.half, ...this.#arenas, threads: cpu.threads });
   }
 
-  /** See `LoadedMaps.replace`. It must have been aimed before, and must be again. */
-  amend(bubbles: number[], maps: SlitMaps): boolean {
+  /** See `LoadedSum.replaceDisks`. Call `prepare` both before and after it. */
+  replaceDisks(indices: number[], replacement: SeriesSum): boolean {
     this.half = 0;
-    return this.maps.replace(bubbles, maps);
+    return this.sum.replaceDisks(indices, replacement);
   }
 
-  /** A SampleRecord for each of these pairs z. It is a view, until the next allocation. */
+  /** Inverts z(s) at pairs (x, y). Returns a SampleRecord for each, in a view that lasts until the next allocation. */
   locate(points: Float64Array): Float64Array {
     return this.sampleWith("samplePoints", SampleRecord.doubles, points);
   }
 
-  /** The same by any kernel that writes so many doubles for each point. */
+  /** The same for any sampling kernel, which writes `doubles` numbers for each point. */
   sampleWith(
     kernel: "samplePoints" | "sampleAround" | "sampleAmong",
     doubles: number,
     points: Float64Array,
-    more = { all: 0 },
+    extra = { all: 0 },
   ): Float64Array {
     const { cpu, record: field } = this;
     const count = points.length / 2;
     const output = cpu.allocate(8 * doubles * count);
     try {
-      cpu.run(kernel, Math.ceil(count / POINTS_PER_TASK), { field, points: cpu.store(points), count, output, ...more });
+      cpu.run(kernel, Math.ceil(count / POINTS_PER_TASK), {
+        field,
+        points: cpu.store(points),
+        count,
+        output,
+        ...extra,
+      });
       return cpu.doubles(output, doubles * count);
     } finally {
       cpu.release(output);
     }
   }
 
+  /** Both maps and their derivatives at one point s. */
   at([x, y]: Complex): MapsAt {
     this.cpu.kernels.evaluateAt({ field: this.record, x, y, output: this.#output });
-    const found = this.cpu.doubles(this.#output, EvaluationRecord.doubles);
-    const { valueRe, valueIm, derivativeRe, derivativeIm, scale, depth } = EvaluationRecord.at;
+    const record = this.cpu.doubles(this.#output, EvaluationRecord.doubles);
+    const { valueRe, valueIm, derivativeRe, derivativeIm, lengthScale, proximity } = EvaluationRecord.at;
     const pair = (re: number, im: number): [Complex, Complex] => [
-      [found[re], found[im]],
-      [found[re + 1], found[im + 1]],
+      [record[re], record[im]],
+      [record[re + 1], record[im + 1]],
     ];
     return {
       values: pair(valueRe, valueIm),
       slopes: pair(derivativeRe, derivativeIm),
-      scale: found[scale],
-      depth: found[depth],
+      scale: record[lengthScale],
+      depth: record[proximity],
     };
   }
 }

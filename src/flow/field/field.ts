@@ -4,38 +4,42 @@ import { checkGrid, FARTHEST, type Grid, gridPoints, MAX_POINTS } from "../../sc
 import type { Diagnostics } from "../diagnostics.js";
 
 export const FRAMES = ["fixed", "moving"] as const;
-/** The walls' frame, or the one that travels with the bubbles. */
+/** The frame of reference: `"fixed"` is at rest with the cell, and `"moving"` travels with the bubbles. */
 export type Frame = (typeof FRAMES)[number];
 
-/** UNRESOLVED says that Newton's method did not settle. Only a GPUBuffer can be left with it. */
+/** UNRESOLVED marks a point at which the inversion did not converge. Users see it only from `sampleInto`. */
 export { BEYOND_WALL, FLUID, UNRESOLVED } from "../../gpu/generated.js";
 
+/** Where to sample, in the scene's coordinates, and in which frame. */
 export interface Places {
-  /** Pairs (x, y). Give these or a `grid`. */
+  /** A flat list x0, y0, x1, y1, … of at most 16,777,216 points. Give either this or `grid`. */
   points?: ArrayLike<number>;
+  /** A grid that includes its edges. Results run row by row, from the smallest y up. */
   grid?: Grid;
-  /** Default "fixed". */
+  /** The frame of `potential` and `velocity`. Default `"fixed"`. */
   frame?: Frame;
 }
 
+/** What sampled a field. `errorEstimate` is in units of the far fluid's speed. */
 export type FieldDiagnostics = Pick<
   Diagnostics,
   "backend" | "adapter" | "errorEstimate" | "seconds" | "device" | "warnings"
 >;
 
 /**
- * The flow at each point asked for. Inside a bubble the values are the bubble's own: its pressure and its velocity,
- * with a potential that joins the fluid's. Beyond a wall they are 0.
+ * The flow at each sampled point, in the order of the points. Inside a bubble the values are the bubble's own: its
+ * pressure and its velocity, with a potential that is continuous with the fluid's. Beyond a wall they are 0.
  */
 export interface Field {
-  /** Pairs (φ, ψ): w in the fixed frame, and τ = w − Uz in the moving one. */
+  /** Pairs (φ, ψ), in the scene's units of length: w in the fixed frame, and τ = w − Uz in the moving one. */
   potential: Float64Array;
-  /** Pairs (vx, vy). */
+  /** Pairs (vx, vy) = (∂φ/∂x, ∂φ/∂y) = (∂ψ/∂y, −∂ψ/∂x) in the chosen frame, in units of the far fluid's speed. */
   velocity: Float64Array;
-  /** −φ of the fixed frame. */
+  /** One number for each point: −φ of the fixed frame, whichever frame was chosen. It falls downstream. */
   pressure: Float64Array;
-  /** The bubble that holds the point; −1 in the fluid or on a boundary; −2 beyond a wall. */
+  /** For each point, the index of the bubble that contains it; −1 in the fluid or on a boundary; −2 beyond a wall. */
   bubble: Int32Array;
+  /** What ran, how long it took, the error estimate and any warnings. */
   diagnostics: FieldDiagnostics;
 }
 
@@ -46,21 +50,21 @@ export function emptySamples(count: number): Samples {
   return { potential, velocity, pressure: new Float64Array(count), bubble: new Int32Array(count) };
 }
 
-/** Copies each of `some` to its place among `all`. */
-export function mergeSamples(all: Samples, places: number[], some: Samples): void {
-  places.forEach((place, i) => {
-    all.potential.set(some.potential.subarray(2 * i, 2 * i + 2), 2 * place);
-    all.velocity.set(some.velocity.subarray(2 * i, 2 * i + 2), 2 * place);
-    all.pressure[place] = some.pressure[i];
-    all.bubble[place] = some.bubble[i];
+/** Copies sample i of `subset` to index `indices[i]` of `all`. */
+export function mergeSamples(all: Samples, indices: number[], subset: Samples): void {
+  indices.forEach((index, i) => {
+    all.potential.set(subset.potential.subarray(2 * i, 2 * i + 2), 2 * index);
+    all.velocity.set(subset.velocity.subarray(2 * i, 2 * i + 2), 2 * index);
+    all.pressure[index] = subset.pressure[i];
+    all.bubble[index] = subset.bubble[i];
   });
 }
 
-export function checkFrame(frame: Frame | undefined, otherwise: Frame): Frame {
-  return checkChoice("frame", frame ?? otherwise, FRAMES);
+export function checkFrame(frame: Frame | undefined, defaultFrame: Frame): Frame {
+  return checkChoice("frame", frame ?? defaultFrame, FRAMES);
 }
 
-/** A copy of the points, as pairs. */
+/** Checks the points or the grid, and returns a new array of pairs. */
 export function checkPlaces({ points, grid }: Places): Float64Array {
   if ((points === undefined) === (grid === undefined)) {
     throw new InputError("points", "Give either points, as a flat list x0, y0, x1, y1, …, or a grid.");

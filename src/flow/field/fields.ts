@@ -4,30 +4,29 @@ import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Window } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 import { layersOf, type Patch, pieceOf, type Shapes } from "../shapes.js";
+import { DeviceCopy } from "./device-copy.js";
 import { Evaluator } from "./evaluator.js";
-import { Upload } from "./upload.js";
 
-/** With this many fields loaded, or this much memory in use, the one that has rested longest makes way. */
-const MAX_KEPT = 3;
-const MAX_KEPT_BYTES = 2 ** 29;
-
-/** A field of patched maps has this many slots to spare, beside those that its first patches take. */
+/** At this many fields or bytes, the least recently used is evicted. More saves reloading, and holds more memory. */
+const MAX_ENTRIES = 3;
+const MAX_BYTES = 2 ** 29;
+/** Extra coefficients for a patched flow's later patches. With fewer, a drag reloads the whole field sooner. */
 const SPARE_SLOTS = 2 ** 15;
 
 export interface LoadedField {
   evaluator: Evaluator;
-  upload: Upload;
+  deviceCopy: DeviceCopy;
 }
 
 interface Entry extends LoadedField {
-  /** The sum that it was loaded from, and the patches that it has taken since. */
+  /** The sum that it was loaded from, and the patches that have been applied since. */
   sum: WeakRef<SeriesSum>;
   layers: { patch: WeakRef<Patch>; bubbles: Uint32Array }[];
   lastUse: number;
 }
 
-/** Brings a field from its patches to those of other shapes over the same whole, if it has room for them. */
-function amend(entry: Entry, shapes: Shapes): boolean {
+/** Replaces an entry's patches with those of `shapes`, which have the same base. Returns false if they do not fit. */
+function applyPatches(entry: Entry, shapes: Shapes): boolean {
   const { layers } = layersOf(shapes);
   let shared = 0;
   while (shared < layers.length && entry.layers[shared]?.patch.deref() === layers[shared]) shared++;
@@ -35,26 +34,29 @@ function amend(entry: Entry, shapes: Shapes): boolean {
     ...new Set([...entry.layers.slice(shared), ...layers.slice(shared)].flatMap((layer) => [...layer.bubbles])),
   ];
   if (bubbles.length === 0) return true;
-  if (!entry.evaluator.amend(bubbles, pieceOf(shapes, bubbles).maps)) return false;
-  entry.upload.outdate();
+  if (!entry.evaluator.replaceDisks(bubbles, seriesSumOf(pieceOf(shapes, bubbles).maps))) return false;
+  entry.deviceCopy.invalidate();
   entry.layers = layers.map((patch) => ({ patch: new WeakRef(patch), bubbles: patch.bubbles }));
   return true;
 }
 
-/** The fields of the flows that an engine has sampled lately. They have a memory of their own, which no solve clears. */
+/** An LRU cache of evaluators. It has its own WebAssembly memory, so that no solve clears it. */
 export class Fields {
   /** Absent until the first field. */
   cpu: Cpu | undefined;
   readonly #threads: number;
   /** In the order of their memory, which is a stack. */
   readonly #entries: Entry[] = [];
-  #uses = 0;
+  #clock = 0;
 
   constructor(threads: number) {
     this.#threads = threads;
   }
 
-  /** The flow's field, ready for points of the window, which is in the maps' coordinates. The flow must have a bubble. */
+  /**
+   * The flow's field, prepared for points of the window, which is in the maps' coordinates. The flow must have a
+   * bubble.
+   */
   async load({ shapes, speed }: Flow, window: Window, tolerance: number): Promise<LoadedField> {
     this.cpu ??= await Cpu.create(this.#threads);
     const { whole, layers } = layersOf(shapes);
@@ -62,26 +64,24 @@ export class Fields {
       (slots, { maps }) => slots + maps.vertical.length / 2,
       layers.length > 0 ? SPARE_SLOTS : 0,
     );
-    let entry = this.#find(seriesSumOf(whole.maps), tolerance);
-    if (!entry || !amend(entry, shapes)) {
-      entry = this.#add(this.cpu, seriesSumOf(whole.maps), tolerance, spare);
+    const sum = seriesSumOf(whole.maps);
+    let entry = this.#find(sum, tolerance);
+    if (!entry || !applyPatches(entry, shapes)) {
+      entry = this.#add(this.cpu, sum, tolerance, spare);
       entry.evaluator.aim(speed, window);
-      if (!amend(entry, shapes))
-        entry =
-          this.#find(seriesSumOf(shapes.maps), tolerance) ??
-          this.#add(this.cpu, seriesSumOf(shapes.maps), tolerance, 0);
+      if (!applyPatches(entry, shapes)) entry = this.#findOrAdd(this.cpu, seriesSumOf(shapes.maps), tolerance);
     }
-    entry.lastUse = ++this.#uses;
+    entry.lastUse = ++this.#clock;
     entry.evaluator.aim(speed, window);
     return entry;
   }
 
-  /** The same for series that are no flow's. */
+  /** An evaluator of any sum at points of the window. It has no speed, so it cannot invert z(s). */
   async loadSum(sum: SeriesSum, window: Window, tolerance: number): Promise<Evaluator> {
     this.cpu ??= await Cpu.create(this.#threads);
-    const entry = this.#find(sum, tolerance) ?? this.#add(this.cpu, sum, tolerance, 0);
-    entry.lastUse = ++this.#uses;
-    entry.evaluator.aim(2, window);
+    const entry = this.#findOrAdd(this.cpu, sum, tolerance);
+    entry.lastUse = ++this.#clock;
+    entry.evaluator.coverWindow(window);
     return entry.evaluator;
   }
 
@@ -94,20 +94,25 @@ export class Fields {
   }
 
   #find(sum: SeriesSum, tolerance: number): Entry | undefined {
-    return this.#entries.findLast((kept) => kept.sum.deref() === sum && kept.evaluator.tolerance === tolerance);
+    return this.#entries.findLast((entry) => entry.sum.deref() === sum && entry.evaluator.tolerance === tolerance);
+  }
+
+  #findOrAdd(cpu: Cpu, sum: SeriesSum, tolerance: number): Entry {
+    return this.#find(sum, tolerance) ?? this.#add(cpu, sum, tolerance, 0);
   }
 
   #add(cpu: Cpu, sum: SeriesSum, tolerance: number, spareSlots: number): Entry {
     const entries = this.#entries;
-    while (entries.length > 0 && !entries[entries.length - 1].sum.deref()) this.#dropFrom(entries.length - 1);
-    while (entries.length >= MAX_KEPT || (entries.length > 0 && cpu.mark > MAX_KEPT_BYTES)) {
+    while (entries.length > 0 && !entries[entries.length - 1].sum.deref()) this.#evictFrom(entries.length - 1);
+    while (entries.length >= MAX_ENTRIES || (entries.length > 0 && cpu.mark > MAX_BYTES)) {
       const uses = entries.map(({ lastUse }) => lastUse);
-      this.#dropFrom(uses.indexOf(Math.min(...uses)));
+      this.#evictFrom(uses.indexOf(Math.min(...uses)));
     }
     const mark = cpu.mark;
     try {
       const evaluator = new Evaluator(cpu, sum, tolerance, spareSlots);
-      entries.push({ evaluator, upload: new Upload(evaluator), sum: new WeakRef(sum), layers: [], lastUse: 0 });
+      const deviceCopy = new DeviceCopy(evaluator);
+      entries.push({ evaluator, deviceCopy, sum: new WeakRef(sum), layers: [], lastUse: 0 });
       return entries[entries.length - 1];
     } catch (error) {
       cpu.release(mark);
@@ -115,10 +120,11 @@ export class Fields {
     }
   }
 
-  #dropFrom(index: number): void {
+  /** Evicts an entry and all that lie above it on the stack. */
+  #evictFrom(index: number): void {
     const { cpu, record } = this.#entries[index].evaluator;
-    for (const { upload } of this.#entries.splice(index)) upload.dispose();
-    for (const { upload } of this.#entries) upload.forgetMemoryFrom(record);
+    for (const { deviceCopy } of this.#entries.splice(index)) deviceCopy.dispose();
+    for (const { deviceCopy } of this.#entries) deviceCopy.forgetMemoryFrom(record);
     cpu.release(record);
   }
 }

@@ -8,19 +8,19 @@ import { windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples, UNRESOLVED } from "./field.js";
 import type { Fields } from "./fields.js";
-import type { LoadedMaps } from "./loaded-maps.js";
+import type { LoadedSum } from "./loaded-sum.js";
 
-/** Between rounds a cancellation is noticed. */
+/** Points between cancellation checks. More take more memory and delay a cancellation, and fewer idle the threads. */
 export const POINTS_PER_ROUND = 2 ** 17;
 
-/** Points of the stream in the maps' coordinates. Those beyond a wall, which get no value, are moved onto it. */
+/** Converts stream coordinates to the maps'. Points beyond a wall, which get no value, are clamped to it. */
 export function inMapCoordinates(
   flow: Flow,
   points: Float64Array,
   [floor, ceiling] = FLUID_RANGES[flow.geometry],
 ): Float64Array {
   const { magnification, pose, shapes } = flow;
-  // The flow's offset in two parts, since their sum is rounded if the origin is far.
+  // The flow's offset is subtracted in two parts, since their sum is rounded if the origin is far.
   const [[originX, originY], [x, y]] = [pose.origin, times(shapes.offset ?? [0, 0], pose.unit)];
   const moved = new Float64Array(points.length);
   for (let i = 0; i < points.length; i += 2) {
@@ -30,24 +30,24 @@ export function inMapCoordinates(
   return moved;
 }
 
-const { potential: POTENTIAL, velocity: VELOCITY, verdict: VERDICT } = SampleRecord.at;
+const { potential: POTENTIAL, velocity: VELOCITY, verdict: BUBBLE } = SampleRecord.at;
 
-/** Fills in point i, in stream coordinates, from the record at `found[at]`. */
-function store(
+/** Fills in sample i, in stream coordinates, from the SampleRecord at `records[at]`. */
+function storeSample(
   flow: Flow,
   frameSpeed: number,
   points: Float64Array,
   samples: Samples,
   i: number,
-  found: Float64Array,
+  records: Float64Array,
   at: number,
-  series?: LoadedMaps["series"],
+  series?: LoadedSum["series"],
 ): void {
   const { magnification, offset, speed } = flow;
   const x = points[2 * i];
   const y = points[2 * i + 1];
   const range = flow.pose.fluid;
-  const bubble = y < range[0] || y > range[1] ? BEYOND_WALL : found[at + VERDICT];
+  const bubble = y < range[0] || y > range[1] ? BEYOND_WALL : records[at + BUBBLE];
   samples.bubble[i] = bubble;
   if (bubble === BEYOND_WALL) return;
   if (bubble === UNRESOLVED) {
@@ -56,17 +56,17 @@ function store(
       `The flow at (${fromStream(flow.pose.turn, [x, y]).join(", ")}) could not be found. Solve with a tighter tolerance.`,
     );
   }
-  let phi = magnification * found[at + POTENTIAL] + offset[0];
-  let psi = magnification * found[at + POTENTIAL + 1] + offset[1];
+  let phi = magnification * records[at + POTENTIAL] + offset[0];
+  let psi = magnification * records[at + POTENTIAL + 1] + offset[1];
   if (series && bubble !== FLUID) {
-    const { vertical, horizontal, starts } = series;
+    const { starts, first: vertical, second: horizontal } = series;
     phi = magnification * vertical[2 * starts[bubble]] + offset[0];
     psi = (1 - speed) * (magnification * horizontal[2 * starts[bubble] + 1] + offset[1]) + speed * y;
   }
   samples.potential[2 * i] = phi - frameSpeed * x;
   samples.potential[2 * i + 1] = psi - frameSpeed * y;
-  samples.velocity[2 * i] = (bubble === FLUID ? found[at + VELOCITY] : speed) - frameSpeed;
-  samples.velocity[2 * i + 1] = bubble === FLUID ? 0 - found[at + VELOCITY + 1] : 0;
+  samples.velocity[2 * i] = (bubble === FLUID ? records[at + VELOCITY] : speed) - frameSpeed;
+  samples.velocity[2 * i + 1] = bubble === FLUID ? 0 - records[at + VELOCITY + 1] : 0;
   samples.pressure[i] = 0 - phi;
 }
 
@@ -85,7 +85,7 @@ export async function sampleOnCpu(
   );
 }
 
-/** It changes them in place. */
+/** Converts samples from stream coordinates to the user's, in place. */
 export function samplesFromStream(turn: Turn, samples: Samples): Samples {
   const { potential, velocity } = samples;
   turnFromStream(turn, velocity);
@@ -107,20 +107,20 @@ async function sampleStream(
   const mapPoints = inMapCoordinates(flow, points);
   if (flow.areas.length === 0 || count === 0) {
     const uniform = new Float64Array(SampleRecord.doubles);
-    [uniform[VELOCITY], uniform[VERDICT]] = [1, FLUID];
+    [uniform[VELOCITY], uniform[BUBBLE]] = [1, FLUID];
     for (let i = 0; i < count; i++) {
       uniform.set(mapPoints.subarray(2 * i, 2 * i + 2), POTENTIAL);
-      store(flow, frameSpeed, points, samples, i, uniform, 0);
+      storeSample(flow, frameSpeed, points, samples, i, uniform, 0);
     }
     return samples;
   }
 
   const { evaluator } = await fields.load(flow, windowAround(mapPoints), tolerance);
   for (let first = 0; first < count; first += POINTS_PER_ROUND) {
-    const found = evaluator.locate(mapPoints.subarray(2 * first, 2 * (first + POINTS_PER_ROUND)));
-    const { series } = evaluator.maps;
-    for (let i = first, at = 0; at < found.length; i++, at += SampleRecord.doubles)
-      store(flow, frameSpeed, points, samples, i, found, at, series);
+    const records = evaluator.locate(mapPoints.subarray(2 * first, 2 * (first + POINTS_PER_ROUND)));
+    const { series } = evaluator.sum;
+    for (let i = first, at = 0; at < records.length; i++, at += SampleRecord.doubles)
+      storeSample(flow, frameSpeed, points, samples, i, records, at, series);
     await monitor.checkpoint();
   }
   return samples;

@@ -15,19 +15,21 @@ import type { Fields } from "./fields.js";
 import { inMapCoordinates } from "./sample-on-cpu.js";
 import { tilesAround } from "./tiles.js";
 
-/** The shaders are never asked for more than this. */
-export const TIGHTEST_GPU_TOLERANCE = 1e-5;
-/** What f32 leaves of a coordinate, after a few operations. */
+/** The shaders' best accuracy. A tighter tolerance would add terms that f32 rounding drowns. */
+export const MIN_GPU_TOLERANCE = 1e-5;
+/** The relative rounding error of an f32 coordinate after a few operations. */
 const F32_ROUNDING = 1e-7;
-/** A submit has at most this many points, each weighed by the order of the longest series plus what any point costs. */
+/** The work in one submit, as series terms. More needs fewer submits, and risks the driver's timeout. */
 const TERMS_PER_SUBMIT = 2 ** 24;
+/** The fixed work for a point, as series terms. The largest expansion order is added to it. */
 const TERMS_PER_POINT = 40;
-/** So many submits go out before the host waits, which lets it notice a cancellation. */
+/** Submits between cancellation checks. More save round trips, and delay a cancellation. */
 const SUBMITS_PER_WAIT = 4;
 const WORKGROUP_SIZE = 64;
+/** The host does not know how many points the second pass gets, so this many workgroups loop over them. */
 const SECOND_PASS_WORKGROUPS = 64;
-/** Beyond this, squares overflow in f32. */
-const FARTHEST_IN_F32 = 1e15;
+/** The largest coordinate for the shaders. Much beyond it, squares overflow in f32. */
+const MAX_F32_COORDINATE = 1e15;
 
 export interface GpuRequest {
   flow: Flow;
@@ -38,12 +40,12 @@ export interface GpuRequest {
 
 /** The error that f32 positions cause in the velocity. It is largest at the tips of small and slender bubbles. */
 export function f32FieldError({ shapes, speed }: Flow): number {
-  const { footprint, smallestSize } = extentOfShapes(shapes);
+  const { bounds, minSize } = extentOfShapes(shapes);
   const slenderness = Math.max(speed - 1, 1 / (speed - 1));
-  return Math.max(TIGHTEST_GPU_TOLERANCE, (F32_ROUNDING * slenderness * longerSide(footprint)) / smallestSize || 0);
+  return Math.max(MIN_GPU_TOLERANCE, (F32_ROUNDING * slenderness * longerSide(bounds)) / minSize || 0);
 }
 
-/** The quick pass, and the sure one for the points that it leaves. */
+/** The kernels of the fast pass, and of the robust pass for the points that it leaves unresolved. */
 export function fieldKernels(gpu: Gpu, geometry: Geometry) {
   const sizes = { workgroupSize: WORKGROUP_SIZE, secondPassThreads: WORKGROUP_SIZE * SECOND_PASS_WORKGROUPS };
   const isChannel = geometry === "channel";
@@ -53,18 +55,18 @@ export function fieldKernels(gpu: Gpu, geometry: Geometry) {
 }
 
 function settingsOf(evaluator: Evaluator, { flow, frame }: GpuRequest, base: Point) {
-  const { center, half, tolerance, footprint, bubbleCount } = evaluator;
+  const { center, half, tolerance, bounds, diskCount } = evaluator;
   const { speed, magnification, offset, pose } = flow;
   const [floor, ceiling] = FLUID_RANGES[flow.geometry].map((y) => Math.max(-3e38, Math.min(3e38, y - center[1])));
   return {
     origin: center.map((value, axis) => value + (offset[axis] - base[axis]) / magnification),
-    heading: fromStream(pose.turn, [1, 0]),
+    direction: fromStream(pose.turn, [1, 0]),
     handedness: handednessOf(pose.turn),
-    across: 1 / speed,
-    along: 1 - 1 / speed,
-    noise: (F32_ROUNDING / 4) * longerSide(footprint),
+    verticalWeight: 1 / speed,
+    horizontalWeight: 1 - 1 / speed,
+    noise: (F32_ROUNDING / 4) * longerSide(bounds),
     frameSpeed: frame === "moving" ? speed : 0,
-    nodeCount: 2 * bubbleCount - 1,
+    nodeCount: 2 * diskCount - 1,
     half,
     tolerance,
     magnification,
@@ -74,13 +76,13 @@ function settingsOf(evaluator: Evaluator, { flow, frame }: GpuRequest, base: Poi
   };
 }
 
-/** The points relative to the cells' centre. */
+/** The points in f32, relative to the quadtree's centre. */
 function narrowedPoints({ center }: Evaluator, flow: Flow, points: Float64Array): Float32Array {
   const unclamped = inMapCoordinates(flow, points, FLUID_RANGES["free-space"]);
   const narrowed = new Float32Array(points.length);
   for (let i = 0; i < points.length; i++) {
     narrowed[i] = unclamped[i] - center[i & 1];
-    if (Math.abs(narrowed[i]) <= FARTHEST_IN_F32) continue;
+    if (Math.abs(narrowed[i]) <= MAX_F32_COORDINATE) continue;
     throw new SolveError(
       "gpu-limit",
       `The coordinate ${points[i]} is too large for the shaders. Use the backend "cpu".`,
@@ -90,8 +92,8 @@ function narrowedPoints({ center }: Evaluator, flow: Flow, points: Float64Array)
 }
 
 /**
- * Submits the work that fills `samples` with a Sample for each point, and waits for it by `ending`. Potentials are
- * reckoned from `base`, a point of the stream.
+ * Submits the work that fills `samples` with a Sample for each point, and then awaits `onSubmitted`. Potentials are relative
+ * to `base`, a point in stream coordinates.
  */
 async function submitSamples<Result>(
   fields: Fields,
@@ -100,7 +102,7 @@ async function submitSamples<Result>(
   samples: GPUBuffer,
   base: Point,
   monitor: Monitor,
-  ending: () => Promise<Result>,
+  onSubmitted: () => Promise<Result>,
 ): Promise<Result> {
   const { flow, tolerance } = request;
   const points = pairsToStream(flow.pose.turn, request.points);
@@ -108,20 +110,20 @@ async function submitSamples<Result>(
   const kernels = await queue.wait(fieldKernels(gpu, flow.geometry));
   const mapPoints = inMapCoordinates(flow, points);
   const window = windowAround(mapPoints);
-  const { evaluator, upload } = await fields.load(flow, window, Math.max(tolerance, TIGHTEST_GPU_TOLERANCE));
+  const { evaluator, deviceCopy } = await fields.load(flow, window, Math.max(tolerance, MIN_GPU_TOLERANCE));
   const narrowed = narrowedPoints(evaluator, flow, points);
   const count = points.length / 2;
   const perSubmit = Math.floor(TERMS_PER_SUBMIT / (TERMS_PER_POINT + extentOfShapes(flow.shapes).maxOrder));
   const buffers = new Buffers(gpu);
   try {
     const bound = {
-      ...upload.cover(gpu, tilesAround(mapPoints, window)),
+      ...deviceCopy.update(gpu, tilesAround(mapPoints, window)),
       settings: buffers.uniform("field settings", GpuFieldSettings.bytes),
       points: buffers.storage("points", narrowed),
-      leftOver: buffers.storage("points left over", 8 + 8 * Math.min(count, perSubmit)),
+      unresolved: buffers.storage("unresolved points", 8 + 8 * Math.min(count, perSubmit)),
       samples,
     };
-    const [quick, sure] = kernels.map((kernel) => kernel.bind(bound));
+    const [fast, robust] = kernels.map((kernel) => kernel.bind(bound));
     for (let first = 0, submits = 1; first < count; first += perSubmit, submits++) {
       const end = Math.min(count, first + perSubmit);
       queue.write(
@@ -129,16 +131,16 @@ async function submitSamples<Result>(
         packRecord(GpuFieldSettings, { ...settingsOf(evaluator, request, base), first, end }),
       );
       const passes = [
-        { ...quick, workgroups: Math.ceil((end - first) / WORKGROUP_SIZE) },
-        { ...sure, workgroups: SECOND_PASS_WORKGROUPS },
+        { ...fast, workgroups: Math.ceil((end - first) / WORKGROUP_SIZE) },
+        { ...robust, workgroups: SECOND_PASS_WORKGROUPS },
       ];
-      queue.submit(passes, [{ buffer: bound.leftOver, size: 4 }]);
+      queue.submit(passes, [{ buffer: bound.unresolved, size: 4 }]);
       if (end < count && submits % SUBMITS_PER_WAIT === 0) await queue.finish().then(() => monitor.checkpoint());
     }
-    return await ending();
+    return await onSubmitted();
   } catch (error) {
-    // The device may have refused part of it.
-    upload.dispose();
+    // The device may hold only part of the upload.
+    deviceCopy.dispose();
     throw error;
   } finally {
     buffers.dispose();
@@ -156,7 +158,7 @@ export async function sampleIntoBuffer(
   await submitSamples(fields, gpu, request, output, [0, 0], monitor, () => gpu.queue.finish());
 }
 
-/** The potentials have been reckoned from the flow's offset, whose size f32 is thus spared. */
+/** The shaders' potentials are relative to the flow's offset, so that a large offset costs no digits in f32. */
 function unpackSamples(words: Uint32Array, { flow, frame }: GpuRequest): Samples {
   const { offset, speed, pose } = flow;
   const factor = frame === "moving" ? 1 - speed : 1;
@@ -192,12 +194,12 @@ export async function sampleOnGpu(fields: Fields, gpu: Gpu, request: GpuRequest,
 export function packSamples({ potential, velocity, pressure, bubble }: Samples): Uint32Array {
   const words = new Uint32Array(GpuSample.words * bubble.length);
   const [floats, { at }] = [asFloats(words), GpuSample];
-  bubble.forEach((holder, i) => {
+  bubble.forEach((index, i) => {
     const sample = GpuSample.words * i;
     floats.set(potential.subarray(2 * i, 2 * i + 2), sample + at.potential);
     floats.set(velocity.subarray(2 * i, 2 * i + 2), sample + at.velocity);
     floats[sample + at.pressure] = pressure[i];
-    words[sample + at.bubble] = holder;
+    words[sample + at.bubble] = index;
   });
   return words;
 }

@@ -4,39 +4,48 @@ import { checkWindow, type Window, windowAround } from "../../scene/window.js";
 import { checkFrame, type Frame } from "../field/field.js";
 import type { Flow } from "../flow.js";
 
+/** Which streamlines to trace. */
 export interface StreamlineChoice {
-  /** Default "moving", in which the fluid goes around the bubbles; for a state of moving bubbles, "fixed". */
+  /**
+   * The frame of ψ. Default: `"moving"` for a flow, where the fluid goes around the bubbles, and `"fixed"` for a state.
+   */
   frame?: Frame;
-  /** How many levels of ψ, evenly spaced across the window. Default 30. */
+  /** The number of levels of ψ, evenly spaced across the window: from 0 to 10,000. Default 30. */
   count?: number;
-  /** Values of ψ, instead of a count. */
+  /** Up to 10,000 values of ψ in that frame, in the scene's units of length. They replace `count`. */
   levels?: readonly number[];
-  /** Whether to add the lines that end at stagnation points. Default: in the moving frame, up to 100 bubbles. */
+  /**
+   * Whether to add the dividing streamlines, which end at stagnation points. Only the moving frame of a steady flow has
+   * them, and a state rejects `true`. Default: true for up to 100 bubbles.
+   */
   dividing?: boolean;
-  /** Default: `flow.window()`. */
+  /** The rectangle to which the lines are clipped. Default: `flow.window()`. */
   window?: Window;
 }
 
-/** A stretch of one level of ψ that lies in the fluid and in the window. */
+/** One connected piece of a level curve of ψ, within the fluid and the window. A level may have several. */
 export interface Streamline {
+  /** The value of ψ in the chosen frame, in the scene's units of length. */
   level: number;
-  /** Whether its level is a bubble's own, in the moving frame. */
+  /** Whether it is a dividing streamline: its level in the moving frame is that of a bubble's boundary. */
   dividing: boolean;
-  /** Pairs (x, y), in the direction of the far fluid. */
+  /** The vertices, as pairs (x, y) in the scene's coordinates, ordered in the direction of the far fluid. */
   points: Float64Array;
 }
 
 const DEFAULT_COUNT = 30;
+/** Bounds the time of one call, which grows with the levels. */
 const MAX_LEVELS = 10_000;
-const MAX_DIVIDED_BY_DEFAULT = 100;
+/** With more bubbles, a dividing streamline for each would fill the picture and dominate the time. */
+const MAX_BUBBLES_FOR_DIVIDING = 100;
 
 export function checkStreamlineChoice(
   flow: Pick<Flow, "areas" | "window">,
   choice: StreamlineChoice,
-  usualFrame: Frame = "moving",
+  defaultFrame: Frame = "moving",
 ) {
   const { levels, dividing } = choice;
-  const frame = checkFrame(choice.frame, usualFrame);
+  const frame = checkFrame(choice.frame, defaultFrame);
   if (levels !== undefined && !(Array.isArray(levels) && levels.length <= MAX_LEVELS && levels.every(isFiniteNumber))) {
     throw badValue("levels", levels, `Give a list of at most ${MAX_LEVELS} finite values of ψ.`);
   }
@@ -46,15 +55,15 @@ export function checkStreamlineChoice(
     frame,
     count: checkInteger("count", choice.count ?? DEFAULT_COUNT, 0, MAX_LEVELS),
     levels: levels && [...levels],
-    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MAX_DIVIDED_BY_DEFAULT),
+    dividing: frame === "moving" && (dividing ?? flow.areas.length <= MAX_BUBBLES_FOR_DIVIDING),
     window: choice.window === undefined ? flow.window() : checkWindow("window", choice.window),
   };
 }
 
 export type Choice = ReturnType<typeof checkStreamlineChoice>;
 
-/** Levels of ψ evenly between the least and the greatest of pairs (φ, ψ), those two left out. */
+/** Evenly spaced levels strictly between the minimum and the maximum ψ of pairs (φ, ψ). */
 export function levelsAmong(potentials: Float64Array, count: number): number[] {
-  const [least, most] = windowAround(potentials).y;
-  return Array.from({ length: count }, (_, k) => least + ((most - least) * (k + 1)) / (count + 1));
+  const [min, max] = windowAround(potentials).y;
+  return Array.from({ length: count }, (_, k) => min + ((max - min) * (k + 1)) / (count + 1));
 }

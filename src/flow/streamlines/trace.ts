@@ -1,15 +1,17 @@
-// A streamline is a horizontal line in the plane of one slit map: Φh in the moving frame, and Φv in the fixed one. It
-// is followed in the plane s, from left to right, by a step along the tangent and Newton's method back onto the level.
+// A streamline is a level curve of Im Φ: of Φh in the moving frame, and of Φv in the fixed one. It is traced in the
+// plane s from left to right by predictor–corrector continuation: a step along the tangent, then Newton's method.
 
 import { SolveError } from "../../errors.js";
 import { add, type Complex, conjugate, divide, modulus, multiply, subtract, times } from "../../numerics/complex.js";
 import type { Evaluator } from "../field/evaluator.js";
 
-/** The longest step, as a share of the length over which the maps change. */
-const LONGEST_STEP = 0.4;
-/** A chord strays from the curve by no more than this share of the way to a bubble, or to the next streamline. */
+/** The longest step, in length scales of the maps. A longer one could jump over a small bubble. */
+const MAX_STEP = 0.4;
+/** A chord deviates by at most this fraction of the distance to a bubble or the next line. More risks crossing them. */
 const CLEARANCE_FRACTION = 0.2;
-const CORRECTIONS = 5;
+/** The corrector's Newton steps, after which the step is rejected. More accept longer steps, and fail more slowly. */
+const MAX_CORRECTIONS = 5;
+/** Steps on one line before it is abandoned, which bounds the time. */
 const MAX_STEPS = 1_000_000;
 
 /** Where a streamline meets a bubble. */
@@ -17,12 +19,13 @@ export interface Contact {
   s: Complex;
   z: Complex;
   /** Re Φ there. */
-  along: number;
-  /** A point just off the bubble on this streamline's way, from which a straight line will do. */
+  phi: number;
+  /** A point just off the bubble in this streamline's direction. The last segment, from there, is straight. */
   approach: Complex;
 }
 
-export interface Course {
+/** One streamline to trace. */
+export interface LevelCurve {
   evaluator: Evaluator;
   speed: number;
   /** 0 for Φv and 1 for Φh. */
@@ -30,88 +33,93 @@ export interface Course {
   /** Im Φ on the streamline, and its distance from that of the nearest other one. */
   level: number;
   spacing: number;
-  /** How far a chord may stray in z. */
+  /** A chord's largest deviation from the curve, in z. */
   flatness: number;
   /** The streamline ends once it is past this x. */
   right: number;
 }
 
-interface Station {
+interface Vertex {
   s: Complex;
   z: Complex;
-  along: number;
+  phi: number;
   /** The unit tangent in s, and its image in z. */
-  heading: Complex;
+  direction: Complex;
   tangent: Complex;
   scale: number;
-  /** How far a chord may stray here. */
-  leeway: number;
+  /** A chord's largest deviation from the curve at this vertex. */
+  maxDeviation: number;
 }
 
-/** The point of the streamline nearest to a guess, if there is one in the fluid within `reach`. */
-function settle(
-  { evaluator, speed, map, level, spacing, flatness }: Course,
+/**
+ * The corrector: projects a guess onto the level. It fails if that leaves the fluid, or moves more than `maxDistance`.
+ */
+function correct(
+  { evaluator, speed, map, level, spacing, flatness }: LevelCurve,
   guess: Complex,
-  reach: number,
-): Station | undefined {
-  const blend = ([vertical, horizontal]: Complex[]) =>
+  maxDistance: number,
+): Vertex | undefined {
+  const combineMaps = ([vertical, horizontal]: Complex[]) =>
     add(times(vertical, 1 / speed), times(horizontal, 1 - 1 / speed));
   let s = guess;
-  for (let round = 0; round < CORRECTIONS; round++) {
+  for (let iteration = 0; iteration < MAX_CORRECTIONS; iteration++) {
     const { values, slopes, scale, depth } = evaluator.at(s);
     const correction = divide([0, level - values[map][1]], slopes[map]);
-    if (!(depth < 1 && modulus(subtract(add(s, correction), guess)) <= reach)) return undefined;
+    if (!(depth < 1 && modulus(subtract(add(s, correction), guess)) <= maxDistance)) return undefined;
     s = add(s, correction);
-    // The last correction is applied to z too, so what is left is its square.
-    if (modulus(correction) > 1e-4 * Math.min(scale, 10 * reach)) continue;
-    const stretch = blend(slopes);
-    const heading = times(conjugate(slopes[map]), 1 / modulus(slopes[map]));
-    const room = Math.min(scale * (1 / Math.sqrt(depth) - 1), spacing / modulus(slopes[map]));
-    const leeway = Math.min(flatness, CLEARANCE_FRACTION * room * modulus(stretch));
-    const z = add(blend(values), multiply(stretch, correction));
-    return { s, z, along: values[map][0], heading, tangent: multiply(stretch, heading), scale, leeway };
+    // The last correction is applied to z too, so the remaining error is of its square.
+    if (modulus(correction) > 1e-4 * Math.min(scale, 10 * maxDistance)) continue;
+    const dzds = combineMaps(slopes);
+    const direction = times(conjugate(slopes[map]), 1 / modulus(slopes[map]));
+    const clearance = Math.min(scale * (1 / Math.sqrt(depth) - 1), spacing / modulus(slopes[map]));
+    const maxDeviation = Math.min(flatness, CLEARANCE_FRACTION * clearance * modulus(dzds));
+    const z = add(combineMaps(values), multiply(dzds, correction));
+    return { s, z, phi: values[map][0], direction, tangent: multiply(dzds, direction), scale, maxDeviation };
   }
   return undefined;
 }
 
-/** About how far the chord between two stations is from the curve. */
-function straying(from: Station, to: Station): number {
+/** Estimates the deviation of the chord between two vertices from the curve, from the tangents at its ends. */
+function chordDeviation(from: Vertex, to: Vertex): number {
   const chord = subtract(to.z, from.z);
-  const lean = ({ tangent }: Station) => Math.abs(multiply(chord, conjugate(tangent))[1]) / modulus(tangent);
-  return Math.max(lean(from), lean(to)) / 4;
+  const offsetOf = ({ tangent }: Vertex) => Math.abs(multiply(chord, conjugate(tangent))[1]) / modulus(tangent);
+  return Math.max(offsetOf(from), offsetOf(to)) / 4;
 }
 
-function launch(course: Course, from: Contact): Station | undefined {
-  for (let share = 1; share > 1e-6; share /= 2) {
-    const step = times(subtract(from.approach, from.s), share);
-    const station = settle(course, add(from.s, step), modulus(step));
-    if (station && station.along > from.along) return station;
+/** The first vertex after a bubble, by backtracking from its approach point. */
+function firstVertex(curve: LevelCurve, from: Contact): Vertex | undefined {
+  for (let fraction = 1; fraction > 1e-6; fraction /= 2) {
+    const step = times(subtract(from.approach, from.s), fraction);
+    const vertex = correct(curve, add(from.s, step), modulus(step));
+    if (vertex && vertex.phi > from.phi) return vertex;
   }
   return undefined;
 }
 
 /** The streamline's points z, from a bubble or from a point s upstream, to the next bubble or off to the right. */
-export function traceStreamline(course: Course, from: Contact | Complex, to: Contact | undefined): Complex[] {
+export function traceStreamline(curve: LevelCurve, from: Contact | Complex, to: Contact | undefined): Complex[] {
   const points = "z" in from ? [from.z] : [];
   const arrival = to ? modulus(subtract(to.approach, to.s)) : 0;
   const remaining = (s: Complex) => (to ? modulus(subtract(to.s, s)) : Infinity);
-  let here = "z" in from ? launch(course, from) : settle(course, from, Infinity);
-  if (here && to && here.along >= to.along) here = undefined;
-  if (here) points.push(here.z);
+  let current = "z" in from ? firstVertex(curve, from) : correct(curve, from, Infinity);
+  if (current && to && current.phi >= to.phi) current = undefined;
+  if (current) points.push(current.z);
 
-  for (let step = Infinity, count = 0; here && remaining(here.s) > arrival; count++) {
-    if (here.z[0] > course.right) return points;
-    step = Math.min(step, LONGEST_STEP * here.scale, 0.7 * remaining(here.s));
-    if (step < 1e-9 * here.scale || count > MAX_STEPS) break;
-    const next = settle(course, add(here.s, times(here.heading, step)), 0.3 * step);
-    const advances = next && next.along > here.along && next.along < (to?.along ?? Infinity);
-    const excess = advances ? straying(here, next) / Math.min(here.leeway, next.leeway) : Infinity;
-    step *= Math.max(0.3, Math.min(2, 0.9 / Math.sqrt(excess)));
-    if (!(excess <= 1)) continue;
-    here = next as Station;
-    points.push(here.z);
+  for (let step = Infinity, count = 0; current && remaining(current.s) > arrival; count++) {
+    if (current.z[0] > curve.right) return points;
+    step = Math.min(step, MAX_STEP * current.scale, 0.7 * remaining(current.s));
+    if (step < 1e-9 * current.scale || count > MAX_STEPS) break;
+    const next = correct(curve, add(current.s, times(current.direction, step)), 0.3 * step);
+    const advances = next && next.phi > current.phi && next.phi < (to?.phi ?? Infinity);
+    const errorRatio = advances
+      ? chordDeviation(current, next) / Math.min(current.maxDeviation, next.maxDeviation)
+      : Infinity;
+    step *= Math.max(0.3, Math.min(2, 0.9 / Math.sqrt(errorRatio)));
+    if (!(errorRatio <= 1)) continue;
+    current = next as Vertex;
+    points.push(current.z);
   }
-  // Between bubbles that almost touch, the fluid is at rest to within rounding, and the way across is straight.
+  // Between bubbles that almost touch, the fluid is at rest to within rounding, so a straight segment joins them.
   if (to) return [...points, to.z];
   const place = points.length > 0 ? ` past (${points.at(-1)})` : "";
   throw new SolveError("not-converged", `A streamline could not be followed${place}. Solve with a tighter tolerance.`);

@@ -2,23 +2,24 @@ import type { Monitor } from "../../monitor.js";
 import type { CauchySum, CauchySumMaker } from "../../numerics/cauchy-sum.js";
 import { type Complex, multiply, pairAt, unit } from "../../numerics/complex.js";
 import { spectrum } from "../../numerics/fft.js";
+import { tripleCount } from "../../numerics/triples.js";
 import { largestDeviation, mean, smallest } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
-import { disksOf, nominalSize, planeU, uniformFlow } from "../disks.js";
-import { type Contour, discretize, onCircle, roomyPoint } from "./contour.js";
-import { alternating, nodesForCurves, roomyPointAmong, sizesOfCurves } from "./curves.js";
+import { diskSetOf, disksOf, nominalSize, uniformFlow, zetaToU } from "../disks.js";
+import { type Contour, discretize, findAlpha, onCircle } from "./contour.js";
+import { alternatingRule, findAlphaAmongCurves, nodesForCurves, sizesOfCurves } from "./curves.js";
 import { type Densities, F32_REDUCTION, solveIntegralEquation } from "./integral-equation.js";
 import { interpolate } from "./interior.js";
-import { chooseNodeCounts, refuseTooManyNodes } from "./node-counts.js";
+import { checkNodeTotal, chooseNodeCounts } from "./node-counts.js";
 import { operatorsOf } from "./operators.js";
 
 export interface NystromSettings {
   tolerance: number;
   /** The same count for every circle, instead of counts chosen from the tolerance. */
   nodes: number | undefined;
-  doubleSums: CauchySumMaker;
-  /** The shaders, if they are to do the iterations' products. */
-  singleSums: CauchySumMaker | undefined;
+  f64Sums: CauchySumMaker;
+  /** The sums in f32, if the GPU is to compute the products inside GMRES. */
+  f32Sums: CauchySumMaker | undefined;
   monitor: Monitor;
 }
 
@@ -33,20 +34,27 @@ export interface BoundaryValues {
   productSeconds: number;
 }
 
-/** Aim this far below the tolerance, since errors of several kinds and circles add up. */
-const MARGIN = 0.2;
+/**
+ * Each source of error gets this fraction of the tolerance, since they add up. Less costs nodes, more costs retries.
+ */
+const SAFETY_FACTOR = 0.2;
+/** The most solves on circles, each with more nodes where the last fell short. It bounds the time before a failure. */
 const MAX_ATTEMPTS = 4;
-/** Each attempt on curves has this many times the nodes of the last, and may gain little until they are nearly enough. */
+/**
+ * The factor on the nodes from one attempt on curves to the next. More needs fewer attempts, and overshoots further.
+ */
 const CURVE_GROWTH = 1.7;
+/** The most solves on curves. It is larger because the error hardly falls until the shape is resolved. */
 const MAX_CURVE_ATTEMPTS = 9;
-const SURELY_NOT_ROUNDING = 1e-10;
+/** A relative error on curves that stalls above this means too few nodes. Below it, it is taken for rounding. */
+const MAX_ROUNDING_ERROR = 1e-10;
 
 function firstBubbleCircle({ geometry }: Domain): number {
   return geometry === "free-space" ? 0 : 1;
 }
 
 function uniformFlowAtNodes(domain: Domain, contour: Contour): Float64Array {
-  const toU = planeU(domain);
+  const toU = zetaToU(domain);
   const values = new Float64Array(contour.points.length);
   for (let t = 0; 2 * t < values.length; t++) {
     values.set(uniformFlow(domain.geometry, toU(pairAt(contour.points, t))), 2 * t);
@@ -54,7 +62,7 @@ function uniformFlowAtNodes(domain: Domain, contour: Contour): Float64Array {
   return values;
 }
 
-/** γ = Im(e^(−iθ) Ψ) on the bubbles' circles, and 0 on a wall. */
+/** The right-hand side's data: γ = Im(e^(−iθ) Ψ) on the bubbles' circles, and 0 on a wall. */
 function forcingOf(domain: Domain, contour: Contour, uniform: Float64Array, angles: Float64Array): Float64Array {
   const forcing = new Float64Array(uniform.length / 2);
   for (let j = firstBubbleCircle(domain); j < contour.circleCount; j++) {
@@ -87,13 +95,13 @@ function disturbanceOf(
   return values.map((value, i) => value - constant[i & 1]);
 }
 
-/** The largest of the highest Fourier modes. Several, because symmetry makes some vanish. */
+/** The largest amplitude among the highest Fourier modes. It takes several, because symmetry makes some vanish. */
 function spectralTail(samples: Float64Array): number {
   const top = samples.length >> 1;
   return 2 * largestDeviation(spectrum(samples).subarray(2 * Math.max(2, top - 1), 2 * top + 2));
 }
 
-/** Where each node of circle j lies along its slit, from the mean. */
+/** The coordinate of each node of circle j along its slit, relative to the mean. */
 function alongSlit(contour: Contour, values: Float64Array, angle: number, j: number): Float64Array {
   const [cos, sin] = unit(angle);
   const pairs = values.subarray(2 * contour.starts[j], 2 * contour.starts[j + 1]);
@@ -102,8 +110,8 @@ function alongSlit(contour: Contour, values: Float64Array, angle: number, j: num
   return along.map((position) => position - middle);
 }
 
-/** What errors count against: a quarter of one slit's length, or half the thickness of the bubble that two make. */
-function thickness([first, second]: Float64Array[]): number {
+/** The length scale of errors: a quarter of the slit's length for one map, or half the bubble's thickness for two. */
+function errorScaleOf([first, second]: Float64Array[]): number {
   if (!second) return largestDeviation(first) / 2;
   const next = (t: number) => (t + 1) % first.length;
   const area = first.reduce((sum, x, t) => sum + (x * second[next(t)] - second[t] * first[next(t)]) / 2, 0);
@@ -111,12 +119,12 @@ function thickness([first, second]: Float64Array[]): number {
 }
 
 /** One solve with given node counts. `errors` are for each circle, relative to its bubble's size. */
-async function solveOn(
+async function solveOnContour(
   domain: Domain,
   angles: Float64Array[],
   contour: Contour,
   alpha: Complex,
-  allowed: Float64Array,
+  maxErrors: Float64Array,
   settings: NystromSettings,
 ) {
   const uniform = uniformFlowAtNodes(domain, contour);
@@ -124,7 +132,7 @@ async function solveOn(
   const opened: CauchySum[] = [];
   let productSeconds = 0;
   async function open(makeSum: CauchySumMaker) {
-    const sum = await (contour.hasCurves ? alternating(makeSum) : makeSum)(contour);
+    const sum = await (contour.hasCurves ? alternatingRule(makeSum) : makeSum)(contour);
     opened.push(sum);
     async function evaluate(charges: Float64Array): Promise<Float64Array> {
       const began = performance.now();
@@ -136,27 +144,29 @@ async function solveOn(
   }
 
   try {
-    const singlePrecision = settings.singleSums !== undefined;
-    const iterating = await open(settings.singleSums ?? settings.doubleSums);
+    const singlePrecision = settings.f32Sums !== undefined;
+    const innerOperators = await open(settings.f32Sums ?? settings.f64Sums);
     const noise = F32_REDUCTION * Math.max(...forcings.map((forcing) => largestDeviation(forcing)));
-    const checking =
-      singlePrecision && (contour.hasCurves || noise > smallest(allowed)) ? await open(settings.doubleSums) : iterating;
-    const allowedNorm = smallest(
-      allowed.map((error, j) => error * Math.sqrt(contour.starts[j + 1] - contour.starts[j])),
+    const residualOperators =
+      singlePrecision && (contour.hasCurves || noise > smallest(maxErrors))
+        ? await open(settings.f64Sums)
+        : innerOperators;
+    const targetNorm = smallest(
+      maxErrors.map((error, j) => error * Math.sqrt(contour.starts[j + 1] - contour.starts[j])),
     );
-    const equation = { forcings, iterating, checking, singlePrecision, allowed: allowedNorm };
+    const equation = { forcings, innerOperators, residualOperators, singlePrecision, targetNorm };
     const { solved, refinements } = await solveIntegralEquation(equation, settings.monitor);
 
     const disturbances = solved.map((map, i) => disturbanceOf(domain, contour, angles[i], forcings[i], map));
     const values = disturbances.map((disturbance) => disturbance.map((value, i) => value + uniform[i]));
-    const errors = allowed.map((_, j) => {
+    const errors = maxErrors.map((_, j) => {
       if (j < firstBubbleCircle(domain)) return 0;
       const ofEachMap = solved.map(({ density, level, residual }, i) => {
         const [levels, own] = [onCircle(contour, level, j), (nodal: Float64Array) => onCircle(contour, nodal, j)];
         const tail = Math.max(spectralTail(own(density)), spectralTail(own(forcings[i])));
         return Math.max(largestDeviation(levels, mean(levels)), largestDeviation(own(residual)), tail);
       });
-      return Math.max(...ofEachMap) / thickness(values.map((map, i) => alongSlit(contour, map, angles[i][j], j)));
+      return Math.max(...ofEachMap) / errorScaleOf(values.map((map, i) => alongSlit(contour, map, angles[i][j], j)));
     });
     return { contour, disturbances, values, errors, refinements, productSeconds };
   } finally {
@@ -164,11 +174,13 @@ async function solveOn(
   }
 }
 
-/** How much the maps vary on C₀ and on each inner circle. */
+/** The nominal variation of the maps on C₀ and on each inner circle. */
 function nominalSizes(domain: Domain): Float64Array {
   const first = firstBubbleCircle(domain);
-  const sizes = domain.curves ? sizesOfCurves(domain, domain.curves) : new Float64Array(domain.circles.length / 3 + 1);
-  const disks = domain.curves ? undefined : disksOf(domain);
+  const sizes = domain.curves
+    ? sizesOfCurves(domain, domain.curves)
+    : new Float64Array(tripleCount(domain.circles) + 1);
+  const disks = domain.curves ? undefined : diskSetOf(disksOf(domain));
   for (let j = first; disks && j < sizes.length; j++) sizes[j] = nominalSize(disks, j - first);
   if (first > 0) sizes[0] = largestDeviation(sizes) || 1;
   return sizes;
@@ -182,46 +194,51 @@ export async function solveBoundaryValues(
 ): Promise<BoundaryValues> {
   const { tolerance, nodes } = settings;
   const sizes = nominalSizes(domain);
-  const allowed = sizes.map((size) => MARGIN * tolerance * size);
+  const maxErrors = sizes.map((size) => SAFETY_FACTOR * tolerance * size);
   // An error on a wall moves every bubble, the smallest too.
-  if (firstBubbleCircle(domain) > 0) allowed[0] = smallest(allowed);
-  if (nodes) refuseTooManyNodes(nodes * sizes.length, `${nodes} on each of ${sizes.length} circles`);
+  if (firstBubbleCircle(domain) > 0) maxErrors[0] = smallest(maxErrors);
+  if (nodes) checkNodeTotal(nodes * sizes.length, `${nodes} on each of ${sizes.length} circles`);
 
   const { curves } = domain;
   const alpha =
     (domain.geometry === "free-space" && domain.alpha) ||
-    (curves ? roomyPointAmong(domain, curves) : roomyPoint(domain));
+    (curves ? findAlphaAmongCurves(domain, curves) : findAlpha(domain));
   function countsFor(attempt: number): Uint32Array {
     if (nodes) return new Uint32Array(sizes.length).fill(curves ? nodes + (nodes % 2) : nodes);
-    if (!curves) return chooseNodeCounts(domain, sizes, allowed);
-    return nodesForCurves(domain, curves, alpha, -Math.log10(MARGIN * tolerance), CURVE_GROWTH ** (attempt - 1));
+    if (!curves) return chooseNodeCounts(domain, sizes, maxErrors);
+    return nodesForCurves(domain, curves, alpha, -Math.log10(SAFETY_FACTOR * tolerance), CURVE_GROWTH ** (attempt - 1));
   }
 
   let best: BoundaryValues | undefined;
   let [refinements, productSeconds] = [0, 0];
   for (let attempt = 1; ; attempt++) {
-    const { errors, ...found } = await solveOn(
+    const { errors, ...found } = await solveOnContour(
       domain,
       angles,
       discretize(domain, countsFor(attempt)),
       alpha,
-      allowed,
+      maxErrors,
       settings,
     );
     const errorEstimate = largestDeviation(errors);
     refinements += found.refinements;
     productSeconds += found.productSeconds;
     // When more nodes do not help, rounding has set the floor.
-    const stalled =
+    const hasStalled =
       best !== undefined &&
       !(errorEstimate < best.errorEstimate / 2) &&
-      !(curves && errorEstimate > SURELY_NOT_ROUNDING);
+      !(curves && errorEstimate > MAX_ROUNDING_ERROR);
     if (!best || errorEstimate < best.errorEstimate) best = { ...found, errorEstimate };
-    if (nodes || stalled || !(errorEstimate > tolerance) || attempt === (curves ? MAX_CURVE_ATTEMPTS : MAX_ATTEMPTS)) {
+    if (
+      nodes ||
+      hasStalled ||
+      !(errorEstimate > tolerance) ||
+      attempt === (curves ? MAX_CURVE_ATTEMPTS : MAX_ATTEMPTS)
+    ) {
       return { ...best, refinements, productSeconds };
     }
     errors.forEach((error, j) => {
-      if (error > tolerance && !curves) allowed[j] *= (MARGIN * MARGIN * tolerance) / error;
+      if (error > tolerance && !curves) maxErrors[j] *= (SAFETY_FACTOR * SAFETY_FACTOR * tolerance) / error;
     });
   }
 }

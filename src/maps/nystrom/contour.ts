@@ -2,6 +2,7 @@ import type { PointGroups } from "../../numerics/cauchy-sum.js";
 import type { Complex } from "../../numerics/complex.js";
 import { pointsOn, reversed } from "../../numerics/curve.js";
 import { unitCircle } from "../../numerics/fft.js";
+import { type PackedCircles, radiusAt, tripleAt, tripleCount, xAt, yAt } from "../../numerics/triples.js";
 import { runningTotals, scaled } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
 
@@ -13,8 +14,8 @@ export interface Contour extends PointGroups {
   weights: Float64Array;
 }
 
-/** Triples (x, y, radius) of C₀ and the inner circles. */
-export function allCircles(domain: Domain): Float64Array {
+/** C₀ and then the inner circles. */
+export function allCircles(domain: Domain): PackedCircles {
   const circles = new Float64Array(domain.circles.length + 3);
   circles.set([0, 0, 1]);
   circles.set(domain.circles, 3);
@@ -27,8 +28,8 @@ export function discretize(domain: Domain, nodeCounts: Uint32Array): Contour {
   const points = new Float64Array(2 * starts[nodeCounts.length]);
   const weights = new Float64Array(points.length);
   nodeCounts.forEach((count, j) => {
-    const [x, y, radius] = circles.subarray(3 * j);
-    const turn = j === 0 ? 1 : -1;
+    const [x, y, radius] = tripleAt(circles, j);
+    const orientation = j === 0 ? 1 : -1;
     const curve = domain.curves?.[j - 1];
     if (curve) {
       points.set(pointsOn(reversed(curve), count), 2 * starts[j]);
@@ -40,9 +41,9 @@ export function discretize(domain: Domain, nodeCounts: Uint32Array): Contour {
       const at = 2 * (starts[j] + k);
       const [cos, sin] = [radius * directions[2 * k], radius * directions[2 * k + 1]];
       points[at] = x + cos;
-      points[at + 1] = y + turn * sin;
+      points[at + 1] = y + orientation * sin;
       weights[at] = (-2 / count) * sin;
-      weights[at + 1] = (2 / count) * turn * cos;
+      weights[at + 1] = (2 / count) * orientation * cos;
     }
   });
   return { points, starts, weights, circleCount: nodeCounts.length, hasCurves: domain.curves !== undefined };
@@ -53,30 +54,30 @@ export function onCircle(contour: Contour, values: Float64Array, j: number): Flo
   return values.subarray(contour.starts[j], contour.starts[j + 1]);
 }
 
-const SEARCHED_CIRCLES = 6;
-const SEARCHED_DIRECTIONS = 12;
+/** The search for α follows this many rays from each of this many circles. More find more clearance, at a cost. */
+const [SEARCH_DIRECTIONS, SEARCH_CIRCLES] = [12, 6];
 
-/** A point far from every circle, to serve as α where the result does not depend on it. */
-export function roomyPoint({ circles }: Domain): Complex {
+/** A point far from every circle, to use as α where the result does not depend on α. */
+export function findAlpha({ circles }: Domain): Complex {
+  const count = tripleCount(circles);
   let best: Complex = [0, 0];
-  let bestRoom = -Infinity;
+  let bestClearance = -Infinity;
   function consider(x: number, y: number): void {
-    let room = 1 - Math.hypot(x, y);
-    for (let i = 0; i < circles.length && room > bestRoom; i += 3) {
-      room = Math.min(room, Math.hypot(x - circles[i], y - circles[i + 1]) - circles[i + 2]);
+    let clearance = 1 - Math.hypot(x, y);
+    for (let j = 0; j < count && clearance > bestClearance; j++) {
+      clearance = Math.min(clearance, Math.hypot(x - xAt(circles, j), y - yAt(circles, j)) - radiusAt(circles, j));
     }
-    if (room > bestRoom) [best, bestRoom] = [[x, y], room];
+    if (clearance > bestClearance) [best, bestClearance] = [[x, y], clearance];
   }
 
   consider(0, 0);
   // Stepping ever closer to a circle finds the domain however thin it is.
-  const stride = Math.ceil(circles.length / 3 / SEARCHED_CIRCLES);
-  for (let i = 0; i < circles.length; i += 3 * stride) {
-    for (let k = 0; k < SEARCHED_DIRECTIONS; k++) {
-      const angle = (2 * Math.PI * k) / SEARCHED_DIRECTIONS;
-      for (let step = 1; step > Math.max(bestRoom, Number.EPSILON); step *= 0.7) {
-        const reach = circles[i + 2] + step;
-        consider(circles[i] + reach * Math.cos(angle), circles[i + 1] + reach * Math.sin(angle));
+  for (let j = 0; j < count; j += Math.ceil(count / SEARCH_CIRCLES)) {
+    for (let k = 0; k < SEARCH_DIRECTIONS; k++) {
+      const angle = (2 * Math.PI * k) / SEARCH_DIRECTIONS;
+      for (let step = 1; step > Math.max(bestClearance, Number.EPSILON); step *= 0.7) {
+        const distance = radiusAt(circles, j) + step;
+        consider(xAt(circles, j) + distance * Math.cos(angle), yAt(circles, j) + distance * Math.sin(angle));
       }
     }
   }

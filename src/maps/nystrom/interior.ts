@@ -1,4 +1,5 @@
-// A function analytic in the domain, from its values f on the nodes, by the quotient of two Cauchy integrals:
+// Evaluates a function that is analytic in the domain from its values f on the nodes, by the barycentric form of
+// Cauchy's integral formula:
 //
 //     f(ζ) = Σ_t f(t) q(t)/(ζ(t) − ζ)  /  Σ_t q(t)/(ζ(t) − ζ),        q(t) = (2/n) ζ'(t).
 //
@@ -8,7 +9,9 @@ import type { CauchySumMaker } from "../../numerics/cauchy-sum.js";
 import { add, type Complex, divide, modulus, multiply, pairAt, subtract } from "../../numerics/complex.js";
 import type { Contour } from "./contour.js";
 
-/** A point this close to a node takes the node's value. */
+/**
+ * A point within this distance of a node takes the node's value. Much closer, the quotient's squares would overflow.
+ */
 const AT_NODE = 1e-100;
 
 export function interpolate(contour: Contour, values: Float64Array, point: Complex): Complex {
@@ -42,8 +45,8 @@ export async function interpolateAll(
   for (let s = 0; 2 * s < points.length; s++) {
     const quotient = divide(pairAt(sums, 2 * s), pairAt(sums, 2 * s + 1));
     // The kernel divides by zero for a point on a node.
-    const usable = Number.isFinite(quotient[0] + quotient[1]) && modulus(pairAt(sums, 2 * s + 1)) > 0;
-    results.set(usable ? quotient : interpolate(contour, values, pairAt(points, s)), 2 * s);
+    const isValid = Number.isFinite(quotient[0] + quotient[1]) && modulus(pairAt(sums, 2 * s + 1)) > 0;
+    results.set(isValid ? quotient : interpolate(contour, values, pairAt(points, s)), 2 * s);
   }
   return results;
 }

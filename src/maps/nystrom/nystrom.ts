@@ -1,5 +1,6 @@
 import { type Complex, multiply, pairAt } from "../../numerics/complex.js";
 import { spectrum } from "../../numerics/fft.js";
+import { tripleCount } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import { bubbleCount, type Domain } from "../../scene/scene.js";
 import { circleVariable, disksOf } from "../disks.js";
@@ -18,9 +19,9 @@ function writeSeries(series: Float64Array, values: Float64Array, varying: 0 | 1,
   }
 }
 
-/** Both slit maps by the paper's method. */
+/** Both slit maps by the paper's method: a Nyström discretisation of its boundary integral equation. */
 export async function solveByNystrom(domain: Domain, settings: NystromSettings): Promise<Solution> {
-  const circleCount = domain.circles.length / 3 + 1;
+  const circleCount = tripleCount(domain.circles) + 1;
   const count = bubbleCount(domain);
   const walls = circleCount - count;
   const angles = [new Float64Array(circleCount).fill(Math.PI / 2, walls), new Float64Array(circleCount)];

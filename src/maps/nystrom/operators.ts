@@ -34,7 +34,7 @@ export function operatorsOf(contour: Contour, alpha: Complex, angles: Float64Arr
     let [atAlphaRe, atAlphaIm] = [0, 0];
     for (let j = 0; j < circleCount; j++) {
       const own = onCircle(contour, density, j);
-      // The alternating rule would take a zigzag for a constant, so each half of the nodes has a mean of its own.
+      // The alternating rule cannot tell the Nyquist mode from a constant, so even and odd nodes have separate means.
       const averages = hasCurves ? [0, 1].map((side) => mean(own.filter((_, t) => t % 2 === side))) : [mean(own)];
       const [phaseRe, phaseIm] = [Math.sin(angles[channel][j]), Math.cos(angles[channel][j])];
       for (let t = starts[j]; t < starts[j + 1]; t++) {

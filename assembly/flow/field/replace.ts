@@ -1,4 +1,4 @@
-// Changes a few disks of a loaded field, and only the clusters that hold them.
+// Replaces a few disks of a loaded field, and repeats the upward pass only for the clusters that contain them.
 
 import { addressOf, Ball, isDisk, leftOf, rightOf, seriesIn } from "../../multipole/ball";
 import { useScratch } from "../../multipole/layout";
@@ -21,7 +21,7 @@ function swapWithTwin(ball: Ball): void {
   ball.series.logStrength = logStrength;
 }
 
-/** The disk has no focus, and its new series are at `start` in the two vectors. Call `refreshClusters` after the last. */
+/** The disk has no focus, and its new series are at `start` in the two vectors. Call `refreshClusters` afterwards. */
 export function replaceDisk(
   field: Field,
   disk: Ball,
@@ -30,8 +30,8 @@ export function replaceDisk(
   radius: f64,
   start: u32,
   order: i32,
-  vertical: usize,
-  horizontal: usize,
+  first: usize,
+  second: usize,
 ): void {
   moveDisk(field.plan, disk, complex(x, y), radius);
   for (
@@ -42,15 +42,15 @@ export function replaceDisk(
     ball.changed = true;
   disk.leaf.start = start;
   disk.basis.order = order;
-  fitDecay(disk, seriesIn(vertical, disk), seriesIn(horizontal, disk));
-  for (let map = 0; map < 2; map++) {
-    disk.series.at = seriesIn(map === 0 ? vertical : horizontal, disk);
+  fitDecay(disk, seriesIn(first, disk), seriesIn(second, disk));
+  for (let i = 0; i < 2; i++) {
+    disk.series.at = seriesIn(i === 0 ? first : second, disk);
     measureSeries(disk, order, field.logAllowed);
     swapWithTwin(disk);
   }
 }
 
-/** Gives the changed balls from `ball` down their series and their boxes. */
+/** Recomputes the multipole expansions (M2M) and the boxes of the changed balls in a subtree. */
 export function refreshClusters(field: Field, ball: Ball): void {
   if (!ball.changed) return;
   ball.changed = false;
@@ -58,7 +58,7 @@ export function refreshClusters(field: Field, ball: Ball): void {
     refreshClusters(field, leftOf(ball));
     refreshClusters(field, rightOf(ball));
     useScratch(field.plan, 0);
-    for (let map = 0; map < 2; map++) {
+    for (let i = 0; i < 2; i++) {
       mergeChildren(ball, f32(-roughLog2(field.plan.separation)), field.logAllowed);
       swapWithTwin(ball);
       swapWithTwin(leftOf(ball));

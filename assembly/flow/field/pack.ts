@@ -1,4 +1,4 @@
-// Writes the cells and the bubbles as the shaders take them. Positions are relative to the cells' centre.
+// Packs the cells and the bubbles into the shaders' f32 records. Positions are relative to the quadtree's centre.
 
 import { GpuBubble, GpuCell, GpuNear, GpuNode, GpuTerms } from "../../generated";
 import { uniformFlow } from "../../maps/multipole/forcing";
@@ -6,7 +6,7 @@ import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, MIRRORED, sourceOf,
 import { centerOf } from "../../multipole/links";
 import { complex, conjugate, divide, narrow, squaredModulus, subtract, times } from "../../numerics/complex";
 import { useArenaAt } from "./arena";
-import { boxOf, middleOf } from "./bubbles";
+import { boundaryMean, boxOf } from "./bubbles";
 import { Cell, rootCell } from "./cells";
 import { Field } from "./field";
 import { guessRange } from "./invert";
@@ -57,7 +57,7 @@ function writeNear(field: Field, cell: Cell, flagged: usize, near: GpuNear): voi
 
 function writeCell(field: Field, cell: Cell, written: GpuCell): void {
   written.center = narrow(subtract(cell.center, field.center));
-  written.turn = narrow(times(field.isChannel ? cell.ballCenter : complex(1, 0), 1 / cell.radius));
+  written.localScale = narrow(times(field.isChannel ? cell.ballCenter : complex(1, 0), 1 / cell.radius));
   written.children = i32x4.splat(0);
   written.slot = firstSlot + slotCount;
   written.terms = cell.isLeaf ? cell.terms : 0;
@@ -71,8 +71,8 @@ function writeCell(field: Field, cell: Cell, written: GpuCell): void {
   }
 }
 
-/** Returns the cell's number. */
-function describeCell(field: Field, cell: Cell): u32 {
+/** Packs a subtree in preorder, and returns the index of its root. */
+function packCell(field: Field, cell: Cell): u32 {
   const index = cellCount++;
   const at = cellOutput + usize(index) * offsetof<GpuCell>();
   if (cellOutput !== 0) writeCell(field, cell, changetype<GpuCell>(at));
@@ -81,10 +81,10 @@ function describeCell(field: Field, cell: Cell): u32 {
     nearCount += cell.nearCount;
     return index;
   }
-  for (let quarter = 0; quarter < 4; quarter++) {
-    const built = load<usize>(changetype<usize>(cell) + 4 * quarter, offsetof<Cell>("children"));
-    const child = built === 0 ? 0 : describeCell(field, changetype<Cell>(built));
-    if (cellOutput !== 0) store<u32>(at + 4 * quarter, child, offsetof<GpuCell>("children"));
+  for (let quadrant = 0; quadrant < 4; quadrant++) {
+    const built = load<usize>(changetype<usize>(cell) + 4 * quadrant, offsetof<Cell>("children"));
+    const child = built === 0 ? 0 : packCell(field, changetype<Cell>(built));
+    if (cellOutput !== 0) store<u32>(at + 4 * quadrant, child, offsetof<GpuCell>("children"));
   }
   return index;
 }
@@ -93,7 +93,7 @@ function describeCell(field: Field, cell: Cell): u32 {
  * Writes the cells that `coverTiles` has built. On the device their series follow the disks' `diskSlots`. Call it first
  * with outputs of 0, for the counts.
  */
-export function describeCells(
+export function packCells(
   field: Field,
   diskSlots: u32,
   counts: CellCounts,
@@ -109,14 +109,14 @@ export function describeCells(
   cellOutput = cells;
   nearOutput = nears;
   seriesOutput = series;
-  describeCell(field, rootCell(field));
+  packCell(field, rootCell(field));
   counts.cells = cellCount;
   counts.nears = nearCount;
   counts.slots = slotCount;
 }
 
 function writeBubble(field: Field, disk: Ball, bubble: GpuBubble): void {
-  bubble.middle = narrow(subtract(middleOf(field, disk), field.center));
+  bubble.mean = narrow(subtract(boundaryMean(field, disk), field.center));
   bubble.center = narrow(subtract(uniformFlow(field.plan, disk.center), field.center));
   bubble.radius = narrow(field.isChannel ? divide(complex(disk.radius, 0), disk.center) : complex(disk.radius, 0));
   bubble.focus = narrow(disk.basis.focus);
@@ -128,7 +128,7 @@ function writeBubble(field: Field, disk: Ball, bubble: GpuBubble): void {
 }
 
 /** Writes a box for each ball, and each bubble's record and series. */
-export function describeBubbles(field: Field, nodes: usize, bubbles: usize, series: usize): void {
+export function packBubbles(field: Field, nodes: usize, bubbles: usize, series: usize): void {
   const root = addressOf(field.plan.root);
   seriesOutput = series;
   for (let at = root, next = nodes; at < endOf(field.plan.root); at += BALL_BYTES, next += offsetof<GpuNode>()) {

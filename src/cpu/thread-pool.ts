@@ -11,15 +11,16 @@ const PAGES = 5;
 const FINISHED = 16;
 const ARGUMENTS_BYTE = 128;
 const UNCLAIMED_BYTE = 384;
+/** The number of task flags, at four bytes each. A kernel with more tasks runs serially. */
 export const MAX_TASKS = 2 ** 16;
 
-/** Products follow each other within microseconds, and waking a sleeping thread takes longer than that. */
+/** Polls before a worker sleeps. Spinning occupies a core, but waking takes longer than the gap between products. */
 const SPINS_BEFORE_SLEEP = 100_000;
-/** No task takes this long, so the thread that claimed it has died. */
-const GIVE_UP_AFTER_MS = 60_000;
+/** After this wait a worker counts as dead. It must exceed the longest task. */
+const TIMEOUT_MS = 60_000;
 
-// Plain text, so that no bundler can lose it or rewrite it. In Safari 26.2 an instance keeps the size that the memory had
-// when another thread grows it, and traps (WebKit bug 303387), so each size gets a new one.
+// The source is a string, so that no bundler can drop or rewrite it. In Safari 26.2 an instance traps after another
+// thread has grown the memory (WebKit bug 303387), so a worker instantiates the module again for each size.
 const WORKER_SOURCE = `
 function serve({ module, memory, block, thread, threads }) {
   let kernels, pages;
@@ -51,12 +52,12 @@ if (typeof self === "undefined") process.getBuiltinModule("node:worker_threads")
 else self.onmessage = (event) => serve(event.data);
 `;
 
-interface Helper {
+interface WorkerHandle {
   postMessage(message: unknown): void;
   terminate(): unknown;
 }
 
-function startHelper(onError: (message: string) => void): Helper {
+function startWorker(onError: (message: string) => void): WorkerHandle {
   const nodeThreads = globalThis.process?.getBuiltinModule?.("node:worker_threads");
   if (nodeThreads) {
     const worker = new nodeThreads.Worker(WORKER_SOURCE, { eval: true, execArgv: [] });
@@ -77,14 +78,14 @@ function startHelper(onError: (message: string) => void): Helper {
 }
 
 /**
- * Worker threads that share the kernels' memory. Tasks are claimed one by one, and the calling thread claims them
- * too, so it never waits for a worker that is still starting or that failed to start. Each thread begins at its own
- * share of the tasks, which keeps their data in its cache from one kernel to the next.
+ * Worker threads that share the kernels' memory. Threads claim tasks one at a time, and the calling thread takes part,
+ * so it never waits for a worker that is still starting or has failed to start. Each thread begins at its own range of
+ * the tasks, which keeps their data in its cache from one kernel to the next.
  */
-export class Team {
+export class ThreadPool {
   /** Why a worker could not start, if one could not. */
   failure: string | undefined;
-  readonly #helpers: Helper[] = [];
+  readonly #workers: WorkerHandle[] = [];
   readonly #control: Int32Array;
   readonly #values: Float64Array;
   readonly #unclaimed: Int32Array;
@@ -96,19 +97,19 @@ export class Team {
     this.#unclaimed = new Int32Array(block, UNCLAIMED_BYTE);
     try {
       for (let thread = 1; thread < threads; thread++) {
-        const helper = startHelper((message) => {
+        const worker = startWorker((message) => {
           this.failure = message;
         });
-        this.#helpers.push(helper);
-        helper.postMessage({ module, memory, block, thread, threads });
+        this.#workers.push(worker);
+        worker.postMessage({ module, memory, block, thread, threads });
       }
     } catch (error) {
       this.failure = messageOf(error);
     }
   }
 
-  /** Runs the tasks of the module's export number `kernel` in a memory of `pages`. Returns whether any worker took one. */
-  run(kernel: number, taskCount: number, values: number[], pages: number, runHere: (task: number) => void): boolean {
+  /** Runs the tasks of export number `kernel`, in a memory of `pages` pages. Returns whether a worker ran any. */
+  run(kernel: number, taskCount: number, values: number[], pages: number, runTask: (task: number) => void): boolean {
     const control = this.#control;
     this.#values.set(values);
     control[KERNEL] = kernel;
@@ -121,24 +122,24 @@ export class Team {
     Atomics.add(control, JOB, 1);
     Atomics.notify(control, JOB);
 
-    let othersTasks = taskCount;
+    let workerTasks = taskCount;
     for (let task = 0; task < taskCount; task++) {
       if (Atomics.exchange(this.#unclaimed, task, 0) === 0) continue;
-      runHere(task);
-      othersTasks--;
+      runTask(task);
+      workerTasks--;
     }
-    // A page's main thread may not sleep, so spin; what is left is one task at most for each worker.
-    const deadline = performance.now() + GIVE_UP_AFTER_MS;
-    for (let spins = 1; Atomics.load(control, FINISHED) < othersTasks; spins++) {
+    // A page's main thread may not block, so it spins. Each worker has at most one task left.
+    const deadline = performance.now() + TIMEOUT_MS;
+    for (let spins = 1; Atomics.load(control, FINISHED) < workerTasks; spins++) {
       if (spins % SPINS_BEFORE_SLEEP === 0 && performance.now() > deadline) break;
     }
-    if (Atomics.load(control, FINISHED) < othersTasks || control[FAILED]) {
+    if (Atomics.load(control, FINISHED) < workerTasks || control[FAILED]) {
       throw new SolveError("worker", "A worker thread failed. Make a new engine, with threads: 1 if it happens again.");
     }
-    return othersTasks > 0;
+    return workerTasks > 0;
   }
 
   dispose(): void {
-    for (const helper of this.#helpers) helper.terminate();
+    for (const worker of this.#workers) worker.terminate();
   }
 }
