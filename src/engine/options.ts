@@ -8,49 +8,59 @@ import { checkChoice, checkInteger, checkNumber, checkRecord } from "../scene/va
 
 export const BACKENDS = ["auto", "gpu", "cpu"] as const;
 export const METHODS = ["auto", "nystrom", "multipole"] as const;
+/** Where the work runs: WebGPU shaders, WebAssembly, or with `"auto"` whichever is timed as faster on this device. */
 export type Backend = (typeof BACKENDS)[number];
+/** How the slit maps are found: by the paper's integral equation, or by multipole series and the FMM. */
 export type Method = (typeof METHODS)[number];
 
 export const DEFAULT_TOLERANCE = 1e-10;
 export const DEFAULT_MOTION_TOLERANCE = 1e-6;
-const TIGHTEST_TOLERANCE = 1e-13;
-const LOOSEST_TOLERANCE = 0.1;
+/** Below this range rounding in f64 dominates, and above it the error estimates no longer hold. */
+const [MIN_TOLERANCE, MAX_TOLERANCE] = [1e-13, 0.1];
 const MAX_STEPS = 1000;
 const MAX_THREADS = 64;
 
+/** The options of `createEngine`. */
 export interface EngineOptions {
-  /** Default "auto". With "gpu", `createEngine` fails if there is no adapter. */
+  /** The backend of calls that name none. Default `"auto"`. With `"gpu"`, `createEngine` fails without an adapter. */
   backend?: Backend;
   /** An app's own device, to use instead of a new one. The engine never destroys it. */
   device?: GPUDevice;
-  /** CPU threads, where memory can be shared. Default: the cores, up to 8. */
+  /** CPU threads, from 1 to 64, where memory can be shared. Default: the cores, up to 8. */
   threads?: number;
 }
 
+/** The options of `Engine.slitMap`. */
 export interface SlitMapOptions {
-  /** The error to expect in each bubble, relative to its size: from 1e-13 to 0.1. Default 1e-10. */
+  /** The error to expect in each bubble or slit, relative to its size: from 1e-13 to 0.1. Default 1e-10. */
   tolerance?: number;
-  /** Overrides the engine's backend for this call. */
+  /** The backend for this call. Default: the engine's. */
   backend?: Backend;
-  /** Fixes the paper's n, the nodes on every circle. A missed tolerance is then a warning instead of an error. */
+  /**
+   * The Nyström method's nodes on every circle, the paper's n: at least 8, and 131,072 in all. A missed tolerance is then
+   * a warning instead of an error. Default: for each circle, as many as the tolerance needs.
+   */
   nodes?: number;
   /** Aborting it makes the call reject with the signal's reason. */
   signal?: AbortSignal;
+  /** Called after each iteration of a solve or step of a motion, and once more at the end. */
   onProgress?: (progress: Progress) => void;
 }
 
+/** The options of `Engine.solve`. */
 export interface SolveOptions extends SlitMapOptions {
-  /** Default "auto". */
+  /** Default `"auto"`, which is `"multipole"` unless `nodes` is given. */
   method?: Method;
-  /** An earlier flow to begin from. It changes how long the multipole method takes, and not what it finds. */
+  /** An earlier flow for a warm start. It changes how long the multipole method takes, and not what it finds. */
   start?: Flow;
   /**
-   * For a scene of bubbles: make at most this many forward solves, and return the flow reached, with a warning if it is
-   * not there yet. With `start`, an app can take one a frame.
+   * For a scene of bubbles: make at most this many forward solves, from 1 to 1,000, and return the flow reached, with a
+   * warning if it has not converged. With `start`, an app can take one a frame. Default: as many as it takes.
    */
   steps?: number;
 }
 
+/** The options of `Engine.move`. */
 export interface MoveOptions extends Pick<SlitMapOptions, "backend" | "signal" | "onProgress"> {
   /** How long to move for, in the scene's lengths over the far fluid's speed. Default 0: the velocities alone. */
   duration?: number;
@@ -61,10 +71,22 @@ export interface MoveOptions extends Pick<SlitMapOptions, "backend" | "signal" |
   tolerance?: number;
 }
 
-type Common = Pick<SlitMapOptions, "tolerance" | "signal">;
-/** The default `tolerance` is the flow's own. Below what f32 can give, the CPU does the work whatever the `backend`. */
-export type SampleOptions = Places & Common & Pick<SlitMapOptions, "backend">;
-export type BufferOptions = Places & Common;
+/** The options of `Engine.sample`. */
+export interface SampleOptions extends Places, Pick<SlitMapOptions, "backend" | "signal"> {
+  /**
+   * The error to expect in the velocity, in units of the far fluid's speed: from 1e-13 to 0.1. Default: the flow's or the
+   * state's own, and a flow gives no better. If f32 cannot reach it, the CPU does the work whatever the `backend`.
+   */
+  tolerance?: number;
+}
+
+/** The options of `Engine.sampleInto`. */
+export interface BufferOptions extends Places, Pick<SlitMapOptions, "signal"> {
+  /** As for `sample`, but a flow's field stays on the GPU, which reaches 1e-5 at best. See the `errorEstimate`. */
+  tolerance?: number;
+}
+
+/** The options of `Engine.streamlines`. */
 export type StreamlineOptions = StreamlineChoice & Pick<SlitMapOptions, "signal">;
 
 export type Settings = SolveOptions & Required<Pick<SolveOptions, "tolerance" | "backend" | "method">>;
@@ -86,11 +108,11 @@ export function checkOptions(
   options: SolveOptions,
   keys: string[],
   engineBackend: Backend,
-  usualTolerance = DEFAULT_TOLERANCE,
+  defaultTolerance = DEFAULT_TOLERANCE,
 ): Settings {
   checkRecord("options", options, keys);
-  const { tolerance = usualTolerance, backend = engineBackend, method = "auto", nodes, signal, onProgress } = options;
-  checkNumber("tolerance", tolerance, TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE);
+  const { tolerance = defaultTolerance, backend = engineBackend, method = "auto", nodes, signal, onProgress } = options;
+  checkNumber("tolerance", tolerance, MIN_TOLERANCE, MAX_TOLERANCE);
   if (nodes !== undefined) checkInteger("nodes", nodes, MIN_NODES, MAX_NODES);
   if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
     throw badValue("signal", signal, "Give the signal of an AbortController.");

@@ -5,7 +5,7 @@ import type { Cpu } from "../cpu/cpu.js";
 import { SampleRecord } from "../cpu/generated.js";
 import { Evaluator } from "../flow/field/evaluator.js";
 import { FLUID } from "../flow/field/field.js";
-import type { SlitMaps } from "../maps/slit-maps.js";
+import { type SlitMaps, seriesSumOf } from "../maps/slit-maps.js";
 import { pairAt } from "../numerics/complex.js";
 import { overlapsOf } from "../scene/overlaps.js";
 import { FLUID_RANGES } from "../scene/scene.js";
@@ -47,9 +47,9 @@ function placeFor(evaluator: Evaluator, { disks }: SlitMaps, bubble: Float64Arra
   if (found[SampleRecord.at.verdict] !== FLUID) return undefined;
   const [floor, ceiling] = FLUID_RANGES[disks.geometry];
   const s = pairAt(found, SampleRecord.at.preimage / 2);
-  const { slopes, scale, depth } = evaluator.at(s);
-  const stretch = slopes[0][0] * slopes[1][0] + slopes[0][1] * slopes[1][1];
-  const room = Math.min(scale * Math.max(1e-6, 1 - Math.sqrt(depth)), s[1] - floor, ceiling - s[1]);
+  const { derivatives, lengthScale, proximity } = evaluator.at(s);
+  const stretch = derivatives[0][0] * derivatives[1][0] + derivatives[0][1] * derivatives[1][1];
+  const room = Math.min(lengthScale * Math.max(1e-6, 1 - Math.sqrt(proximity)), s[1] - floor, ceiling - s[1]);
   const wanted = bubble[2] - Math.log(Math.max(1e-12, stretch)) / 2;
   return { disk: [...s, Math.min(wanted, Math.log(ROOM_FRACTION * room))], wanted };
 }
@@ -65,8 +65,8 @@ function insertDisks(
 ): Insertion {
   const mark = cpu.mark;
   try {
-    const evaluator = new Evaluator(cpu, maps, tolerance);
-    evaluator.aim(speed, windowAround(layout.filter((_, i) => i % 3 !== 2)));
+    const evaluator = new Evaluator(cpu, seriesSumOf(maps), tolerance);
+    evaluator.prepare(speed, windowAround(layout.filter((_, i) => i % 3 !== 2)));
     const [free, disks]: number[][] = [[], []];
     const host = Math.max(0, evaluator.locate(layout.slice(0, 2))[SampleRecord.at.verdict]);
     for (let i = 0; i < layout.length; i += 3) {

@@ -7,7 +7,6 @@ import {
   POINTS_PER_TASK,
   SampleRecord,
 } from "../../cpu/generated.js";
-import { type SlitMaps, seriesSumOf } from "../../maps/slit-maps.js";
 import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Complex } from "../../numerics/complex.js";
 import { cornersOf, longerSide, middleOf, type Window, widened, windowAround } from "../../scene/window.js";
@@ -26,11 +25,11 @@ const MAX_OVERSIZE = 16;
 /** Both maps at a point s = Ψ(u). Each pair is (first, second), which for slit maps is (vertical, horizontal). */
 export interface MapsAt {
   values: [Complex, Complex];
-  slopes: [Complex, Complex];
+  derivatives: [Complex, Complex];
   /** The length in s over which they vary. */
-  scale: number;
+  lengthScale: number;
   /** |1/v|² on the nearest disk: above 1 inside it. */
-  depth: number;
+  proximity: number;
 }
 
 /** The part of the plane s in which the sum is needed, for points z of the window. */
@@ -72,8 +71,7 @@ export class Evaluator {
   readonly #arenas: { arenas: Address; arenaBytes: number };
 
   /** The sum must have a disk. Call `prepare` or `coverWindow` before evaluating. */
-  constructor(cpu: Cpu, given: SeriesSum | SlitMaps, tolerance: number, spareSlots = 0) {
-    const sum = "vectors" in given ? given : seriesSumOf(given);
+  constructor(cpu: Cpu, sum: SeriesSum, tolerance: number, spareSlots = 0) {
     this.cpu = cpu;
     this.tolerance = tolerance;
     this.diskCount = sum.orders.length;
@@ -90,7 +88,7 @@ export class Evaluator {
   }
 
   /** Prepares to find points z of the window, in the flow that the slit maps give at this speed. */
-  aim(speed: number, window: Window): void {
+  prepare(speed: number, window: Window): void {
     const { cpu, record: field } = this;
     if (speed !== this.speed) {
       cpu.kernels.setWeights({ field, verticalWeight: 1 / speed });
@@ -161,9 +159,9 @@ export class Evaluator {
     ];
     return {
       values: pair(valueRe, valueIm),
-      slopes: pair(derivativeRe, derivativeIm),
-      scale: record[lengthScale],
-      depth: record[proximity],
+      derivatives: pair(derivativeRe, derivativeIm),
+      lengthScale: record[lengthScale],
+      proximity: record[proximity],
     };
   }
 }

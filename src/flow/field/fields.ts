@@ -68,11 +68,11 @@ export class Fields {
     let entry = this.#find(sum, tolerance);
     if (!entry || !applyPatches(entry, shapes)) {
       entry = this.#add(this.cpu, sum, tolerance, spare);
-      entry.evaluator.aim(speed, window);
+      entry.evaluator.prepare(speed, window);
       if (!applyPatches(entry, shapes)) entry = this.#findOrAdd(this.cpu, seriesSumOf(shapes.maps), tolerance);
     }
     entry.lastUse = ++this.#clock;
-    entry.evaluator.aim(speed, window);
+    entry.evaluator.prepare(speed, window);
     return entry;
   }
 

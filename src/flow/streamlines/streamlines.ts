@@ -87,13 +87,16 @@ class Contacts {
   #contact(bubble: number, slit: Slit, t: number, level: number): Contact {
     const { shapes, speed } = this.#flow;
     const s = pointOfDisk(shapes.maps, bubble, unit(t));
-    const { scale, slopes } = this.#evaluator.at(s);
+    const { lengthScale, derivatives } = this.#evaluator.at(s);
     // At a stagnation point the line is normal to the disk, and a level that is slightly off passes further away.
     const direction = this.#isMoving
       ? subtract(pointOfDisk(shapes.maps, bubble, times(unit(t), 1 + 1e-6)), s)
-      : conjugate(slopes[0]);
-    const missDistance = this.#isMoving ? 3 * Math.sqrt(Math.abs(level - this.centers[bubble]) * scale) : 0;
-    const approach = add(s, times(direction, Math.max(APPROACH_LENGTH * scale, missDistance) / modulus(direction)));
+      : conjugate(derivatives[0]);
+    const missDistance = this.#isMoving ? 3 * Math.sqrt(Math.abs(level - this.centers[bubble]) * lengthScale) : 0;
+    const approach = add(
+      s,
+      times(direction, Math.max(APPROACH_LENGTH * lengthScale, missDistance) / modulus(direction)),
+    );
     return { s, z: boundaryPoint(shapes.maps, bubble, speed, t), phi: slit.at(t)[0], approach };
   }
 }
@@ -104,8 +107,8 @@ function upstreamPoint({ evaluator, map, level }: LevelCurve, window: Window, in
   const x = Math.min(window.x[0], bounds.x[0]) - longerSide(bounds) - (inChannel ? 2 : 0);
   let y = level;
   for (let step = 0; step < UPSTREAM_STEPS; step++) {
-    const { values, slopes } = evaluator.at([x, y]);
-    y += (level - values[map][1]) / slopes[map][0];
+    const { values, derivatives } = evaluator.at([x, y]);
+    y += (level - values[map][1]) / derivatives[map][0];
   }
   return [x, y];
 }

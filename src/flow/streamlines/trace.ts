@@ -46,7 +46,7 @@ interface Vertex {
   /** The unit tangent in s, and its image in z. */
   direction: Complex;
   tangent: Complex;
-  scale: number;
+  lengthScale: number;
   /** A chord's largest deviation from the curve at this vertex. */
   maxDeviation: number;
 }
@@ -63,18 +63,18 @@ function correct(
     add(times(vertical, 1 / speed), times(horizontal, 1 - 1 / speed));
   let s = guess;
   for (let iteration = 0; iteration < MAX_CORRECTIONS; iteration++) {
-    const { values, slopes, scale, depth } = evaluator.at(s);
-    const correction = divide([0, level - values[map][1]], slopes[map]);
-    if (!(depth < 1 && modulus(subtract(add(s, correction), guess)) <= maxDistance)) return undefined;
+    const { values, derivatives, lengthScale, proximity } = evaluator.at(s);
+    const correction = divide([0, level - values[map][1]], derivatives[map]);
+    if (!(proximity < 1 && modulus(subtract(add(s, correction), guess)) <= maxDistance)) return undefined;
     s = add(s, correction);
     // The last correction is applied to z too, so the remaining error is of its square.
-    if (modulus(correction) > 1e-4 * Math.min(scale, 10 * maxDistance)) continue;
-    const dzds = combineMaps(slopes);
-    const direction = times(conjugate(slopes[map]), 1 / modulus(slopes[map]));
-    const clearance = Math.min(scale * (1 / Math.sqrt(depth) - 1), spacing / modulus(slopes[map]));
+    if (modulus(correction) > 1e-4 * Math.min(lengthScale, 10 * maxDistance)) continue;
+    const dzds = combineMaps(derivatives);
+    const direction = times(conjugate(derivatives[map]), 1 / modulus(derivatives[map]));
+    const clearance = Math.min(lengthScale * (1 / Math.sqrt(proximity) - 1), spacing / modulus(derivatives[map]));
     const maxDeviation = Math.min(flatness, CLEARANCE_FRACTION * clearance * modulus(dzds));
     const z = add(combineMaps(values), multiply(dzds, correction));
-    return { s, z, phi: values[map][0], direction, tangent: multiply(dzds, direction), scale, maxDeviation };
+    return { s, z, phi: values[map][0], direction, tangent: multiply(dzds, direction), lengthScale, maxDeviation };
   }
   return undefined;
 }
@@ -107,8 +107,8 @@ export function traceStreamline(curve: LevelCurve, from: Contact | Complex, to: 
 
   for (let step = Infinity, count = 0; current && remaining(current.s) > arrival; count++) {
     if (current.z[0] > curve.right) return points;
-    step = Math.min(step, MAX_STEP * current.scale, 0.7 * remaining(current.s));
-    if (step < 1e-9 * current.scale || count > MAX_STEPS) break;
+    step = Math.min(step, MAX_STEP * current.lengthScale, 0.7 * remaining(current.s));
+    if (step < 1e-9 * current.lengthScale || count > MAX_STEPS) break;
     const next = correct(curve, add(current.s, times(current.direction, step)), 0.3 * step);
     const advances = next && next.phi > current.phi && next.phi < (to?.phi ?? Infinity);
     const errorRatio = advances
