@@ -78,8 +78,8 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
       return solveChecked(resources, scene, settings);
     },
     async move(from, options = {}) {
-      const { departure, settings } = checkMove(from, options, resources.backend);
-      return moveChecked(resources, departure, settings);
+      const { problem, settings } = checkMove(from, options, resources.backend);
+      return moveChecked(resources, problem, settings);
     },
     sample: (flow, options) => sample(resources, flow, options),
     sampleInto: (flow, buffer, options) => sampleInto(resources, flow, buffer, options),

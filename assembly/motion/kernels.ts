@@ -1,21 +1,21 @@
 // What the host may call or read for moving bubbles.
-export { GROUPS_PER_TASK, press } from "./contacts";
-export { addSeries, blendImages, compare, feel, numberSeats, respond } from "./iteration";
-export { sampleAround } from "./sample";
-export { balance, loadDensities, shiftNodes } from "./tension/balance";
 export {
   BUBBLE_FILM,
   CURVE_SCRATCH_BYTES,
   CURVES_BYTES,
   MAX_CURVE_NODES,
+  NEAR_NODE_BYTES,
   NO_FILM,
-  REACH_BYTES,
   setUpCurves,
   TAIL_FROM,
   WALL_FILM,
-} from "./tension/curves";
-export { CROWDED, findFilms, flatten } from "./tension/films";
-export { USUAL_STIFFNESS } from "./tension/pressure";
-export { keepForField, sampleAmong } from "./tension/sample";
-export { correct, trace } from "./tension/shape";
-export { meet, radiate, receive } from "./tension/sums";
+} from "./deformable/curves";
+export { TYPICAL_STIFFNESS } from "./deformable/film-pressure";
+export { measureGaps, OPENING_THRESHOLD, openFilms } from "./deformable/gaps";
+export { computeResidual, displaceNodes, loadDensities } from "./deformable/residual";
+export { prepareField, sampleDeformable } from "./deformable/sample";
+export { correctCurves, discretizeCurves } from "./deformable/shape";
+export { computeDenominators, curveL2PAndP2P, curveP2M } from "./deformable/sums";
+export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
+export * from "./round/fixed-point";
+export { sampleRound } from "./round/sample";

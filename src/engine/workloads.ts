@@ -4,9 +4,9 @@ import { fieldKernels } from "../flow/field/sample-on-gpu.js";
 import { cauchyKernel } from "../gpu/cauchy-sum.js";
 import { TIGHTEST_IN_F32 } from "../maps/multipole/f32-noise.js";
 import { measureKernel, runKernels } from "../maps/multipole/gpu-kernels.js";
-import { motionKernels } from "../motion/gpu-kernels.js";
-import type { Moment } from "../motion/moment.js";
-import { curveKernels } from "../motion/tension/gpu-sums.js";
+import { deformableKernels } from "../motion/deformable/gpu-sums.js";
+import type { IntegratorState } from "../motion/integrator-state.js";
+import { roundKernels } from "../motion/round/gpu-kernels.js";
 import { planKernels } from "../multipole/gpu-kernels.js";
 import { checkScene } from "../scene/check.js";
 import { generate } from "../scene/generators.js";
@@ -15,16 +15,16 @@ import type { Workload } from "./auto.js";
 import type { Settings } from "./options.js";
 import type { Run } from "./run.js";
 
-const SECONDS_PER_BUBBLE_AND_DIGIT = 3e-6;
+/** Typical CPU times, until `auto` has measured its own. Too low delays its trial of the GPU; too high wastes one. */
+const SECONDS_PER_BUBBLE_AND_DIGIT = { steady: 3e-6, round: 2e-6, deformable: 3e-5 };
 const SECONDS_PER_PAIR_OF_BUBBLES = 1e-5;
 const SECONDS_PER_POINT = 4e-7;
-const SECONDS_PER_MOVING_BUBBLE_AND_DIGIT = 2e-6;
-const SECONDS_PER_CURVE_AND_DIGIT = 3e-5;
-const MIN_CURVE_PRODUCTS = 4;
+/** Typical counts in one call or step, each of which costs the GPU a read-back. Higher favours the CPU. */
+const MIN_PRODUCTS = { nystrom: 10, deformable: 4 };
 const SOLVES_PER_PLACEMENT = 6;
 /** The unit circle has as many nodes as this many bubbles. */
 const OUTER_BUBBLES = 40;
-const MIN_NYSTROM_PRODUCTS = 10;
+/** The area fraction of the scene on which a backend is timed. Denser is slower than a typical scene. */
 const STAND_IN_FILL = 0.2;
 
 type SolveScene = (run: Run, scene: CheckedScene) => Promise<unknown>;
@@ -50,7 +50,7 @@ export function multipoleWorkload(
   return {
     kind: `multipole ${isPlaced ? "bubbles" : "circles"} ${start ? "warm" : "cold"} ${solves} ${bandOf(tolerance)}`,
     size: bubbles,
-    usualSeconds: -SECONDS_PER_BUBBLE_AND_DIGIT * Math.log10(tolerance) * solves,
+    usualSeconds: -SECONDS_PER_BUBBLE_AND_DIGIT.steady * Math.log10(tolerance) * solves,
     roundTrips: start ? 1 : solves + Number(isTight),
     isIrregular: start !== undefined,
     compile: (gpu) =>
@@ -76,7 +76,7 @@ export function nystromWorkload(
     kind: `nystrom ${nodes ? "given" : "own"} nodes ${bandOf(tolerance)}`,
     size: sizeOf(bubbles),
     usualSeconds: SECONDS_PER_PAIR_OF_BUBBLES,
-    roundTrips: MIN_NYSTROM_PRODUCTS,
+    roundTrips: MIN_PRODUCTS.nystrom,
     compile: (gpu) => cauchyKernel(gpu),
     standIn(size) {
       const count = Math.max(
@@ -91,29 +91,28 @@ export function nystromWorkload(
 
 /** Its size is the bubbles times the steps to expect. */
 export function motionWorkload(
-  { model, step }: Moment,
+  { kind, model, step }: IntegratorState,
   duration: number,
   { tolerance }: Settings,
   solve: (run: Run, scene: Scene) => Promise<unknown>,
 ): Workload {
-  const { radii, geometry, pose, tension } = model;
+  const [{ radii, geometry, pose }, isRound] = [model, kind === "round"];
   const steps = Math.max(1, Math.round(duration / pose.unit / Math.min(step, radii[0])));
   return {
-    kind: `${tension > 0 ? "tension" : "motion"} ${Math.round(Math.log2(radii.length) / 2)} ${bandOf(tolerance)}`,
+    kind: `${kind} ${Math.round(Math.log2(radii.length) / 2)} ${bandOf(tolerance)}`,
     size: radii.length * steps,
-    usualSeconds:
-      -(tension > 0 ? SECONDS_PER_CURVE_AND_DIGIT : SECONDS_PER_MOVING_BUBBLE_AND_DIGIT) * Math.log10(tolerance),
-    roundTrips: steps * (tension > 0 ? MIN_CURVE_PRODUCTS : 1),
+    usualSeconds: -SECONDS_PER_BUBBLE_AND_DIGIT[kind] * Math.log10(tolerance),
+    roundTrips: steps * (isRound ? 1 : MIN_PRODUCTS.deformable),
     isIrregular: true,
     compile: (gpu) =>
       Promise.all([
         planKernels(gpu, true, false, geometry === "channel"),
-        tension > 0 ? curveKernels(gpu) : motionKernels(gpu),
+        isRound ? roundKernels(gpu) : deformableKernels(gpu),
       ]),
     standIn(size) {
       const count = Math.min(radii.length, Math.ceil(size));
       const cloud = generate({ layout: "cloud", fill: STAND_IN_FILL, count, geometry });
-      const scene = tension > 0 ? { ...cloud, tension: cloud.bubbles?.[0].area } : cloud;
+      const scene = isRound ? cloud : { ...cloud, tension: cloud.bubbles?.[0].area };
       return { size: count, perform: (run) => solve(run, scene) };
     },
   };

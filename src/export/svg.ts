@@ -2,7 +2,7 @@ import { badValue } from "../errors.js";
 import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import type { Streamline } from "../flow/streamlines/choice.js";
 import { outlineAt, visitCopies } from "../motion/copies.js";
-import { checkState, isState, type MotionState } from "../motion/state.js";
+import { checkState, isPillar, isState, type MotionState } from "../motion/state.js";
 import { unitCircle } from "../numerics/fft.js";
 import type { Point } from "../scene/scene.js";
 import { handednessOf } from "../scene/turn.js";
@@ -84,7 +84,7 @@ function drawState(state: MotionState, points: number, window: Window, scale: nu
   );
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
     const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE_PIXELS / 2 ? coarse : fine);
-    (state.moment.model.yields[j] > 0 ? curves : pillars).push(outline);
+    (isPillar(state, j) ? pillars : curves).push(outline);
   });
   return { curves, pillars, closed: true, fluid: fluidRegion(state.pose) };
 }

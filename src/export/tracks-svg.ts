@@ -1,5 +1,5 @@
 import { visitCopies } from "../motion/copies.js";
-import type { MotionState } from "../motion/state.js";
+import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
 import { cornersOf, type Window, widened, windowAround } from "../scene/window.js";
 import { Plot } from "./plot.js";
 import type { TrackFormat } from "./tracks.js";
@@ -20,8 +20,8 @@ function circleAt(plot: Plot, x: number, y: number, radius: number): string {
 }
 
 function outlineShapes(plot: Plot, state: MotionState, bubbles: number[]): string {
-  const { areas, centroids, moment } = state;
-  if (moment.history) return bubbles.map((j) => `<path d="${plot.path(state.boundary(j), true)}"/>`).join("");
+  const { areas, centroids } = state;
+  if (isDeformable(state)) return bubbles.map((j) => `<path d="${plot.path(state.boundary(j), true)}"/>`).join("");
   return bubbles
     .map((j) => circleAt(plot, centroids[2 * j], centroids[2 * j + 1], Math.sqrt(areas[j] / Math.PI)))
     .join("");
@@ -31,7 +31,7 @@ function outlineShapes(plot: Plot, state: MotionState, bubbles: number[]): strin
 function pillarShapes(plot: Plot, state: MotionState, window: Window): string {
   let shapes = "";
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
-    if (state.moment.model.yields[j] === 0) shapes += circleAt(plot, x, y, radius);
+    if (isPillar(state, j)) shapes += circleAt(plot, x, y, radius);
   });
   return shapes;
 }
@@ -67,7 +67,7 @@ export function tracksSvg(yDown: boolean | undefined): TrackFormat {
       const all = [...frames, last.centroids];
       const window = fitWindow([first, last], all);
       const plot = new Plot(window, yDown);
-      const moving = [...first.areas.keys()].filter((j) => first.moment.model.yields[j] > 0);
+      const moving = [...first.areas.keys()].filter((j) => !isPillar(first, j));
       const paths = moving.map((j) => plot.path(all.flatMap((frame) => [frame[2 * j], frame[2 * j + 1]])));
       const shapes = [
         `<g class="start" ${STYLES.start}>${outlineShapes(plot, first, moving)}</g>`,

@@ -1,6 +1,6 @@
 // File formats for a run of states. Each is valid after any frame, so that an interrupted run keeps its frames.
 
-import type { MotionDiagnostics, MotionState } from "../motion/state.js";
+import { isDeformable, type MotionDiagnostics, type MotionState } from "../motion/state.js";
 import { RESULT_FORMAT } from "../scene/read.js";
 import { pairsOf } from "../scene/scene.js";
 
@@ -36,7 +36,7 @@ export function tracksJson(points: number | undefined): TrackFormat {
         : ",";
       isFirst = false;
       // By default a deformable bubble gets the points that reproduce it exactly, and a round one gets none.
-      const exact = points === undefined && state.moment.history ? state.scene().bubbles : undefined;
+      const exact = points === undefined && isDeformable(state) ? state.scene().bubbles : undefined;
       const bubbles = state.bubbles.map(({ area, centroid, velocity, mobility }, j) => ({
         area,
         centroid,

@@ -1,48 +1,31 @@
-// How motion spends its tolerance. docs/motion.md explains the shares.
+// The part of the error budget that both models use. docs/method-motion.md has the whole budget.
 
 import { SolveError } from "../errors.js";
 
-/** What f64 leaves of a velocity. */
-export const ROUNDING = 2e-15;
-/** A solve may be this many times worse than the tolerance, and no more. */
-const SLACK = 5;
+/** The rounding error of a velocity in f64, in far speeds. A solve that aims below it only stalls. */
+export const MIN_SOLVE_TOLERANCE = 2e-15;
+/** The fraction of a solve's tolerance that one FMM translation may use. Smaller costs terms; larger lets errors add up. */
+export const TRANSLATION_FRACTION = 1 / 12;
+/** A stalled solve is accepted up to this many times the tolerance. Larger trades accuracy for fewer failures. */
+const MAX_STALLED_ERROR = 5;
 
-export interface Budget {
-  tolerance: number;
-  /** The error to aim for in one solve's velocities. */
-  solve: number;
-  /** The most by which a step's corrector may move a bubble from where it was predicted, in its radii. */
-  step: number;
+/** The fraction of the tolerance for one solve. Tight tolerances bring high orders, which magnify a solve's error. */
+export function solveFractionFor(tolerance: number): number {
+  return Math.max(0.02, Math.min(1, 2 * tolerance ** 0.2));
 }
 
-/** Steps of high order take high differences of the velocities, which magnify their errors. So tight solves get less. */
-export function budgetOf(tolerance: number): Budget {
-  const share = Math.max(0.02, Math.min(1, 2 * tolerance ** 0.2));
-  return { tolerance, solve: Math.max(ROUNDING, share * tolerance), step: Math.max(0.2, share) * tolerance };
-}
-
-/** Shares of a solve's error: for each neighbour's effect beyond a bubble's order, and for each single translation. */
-export const TAIL_FRACTION = 1 / 4;
-export const LINK_FRACTION = 1 / 12;
-/** What the contacts' forces may leave of it. While a solve is far from done, they leave the next share of its last error. */
-export const CONTACT_FRACTION = 1 / 3;
-export const EARLY_CONTACT_FRACTION = 1 / 10;
-/** A velocity's error is about this share of the largest residual, times what the narrowest gap magnifies that by. */
-export const RESIDUAL_WEIGHT = 0.5;
-
-/** A solve has stalled after this many products that do not halve its error. */
-export function patienceFor(amplification: number): number {
-  return Math.ceil(12 + 2 * amplification);
+/** The error to aim for in one solve's velocities. */
+export function solveToleranceFor(tolerance: number): number {
+  return Math.max(MIN_SOLVE_TOLERANCE, solveFractionFor(tolerance) * tolerance);
 }
 
 export function isConverged({ error }: { error: number }, tolerance: number): boolean {
-  return error <= SLACK * tolerance;
+  return error <= MAX_STALLED_ERROR * tolerance;
 }
 
-export function refuseUnconverged<Result extends { error: number }>(result: Result, tolerance: number): Result {
-  const { error } = result;
-  if (isConverged(result, tolerance)) return result;
-  const problem = `The velocities' error is about ${error.toExponential(1)}, above the tolerance ${tolerance}`;
+export function requireConverged<Solution extends { error: number }>(solution: Solution, tolerance: number): Solution {
+  if (isConverged(solution, tolerance)) return solution;
+  const problem = `The velocities' error is about ${solution.error.toExponential(1)}, above the tolerance ${tolerance}`;
   throw new SolveError(
     "not-converged",
     `${problem}, and further work does not lower it. Loosen the tolerance, or widen the narrowest gaps.`,

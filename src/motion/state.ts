@@ -4,58 +4,66 @@ import { allBoundaries, DEFAULT_BOUNDARY_POINTS, MAX_BOUNDARY_POINTS } from "../
 import { surroundings } from "../flow/surroundings.js";
 import { type Curve, pointsOn } from "../numerics/curve.js";
 import { unitCircle } from "../numerics/fft.js";
+import { setTriple } from "../numerics/triples.js";
 import { motionSceneFrom } from "../scene/check-motion.js";
 import type { Bubble, Geometry, Point, Pose, Scene } from "../scene/scene.js";
 import { type Direction, turnFromStream, windowFromStream, windowToStream } from "../scene/turn.js";
 import { checkInteger } from "../scene/values.js";
 import type { Window } from "../scene/window.js";
-import type { Moment } from "./moment.js";
-import { FLOOR } from "./neighbours.js";
-import { curveOfBubble } from "./tension/outlines.js";
-import { inUserPlane } from "./tension/start.js";
+import { curveOfBubble } from "./deformable/outlines.js";
+import { inUserPlane } from "./deformable/state.js";
+import type { IntegratorState } from "./integrator-state.js";
+import { LOWER_WALL, UPPER_WALL } from "./model.js";
 
-/** What really ran in one call of `move`. */
+/** What ran in one call of `move`. */
 export interface MotionDiagnostics
   extends Pick<
     Diagnostics,
     "backend" | "adapter" | "iterations" | "seconds" | "cpuBytes" | "gpuBytes" | "device" | "warnings"
   > {
-  /** The largest error to expect in any velocity. */
+  /** The largest error to expect in any velocity, in far speeds. */
   errorEstimate: number;
-  /** Time steps, and solves for the velocities. A step takes one solve, unless it is taken again or ends on a collision. */
+  /** The accepted time steps. */
   steps: number;
+  /** The solves for the velocities. A step takes one, and more if it is retried or ends on a collision. */
   solves: number;
-  /** How many of those solves made a new plan. The others mended the last, which none does with tension. */
+  /** How many solves built a new FMM plan. The others updated the last one, which none does with `tension`. */
   plans: number;
 }
 
 /** Moving bubbles at one time. It never changes, and holds nothing of the engine that made it. */
 export class MotionState {
+  /** The physical time multiplied by the far speed, so a length. It starts at the scene's `time`. */
   readonly time: number;
+  /** The scene's geometry. */
   readonly geometry: Geometry;
-  /** As the scene gave them, if it did. Every position and velocity is in the scene's own coordinates. */
+  /** The walls' coordinates, if the scene gave them. Every position and velocity is in the scene's own coordinates. */
   readonly walls: readonly number[] | undefined;
+  /** The direction of the far flow, if the scene gave one. */
   readonly direction: Direction | undefined;
+  /** The length after which a channel repeats, if it does. */
   readonly period: number | undefined;
-  /** One for each bubble. */
+  /** Each bubble's area, in the scene's order. */
   readonly areas: Float64Array;
   /** Pairs (x, y), one for each bubble. In a periodic channel centroids run on, and are not wrapped. */
   readonly centroids: Float64Array;
+  /** Pairs (vx, vy), one for each bubble's centroid, in far speeds and in the frame of the walls. */
   readonly velocities: Float64Array;
   /** The mean speed along the flow of the bubbles that are not pillars, by area. The frame "moving" has it. */
   readonly speed: number;
+  /** What ran in the call that returned this state. */
   readonly diagnostics: MotionDiagnostics;
   /** @internal */
-  readonly moment: Moment;
+  readonly integratorState: IntegratorState;
   /** @internal */
   readonly pose: Pose;
   /** @internal The state itself, even when this is called through a reactive Proxy. */
   declare readonly unwrapped: () => MotionState;
 
   /** @internal `centroids` are the scene's own, as long as they hold. */
-  constructor(moment: Moment, time: number, diagnostics: MotionDiagnostics, centroids?: Float64Array) {
-    const { model, positions, nodes } = moment;
-    const { pose, stated, yields } = model;
+  constructor(state: IntegratorState, time: number, diagnostics: MotionDiagnostics, centroids?: Float64Array) {
+    const { model, positions, velocities } = state;
+    const { pose, stated } = model;
     Object.defineProperty(this, "unwrapped", { value: () => this, configurable: true, writable: true });
     this.time = time;
     this.geometry = model.geometry;
@@ -64,15 +72,15 @@ export class MotionState {
     this.period = stated.rules.period;
     this.areas = stated.areas.slice();
     this.centroids = centroids ?? turnFromStream(pose.turn, fromPaperPlane(pose, positions));
-    this.velocities = turnFromStream(pose.turn, nodes[0].velocities.slice());
+    this.velocities = turnFromStream(pose.turn, velocities.slice());
+    this.integratorState = state;
     let [flux, area] = [0, 0];
-    for (let j = 0; j < yields.length; j++) {
-      flux += stated.areas[j] * nodes[0].velocities[2 * j];
-      area += yields[j] > 0 ? stated.areas[j] : 0;
+    for (let j = 0; j < stated.areas.length; j++) {
+      flux += stated.areas[j] * velocities[2 * j];
+      area += isPillar(this, j) ? 0 : stated.areas[j];
     }
     this.speed = area > 0 ? flux / area : 0;
     this.diagnostics = diagnostics;
-    this.moment = moment;
     this.pose = pose;
   }
 
@@ -85,12 +93,12 @@ export class MotionState {
 
   /** The pairs that touch, sorted, the lower number first. A wall comes second: −1 for the one at the lesser coordinate, or the only one, and −2 for the other. */
   get contacts(): [number, number][] {
-    const { moment, geometry, pose } = this.unwrapped();
-    const { first, second } = moment.contacts;
+    const { integratorState, geometry, pose } = this.unwrapped();
+    const { first, second } = integratorState.contacts;
     const isFlipped = geometry === "channel" && pose.turn.across < 0;
     const pairs = Array.from(first, (i, c): [number, number] => [
       i,
-      second[c] < 0 && isFlipped ? (second[c] === FLOOR ? -2 : -1) : second[c],
+      second[c] < 0 && isFlipped ? (second[c] === LOWER_WALL ? UPPER_WALL : LOWER_WALL) : second[c],
     ]);
     return pairs
       .sort((a, b) => a[0] - b[0] || a[1] - b[1])
@@ -100,7 +108,7 @@ export class MotionState {
   /** The scene of these bubbles at this time. Add, remove or move bubbles in it, and give it to `move` to go on. */
   scene(): Scene {
     const state = this.unwrapped();
-    return sceneOf(state, state.moment.history ? Array.from(state.areas, (_, j) => outlineOf(state, j)) : []);
+    return sceneOf(state, isDeformable(state) ? Array.from(state.areas, (_, j) => outlineOf(state, j)) : []);
   }
 
   /** One bubble's outline as `points` pairs (x, y): counterclockwise, no point repeated, at equal steps of length. */
@@ -137,16 +145,28 @@ export class MotionState {
   }
 }
 
-/** @internal A bubble's curve in the user's coordinates, unless it is round. */
-export function outlineOf({ moment: { history }, pose }: MotionState, bubble: number): Curve | undefined {
-  return history && inUserPlane(pose, curveOfBubble(history[0], bubble));
+/** @internal */
+export function isDeformable({ integratorState }: MotionState): boolean {
+  return integratorState.kind === "deformable";
 }
 
-function sceneOf({ moment, geometry, pose, time, centroids }: MotionState, outlines: (Curve | undefined)[]): Scene {
-  const { rules, areas, mobilities } = moment.model.stated;
-  const bubbles = new Float64Array(3 * areas.length).map((_, i) =>
-    i % 3 === 2 ? areas[(i - 2) / 3] : centroids[i - Math.floor(i / 3)],
-  );
+/** @internal Whether a bubble is fixed, with a mobility of 0. */
+export function isPillar({ integratorState }: MotionState, bubble: number): boolean {
+  return integratorState.kind === "round" && integratorState.model.compliances[bubble] === 0;
+}
+
+/** A bubble's curve in the user's coordinates, unless it is round. */
+function outlineOf({ integratorState: state, pose }: MotionState, bubble: number): Curve | undefined {
+  return state.kind === "deformable" ? inUserPlane(pose, curveOfBubble(state.history[0], bubble)) : undefined;
+}
+
+function sceneOf(
+  { integratorState, geometry, pose, time, centroids }: MotionState,
+  outlines: (Curve | undefined)[],
+): Scene {
+  const { rules, areas, mobilities } = integratorState.model.stated;
+  const bubbles = new Float64Array(3 * areas.length);
+  for (let j = 0; j < areas.length; j++) setTriple(bubbles, j, centroids[2 * j], centroids[2 * j + 1], areas[j]);
   return motionSceneFrom({ geometry, pose, rules, time, bubbles, mobilities, outlines });
 }
 
@@ -158,7 +178,7 @@ function fromPaperPlane({ origin, unit }: Pose, positions: Float64Array): Float6
 
 /** Not instanceof, since an app may hold two copies of the library. */
 export function isState(value: unknown): value is MotionState {
-  return (value as MotionState | undefined)?.moment?.model !== undefined;
+  return (value as MotionState | undefined)?.integratorState?.model !== undefined;
 }
 
 /** The state, out of any Proxy. A copy is refused, since its edits would count for nothing. */

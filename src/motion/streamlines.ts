@@ -1,5 +1,5 @@
-// Streamlines around bubbles that move may close, and may end on any bubble, so they are found as contours of ψ. Within
-// a bubble ψ goes on as that of its own motion, and those stretches are cut out afterwards.
+// Streamlines around moving bubbles may close, and may end on any bubble, so they are found as contours of ψ by marching
+// squares. Inside a bubble ψ continues as that of its own motion, and those segments are cut out afterwards.
 
 import { contours } from "d3-contour";
 import { FLUID, type Samples } from "../flow/field/field.js";
@@ -8,13 +8,15 @@ import { clipPolyline } from "../flow/streamlines/clip.js";
 import type { Complex } from "../numerics/complex.js";
 import { smallest } from "../numerics/vectors.js";
 import { type Grid, gridPoints, longerSide, withinWalls } from "../scene/window.js";
-import { outlineAt, wayFrom } from "./copies.js";
-import type { MotionState } from "./state.js";
+import { offsetFrom, outlineAt } from "./copies.js";
+import { isDeformable, type MotionState } from "./state.js";
 
-/** Cells along the window's longer side. Between these limits a cell is half the smallest radius. */
+/** Cells along the window's longer side. Between these limits a cell is half the smallest radius. More cost samples. */
 const MIN_CELLS = 480;
 const MAX_CELLS = 1400;
-const CORRECTIONS = 3;
+/** Each costs a sample of every point, and squares its distance from the contour. */
+const NEWTON_STEPS = 3;
+/** The corners of the polygon on which a line ends at a deformable bubble. Fewer leave a visible gap. */
 const OUTLINE_POINTS = 512;
 
 type Sampler = (points: Float64Array) => Promise<Samples>;
@@ -24,7 +26,7 @@ interface Contour {
   points: number[];
 }
 
-/** The rings of one level, without the stretches that close them along the grid's edge. */
+/** The contours of one level, without the segments that close them along the grid's edge. */
 function contoursAt(grid: Grid, values: number[], level: number): Contour[] {
   const { x, y, columns, rows } = grid;
   const rings = contours().size([columns, rows]).contour(values, level).coordinates.flat();
@@ -46,71 +48,62 @@ function contoursAt(grid: Grid, values: number[], level: number): Contour[] {
   return found;
 }
 
-/** Newton's method moves each point onto its level, by no more than `reach` at a time. Returns the last samples. */
-async function settle(points: Float64Array, levels: number[], sample: Sampler, reach: number): Promise<Samples> {
-  for (let round = 0; ; round++) {
+/** Newton's method moves each point onto its level, by no more than `maxMove` at a time. Returns the last samples. */
+async function refine(points: Float64Array, levels: number[], sample: Sampler, maxMove: number): Promise<Samples> {
+  for (let iteration = 0; ; iteration++) {
     const samples = await sample(points);
-    if (round === CORRECTIONS) return samples;
+    if (iteration === NEWTON_STEPS) return samples;
     for (let i = 0; i < levels.length; i++) {
       const [vx, vy] = [samples.velocity[2 * i], samples.velocity[2 * i + 1]];
       const step = (levels[i] - samples.potential[2 * i + 1]) / (vx * vx + vy * vy);
-      if (!(Math.abs(step) * Math.hypot(vx, vy) <= reach)) continue;
+      if (!(Math.abs(step) * Math.hypot(vx, vy) <= maxMove)) continue;
       points[2 * i] -= step * vy;
       points[2 * i + 1] += step * vx;
     }
   }
 }
 
-/** The share of a way, which begins outside an outline, at which it first meets that. */
-function shareToOutline(outline: Float64Array, [x, y]: number[], dx: number, dy: number): number {
+/** The fraction of the displacement (dx, dy), from a point outside an outline, at which it first meets that. */
+function fractionToOutline(outline: Float64Array, [x, y]: number[], dx: number, dy: number): number {
   let least = Infinity;
   for (let i = 0, last = outline.length - 2; i < outline.length; last = i, i += 2) {
-    const [px, py, sideX, sideY] = [
-      outline[last] - x,
-      outline[last + 1] - y,
-      outline[i] - outline[last],
-      outline[i + 1] - outline[last + 1],
-    ];
+    const [px, py] = [outline[last] - x, outline[last + 1] - y];
+    const [sideX, sideY] = [outline[i] - outline[last], outline[i + 1] - outline[last + 1]];
     const cross = dx * sideY - dy * sideX;
-    const [share, along] = [(px * sideY - py * sideX) / cross, (px * dy - py * dx) / cross];
-    if (share >= 0 && along >= 0 && along <= 1) least = Math.min(least, share);
+    const [fraction, along] = [(px * sideY - py * sideX) / cross, (px * dy - py * dx) / cross];
+    if (fraction >= 0 && along >= 0 && along <= 1) least = Math.min(least, fraction);
   }
   return Math.min(1, least);
 }
 
-/** Where the way from a point in the fluid to one in bubble j meets its boundary. */
+/** Where the segment from a point in the fluid to one in bubble j meets its boundary. */
 function crossing(state: MotionState, j: number, [x, y]: Complex, inside: Complex): Complex {
-  const [[px, py], dx, dy] = [wayFrom(state, state.centroids, j, x, y), inside[0] - x, inside[1] - y];
+  const [[px, py], dx, dy] = [offsetFrom(state, state.centroids, j, x, y), inside[0] - x, inside[1] - y];
   const [a, b, c] = [dx * dx + dy * dy, px * dx + py * dy, px * px + py * py - state.areas[j] / Math.PI];
-  const share = state.moment.history
-    ? shareToOutline(outlineAt(state, j, 0, 0, OUTLINE_POINTS), [px, py], dx, dy)
+  const fraction = isDeformable(state)
+    ? fractionToOutline(outlineAt(state, j, 0, 0, OUTLINE_POINTS), [px, py], dx, dy)
     : c / (Math.sqrt(Math.max(0, b * b - a * c)) - b);
-  return share > 0 && a > 0 ? [x + share * dx, y + share * dy] : [x, y];
+  return fraction > 0 && a > 0 ? [x + fraction * dx, y + fraction * dy] : [x, y];
 }
 
-/** The stretches in the fluid of points `from` to `to`, each the way that the fluid goes. */
-function stretchesOf(
-  state: MotionState,
-  points: Float64Array,
-  { bubble, velocity }: Samples,
-  from: number,
-  to: number,
-) {
+/** The parts in the fluid of points `from` to `to`, each ordered along the flow. */
+function fluidSegmentsOf(state: MotionState, points: Float64Array, samples: Samples, from: number, to: number) {
+  const { bubble, velocity } = samples;
   const at = (i: number): Complex => [points[2 * i], points[2 * i + 1]];
-  const stretches: Complex[][] = [];
+  const segments: Complex[][] = [];
   for (let i = from; i < to; i++) {
     if (bubble[i] !== FLUID) continue;
-    const stretch = i > from && bubble[i - 1] >= 0 ? [crossing(state, bubble[i - 1], at(i), at(i - 1))] : [];
-    let sense = 0;
+    const segment = i > from && bubble[i - 1] >= 0 ? [crossing(state, bubble[i - 1], at(i), at(i - 1))] : [];
+    let alignment = 0;
     for (; i < to && bubble[i] === FLUID; i++) {
-      const [x, y] = stretch.at(-1) ?? at(i);
-      sense += (points[2 * i] - x) * velocity[2 * i] + (points[2 * i + 1] - y) * velocity[2 * i + 1];
-      stretch.push(at(i));
+      const [x, y] = segment.at(-1) ?? at(i);
+      alignment += (points[2 * i] - x) * velocity[2 * i] + (points[2 * i + 1] - y) * velocity[2 * i + 1];
+      segment.push(at(i));
     }
-    if (i < to && bubble[i] >= 0) stretch.push(crossing(state, bubble[i], at(i - 1), at(i)));
-    stretches.push(sense < 0 ? stretch.reverse() : stretch);
+    if (i < to && bubble[i] >= 0) segment.push(crossing(state, bubble[i], at(i - 1), at(i)));
+    segments.push(alignment < 0 ? segment.reverse() : segment);
   }
-  return stretches;
+  return segments;
 }
 
 export async function streamlinesAround(state: MotionState, choice: Choice, sample: Sampler): Promise<Streamline[]> {
@@ -126,17 +119,13 @@ export async function streamlinesAround(state: MotionState, choice: Choice, samp
   const lines = levels.flatMap((level) => contoursAt(grid, values, level));
 
   const points = Float64Array.from(lines.flatMap((line) => line.points));
-  const samples = await settle(
-    points,
-    lines.flatMap((line) => Array(line.points.length / 2).fill(line.level)),
-    sample,
-    cell,
-  );
+  const pointLevels = lines.flatMap((line) => Array(line.points.length / 2).fill(line.level));
+  const samples = await refine(points, pointLevels, sample, cell);
   let end = 0;
   return lines.flatMap(({ level, points: { length } }) => {
     end += length / 2;
-    return stretchesOf(state, points, samples, end - length / 2, end)
-      .flatMap((stretch) => clipPolyline(stretch, window))
+    return fluidSegmentsOf(state, points, samples, end - length / 2, end)
+      .flatMap((segment) => clipPolyline(segment, window))
       .map((piece) => ({ level, dividing: false, points: piece }));
   });
 }

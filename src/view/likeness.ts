@@ -18,7 +18,7 @@ const MAX_NEWCOMERS = 8;
 /** Whether a state goes on from another, also after an edit of its scene. */
 export function isSequelOf(before: MotionState, after: MotionState): boolean {
   if (!isSameCell(before.pose, after.pose) || before.period !== after.period || after.time < before.time) return false;
-  if (before.moment.model.id === after.moment.model.id) return true;
+  if (before.integratorState.model.id === after.integratorState.model.id) return true;
   const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
   const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
   return Math.abs(added) <= MAX_NEWCOMERS && kept > 0 && after.areas.length - kept <= Math.max(1, added);

@@ -1,5 +1,5 @@
-import { outlineAt, visitCopies, wayFrom } from "../motion/copies.js";
-import type { MotionState } from "../motion/state.js";
+import { offsetFrom, outlineAt, visitCopies } from "../motion/copies.js";
+import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
 import { nextPowerOfTwo } from "../numerics/fft.js";
 import { distanceTo, isWithin } from "../scene/polygons.js";
 import type { Point } from "../scene/scene.js";
@@ -34,12 +34,12 @@ function shapeOf(state: MotionState, j: number, count: number): Float64Array {
   return known[j];
 }
 
-function speedRangeOf({ velocities, moment }: MotionState): [number, number] {
-  const { yields } = moment.model;
-  const stride = Math.ceil(yields.length / SPEED_SAMPLES);
+function speedRangeOf(state: MotionState): [number, number] {
+  const { areas, velocities } = state;
+  const stride = Math.ceil(areas.length / SPEED_SAMPLES);
   const speeds: number[] = [];
-  for (let j = 0; j < yields.length; j += stride)
-    if (yields[j] > 0) speeds.push(Math.hypot(velocities[2 * j], velocities[2 * j + 1]));
+  for (let j = 0; j < areas.length; j += stride)
+    if (!isPillar(state, j)) speeds.push(Math.hypot(velocities[2 * j], velocities[2 * j + 1]));
   speeds.sort((a, b) => a - b);
   const off = Math.floor(OUTLIERS * speeds.length);
   const [slowest, fastest] = [speeds[off] ?? 0, speeds.at(-1 - off) ?? 0];
@@ -74,8 +74,8 @@ export class Rounds {
   }
 
   /** How far along the flow the bubbles as drawn are from where they were in a state. Pillars tie the field down. */
-  driftSince({ time, speed, moment }: MotionState): number {
-    return moment.model.yields.includes(0) ? 0 : speed * (this.#time - time);
+  driftSince({ time, speed, integratorState: state }: MotionState): number {
+    return state.kind === "round" && state.model.compliances.includes(0) ? 0 : speed * (this.#time - time);
   }
 
   /** Returns false, and changes nothing, if the state is of another run. */
@@ -90,8 +90,8 @@ export class Rounds {
     this.#from = glides ? { centroids: this.#centroids, time: this.#time, at: now, state: this.state } : undefined;
     if (!glides) [this.#centroids, this.#time] = [state.centroids, state.time];
     const [least, most] = speedRangeOf(state);
-    const isSameLaw =
-      JSON.stringify(state.moment.model.stated.rules) === JSON.stringify(this.state.moment.model.stated.rules);
+    const rulesOf = ({ integratorState }: MotionState) => JSON.stringify(integratorState.model.stated.rules);
+    const isSameLaw = rulesOf(state) === rulesOf(this.state);
     this.speeds = isSameLaw ? [Math.min(least, this.speeds[0]), Math.max(most, this.speeds[1])] : [least, most];
     [this.state, this.#shownAt] = [state, now];
     return true;
@@ -113,15 +113,15 @@ export class Rounds {
 
   /** Fills `outlines` with the bubbles in view whose shape shows, and `vertices` with the others. Returns how many those are. */
   project(camera: Camera, pixelRatio: number): number {
-    const [{ areas, velocities, moment }, [least, most], scale] = [this.state, this.speeds, camera.scale * pixelRatio];
+    const [{ areas, velocities }, [least, most], scale] = [this.state, this.speeds, camera.scale * pixelRatio];
     let at = 0;
     this.outlines.clear();
     visitCopies(this.state, this.#centroids, camera.window(), (j, x, y, reach) => {
       const radius = scale * Math.sqrt(areas[j] / Math.PI);
       const speed = Math.sqrt(velocities[2 * j] ** 2 + velocities[2 * j + 1] ** 2);
-      const shade = moment.model.yields[j] > 0 ? Math.max(0, (speed - least) / (most - least)) : -1;
+      const shade = isPillar(this.state, j) ? -1 : Math.max(0, (speed - least) / (most - least));
       const place = [scale * (x - camera.center[0]), scale * (y - camera.center[1])];
-      if (moment.history && radius > MIN_OUTLINED) {
+      if (isDeformable(this.state) && radius > MIN_OUTLINED) {
         const count = Math.min(
           MAX_POINTS,
           Math.max(MIN_POINTS, nextPowerOfTwo((POINTS_PER_PIXEL * reach * scale) / pixelRatio)),
@@ -147,8 +147,8 @@ export class Rounds {
   pick([x, y]: Point, slack: number): number {
     let [nearest, least] = [-1, slack];
     this.state.areas.forEach((area, j) => {
-      const [dx, dy] = wayFrom(this.state, this.#centroids, j, x, y);
-      const outline = this.state.moment.history && this.#outlineOf(j, MIN_POINTS);
+      const [dx, dy] = offsetFrom(this.state, this.#centroids, j, x, y);
+      const outline = isDeformable(this.state) && this.#outlineOf(j, MIN_POINTS);
       const distance = outline
         ? distanceTo(outline, dx, dy) * (isWithin(outline, dx, dy) ? -1 : 1)
         : Math.hypot(dx, dy) - Math.sqrt(area / Math.PI);

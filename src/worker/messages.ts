@@ -12,14 +12,14 @@ export interface SentFlow extends Pick<Flow, "speed" | "diagnostics" | "probes">
   shapes: PackedShapes;
 }
 
-export type SentState = Pick<MotionState, "moment" | "time" | "diagnostics" | "centroids">;
+export type SentState = Pick<MotionState, "integratorState" | "time" | "diagnostics" | "centroids">;
 
-export function packState({ moment, time, diagnostics, centroids }: MotionState): SentState {
-  return { moment, time, diagnostics, centroids };
+export function packState({ integratorState, time, diagnostics, centroids }: MotionState): SentState {
+  return { integratorState, time, diagnostics, centroids };
 }
 
-export function unpackState({ moment, time, diagnostics, centroids }: SentState): MotionState {
-  return new MotionState(moment, time, diagnostics, centroids);
+export function unpackState({ integratorState, time, diagnostics, centroids }: SentState): MotionState {
+  return new MotionState(integratorState, time, diagnostics, centroids);
 }
 
 export interface Call {

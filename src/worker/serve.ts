@@ -1,6 +1,6 @@
 // The worker's side: an engine's resources behind messages.
 
-import { type Departure, moveChecked } from "../engine/move.js";
+import { type MotionProblem, moveChecked } from "../engine/move.js";
 import type { EngineOptions, Settings } from "../engine/options.js";
 import { Resources } from "../engine/resources.js";
 import { sample, streamlines } from "../engine/sample.js";
@@ -57,7 +57,10 @@ function receive(call: Call): Flow | undefined {
 
 /** The same state as last time keeps its field. */
 function receiveState(sent: SentState): MotionState {
-  if (lastSampled?.moment.id !== sent.moment.id || lastSampled.moment.tolerance !== sent.moment.tolerance)
+  if (
+    lastSampled?.integratorState.id !== sent.integratorState.id ||
+    lastSampled.integratorState.tolerance !== sent.integratorState.tolerance
+  )
     lastSampled = unpackState(sent);
   return lastSampled;
 }
@@ -75,7 +78,7 @@ async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
 
   const onProgress = call.wantsProgress ? (progress: Progress) => reply({ id, progress }) : undefined;
   const settings = { ...options, onProgress, start: flow } as Settings;
-  if (operation === "move") return packState(await moveChecked(resources, subject as Departure, settings));
+  if (operation === "move") return packState(await moveChecked(resources, subject as MotionProblem, settings));
   if (operation !== "solve") return slitWorkOn(resources)[operation](subject as never, settings);
   const solved = await solveChecked(resources, unpackScene(subject as PackedScene, flow?.shapes.scene), settings);
   const { speed, diagnostics, probes } = solved;

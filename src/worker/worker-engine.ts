@@ -58,8 +58,8 @@ export async function createWorkerEngine(options: Omit<EngineOptions, "device"> 
       return worker.solve(scene, start, { ...rest, signal: either });
     },
     async move(from, moveOptions = {}) {
-      const { departure, settings } = checkMove(from, moveOptions, backend);
-      return connect().call("move", departure, undefined, settings, (sent) => unpackState(sent as SentState));
+      const { problem, settings } = checkMove(from, moveOptions, backend);
+      return connect().call("move", problem, undefined, settings, (sent) => unpackState(sent as SentState));
     },
     sample: (flow, sampleOptions) => onFlow("sample", flow, sampleOptions, SAMPLE_KEYS),
     streamlines: (flow, streamlineOptions = {}) => onFlow("streamlines", flow, streamlineOptions, STREAMLINE_KEYS),

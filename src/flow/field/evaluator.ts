@@ -126,7 +126,7 @@ export class Evaluator {
 
   /** The same for any sampling kernel, which writes `doubles` numbers for each point. */
   sampleWith(
-    kernel: "samplePoints" | "sampleAround" | "sampleAmong",
+    kernel: "samplePoints" | "sampleRound" | "sampleDeformable",
     doubles: number,
     points: Float64Array,
     extra = { all: 0 },

@@ -1,0 +1,146 @@
+// The field around deformable bubbles. The field's cells hold the expansions of the bounding disks, and a point inside a
+// disk takes that curve's barycentric sum instead.
+
+import { useArena } from "../../flow/field/arena";
+import { leafAt } from "../../flow/field/cells";
+import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "../../flow/field/field";
+import { POINTS_PER_TASK } from "../../flow/field/invert";
+import { FLUID } from "../../generated";
+import { MIRRORED, sourceOf, term } from "../../multipole/ball";
+import { centerOf } from "../../multipole/links";
+import {
+  add,
+  complex,
+  conjugate,
+  divide,
+  imaginary,
+  lows,
+  modulus,
+  multiply,
+  real,
+  squaredModulus,
+  subtract,
+  times,
+} from "../../numerics/complex";
+import { MotionSample } from "../sample";
+import { activeCurveAt, beginTask, Curve, Curves, curveAt, endOfTask, firstWork, nodeAt, nodesOf } from "./curves";
+import { foot, projectOntoCurve } from "./gaps";
+import { differentiate } from "./residual";
+import { denominatorOf } from "./sums";
+
+/** A point within this fraction of a bubble's size plus its distance from the origin counts as on the boundary. */
+const ROUNDING: f64 = 64 * f64.EPSILON;
+
+// Outputs of `evaluateField`: w and dw/dz, or the flagged disk of the bubble that contains the point.
+let value: v128 = f64x2(0, 0);
+let slope: v128 = f64x2(0, 0);
+let container: usize = 0;
+
+/** After a product, puts the curve's own f and df/dz in each node's `charge` and `selfSum`, and subtracts φ's mean. */
+export function prepareField(task: i32, thread: i32, all: Curves): void {
+  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
+    const nodes = nodesOf(all, activeCurveAt(all, j));
+    const count = i32(activeCurveAt(all, j).count);
+    let mean: f64 = 0;
+    for (let s = 0; s < count; s++) {
+      const node = nodeAt(nodes, s);
+      node.charge = divide(node.charge, node.tangent);
+      v128.store(term(firstWork, s), node.charge);
+      mean += real(node.potential) / count;
+    }
+    differentiate(all, count);
+    for (let s = 0; s < count; s++) {
+      const node = nodeAt(nodes, s);
+      node.selfSum = divide(v128.load(term(firstWork, s)), node.tangent);
+      node.potential = subtract(node.potential, complex(mean, 0));
+    }
+  }
+}
+
+function addPart(own: v128, ownSlope: v128, flagged: usize): void {
+  value = add(value, flagged & MIRRORED ? conjugate(own) : own);
+  slope = add(slope, flagged & MIRRORED ? conjugate(ownSlope) : ownSlope);
+}
+
+function addCurve(all: Curves, curve: Curve, z: v128, flagged: usize): void {
+  let own = f64x2.splat(0);
+  let ownSlope = own;
+  let weights = own;
+  for (let s = 0, nodes = nodesOf(all, curve); s < i32(curve.count); s++) {
+    const node = nodeAt(nodes, s);
+    const offset = subtract(node.position, z);
+    if (squaredModulus(offset) === 0) {
+      addPart(node.charge, node.selfSum, flagged);
+      return;
+    }
+    const weight = divide(node.tangent, offset);
+    own = add(own, multiply(weight, node.charge));
+    ownSlope = add(ownSlope, multiply(weight, node.selfSum));
+    weights = add(weights, weight);
+  }
+  weights = denominatorOf(weights, i32(curve.count));
+  addPart(divide(own, weights), divide(ownSlope, weights), flagged);
+}
+
+function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): void {
+  const halfSide = f64x2.splat(field.half);
+  const inside = f64x2.pmin(f64x2.pmax(z, subtract(field.center, halfSide)), add(field.center, halfSide));
+  const cell = leafAt(field, inside);
+  sumPair(cell.series, cell.series, cell.terms - 1, times(subtract(inside, cell.center), 1 / cell.radius));
+  value = add(z, add(lows(sumRe, sumIm), v128.load(cell.series)));
+  slope = add(complex(1, 0), times(lows(slopeRe, slopeIm), 1 / cell.radius));
+  container = 0;
+  for (let i = 0; i < cell.nearCount; i++) {
+    const flagged = load<usize>(cell.near + 4 * i);
+    const disk = sourceOf(flagged);
+    const offset = subtract(inside, centerOf(flagged));
+    const own = flagged & MIRRORED ? conjugate(offset) : offset;
+    if (squaredModulus(own) >= disk.radius * disk.radius) {
+      const x = divide(complex(disk.radius, 0), own);
+      sumPair(disk.series.at, disk.series.at, disk.basis.order, x);
+      addPart(lows(sumRe, sumIm), multiply(lows(slopeRe, slopeIm), divide(times(x, -1), own)), flagged);
+      continue;
+    }
+    const curve = curveAt(all, disk.leaf.index);
+    if (
+      mayBeInside &&
+      !(flagged & MIRRORED) &&
+      projectOntoCurve(all, curve, own, 0) < -ROUNDING * (disk.radius + modulus(z))
+    ) {
+      container = flagged;
+      return;
+    }
+    addCurve(all, curve, own, flagged);
+  }
+}
+
+/** Writes a MotionSample for each point (x, y). In a bubble the reference point is the nearest node, with φ's mean. */
+export function sampleDeformable(
+  task: i32,
+  thread: i32,
+  field: Field,
+  points: usize,
+  count: i32,
+  output: usize,
+  all: Curves,
+): void {
+  useArena(field, thread);
+  for (let i = task * POINTS_PER_TASK; i < min(count, (task + 1) * POINTS_PER_TASK); i++) {
+    const z = v128.load(term(points, i));
+    const sample = changetype<MotionSample>(output + usize(i) * offsetof<MotionSample>());
+    evaluateField(field, all, z, true);
+    if (container === 0) {
+      sample.bubble = FLUID;
+      sample.potential = value;
+      sample.slope = slope;
+      continue;
+    }
+    const curve = curveAt(all, sourceOf(container).leaf.index);
+    const node = nodeAt(nodesOf(all, curve), i32(foot + 0.5) % i32(curve.count));
+    const position = add(centerOf(container), node.position);
+    sample.bubble = sourceOf(container).leaf.index;
+    sample.slope = subtract(z, position);
+    evaluateField(field, all, position, false);
+    sample.potential = complex(real(value) - real(node.potential), imaginary(value));
+  }
+}

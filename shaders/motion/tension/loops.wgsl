@@ -1,9 +1,0 @@
-// #include "records.wgsl"
-// #include "../../numerics/complex.wgsl"
-
-@group(0) @binding(0) var<uniform> given: LoopSettings;
-@group(0) @binding(1) var<storage, read> loops: array<Loop>;
-@group(0) @binding(2) var<storage, read> nodes: array<LoopNode>;
-@group(0) @binding(3) var<storage, read> owners: array<u32>;
-
-fn timesI(a: vec2f) -> vec2f { return vec2f(-a.y, a.x); }

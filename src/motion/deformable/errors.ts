@@ -1,0 +1,74 @@
+import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
+import { InputError, ShapeError, SolveError } from "../../errors.js";
+import { smallest } from "../../numerics/vectors.js";
+import { wallsOf } from "../../scene/pose.js";
+import type { Equation } from "./equation.js";
+import type { DeformableModel } from "./model.js";
+
+/**
+ * A neck below this fraction of the radius has pinched off. Smaller costs nodes, and the model fails at the cell's gap
+ * anyway.
+ */
+export const PINCH_OFF_NECK = 0.02;
+/** Two outlines touch below this fraction of the clearance, since no number of nodes would resolve their film. */
+const TOUCHING = 1e-6;
+/** From this B/r² on a bubble is as good as round, and rounding may put the next fraction of B/r² into its flow. */
+const STIFF = 1e3;
+const STIFF_ROUNDING = 1e-10;
+
+/** The index of a near pair whose outlines cross, if there is one. */
+export function findCrossing({ disks, nearPairs }: Equation): number | undefined {
+  const k = disks.nearPairs.findIndex((_, k) => !(nearPairs(k, "gap") > TOUCHING * nearPairs(k, "clearance")));
+  return k < 0 ? undefined : k;
+}
+
+export function overlapError({ disks, nearPairs, model: { pose } }: Equation, k: number): InputError {
+  const { target, source, row } = disks.nearPairs[k];
+  const depth = -nearPairs(k, "gap") * pose.unit;
+  const how = depth > TOUCHING * nearPairs(k, "clearance") * pose.unit ? `overlap by ${depth.toPrecision(3)}` : "touch";
+  const [first, second] = [target, source].sort((a, b) => a - b).map((j) => `bubbles[${j}]`);
+  if (nearPairs(k, "film") === WALL_FILM) {
+    const wall = wallsOf(pose).at(row < 0 === pose.turn.across > 0 ? 0 : -1);
+    const problem = `${first} and the wall at ${wall} ${how}.`;
+    return new InputError(first, `${problem} Move it from the wall, or make it smaller.`);
+  }
+  if (target === source)
+    return new InputError(first, `${first} and its own copy ${how}. Lengthen the period, or make it smaller.`);
+  const problem = `The outlines of ${first} and ${second} ${how}.`;
+  return new InputError(second, `${problem} Move the two apart, or make them smaller.`);
+}
+
+function timeText(time: number): number {
+  return Number(time.toPrecision(6));
+}
+
+export function nodeLimitError(
+  bubble: number,
+  time: number,
+  remedy = "Raise the tension or the clearance, or loosen the tolerance.",
+): ShapeError {
+  const problem = `Bubble ${bubble} needs more than ${MAX_CURVE_NODES} nodes at time ${timeText(time)}.`;
+  return new ShapeError("limit", bubble, time, `${problem} ${remedy}`);
+}
+
+/** Throws if a bubble of the equation has pinched off. */
+export function requireNoPinchOff({ curves, model: { radii } }: Equation, time: number): void {
+  const bubble = radii.findIndex((radius, j) => Math.abs(curves(j, "neck")) < PINCH_OFF_NECK * radius);
+  if (bubble < 0) return;
+  const what = curves(bubble, "neck") > 0 ? "pinches off" : "closes around a drop of fluid";
+  const remedy = "End the run earlier, or go on from its parts as new outlines.";
+  const problem = `Bubble ${bubble} ${what} at time ${timeText(time)}: a neck is under ${PINCH_OFF_NECK} of its radius.`;
+  throw new ShapeError("pinch-off", bubble, time, `${problem} ${remedy}`);
+}
+
+/** For a solve that has not converged. It throws if rounding in a stiff bubble's curvature is the likely cause. */
+export function checkStiffness({ tension, radii, stated }: DeformableModel, tolerance: number): void {
+  const radius = smallest(radii);
+  const stiffness = tension / radius ** 2;
+  if (STIFF_ROUNDING * stiffness < tolerance || stiffness < STIFF) return;
+  const problem = `tension is ${stated.rules.tension}, or ${stiffness.toExponential(0)} r² for bubble ${radii.indexOf(radius)}`;
+  throw new SolveError(
+    "not-converged",
+    `${problem}, and f64 cannot give so fast a flow to ${tolerance}. Lower it, or leave it out to have round bubbles.`,
+  );
+}

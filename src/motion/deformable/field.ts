@@ -1,0 +1,62 @@
+// The field around deformable bubbles: their disks' expansions for far points, and their nodes for near ones.
+
+import type { Cpu } from "../../cpu/cpu.js";
+import { CurveRecord, MotionSampleRecord } from "../../cpu/generated.js";
+import type { Evaluator } from "../../flow/field/evaluator.js";
+import type { FieldSources } from "../field-sources.js";
+import { type Expansions, expansionsOf } from "../fmm.js";
+import type { Context } from "../integrator.js";
+import { fieldBudgetFor } from "./budget.js";
+import { Equation, setUpCurves } from "./equation.js";
+import { stationaryPrediction } from "./predictor.js";
+import { flowTailOf } from "./resolution.js";
+import { solveStationary } from "./solution.js";
+import type { DeformableState } from "./state.js";
+
+/** An expansion is truncated where its terms fall below this fraction of the tolerance, in radii. Smaller costs terms. */
+const TERM_FRACTION = 1e-3;
+
+/**
+ * In a loaded film, an outline's error within the tolerance would start a fast transient flow. The last step's own
+ * densities are free of that, so they give the field, with the error that their tails leave beside a boundary.
+ */
+function flowOfLastStep(cpu: Cpu, state: DeformableState, densities: Float64Array, tolerance: number) {
+  const [{ model }, [now]] = [state, state.history];
+  const equation = new Equation(cpu.takeLease(), model, stationaryPrediction(now), fieldBudgetFor(tolerance));
+  equation.evaluate(densities);
+  const tails = model.radii.map((_, j) => flowTailOf(densities, now.starts[j], now.starts[j + 1]));
+  return { equation, error: tails.reduce((a, b) => Math.max(a, b), state.error) };
+}
+
+function truncated({ starts, orders, terms }: Expansions, radii: Float64Array, tolerance: number): Expansions {
+  const termSize = (j: number, k: number) => k * Math.hypot(terms[2 * (starts[j] + k)], terms[2 * (starts[j] + k) + 1]);
+  for (let j = 0; j < orders.length; j++)
+    while (orders[j] > 2 && termSize(j, orders[j]) < TERM_FRACTION * tolerance * radii[j]) orders[j]--;
+  return { starts, orders, terms };
+}
+
+export async function deformableSources(state: DeformableState, time: number, tolerance: number, context: Context) {
+  const [{ radii }, [now]] = [state.model, state.history];
+  const { equation, error } =
+    now.leastGap < 1 && tolerance >= state.tolerance && now.densities
+      ? flowOfLastStep(context.cpu, state, now.densities, tolerance)
+      : await solveStationary(state, time, fieldBudgetFor(tolerance), context);
+  equation.run("prepareField", {});
+  const { cpu, at, plan, disks } = equation;
+  const curveRecords = cpu.doubles(at.curves, CurveRecord.doubles * radii.length);
+  const arrays = [curveRecords.slice(), equation.nodes.slice(), equation.shapes()];
+
+  function sample(evaluator: Evaluator, points: Float64Array): Float64Array {
+    const { mark } = evaluator.cpu;
+    try {
+      const [curves, nodes, modes] = arrays.map((values) => evaluator.cpu.store(values));
+      const all = setUpCurves(evaluator.cpu, { curves, nodes, modes });
+      return evaluator.sampleWith("sampleDeformable", MotionSampleRecord.doubles, points, { all });
+    } finally {
+      evaluator.cpu.release(mark);
+    }
+  }
+  const expansions = truncated(expansionsOf(plan, cpu.doubles(at.series, 2 * plan.slots).slice()), radii, tolerance);
+  const [{ velocities }, referenceOffsets] = [state, new Float64Array(radii.length)];
+  return { circles: disks.circles, expansions, velocities, error, referenceOffsets, sample } satisfies FieldSources;
+}

@@ -1,0 +1,6 @@
+import type { Model } from "../model.js";
+
+export interface DeformableModel extends Model {
+  /** B, the scaled surface tension. */
+  tension: number;
+}

@@ -1,0 +1,96 @@
+// BDF's predictor and its local error estimate. A history has the newest outlines first, at time 0.
+
+import { slopeWeights, valueWeights } from "../../numerics/adams.js";
+import { largestDeviation } from "../../numerics/vectors.js";
+import type { Budget } from "./budget.js";
+import { combine, normOf, type Outlines, type Part, type Shapes } from "./outlines.js";
+import { tailIndex } from "./resolution.js";
+import type { DeformableState } from "./state.js";
+
+/** Extrapolated tails would grow, so they are multiplied by this instead. Smaller leaves the corrector more to restore. */
+const TAIL_DAMPING = 0.7;
+/** Damping can close a thin film however short the step, so it ends after this many rejections in a row. */
+const MAX_DAMPED_REJECTIONS = 2;
+/** Films are opened to this fraction of the clearance, or to the next fraction of the last least gap if that is less. */
+export const TYPICAL_FILM = 0.5;
+const LAST_GAP_FRACTION = 0.9;
+/** The error norm weights mode m by 1 + (m/DOUBLING_MODE)², up to the next mode, since ripples drive faster flows. */
+const DOUBLING_MODE = 4;
+const MAX_WEIGHTED_MODE = 8;
+
+export interface Prediction extends Shapes {
+  /** The modes of the predicted outlines' velocity. */
+  rates: Float64Array;
+  /** βΔt, the step over BDF's leading coefficient. */
+  implicitStep: number;
+  /** In clearances. Films that are predicted to be far thinner are opened to it. */
+  targetGap: number;
+}
+
+/** A predictor with zero velocity. With βΔt = 0, its equation gives the flow of the outlines as they are. */
+export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 0, targetGap = 0): Prediction {
+  return { starts, shapes, rates: new Float64Array(shapes.length), implicitStep, targetGap };
+}
+
+/** The polynomial through the newest `count` levels, at a time. */
+export function extrapolate(history: Outlines[], count: number, part: Part, time: number): Float64Array {
+  const levels = history.slice(0, count);
+  const times = levels.map((level) => level.time);
+  return combine(levels, valueWeights(times, time), part, history[0].starts);
+}
+
+/** Before the first step, adds a past level: the same outlines, moved back by their velocities. */
+export function withPast(history: Outlines[], velocities: Float64Array, step: number): Outlines[] {
+  if (history.length > 1) return history;
+  const [now] = history;
+  const shapes = now.shapes.slice();
+  for (let i = 0; i < velocities.length; i++) shapes[2 * now.starts[i >> 1] + 2 + (i & 1)] -= step * velocities[i];
+  return [now, { ...now, time: -step, shapes }];
+}
+
+export function predict(history: Outlines[], order: number, step: number, rejections: number): Prediction {
+  const [now] = history;
+  const { starts } = now;
+  const shapes = extrapolate(history, order + 1, "shapes", step);
+  const damping = rejections < MAX_DAMPED_REJECTIONS ? TAIL_DAMPING : 1;
+  for (let j = 0; j + 1 < starts.length; j++)
+    for (let i = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])); i < 2 * starts[j + 1]; i++)
+      shapes[i] = damping * now.shapes[i];
+  const slopes = slopeWeights([step, ...history.slice(0, order).map((level) => level.time)]);
+  const rates = combine([{ ...now, shapes }, ...history], slopes, "shapes", starts);
+  const targetGap = Math.min(TYPICAL_FILM, LAST_GAP_FRACTION * now.leastGap);
+  return { starts, shapes, rates, implicitStep: 1 / slopes[0], targetGap };
+}
+
+/** The error ratio of a step of some order that has reached `shapes`, from their distance to the predictor. */
+export function errorRatioOf(
+  { model: { radii }, positions }: DeformableState,
+  history: Outlines[],
+  step: number,
+  shapes: Float64Array,
+  order: number,
+  { maxError }: Budget,
+): number {
+  const [{ starts }, predicted] = [history[0], extrapolate(history, order + 1, "shapes", step)];
+  const rounding = 2 ** order * Number.EPSILON * largestDeviation(positions);
+  let largest = 0;
+  for (let j = 0; j < radii.length; j++) {
+    let sum = 0;
+    // Tails are left out, since no shorter step would lower what damping does to them.
+    const end = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j]));
+    for (let i = 2 * starts[j]; i < end; i++) {
+      const mode = Math.min(MAX_WEIGHTED_MODE, (i - 2 * starts[j] + 2) >> 2) / DOUBLING_MODE;
+      sum += (shapes[i] - predicted[i]) ** 2 * (1 + mode * mode);
+    }
+    largest = Math.max(largest, Math.sqrt(sum) / ((order + 1) * (maxError * radii[j] + rounding)));
+  }
+  return largest;
+}
+
+/** A bound on the first step's error ratio: half the step times the change in the flow. */
+export function firstErrorRatioOf(start: DeformableState, end: Outlines, step: number, { maxError }: Budget): number {
+  const [{ radii }, { starts }] = [start.model, end];
+  const change = combine([end, start.history[0]], [1, -1], "densities", starts);
+  const ratios = radii.map((radius, j) => (step * normOf(change, starts[j], starts[j + 1])) / (2 * maxError * radius));
+  return largestDeviation(ratios);
+}

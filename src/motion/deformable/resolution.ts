@@ -1,0 +1,137 @@
+// Adaptive resolution. The top quarter of a curve's modes must be small, in its shape and in its flow, and its nodes
+// must be close enough for its films, its necks and its neighbours. A curve's resolution ratio is 1 at those limits.
+
+import { MAX_CURVE_NODES, TAIL_FROM, TYPICAL_STIFFNESS } from "../../cpu/generated.js";
+import type { Budget } from "./budget.js";
+import type { Equation } from "./equation.js";
+import { normOf, type SolvedOutlines } from "./outlines.js";
+import { reflectionErrorRatio, reflectionsOf } from "./reflection-error.js";
+
+/** A circle's nodes. Fewer leave too few modes to tell a tail from the shape. */
+export const MIN_CURVE_NODES = 12;
+/** A curve loses nodes only if its ratio would stay below this. Nearer 1, the counts oscillate. */
+const COARSENING_RATIO = 0.3;
+/** A step is rejected above this ratio. Lower rejects steps that the next refinement would have mended. */
+export const MAX_RESOLUTION_RATIO = 8;
+/** A tail times the nodes, over the perimeter's radius. It keeps ripples flat at loose tolerances; smaller costs nodes. */
+const MAX_TAIL_SLOPE = 0.06;
+/** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
+const MAX_FILM_SPACING = 2;
+/**
+ * A gap below this many clearances is resolved as a film, which it may soon be. Larger costs nodes, and saves
+ * rejections.
+ */
+const IMMINENT_GAP = 6;
+
+/** Counts are powers of two, and those times one and a half. */
+export function moreNodes(count: number): number {
+  return count % 3 === 0 ? (count / 3) * 4 : 1.5 * count;
+}
+
+function fewerNodes(count: number): number {
+  return count % 3 === 0 ? count / 1.5 : 0.75 * count;
+}
+
+/** The index of the first mode in the tail of a shape with so many nodes. */
+export function tailIndex(count: number): number {
+  return 2 * Math.floor((TAIL_FROM * count) / 2) + 1;
+}
+
+/** The norm of the tail, and all beyond it, if the curve from node `first` to `end` had `count` nodes. */
+export function shapeTailOf(shapes: Float64Array, first: number, end: number, count = end - first): number {
+  return normOf(shapes, 2 * (first + tailIndex(count)), 2 * end);
+}
+
+export function flowTailOf(densities: Float64Array, first: number, end: number, count = end - first): number {
+  return normOf(densities, first + tailIndex(count) + 1, end);
+}
+
+/** A symmetric shape's flow may have no mode in the top quarter, so the decay of the top half is extrapolated. */
+function extrapolatedTailOf(densities: Float64Array, first: number, end: number, count: number): number {
+  const [all, upper] = [normOf(densities, first + 1, end), normOf(densities, first + count / 2 - 1, end)];
+  return upper > 0 ? upper * (upper / all) ** (2 * TAIL_FROM - 1) : 0;
+}
+
+/** For each curve: the fewest nodes for its films and necks, and the typical slope of its films' pressure. */
+function nodeDemandsOf(
+  { curves, nearPairs, disks, model }: Equation,
+  { shapeTail }: Budget,
+  when: "gap" | "correctedGap",
+) {
+  const minCounts = model.radii.map(
+    (_, j) => (curves(j, "perimeterRadius") * -Math.log(shapeTail)) / Math.abs(curves(j, "neck")),
+  );
+  const stiffnesses = new Float64Array(minCounts.length);
+  disks.nearPairs.forEach(({ target }, k) => {
+    const [gap, clearance] = [nearPairs(k, when), nearPairs(k, "clearance")];
+    if (!(gap < IMMINENT_GAP * clearance)) return;
+    const expected = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
+    const doubling = Math.sqrt((2 * expected) / Math.max(0, nearPairs(k, "curvatureSum")));
+    minCounts[target] = Math.max(
+      minCounts[target],
+      (2 * Math.PI * curves(target, "perimeterRadius")) / (MAX_FILM_SPACING * doubling),
+    );
+    if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;
+  });
+  return { minCounts, stiffnesses };
+}
+
+/** Counts that need no solve: each curve's own, or more if its films and necks need them. */
+export function countsForFilms(equation: Equation, budget: Budget): Uint32Array {
+  return Uint32Array.from(nodeDemandsOf(equation, budget, "gap").minCounts, (minCount, j) => {
+    let count = equation.starts[j + 1] - equation.starts[j];
+    while (count < Math.min(minCount, MAX_CURVE_NODES)) count = moreNodes(count);
+    return count;
+  });
+}
+
+export interface Resolution {
+  counts: Uint32Array;
+  /** The largest resolution ratio, and the curve that has it. */
+  ratio: number;
+  worst: number;
+}
+
+/** Assesses the outlines that an equation has given. The counts may exceed MAX_CURVE_NODES. */
+export function assessResolution(
+  equation: Equation,
+  { starts, shapes, densities }: SolvedOutlines,
+  budget: Budget,
+): Resolution {
+  const [{ radii, tension }, { curves, implicitStep }] = [equation.model, equation];
+  const { minCounts, stiffnesses } = nodeDemandsOf(equation, budget, "correctedGap");
+  const reflections = reflectionsOf(equation, budget);
+  const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0 };
+  for (let j = 0; j < radii.length; j++) {
+    const [first, end, perimeterRadius] = [starts[j], starts[j + 1], curves(j, "perimeterRadius")];
+    const own = end - first;
+    const [rounding, wavelength] = [Number.EPSILON * own * radii[j], (2 * perimeterRadius) / own];
+    // Ripples and a gap's error make flows of their own as they relax, which more nodes would only make faster.
+    const relaxation = 1 / (implicitStep + wavelength ** 3 / tension);
+    const ofFilms = (stiffnesses[j] * budget.shapeTail * radii[j] * wavelength * wavelength) / tension;
+    function ratioWith(count: number): number {
+      const ripples = shapeTailOf(shapes, first, end, count);
+      const reflected = Math.min(budget.flowTail, budget.maxError * Math.exp((reflections[j].leastDecay * count) / 2));
+      const allowedFlow = reflected + relaxation * ((budget.isForField ? 0 : ofFilms + 2 * ripples) + 2 * rounding);
+      const allowedRipples =
+        Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * perimeterRadius) / count) + rounding;
+      const hidden = budget.isForField ? extrapolatedTailOf(densities, first, end, count) : 0;
+      const ofFlow = Math.max(hidden, flowTailOf(densities, first, end, count)) / allowedFlow;
+      return Math.max(
+        ripples / allowedRipples,
+        ofFlow,
+        (minCounts[j] / count) ** 4,
+        reflectionErrorRatio(reflections[j], count, budget),
+      );
+    }
+    const ratio = ratioWith(own);
+    const canCoarsen =
+      own > MIN_CURVE_NODES && ratio < COARSENING_RATIO && ratioWith(fewerNodes(own)) < COARSENING_RATIO;
+    let count = ratio > 1 ? moreNodes(own) : canCoarsen ? fewerNodes(own) : own;
+    const isTooFew = () => count < minCounts[j] || reflectionErrorRatio(reflections[j], count, budget) > 1;
+    while (ratio > 1 && count < MAX_CURVE_NODES && isTooFew()) count = moreNodes(count);
+    resolution.counts[j] = count;
+    if (ratio > resolution.ratio) [resolution.ratio, resolution.worst] = [ratio, j];
+  }
+  return resolution;
+}

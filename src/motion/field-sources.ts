@@ -1,0 +1,16 @@
+import type { Evaluator } from "../flow/field/evaluator.js";
+import type { PackedCircles } from "../numerics/triples.js";
+import type { Expansions } from "./fmm.js";
+
+/** What a model supplies for the field around its bubbles. */
+export interface FieldSources {
+  /** The expansions' disks, in the period that begins at x = 0. */
+  circles: PackedCircles;
+  expansions: Expansions;
+  velocities: Float64Array;
+  error: number;
+  /** A sample inside a bubble has the potential at a boundary point, and its offset from a point this far upstream of that. */
+  referenceOffsets: Float64Array;
+  /** Returns a MotionSample record for each point. It is a view, valid until the next allocation. */
+  sample(evaluator: Evaluator, points: Float64Array): Float64Array;
+}

@@ -1,0 +1,30 @@
+import {
+  andersonMixShader,
+  andersonWeightsShader,
+  bubbleVelocitiesShader,
+  fixedPointMapShader,
+  solveContactsShader,
+  startFixedPointShader,
+} from "../../gpu/generated.js";
+import type { Gpu } from "../../gpu/gpu.js";
+import { allOf } from "../../gpu/shader.js";
+import { teamsFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
+import { EARLY_CONTACT_FRACTION } from "./budget.js";
+
+export function roundKernels(gpu: Gpu) {
+  const constants = {
+    workgroupSize: WORKGROUP_SIZE,
+    lanes: teamsFor(gpu).lanes,
+    earlyFraction: EARLY_CONTACT_FRACTION,
+  };
+  return allOf({
+    start: gpu.kernel(startFixedPointShader, constants),
+    velocities: gpu.kernel(bubbleVelocitiesShader, constants),
+    contacts: gpu.kernel(solveContactsShader, constants),
+    map: gpu.kernel(fixedPointMapShader, constants),
+    weights: gpu.kernel(andersonWeightsShader, constants),
+    mix: gpu.kernel(andersonMixShader, constants),
+  });
+}
+
+export type RoundKernels = Awaited<ReturnType<typeof roundKernels>>;

@@ -1,0 +1,123 @@
+import {
+  FIXED_POINT_STATE_BYTES,
+  GpuBody,
+  GpuContact,
+  GpuFixedPointStatus,
+  GpuPlanStatus,
+  GpuRoundSettings,
+  HISTORY_VECTORS,
+  ITERATE_VECTOR,
+  LATEST_VECTOR,
+} from "../../gpu/generated.js";
+import type { Gpu, Kernel } from "../../gpu/gpu.js";
+import { asFloats, packRecord, unpackRecord } from "../../gpu/records.js";
+import type { Monitor } from "../../monitor.js";
+import type { GpuPlan } from "../../multipole/gpu-plan.js";
+import { GpuPlanner, planRefusal } from "../../multipole/gpu-planner.js";
+import { expansionsOf } from "../fmm.js";
+import { CONTACT_FRACTION, RESIDUAL_WEIGHT, stallLimitFor } from "./budget.js";
+import { type RoundKernels, roundKernels } from "./gpu-kernels.js";
+import {
+  loadGuess,
+  type PlannedProblem,
+  readVelocitiesAndForces,
+  type VelocitySolution,
+  writeBodiesAndContacts,
+} from "./problem.js";
+
+/**
+ * Iterations to submit before a cold solve's first read-back, and before each later one. More saves read-backs, and
+ * wastes dispatches.
+ */
+const COLD_ITERATIONS = 10;
+const MORE_ITERATIONS = 4;
+
+const BODY = { stride: GpuBody.words, at: GpuBody.at };
+const CONTACT = { stride: GpuContact.words, at: GpuContact.at };
+
+/** A running mean of the iterations that solves on each device have taken. */
+const usualIterations = new WeakMap<Gpu, number>();
+
+function upload(problem: PlannedProblem, device: GpuPlan) {
+  const { plan, groups, tolerance, amplification } = problem;
+  const [{ cpu, count }, { buffers, unit }] = [plan.tree, device];
+  const bodies = new Float32Array(BODY.stride * (count + 1));
+  const contacts = new Float32Array(CONTACT.stride * groups.pairs.length);
+  writeBodiesAndContacts(problem, bodies, BODY, contacts, CONTACT);
+  const parameters = packRecord(GpuRoundSettings, {
+    tolerance,
+    contactTolerance: CONTACT_FRACTION * tolerance,
+    minRoot: Math.cbrt(CONTACT_FRACTION * tolerance),
+    residualWeight: RESIDUAL_WEIGHT * amplification,
+    logAllowed: plan.tree.logAllowed(plan.policy.translationTolerance / unit),
+    stallLimit: stallLimitFor(amplification),
+    groupCount: groups.starts.length - 1,
+  });
+  const history = buffers.storage("history", 8 * HISTORY_VECTORS * plan.slots);
+  const vector = loadGuess(cpu, problem);
+  device.writeVector(cpu, vector, unit, history, ITERATE_VECTOR);
+  cpu.release(vector);
+  return {
+    ...device.bound,
+    history,
+    parameters: buffers.uniform("motion settings", parameters),
+    bodies: buffers.storage("bodies", bodies),
+    contacts: buffers.storage("contacts", contacts),
+    groups: buffers.storage("groups", groups.starts),
+    solver: buffers.storage("solver", FIXED_POINT_STATE_BYTES),
+  };
+}
+
+/** Returns undefined if the device has refused the plan for a reason that the next plan will mend. */
+async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundKernels, monitor: Monitor) {
+  const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
+  const { count } = plan.tree;
+  const bound = gpu.queue.guard(() => upload(problem, device));
+  const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
+  const iteration = [
+    ...device.product(),
+    over(kernels.velocities, count),
+    ...(groups.pairs.length > 0 ? [over(kernels.contacts, groups.starts.length - 1)] : []),
+    over(kernels.map, count),
+    over(kernels.weights, 1),
+    over(kernels.mix, count),
+  ];
+  const parts = [
+    { buffer: bound.status, size: GpuPlanStatus.bytes },
+    { buffer: bound.solver, size: GpuFixedPointStatus.bytes },
+    { buffer: bound.bodies, size: GpuBody.bytes * count },
+    { buffer: bound.contacts, size: GpuContact.bytes * groups.pairs.length },
+    { buffer: bound.history, offset: 8 * LATEST_VECTOR * plan.slots, size: 8 * plan.slots },
+  ];
+  const readBack = ([status, solver, bodies, contacts, latest]: Uint32Array[]) => {
+    const { needsAnother } = GpuPlanner.of(gpu).review(device, status);
+    const { isDone, isRefused, iterations, error } = unpackRecord(GpuFixedPointStatus, solver);
+    if (isRefused && !needsAnother) throw planRefusal();
+    if (isRefused || !isDone) return { isRefused, iterations };
+    const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
+    const found = readVelocitiesAndForces(problem, asFloats(bodies), BODY, asFloats(contacts), CONTACT);
+    return { isRefused, iterations, solution: { ...found, expansions: expansionsOf(plan, terms), error } };
+  };
+
+  const usual = (guesses.length > 0 && usualIterations.get(gpu)) || COLD_ITERATIONS;
+  for (let isFirst = true; ; isFirst = false) {
+    const [first, wanted] = isFirst ? [[over(kernels.start, count)], Math.ceil(usual) + 1] : [[], MORE_ITERATIONS];
+    device.submitSteps(first, iteration, wanted, count);
+    const { isRefused, iterations, solution } = await buffers.read(parts, readBack);
+    if (isRefused) return undefined;
+    await monitor.checkpoint();
+    if (!solution) continue;
+    monitor.iterations += iterations;
+    usualIterations.set(gpu, (usual + iterations) / 2);
+    return solution;
+  }
+}
+
+export function solveOnGpu(problem: PlannedProblem, gpu: Gpu, monitor: Monitor): Promise<VelocitySolution> {
+  const [{ plan, tolerance }, planner] = [problem, GpuPlanner.of(gpu)];
+  return planner.persist(async () => {
+    const kernels = await gpu.queue.wait(roundKernels(gpu));
+    const device = await planner.plan(plan.tree, { tolerance, orders: plan, far: plan.far, isSmooth: true });
+    return iterate(problem, device, kernels, monitor);
+  });
+}

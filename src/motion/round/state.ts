@@ -1,0 +1,64 @@
+import { InputError } from "../../errors.js";
+import { wallsOf } from "../../scene/pose.js";
+import type { BaseState, UnsolvedState } from "../integrator.js";
+import { LOWER_WALL } from "../model.js";
+import { type Contacts, contactsOf } from "./contacts.js";
+import { type RoundModel, roundModelOf } from "./model.js";
+import { NeighbourList } from "./neighbour-list.js";
+import type { VelocityLevel } from "./trajectory.js";
+
+export interface RoundState extends BaseState {
+  kind: "round";
+  model: RoundModel;
+  contacts: Contacts;
+  /** The levels since the loaded contacts last changed. */
+  history: VelocityLevel[];
+}
+
+/** A gap below this many smaller radii counts as touching, since rounding in the given areas could explain it. */
+const TOUCHING = 1e-9;
+
+function overlapError(
+  { first, second, periods, model }: NeighbourList,
+  k: number,
+  gap: number,
+  others: number,
+): InputError {
+  const [i, j, { pose, radii, stated }] = [first[k], second[k], model];
+  const how = gap < -TOUCHING * radii[i] ? `by ${(-gap * pose.unit).toPrecision(3)}` : "or touch";
+  const radius = `As a circle its radius is ${(radii[i] * pose.unit).toPrecision(4)}`;
+  const more = others > 0 ? ` So do ${others} more ${others > 1 ? "pairs" : "pair"}.` : "";
+  if (j < 0) {
+    const walls = wallsOf(pose);
+    const wall = (j === LOWER_WALL) === pose.turn.across > 0 ? walls[0] : walls[walls.length - 1];
+    const problem = `bubbles[${i}] and the wall at ${wall} overlap ${how}.${more}`;
+    return new InputError(`bubbles[${i}]`, `${problem} ${radius}: move it from the wall, or make it smaller.`);
+  }
+  if (i === j) {
+    const problem = `bubbles[${i}] and its own copy overlap ${how}, since the period is ${stated.rules.period}.${more}`;
+    return new InputError(`bubbles[${i}]`, `${problem} ${radius}: lengthen the period, or make it smaller.`);
+  }
+  const problem = `bubbles[${i}] and bubbles[${j}] overlap ${how}${periods[k] ? ", across the period" : ""}.${more}`;
+  return new InputError(
+    `bubbles[${j}]`,
+    `${problem} Moving bubbles are circles: move the two apart, or make them smaller.`,
+  );
+}
+
+/** The pairs that begin at or within the clearance. It throws if any overlap. */
+function initialContacts(model: RoundModel, positions: Float64Array): Contacts {
+  const neighbours = new NeighbourList(model, positions);
+  const gaps = neighbours.gaps(positions);
+  const overlaps = [...gaps.keys()].filter((k) => !(gaps[k] > TOUCHING * neighbours.minRadii[k]));
+  if (overlaps.length > 0) {
+    const worst = overlaps.reduce((a, b) => (gaps[b] < gaps[a] ? b : a));
+    throw overlapError(neighbours, worst, gaps[worst], overlaps.length - 1);
+  }
+  const minGaps = gaps.map((gap, k) => (gap <= model.clearance * neighbours.minRadii[k] ? gap : 0));
+  return contactsOf(neighbours, { minGaps, forces: new Float64Array(gaps.length) });
+}
+
+export function initialRoundState(base: UnsolvedState): RoundState {
+  const model = roundModelOf(base.model);
+  return { ...base, kind: "round", model, contacts: initialContacts(model, base.positions), history: [] };
+}
