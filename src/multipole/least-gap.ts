@@ -23,7 +23,7 @@ export function leastGapAround({ circles, isMirrored }: DiskSet, first: number):
   return inOrder(leastGap);
 }
 
-/** The least gap of all. The tree must have its interaction lists. */
+/** The least gap in the interaction lists, which the tree must have. They omit no gap below one radius. */
 export function findLeastGap(tree: Tree): LeastGap {
   return inOrder(tree.run("findLeastGap", {}).ofTaskWith("min", "gap"));
 }
