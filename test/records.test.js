@@ -23,11 +23,11 @@ function complaintsAfter(name, changes) {
 test("the host does not compile against a changed kernel, report, record or binding", () => {
   const complaints = complaintsAfter("host", [
     ["assembly/maps/multipole/gmres.ts", "fromNewer", "fromLatest"],
-    ["assembly/multipole/rates.ts", "spoilt", "spoiled"],
+    ["assembly/multipole/rates.ts", "isStale", "isOutdated"],
     ["shaders/maps/multipole/records.wgsl", "  gain: f32,", "  gain: f32, bias: f32,"],
     ["shaders/gpu/cauchy-sum.wgsl", "> charges:", "> weights:"],
   ]);
-  for (const name of ["fromNewer", "spoilt", "bias", "weights"]) expect(complaints).toContain(name);
+  for (const name of ["fromNewer", "isStale", "bias", "weights"]) expect(complaints).toContain(name);
 });
 
 test("the WebAssembly does not compile against a changed record of the shaders", () => {
@@ -52,5 +52,5 @@ test("a kernel that fills a record of the shaders fills every field", async () =
 test("the WebAssembly keeps its functions' names for profilers", async () => {
   const { base64 } = await import("../src/cpu/generated.ts");
   const [names] = WebAssembly.Module.customSections(new WebAssembly.Module(Buffer.from(base64, "base64")), "name");
-  expect(Buffer.from(names).toString()).toContain("assembly/multipole/gather/gather");
+  expect(Buffer.from(names).toString()).toContain("assembly/multipole/m2l-list/m2lList");
 });

@@ -39,7 +39,7 @@ export class Basis {
   /** The logarithm of the factor by which a slowly decaying tail exceeds its first term. */
   logTail: f32;
   /** Whether the focus is other than 0. */
-  shifted: bool;
+  hasFocus: bool;
   /** Whether a neighbour's displacement has changed the decay or the focus since the last layout. */
   isRevised: bool;
 }
@@ -79,8 +79,8 @@ export class Ball {
   }
 
   /** A second series, for users that sum two sets of coefficients on one tree. */
-  get twin(): Series {
-    return changetype<Series>(changetype<usize>(this) + SERIES_AT + TWIN);
+  get secondSeries(): Series {
+    return changetype<Series>(changetype<usize>(this) + SERIES_AT + SECOND);
   }
 
   get interactions(): InteractionRange {
@@ -107,7 +107,7 @@ export const MIRRORED: usize = 1;
 /** One end has a focus, so the translation is a general Möbius map. */
 export const HAS_FOCUS: usize = 2;
 /** Selects the second series. This is also its offset from the first, in bytes. */
-export const TWIN: usize = offsetof<Series>();
+export const SECOND: usize = offsetof<Series>();
 
 const SERIES_AT: usize = (offsetof<Ball>() + 3) & ~3;
 const INTERACTIONS_AT: usize = SERIES_AT + 2 * offsetof<Series>();
@@ -124,7 +124,7 @@ export function addressOf(ball: Ball): usize {
 }
 
 export function sourceOf(tagged: usize): Ball {
-  return ballAt(tagged & ~(MIRRORED | HAS_FOCUS | TWIN));
+  return ballAt(tagged & ~(MIRRORED | HAS_FOCUS | SECOND));
 }
 
 export function seriesOf(tagged: usize): Series {

@@ -5,7 +5,7 @@ import { DECAY_FRACTION, FAR_AMPLITUDE, MIN_ORDER, NEIGHBOUR_MARGIN } from "../g
 import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../numerics/complex";
 import { larger, roughLog2 } from "../numerics/scalars";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, errorScaleOf, isDisk, setDecay, sourceOf } from "./ball";
-import { centerOf } from "./links";
+import { centerOf } from "./interaction-lists";
 import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
 
 /** An order above any limit, and within i32. */
@@ -75,7 +75,7 @@ function raiseForSingularities(plan: Plan, disk: Ball, weight: f64, reach: f64, 
   const shift = modulus(focus);
   let nearest = maxVariable(disk.leaf.farRatio, shift);
   raiseOrder(FAR_AMPLITUDE * weight, nearest, reach, logTail);
-  if (disk.basis.shifted) raiseOrder(weight, shift, reach, logTail);
+  if (disk.basis.hasFocus) raiseOrder(weight, shift, reach, logTail);
   if (plan.isLogarithmic) raiseOrder(weight, modulus(variableAt(reflectedOrigin(disk), focus)), reach, logTail);
 
   for (let i = disk.interactions.first; i < disk.interactions.end; i++) {
@@ -83,7 +83,7 @@ function raiseForSingularities(plan: Plan, disk: Ball, weight: f64, reach: f64, 
     const source = sourceOf(tagged);
     const distance = modulus(subtract(centerOf(tagged), disk.center));
     const centered = limitRatio(disk.radius, source.radius, distance);
-    const rho = disk.basis.shifted ? modulus(variableAt(limitPoint(disk, tagged), focus)) : centered;
+    const rho = disk.basis.hasFocus ? modulus(variableAt(limitPoint(disk, tagged), focus)) : centered;
     raiseOrder((weight * source.basis.size * source.radius) / (disk.basis.size * distance), rho, reach, logTail);
     // A disk's singularities lie around its limit point, but a cluster's members may be anywhere in its ball.
     nearest = larger(nearest, isDisk(source) ? rho : maxVariable(disk.radius / (distance - source.radius), shift));
@@ -140,16 +140,16 @@ function bestFocus(plan: Plan, disk: Ball): v128 {
 
 function chooseFocusAndOrder(plan: Plan, disk: Ball, logTail: f64): f64 {
   disk.basis.focus = f64x2.splat(0);
-  disk.basis.shifted = false;
+  disk.basis.hasFocus = false;
   const centered = predictOrder(plan, disk, logTail);
   if (centered < MIN_FOCUS_ORDER) return centered;
   const centeredRatio = ratio;
   disk.basis.focus = bestFocus(plan, disk);
-  disk.basis.shifted = true;
+  disk.basis.hasFocus = true;
   const shifted = predictOrder(plan, disk, logTail);
   if (shifted * MIN_FOCUS_GAIN <= centered) return shifted;
   disk.basis.focus = f64x2.splat(0);
-  disk.basis.shifted = false;
+  disk.basis.hasFocus = false;
   ratio = centeredRatio;
   return centered;
 }

@@ -15,12 +15,12 @@ import {
   seriesIn,
   term,
 } from "./ball";
-import { gather } from "./gather";
 import { l2l } from "./l2l";
 import { m2lFarList } from "./lattice";
 import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
+import { m2lList } from "./m2l-list";
 import { needsComposition } from "./m2m";
-import { addComposition, setDownward } from "./mobius";
+import { addComposition, setL2lMap } from "./mobius";
 import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
 
 // The arguments of the current task.
@@ -70,10 +70,10 @@ function visitChild(
   const childLocal = isDisk(child) ? diskLocal : translated;
   let terms = min(count, capacityOf(child));
   if (count > 0 && needsComposition(cluster, child)) {
-    if (child.basis.shifted) terms = capacityOf(child);
+    if (child.basis.hasFocus) terms = capacityOf(child);
     v128.store(childLocal, v128.load(local));
     clear(term(childLocal, 1), term(childLocal, terms));
-    setDownward(cluster, child);
+    setL2lMap(cluster, child);
     addComposition(local, count - 1, false, childLocal, terms, workSpace);
   } else if (isDisk(child)) {
     for (let l = 0; l < terms; l++) v128.store(term(childLocal, l), v128.load(term(translated, l)));
@@ -88,7 +88,7 @@ function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usiz
   const logTolerance = logToleranceOn(ball, taskLogTolerance);
   const initial =
     ball.role === LATTICE_ROOT ? m2lFarList(plan, ball, local, capacityOf(ball), logTolerance) : inherited;
-  let count = gather(ball, from, to, local, initial, capacityOf(ball), logTolerance);
+  let count = m2lList(ball, from, to, local, initial, capacityOf(ball), logTolerance);
   if (isDisk(ball)) {
     l2p(ball, count);
     return;

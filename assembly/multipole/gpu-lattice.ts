@@ -4,10 +4,10 @@ import { COLUMN_SHIFT, MIRRORED as GPU_MIRRORED, GpuFarInteraction, GpuLatticeRo
 import { narrow } from "../numerics/complex";
 import { MIRRORED, sourceOf, term } from "./ball";
 import { numberOf } from "./gpu-tree";
-import { FarLink, farInteractionAt, topAt } from "./lattice";
+import { FarInteraction, farInteractionAt, latticeRootAt } from "./lattice";
 import { Plan } from "./plan";
 
-function taggedSource(far: FarLink): u32 {
+function taggedSource(far: FarInteraction): u32 {
   return numberOf(sourceOf(far.source)) | (far.source & MIRRORED ? GPU_MIRRORED : 0);
 }
 
@@ -16,10 +16,10 @@ function taggedSource(far: FarLink): u32 {
  */
 export function packNearImages(plan: Plan, entries: usize): i32 {
   const lattice = plan.lattice;
-  let count = lattice.topCount + 1;
-  for (let i = 0; i < lattice.topCount; i++) {
+  let count = lattice.rootCount + 1;
+  for (let i = 0; i < lattice.rootCount; i++) {
     if (entries !== 0) store<u32>(entries + 4 * i, count);
-    for (let k = topAt(lattice, i).first; k < topAt(lattice, i).end; k++) {
+    for (let k = latticeRootAt(lattice, i).first; k < latticeRootAt(lattice, i).end; k++) {
       const far = farInteractionAt(lattice, k);
       for (let column = far.firstColumn; column <= far.lastColumn; column++) {
         for (let row = far.firstRow; row <= far.lastRow; row++, count++) {
@@ -29,7 +29,7 @@ export function packNearImages(plan: Plan, entries: usize): i32 {
       }
     }
   }
-  if (entries !== 0) store<u32>(entries + 4 * lattice.topCount, count);
+  if (entries !== 0) store<u32>(entries + 4 * lattice.rootCount, count);
   return count;
 }
 
@@ -37,8 +37,8 @@ export function packNearImages(plan: Plan, entries: usize): i32 {
 export function packFarInteractions(plan: Plan, roots: usize, interactions: usize, sums: usize): i32 {
   const lattice = plan.lattice;
   let count = 0;
-  for (let i = 0; i < lattice.topCount; i++) {
-    const root = topAt(lattice, i);
+  for (let i = 0; i < lattice.rootCount; i++) {
+    const root = latticeRootAt(lattice, i);
     const packedRoot = changetype<GpuLatticeRoot>(roots + usize(i) * offsetof<GpuLatticeRoot>());
     packedRoot.ball = numberOf(root.ball);
     packedRoot.first = root.first;

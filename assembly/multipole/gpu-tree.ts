@@ -143,11 +143,11 @@ function packedBall(number: u32): GpuBall {
 function packLeaf(disk: Ball, number: u32): void {
   const leaf = changetype<GpuLeaf>(leaves + usize(number) * offsetof<GpuLeaf>());
   leaf.index = disk.leaf.index;
-  leaf.yardstick = f32(errorScaleOf(disk) * inverseUnit);
+  leaf.errorScale = f32(errorScaleOf(disk) * inverseUnit);
   leaf.positionScale = withOrders ? disk.leaf.positionScale : 1;
   leaf.start = disk.leaf.start;
   leaf.order = disk.basis.order;
-  if (!withOrders || !disk.basis.shifted) return;
+  if (!withOrders || !disk.basis.hasFocus) return;
   const focus = disk.basis.focus;
   const packed = packedBall(number);
   packed.focus = nextIndex(FOCUS_COUNTER);
@@ -225,7 +225,7 @@ export function packBalls(
 
 export function countFoci(plan: Plan): i32 {
   let count = 0;
-  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) count += i32(ballAt(at).basis.shifted);
+  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) count += i32(ballAt(at).basis.hasFocus);
   return count;
 }
 

@@ -19,6 +19,7 @@ export {
   STAGE_ROOT_COUNTERS,
 } from "./gpu-tree";
 export { IMAGE_BYTES, refreshImages } from "./images";
+export { buildInteractionLists, countImages, reserveImages } from "./interaction-lists";
 export {
   computeAllLatticeSums,
   countLatticeRoots,
@@ -30,10 +31,9 @@ export {
 } from "./lattice";
 export { copyFoci, layOutClusters, layOutDisks, scratchBytesOf, setScratch } from "./layout";
 export { findLeastGap, WALL } from "./least-gap";
-export { buildInteractionLists, countImages, reserveImages } from "./links";
-export { LATTICE_BYTES, LINK_BYTES, MAX_LEVELS, PLAN_BYTES, REPORT_BYTES } from "./plan";
+export { INTERACTION_BYTES, LATTICE_BYTES, MAX_LEVELS, PLAN_BYTES, REPORT_BYTES } from "./plan";
 export { sumAtPoint } from "./point-sum";
 export { updateRates } from "./rates";
 export { computeSizes, markAllChanged, rootSize } from "./sizes";
 export { buildTree, cutIntoTasks, ITEM_BYTES, moveDisks } from "./tree";
-export { keepAsTwins, upwardPass, upwardPassAboveTasks } from "./upward";
+export { saveAsSecondSeries, upwardPass, upwardPassAboveTasks } from "./upward-pass";

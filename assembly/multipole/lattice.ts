@@ -44,7 +44,7 @@ export class LatticeRoot {
 
 /** All images of one parity of a source, except those in the box of near ones. */
 @unmanaged
-export class FarLink extends NearBox {
+export class FarInteraction extends NearBox {
   /** A tagged address. */
   source: usize;
   sums: usize;
@@ -54,35 +54,35 @@ export class FarLink extends NearBox {
 }
 
 export const LATTICE_ROOT_BYTES: usize = offsetof<LatticeRoot>();
-export const FAR_INTERACTION_BYTES: usize = offsetof<FarLink>();
+export const FAR_INTERACTION_BYTES: usize = offsetof<FarInteraction>();
 
-export function topAt(lattice: Lattice, index: i32): LatticeRoot {
+export function latticeRootAt(lattice: Lattice, index: i32): LatticeRoot {
   return changetype<LatticeRoot>(lattice.roots + usize(index) * LATTICE_ROOT_BYTES);
 }
 
-export function farInteractionAt(lattice: Lattice, index: i32): FarLink {
-  return changetype<FarLink>(lattice.farInteractions + usize(index) * FAR_INTERACTION_BYTES);
+export function farInteractionAt(lattice: Lattice, index: i32): FarInteraction {
+  return changetype<FarInteraction>(lattice.farInteractions + usize(index) * FAR_INTERACTION_BYTES);
 }
 
 export function latticeRootOf(lattice: Lattice, ball: Ball): LatticeRoot {
   let low = 0;
-  for (let high = lattice.topCount - 1; low < high; ) {
+  for (let high = lattice.rootCount - 1; low < high; ) {
     const middle = (low + high) >> 1;
-    if (addressOf(topAt(lattice, middle).ball) < addressOf(ball)) low = middle + 1;
+    if (addressOf(latticeRootAt(lattice, middle).ball) < addressOf(ball)) low = middle + 1;
     else high = middle;
   }
-  return topAt(lattice, low);
+  return latticeRootAt(lattice, low);
 }
 
-export function largestTop(lattice: Lattice): f64 {
+export function maxRootRadius(lattice: Lattice): f64 {
   return smaller(MAX_ROOT_RADIUS, MAX_ROOT_RADIUS_IN_PERIODS * lattice.period);
 }
 
 /** Returns the maximum number of disks in a lattice root. */
 function markRoots(lattice: Lattice, ball: Ball): i32 {
-  if (isDisk(ball) || ball.radius <= largestTop(lattice)) {
+  if (isDisk(ball) || ball.radius <= maxRootRadius(lattice)) {
     ball.role = LATTICE_ROOT;
-    topAt(lattice, lattice.topCount++).ball = ball;
+    latticeRootAt(lattice, lattice.rootCount++).ball = ball;
     return ball.diskCount;
   }
   ball.role = ABOVE_ROOTS;
@@ -95,13 +95,13 @@ export function setUpLattice(plan: Plan, lattice: Lattice, period: f64, bits: f6
   lattice.period = period;
   lattice.bits = bits;
   lattice.roots = roots;
-  lattice.topCount = 0;
+  lattice.rootCount = 0;
   lattice.imageCount = 0;
   return markRoots(lattice, plan.root);
 }
 
 export function countLatticeRoots(plan: Plan): i32 {
-  return plan.lattice.topCount;
+  return plan.lattice.rootCount;
 }
 
 /** From the source's image in row 0, or in row 1 if it is mirrored, to the target. */
@@ -111,11 +111,11 @@ function offsetOf(tagged: usize, target: Ball): v128 {
 }
 
 /** The lattice row of the image that a far interaction's box numbers `row`. */
-export function rowOf(far: FarLink, row: i32): i32 {
+export function rowOf(far: FarInteraction, row: i32): i32 {
   return 2 * row + i32(far.source & MIRRORED);
 }
 
-export function aimFarLink(lattice: Lattice, far: FarLink, tagged: usize, target: Ball): void {
+export function setFarSource(lattice: Lattice, far: FarInteraction, tagged: usize, target: Ball): void {
   const d = offsetOf(tagged, target);
   const cutoff = NEAR_DISTANCE * (sourceOf(tagged).radius + target.radius);
   const isSingle = lattice.period === Infinity;
@@ -143,8 +143,8 @@ function listFarSources(lattice: Lattice, source: Ball, target: Ball, first: i32
     return listFarSources(lattice, rightOf(source), target, middle, capacity);
   }
   if (first + 2 <= capacity) {
-    aimFarLink(lattice, farInteractionAt(lattice, first), addressOf(source), target);
-    aimFarLink(lattice, farInteractionAt(lattice, first + 1), addressOf(source) | MIRRORED, target);
+    setFarSource(lattice, farInteractionAt(lattice, first), addressOf(source), target);
+    setFarSource(lattice, farInteractionAt(lattice, first + 1), addressOf(source) | MIRRORED, target);
   }
   return first + 2;
 }
@@ -154,8 +154,8 @@ export function listFarInteractions(plan: Plan, interactions: usize, capacity: i
   const lattice = plan.lattice;
   lattice.farInteractions = interactions;
   let count = 0;
-  for (let i = 0; i < lattice.topCount; i++) {
-    const root = topAt(lattice, i);
+  for (let i = 0; i < lattice.rootCount; i++) {
+    const root = latticeRootAt(lattice, i);
     root.first = count;
     count = listFarSources(lattice, plan.root, root.ball, count, capacity);
     root.end = count;
@@ -168,7 +168,13 @@ export function maxLatticeSums(plan: Plan): i32 {
   return min(MAX_FAR_TERMS, 2 + i32(plan.lattice.bits / -roughLog2(MAX_FAR_RATIO)));
 }
 
-export function sumFarLink(plan: Plan, far: FarLink, target: Ball, sums: usize, withConstant: bool): void {
+export function computeLatticeSums(
+  plan: Plan,
+  far: FarInteraction,
+  target: Ball,
+  sums: usize,
+  withConstant: bool,
+): void {
   const sigma = sourceOf(far.source).radius + target.radius;
   far.sums = sums;
   const offset = offsetOf(far.source, target);
@@ -180,10 +186,10 @@ export function sumFarLink(plan: Plan, far: FarLink, target: Ball, sums: usize, 
 export function computeAllLatticeSums(plan: Plan, sums: usize): bool {
   const lattice = plan.lattice;
   let at = sums;
-  for (let i = 0; i < lattice.topCount; i++) {
-    const root = topAt(lattice, i);
+  for (let i = 0; i < lattice.rootCount; i++) {
+    const root = latticeRootAt(lattice, i);
     for (let k = root.first; k < root.end; k++) {
-      sumFarLink(plan, farInteractionAt(lattice, k), root.ball, at, false);
+      computeLatticeSums(plan, farInteractionAt(lattice, k), root.ball, at, false);
       if (maxRatio > MAX_FAR_RATIO) return false;
       at = term(at, farInteractionAt(lattice, k).terms + 1);
     }
@@ -192,8 +198,8 @@ export function computeAllLatticeSums(plan: Plan, sums: usize): bool {
 }
 
 /** M2L of a far interaction into `local`, which has `count` terms and can hold `capacity`. Returns the new count. */
-export function addFarLink(
-  far: FarLink,
+export function m2lFar(
+  far: FarInteraction,
   target: Ball,
   local: usize,
   count: i32,
@@ -230,6 +236,6 @@ export function m2lFarList(plan: Plan, ball: Ball, local: usize, capacity: i32, 
   const root = latticeRootOf(plan.lattice, ball);
   let count = 0;
   for (let k = root.first; k < root.end; k++)
-    count = addFarLink(farInteractionAt(plan.lattice, k), ball, local, count, capacity, logTolerance);
+    count = m2lFar(farInteractionAt(plan.lattice, k), ball, local, count, capacity, logTolerance);
   return count;
 }

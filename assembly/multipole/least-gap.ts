@@ -1,7 +1,7 @@
 import { modulus, subtract } from "../numerics/complex";
 import { smaller } from "../numerics/scalars";
 import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, MIRRORED, sourceOf } from "./ball";
-import { centerOf } from "./links";
+import { centerOf } from "./interaction-lists";
 import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
 
 /** Stands for the real axis in place of a second disk. */

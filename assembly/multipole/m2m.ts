@@ -17,7 +17,7 @@ const MIN_OFFSET: f64 = 2e-3;
 /** Whether the child needs the general form of mobius.ts instead of the binomial ones. */
 export function needsComposition(cluster: Ball, child: Ball): bool {
   const minOffset = MIN_OFFSET * cluster.radius;
-  return child.basis.shifted || squaredModulus(subtract(child.center, cluster.center)) < minOffset * minOffset;
+  return child.basis.hasFocus || squaredModulus(subtract(child.center, cluster.center)) < minOffset * minOffset;
 }
 
 /** δ, or a harmless value for a lane that is not used. */

@@ -18,7 +18,7 @@ import {
 } from "../numerics/complex";
 import { clear } from "../numerics/scalars";
 import { Ball, MIRRORED, sourceOf, term } from "./ball";
-import { centerOf } from "./links";
+import { centerOf } from "./interaction-lists";
 
 export let base: v128 = f64x2(0, 0);
 export let slope: v128 = f64x2(0, 0);
@@ -58,7 +58,7 @@ export function setM2mMap(child: Ball, cluster: Ball): void {
 }
 
 /** The cluster's v as a function of its child's v. */
-export function setDownward(cluster: Ball, child: Ball): void {
+export function setL2lMap(cluster: Ball, child: Ball): void {
   const unit = 1 / cluster.radius;
   base = times(add(subtract(child.center, cluster.center), times(child.basis.focus, child.radius)), unit);
   slope = complex(child.radius * unit * (1 - squaredModulus(child.basis.focus)), 0);
@@ -80,7 +80,7 @@ export function sumSeries(series: usize, terms: i32, x: v128): v128 {
 
 /** A disk's series at u = ∞, which is 0 unless the disk has a focus. */
 export function valueAtInfinity(disk: Ball, series: usize, terms: i32): v128 {
-  return disk.basis.shifted ? sumSeries(series, terms, f64x2.neg(conjugate(disk.basis.focus))) : f64x2.splat(0);
+  return disk.basis.hasFocus ? sumSeries(series, terms, f64x2.neg(conjugate(disk.basis.focus))) : f64x2.splat(0);
 }
 
 /**

@@ -4,7 +4,7 @@ import { Ball, ballAt } from "./ball";
 
 /** An entry of a target's interaction list: one M2L from a source ball. */
 @unmanaged
-export class Link {
+export class Interaction {
   /** A tagged address. */
   source: usize;
   /** The convergence rates in the source's terms and in the target's, in units of RATE_UNIT. */
@@ -12,7 +12,7 @@ export class Link {
   targetRate: u16;
 }
 
-export const LINK_BYTES: usize = offsetof<Link>();
+export const INTERACTION_BYTES: usize = offsetof<Interaction>();
 /** Bits for each term. A smaller unit resolves slower convergence, and lowers the fastest rate that a u16 holds. */
 export const RATE_UNIT: f32 = 1.0 / 2048;
 /** A bound on the tree's depth: the levels that split off one disk, and the halvings of more disks than memory holds. */
@@ -29,7 +29,7 @@ export class Lattice {
   bits: f64;
   /** The lattice roots in preorder, and their far interactions. */
   roots: usize;
-  topCount: i32;
+  rootCount: i32;
   farInteractions: usize;
   /** The image balls, and for each ball of the tree its newest image. */
   images: usize;
@@ -74,8 +74,8 @@ export const LATTICE_BYTES: usize = offsetof<Lattice>();
 /** A cache line for each task. */
 export const REPORT_BYTES: usize = 64;
 
-export function interactionAt(plan: Plan, index: u32): Link {
-  return changetype<Link>(plan.interactions + usize(index) * LINK_BYTES);
+export function interactionAt(plan: Plan, index: u32): Interaction {
+  return changetype<Interaction>(plan.interactions + usize(index) * INTERACTION_BYTES);
 }
 
 export function taskRoot(plan: Plan, task: i32): Ball {

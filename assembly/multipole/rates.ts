@@ -17,9 +17,9 @@ import {
   rightOf,
   sourceOf,
 } from "./ball";
-import { centerOf, minDistance } from "./links";
+import { centerOf, minDistance } from "./interaction-lists";
 import { maxModulus, setM2lMap } from "./mobius";
-import { interactionAt, LINK_BYTES, Link, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
+import { INTERACTION_BYTES, Interaction, interactionAt, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
 
 /** The longest interaction list that is sorted. Sorting pairs like translations, but its cost is quadratic. */
 const MAX_SORTED: u32 = 96;
@@ -29,10 +29,10 @@ function quantize(rate: f64): u16 {
 }
 
 /** Computes the rates and the HAS_FOCUS tag of an interaction whose source is set. */
-export function rateLink(entry: Link, target: Ball): void {
+export function computeRates(entry: Interaction, target: Ball): void {
   const tagged = entry.source & ~HAS_FOCUS;
   const source = sourceOf(tagged);
-  if (source.basis.shifted || target.basis.shifted) {
+  if (source.basis.hasFocus || target.basis.hasFocus) {
     entry.source = tagged | HAS_FOCUS;
     setM2lMap(tagged, target);
     // The source's value at infinity is subtracted, and there its terms contribute like the focus's powers.
@@ -55,11 +55,11 @@ function rateSum(entry: u64): u32 {
 
 /** Insertion sort. M2L runs two at a time with the larger of their term counts, so similar ones should be adjacent. */
 function sortByRate(first: usize, end: usize): void {
-  for (let at = first + LINK_BYTES; at < end; at += LINK_BYTES) {
+  for (let at = first + INTERACTION_BYTES; at < end; at += INTERACTION_BYTES) {
     const entry = load<u64>(at);
     let hole = at;
-    for (; hole > first && rateSum(load<u64>(hole - LINK_BYTES)) > rateSum(entry); hole -= LINK_BYTES) {
-      store<u64>(hole, load<u64>(hole - LINK_BYTES));
+    for (; hole > first && rateSum(load<u64>(hole - INTERACTION_BYTES)) > rateSum(entry); hole -= INTERACTION_BYTES) {
+      store<u64>(hole, load<u64>(hole - INTERACTION_BYTES));
     }
     store<u64>(hole, entry);
   }
@@ -72,7 +72,7 @@ function updateRatesOf(plan: Plan, target: Ball): bool {
     const entry = interactionAt(plan, i);
     const source = sourceOf(entry.source);
     if (!(target.changed || source.changed || target.basis.isRevised || source.basis.isRevised)) continue;
-    rateLink(entry, target);
+    computeRates(entry, target);
     if (isDisk(source) && isDisk(target)) continue;
     const distance = minDistance(source, target, plan.separation * SEPARATION_SLACK);
     if (modulus(subtract(target.center, centerOf(entry.source))) < distance) isValid = false;
@@ -89,7 +89,7 @@ function updateRatesOf(plan: Plan, target: Ball): bool {
 @unmanaged
 class UpdateRatesReport {
   /** 1 if a displacement has brought interacting balls too near, so that the lists must be rebuilt. */
-  spoilt: f64;
+  isStale: f64;
 }
 
 /** Updates the convergence rates of changed balls. */
@@ -105,5 +105,5 @@ export function updateRates(task: i32, _thread: i32, plan: Plan): void {
   }
   for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES)
     if (!updateRatesOf(plan, ballAt(at))) isValid = false;
-  reportOf<UpdateRatesReport>(plan, task).spoilt = isValid ? 0 : 1;
+  reportOf<UpdateRatesReport>(plan, task).isStale = isValid ? 0 : 1;
 }

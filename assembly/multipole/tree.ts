@@ -84,7 +84,7 @@ function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, dis
   ball.role = PLAIN;
   ball.needsSlopesOnly = false;
   ball.basis.focus = f64x2.splat(0);
-  ball.basis.shifted = false;
+  ball.basis.hasFocus = false;
   ball.basis.isRevised = false;
   ball.interactions.first = 0;
   ball.interactions.end = 0;

@@ -7,12 +7,12 @@
 // #include "../numerics/exponents.wgsl"
 
 /// The largest weighted term so far, and the weight of the last.
-struct Gauge { largest: f32, weight: f32 }
+struct RunningBound { largest: f32, weight: f32 }
 struct Bound { logStrength: f32, terms: u32 }
 
-fn gauged(running: Gauge, growth: f32, term: vec2f) -> Gauge {
+fn extendBound(running: RunningBound, growth: f32, term: vec2f) -> RunningBound {
   let weight = min(running.weight * growth, 1e25);
-  return Gauge(max(running.largest, weight * largestPart(term)), weight);
+  return RunningBound(max(running.largest, weight * largestPart(term)), weight);
 }
 
 fn packBound(largest: f32, terms: u32) -> vec2f {

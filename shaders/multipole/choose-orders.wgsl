@@ -2,7 +2,7 @@
 // scene that needs one is refused for its orders, and then the host chooses them.
 
 // #include "positions.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<storage, read> balls: array<Ball>;
@@ -61,7 +61,7 @@ fn raiseForSingularities(disk: u32, current: OrderEstimate, weight: f32, reach: 
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let disk = id.x;
   if (disk >= settings.diskCount) { return; }
-  let scaleFraction = leaves[disk].yardstick / balls[disk].size;
+  let scaleFraction = leaves[disk].errorScale / balls[disk].size;
   var found = raiseForSingularities(disk, OrderEstimate(0, 0.5), 1 / scaleFraction, 1);
   if (settings.hasDatum != 0u) {
     let pair = pairOf(datumPosition(), positionOf(disk));

@@ -5,7 +5,7 @@
 // bend·v to the next, which works one batch of source terms behind it. Longer series take several sweeps.
 
 // #include "bounds.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 // #include "mobius.wgsl"
 
 @group(0) @binding(0) var<uniform> control: Control;

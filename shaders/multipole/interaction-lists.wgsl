@@ -59,7 +59,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var inherited = SourceList(0, 0, settings.rootEntries, settings.rootEntries, 3e38, 0);
   if (parent != NO_BALL) {
     inherited = sourceLists[parent];
-  } else if (settings.topCount != 0u) {
+  } else if (settings.latticeRootCount != 0u) {
     inherited.end = sources[id.x + 1u];
     inherited.deferred = inherited.end - sources[id.x];
   }

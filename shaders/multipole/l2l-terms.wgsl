@@ -6,7 +6,7 @@
 // by Horner's rule in δ, for four l at a time. The slot after a cluster's local terms holds their number.
 
 // #include "records.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 // #include "../numerics/complex.wgsl"
 
 fn termsOfCluster(slot: u32) -> u32 {

@@ -14,7 +14,7 @@
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (control.isDone != 0u || id.x >= CLUSTER_TERMS * settings.topCount) { return; }
+  if (control.isDone != 0u || id.x >= CLUSTER_TERMS * settings.latticeRootCount) { return; }
   let root = roots[id.x / CLUSTER_TERMS];
   let l = id.x % CLUSTER_TERMS;
   let order = targets[root.ball].order;

@@ -8,7 +8,7 @@
 @group(0) @binding(2) var<storage, read> translations: array<Translation>;
 @group(0) @binding(3) var<storage, read> series: array<vec2f>;
 @group(0) @binding(4) var<storage, read> targets: array<Target>;
-@group(0) @binding(5) var<storage, read_write> backlog: Backlog;
+@group(0) @binding(5) var<storage, read_write> m2lQueue: M2lQueue;
 @group(0) @binding(6) var<storage, read_write> locals: array<vec2f>;
 
 alias Block = array<vec2f, BLOCK_TERMS>;
@@ -110,11 +110,11 @@ fn addBlock(job: LongBlock) {
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-  let count = atomicLoad(&backlog.count);
+  let count = atomicLoad(&m2lQueue.count);
   if (control.isDone != 0u || id.x >= count) { return; }
   var i = id.x;
   loop {
-    addBlock(backlog.blocks[i]);
+    addBlock(m2lQueue.blocks[i]);
     i += ${workgroupSize} * groups.x;
     continuing { break if i >= count; }
   }

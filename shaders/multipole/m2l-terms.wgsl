@@ -3,7 +3,7 @@
 //     L_l += y^l Σ_k C(k + l − 1, l) x^k a_k.
 
 // #include "bounds.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 
 /// `flip` conjugates the terms of a mirror image.
 struct Source { slot: u32, terms: u32, flip: f32 }

@@ -11,7 +11,7 @@
 @group(0) @binding(4) var<storage, read> series: array<vec2f>;
 @group(0) @binding(5) var<storage, read_write> targets: array<Target>;
 @group(0) @binding(6) var<storage, read_write> locals: array<vec2f>;
-@group(0) @binding(7) var<storage, read_write> backlog: Backlog;
+@group(0) @binding(7) var<storage, read_write> m2lQueue: M2lQueue;
 
 const MAX_TILE = ${maxTile}u;
 /// Interactions are grouped by tile this many at a time, as the bits of a word.
@@ -48,12 +48,12 @@ fn lowestBit(bits: u32) -> u32 {
 /// Clears the terms past the tiles', and queues the long interactions, from `firstLong` on, for m2l-long.wgsl.
 fn queueLongInteractions(ball: u32, slot: u32, order: u32, terms: u32, firstLong: u32, longTerms: u32) {
   // Far interactions may add to any term that a cluster has.
-  let last = max((terms - 1u) | (BLOCK_TERMS - 1u), select(0u, CLUSTER_TERMS - 1u, settings.topCount != 0u));
+  let last = max((terms - 1u) | (BLOCK_TERMS - 1u), select(0u, CLUSTER_TERMS - 1u, settings.latticeRootCount != 0u));
   for (var l = MAX_TILE; l <= min(order, last); l++) { locals[slot + l] = vec2f(); }
   if (longTerms == 0u) { return; }
   let blocks = (longTerms + BLOCK_TERMS - 1u) / BLOCK_TERMS;
-  let first = atomicAdd(&backlog.count, blocks);
-  for (var block = 0u; block < blocks; block++) { backlog.blocks[first + block] = LongBlock(ball, block, firstLong); }
+  let first = atomicAdd(&m2lQueue.count, blocks);
+  for (var block = 0u; block < blocks; block++) { m2lQueue.blocks[first + block] = LongBlock(ball, block, firstLong); }
 }
 
 @compute @workgroup_size(${workgroupSize})

@@ -2,7 +2,7 @@
 // assembly/multipole/m2m.ts has the formula.
 
 // #include "bounds.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 
 @group(0) @binding(0) var<uniform> control: Control;
 @group(0) @binding(1) var<uniform> span: Span;
@@ -73,14 +73,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
   let slot = targets[cluster].slot;
   let growth = targets[cluster].growth;
-  var running = Gauge(0, 1);
+  var running = RunningBound(0, 1);
 #for $l in 0..${clusterTerms}
   if ($lu < terms) {
 #if ${hasFoci}
     if ((targets[cluster].focusKinds & M2M) != 0u) { total[$l] += locals[slot + $lu + 1u]; }
 #endif
     series[slot + $lu + 1u] = total[$l];
-    running = gauged(running, growth, total[$l]);
+    running = extendBound(running, growth, total[$l]);
   }
 #endfor
   series[slot] = packBound(running.largest, terms);

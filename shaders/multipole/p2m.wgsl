@@ -3,6 +3,6 @@
 
 // #include "bounds.wgsl"
 
-fn p2m(slot: u32, order: u32, tail: f32, running: Gauge) {
+fn p2m(slot: u32, order: u32, tail: f32, running: RunningBound) {
   series[slot] = packBound(running.largest * tail, order);
 }

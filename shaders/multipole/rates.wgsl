@@ -1,7 +1,7 @@
 // Writes each ball's translations as dimensionless ratios, with the convergence rates of assembly/multipole/rates.ts.
 
 // #include "positions.wgsl"
-// #include "flags.wgsl"
+// #include "tags.wgsl"
 // #include "mobius.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
@@ -22,7 +22,7 @@ const MIN_RATE = 1e-4;
 var<private> focusKinds = 0u;
 
 fn slotOf(ball: u32) -> u32 {
-  return select(settings.slotRoom + CLUSTER_SLOTS * (ball - settings.diskCount), targets[ball].slot, ball < settings.diskCount);
+  return select(settings.slotCapacity + CLUSTER_SLOTS * (ball - settings.diskCount), targets[ball].slot, ball < settings.diskCount);
 }
 
 fn logDecayOf(ball: u32) -> f32 {

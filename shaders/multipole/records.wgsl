@@ -49,7 +49,7 @@ struct Ball {
 }
 
 /// The fields that only a disk has. `start` and `order` count only if the host has chosen the orders.
-struct Leaf { index: u32, yardstick: f32, positionScale: f32, start: u32, order: u32 }
+struct Leaf { index: u32, errorScale: f32, positionScale: f32, start: u32, order: u32 }
 
 struct PlanSettings {
   /// The datum is the ball that follows the tree's last.
@@ -59,14 +59,14 @@ struct PlanSettings {
   hasOverlaps: u32,
   diskCount: u32, ballCount: u32, rootEntries: u32,
   /// The buffers' capacities.
-  sourceCapacity: u32, interactionCapacity: u32, slotRoom: u32,
+  sourceCapacity: u32, interactionCapacity: u32, slotCapacity: u32,
   /// The plan is refused with a higher order, or with a narrower gap in radii.
   maxOrder: u32, minGap: f32,
   separation: f32, smallestSize: f32, logTailTolerance: f32,
   /// The fraction of the solution's decay that the vectors' terms can be trusted to have.
   decayFactor: f32,
   /// The number of lattice roots, or 0. In a lattice all balls have one exponent, and its steps are in that unit.
-  topCount: u32, rowAnchor: i32, periodAnchor: i32, periodOffset: f32,
+  latticeRootCount: u32, rowAnchor: i32, periodAnchor: i32, periodOffset: f32,
 }
 
 /// assembly/multipole/lattice.ts explains these. `source` is a tagged ball, and `targetFraction` is r_target/σ.
@@ -110,5 +110,5 @@ struct Interaction { source: u32, rates: u32 }
 /// focus, `ratio` is the source's number.
 struct Translation { re: f32, im: f32, ratio: f32 }
 
-/// A product sets result ← scale·K vector + keep·result, unless `isDone`. Whoever writes this also empties the backlog.
+/// A product sets result ← scale·K vector + keep·result, unless `isDone`. Whoever writes this also empties the M2L queue.
 struct Control { isDone: u32, logTolerance: f32, scale: f32, keep: f32 }

@@ -2,8 +2,8 @@
 
 import { fieldKernels } from "../flow/field/sample-on-gpu.js";
 import { cauchyKernel } from "../gpu/cauchy-sum.js";
-import { TIGHTEST_IN_F32 } from "../maps/multipole/f32-noise.js";
-import { measureKernel, runKernels } from "../maps/multipole/gpu-kernels.js";
+import { MIN_F32_TOLERANCE } from "../maps/multipole/f32-noise.js";
+import { gmresKernels, measureKernel } from "../maps/multipole/gpu-kernels.js";
 import { deformableKernels } from "../motion/deformable/gpu-sums.js";
 import type { IntegratorState } from "../motion/integrator-state.js";
 import { roundKernels } from "../motion/round/gpu-kernels.js";
@@ -46,7 +46,7 @@ export function multipoleWorkload(
   solve: SolveScene,
 ): Workload {
   const solves = isPlaced ? Math.min(steps ?? Infinity, SOLVES_PER_PLACEMENT) : 1;
-  const isTight = tolerance < TIGHTEST_IN_F32;
+  const isTight = tolerance < MIN_F32_TOLERANCE;
   return {
     kind: `multipole ${isPlaced ? "bubbles" : "circles"} ${start ? "warm" : "cold"} ${solves} ${bandOf(tolerance)}`,
     size: bubbles,
@@ -54,7 +54,12 @@ export function multipoleWorkload(
     roundTrips: start ? 1 : solves + Number(isTight),
     isIrregular: start !== undefined,
     compile: (gpu) =>
-      Promise.all([planKernels(gpu, true, false), runKernels(gpu, true), runKernels(gpu, false), measureKernel(gpu)]),
+      Promise.all([
+        planKernels(gpu, true, false),
+        gmresKernels(gpu, true),
+        gmresKernels(gpu, false),
+        measureKernel(gpu),
+      ]),
     standIn(size) {
       const count = Math.ceil(size);
       const layout = isPlaced

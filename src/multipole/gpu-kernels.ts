@@ -56,13 +56,13 @@ const FOR_HARDWARE: ThreadLayout = {
   lanes: 256,
 };
 
-export function teamsFor(gpu: Gpu): ThreadLayout {
+export function threadLayoutFor(gpu: Gpu): ThreadLayout {
   return gpu.adapter.software ? FOR_SOFTWARE : FOR_HARDWARE;
 }
 
 /** The shaders of a plan and its products. Those that a tree does not need are not compiled. */
 export function planKernels(gpu: Gpu, hasClusters: boolean, hasFoci: boolean, hasLattice = false) {
-  const { cluster, teamSize, batch } = teamsFor(gpu);
+  const { cluster, teamSize, batch } = threadLayoutFor(gpu);
   const shared = {
     workgroupSize: WORKGROUP_SIZE,
     blockTerms: BLOCK_TERMS,

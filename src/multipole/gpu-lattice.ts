@@ -10,7 +10,7 @@ export interface GpuImages {
   buffers: Record<"roots" | "farInteractions" | "latticeSums", GPUBuffer>;
   /** The sources with which the roots' traversal begins. */
   entries: Uint32Array;
-  settings: Pick<Fields<typeof GpuPlanSettings>, "topCount" | "rowAnchor" | "periodAnchor" | "periodOffset">;
+  settings: Pick<Fields<typeof GpuPlanSettings>, "latticeRootCount" | "rowAnchor" | "periodAnchor" | "periodOffset">;
 }
 
 /** The longest period that near images can have, in the unit of the anchors. More could overflow their i32. */
@@ -31,7 +31,7 @@ export function withoutLattice(buffers: Buffers, entries: Uint32Array): GpuImage
   return {
     buffers: store(buffers, [0, 0, 0]),
     entries,
-    settings: { topCount: 0, rowAnchor: 0, periodAnchor: 0, periodOffset: 0 },
+    settings: { latticeRootCount: 0, rowAnchor: 0, periodAnchor: 0, periodOffset: 0 },
   };
 }
 
@@ -62,7 +62,7 @@ export function uploadLattice({ cpu, record: plan }: Tree, far: FarInteractions,
     ),
     entries: cpu.words(entries, entryCount).slice(),
     settings: {
-      topCount: far.rootCount,
+      latticeRootCount: far.rootCount,
       rowAnchor: 2 * scale,
       periodAnchor: Math.round(step),
       periodOffset: step - Math.round(step),

@@ -21,7 +21,7 @@ import {
 import type { Gpu, Kernel } from "../gpu/gpu.js";
 import type { Dispatch, Part } from "../gpu/queue.js";
 import { type Fields, packRecord } from "../gpu/records.js";
-import { type PlanKernels, teamsFor, WORKGROUP_SIZE } from "./gpu-kernels.js";
+import { type PlanKernels, threadLayoutFor, WORKGROUP_SIZE } from "./gpu-kernels.js";
 import type { GpuTree, Span } from "./gpu-tree.js";
 
 /** Every device allows a uniform at a multiple of this many words. */
@@ -35,8 +35,8 @@ const KINDS = [M2M, M2L, L2L];
 export type PlanSettings = Fields<typeof GpuPlanSettings>;
 
 function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, carries: number) {
-  const { diskCount, ballCount, sourceCapacity, interactionCapacity, slotRoom } = settings;
-  const slots = slotRoom + CLUSTER_SLOTS * (ballCount - diskCount);
+  const { diskCount, ballCount, sourceCapacity, interactionCapacity, slotCapacity } = settings;
+  const slots = slotCapacity + CLUSTER_SLOTS * (ballCount - diskCount);
   // Blocks are read whole, even at the end.
   const seriesBytes = 8 * (slots + CLUSTER_SLOTS);
   return {
@@ -49,12 +49,12 @@ function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, carrie
     sourceLists: buffers.storage("source lists", GpuSourceList.bytes * ballCount),
     sources: buffers.storage("listed sources", 4 * sourceCapacity),
     targets: buffers.storage("targets", GpuTarget.bytes * ballCount),
-    backlog: buffers.storage("backlog", GpuLongBlock.bytes * (Math.ceil(slots / BLOCK_TERMS) + ballCount)),
+    m2lQueue: buffers.storage("M2L queue", GpuLongBlock.bytes * (Math.ceil(slots / BLOCK_TERMS) + ballCount)),
     interactions: buffers.storage("interactions", GpuInteraction.bytes * interactionCapacity),
     translations: buffers.storage("translations", GpuTranslation.bytes * interactionCapacity),
     series: buffers.storage("series", seriesBytes),
     locals: buffers.storage("local series", seriesBytes),
-    result: buffers.storage("product", 8 * slotRoom),
+    result: buffers.storage("product", 8 * slotCapacity),
     parts: buffers.storage("parts", 16 * diskCount),
     carries: buffers.storage("carries", 8 * carries),
   };
@@ -84,7 +84,7 @@ export class GpuPlan {
     this.buffers = buffers;
     this.settings = settings;
     this.unit = tree.unit;
-    this.bound = reserve(buffers, tree, settings, teamsFor(gpu).teamCount * carryCapacity);
+    this.bound = reserve(buffers, tree, settings, threadLayoutFor(gpu).teamCount * carryCapacity);
     this.#tree = tree;
     this.#kernels = kernels;
     this.#kinds = KINDS.map((first) => ({ first, count: carryCapacity }));
@@ -111,7 +111,7 @@ export class GpuPlan {
   product(): Dispatch[] {
     const { m2m, m2l, m2lLong, m2lFar, l2l, l2p, compose } = this.#kernels;
     const [{ stages, stageRoots }, { settings }] = [this.#tree, this];
-    const { cluster: team, teamCount, longWorkgroups } = teamsFor(this.gpu);
+    const { cluster: team, teamCount, longWorkgroups } = threadLayoutFor(this.gpu);
     const [m2mWithFocus, m2lWithFocus, l2lWithFocus] = this.#kinds.map((kind) =>
       compose && (m2m || kind.first === M2L) ? [{ ...this.#dispatch(compose, 0, kind), workgroups: teamCount }] : [],
     );
@@ -122,7 +122,7 @@ export class GpuPlan {
       ...byStage(m2m, stages),
       this.#dispatch(m2l, settings.ballCount),
       this.#dispatch(m2lLong, WORKGROUP_SIZE * longWorkgroups),
-      ...(m2lFar ? [this.#dispatch(m2lFar, CLUSTER_TERMS * settings.topCount)] : []),
+      ...(m2lFar ? [this.#dispatch(m2lFar, CLUSTER_TERMS * settings.latticeRootCount)] : []),
       ...m2lWithFocus,
       ...byStage(l2l, stageRoots.toReversed(), team),
       ...l2lWithFocus,
@@ -153,7 +153,7 @@ export class GpuPlan {
 
   /** Uploads a vector from the CPU, in units of `unit`, as vector number `index` of a buffer. */
   writeVector(cpu: Cpu, vector: Address, unit: number, buffer: GPUBuffer, index: number): void {
-    const slots = this.settings.slotRoom;
+    const slots = this.settings.slotCapacity;
     const output = cpu.allocate(8 * slots);
     cpu.kernels.packVector({ vector, slots, factor: 1 / unit, output });
     this.gpu.queue.write(buffer, cpu.words(output, 2 * slots), 8 * slots * index);

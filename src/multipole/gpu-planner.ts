@@ -39,7 +39,7 @@ export interface PlanRequest {
 
 export interface PlanStatus {
   /** Whether the plan was refused for an overflow or for stale lists, which the next plan will fix. */
-  needsAnother: boolean;
+  needsRetry: boolean;
   slots: number;
   maxOrder: number;
   amplification: number;
@@ -47,14 +47,14 @@ export interface PlanStatus {
   leastGapDisk: number;
 }
 
-type Capacities = Pick<PlanSettings, "sourceCapacity" | "interactionCapacity" | "slotRoom">;
+type Capacities = Pick<PlanSettings, "sourceCapacity" | "interactionCapacity" | "slotCapacity">;
 
 /** The capacities that most scenes need, as far as buffers of `limit` bytes allow. */
 function defaultCapacities(count: number, tolerance: number, limit: number): Capacities {
   return {
     sourceCapacity: Math.min(130 * count + 20_000, Math.floor(limit / 4)),
     interactionCapacity: Math.min(56 * count + 5000, Math.floor(limit / GpuTranslation.bytes)),
-    slotRoom: Math.min(Math.ceil((6 - 3.5 * Math.log10(tolerance)) * count) + 400, Math.floor(limit / 32)),
+    slotCapacity: Math.min(Math.ceil((6 - 3.5 * Math.log10(tolerance)) * count) + 400, Math.floor(limit / 32)),
   };
 }
 
@@ -100,7 +100,7 @@ export class GpuPlanner {
     const last = this.#lists;
     this.#lists = undefined;
     if (Math.max(tree.count, MIN_COUNT) < SHRINKING_FRACTION * this.#required.count) buffers.dispose();
-    if (!request.orders) tree.gatherSizes();
+    if (!request.orders) tree.computeSizes();
     const uploaded = gpu.queue.guard(() => uploadTree(tree, buffers, request.orders !== undefined, request.far));
     const kernels = await gpu.queue.wait(
       planKernels(gpu, uploaded.stages.length > 0, uploaded.hasFoci, request.far !== undefined),
@@ -136,7 +136,7 @@ export class GpuPlanner {
   }
 
   /** Repeats an attempt until it gives a result. After an error nothing on the device is kept. */
-  async persist<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
+  async retry<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
     try {
       for (;;) {
         const result = await attempt();
@@ -149,12 +149,12 @@ export class GpuPlanner {
     }
   }
 
-  review({ settings }: GpuPlan, words: Uint32Array): PlanStatus {
+  readStatus({ settings }: GpuPlan, words: Uint32Array): PlanStatus {
     const { sources, interactions, slots, isStale, maxOrder, leastGapDisk } = unpackRecord(GpuPlanStatus, words);
     const counts = {
       sourceCapacity: settings.rootEntries + sources,
       interactionCapacity: interactions,
-      slotRoom: slots,
+      slotCapacity: slots,
     };
     const overflows = (Object.keys(counts) as (keyof Capacities)[]).filter((name) => counts[name] > settings[name]);
     // Lists that overflowed hide those below them, so that count is only a lower bound.
@@ -163,7 +163,7 @@ export class GpuPlanner {
     if (this.#lists) this.#lists.isValid = !isStale && !overflows.includes("sourceCapacity");
     const exceedsMaxOrder = maxOrder > settings.maxOrder && !overflows.includes("sourceCapacity") && !isStale;
     return {
-      needsAnother: !exceedsMaxOrder && (overflows.length > 0 || isStale > 0),
+      needsRetry: !exceedsMaxOrder && (overflows.length > 0 || isStale > 0),
       amplification: 1 / (1 - asFloats(words)[GpuPlanStatus.at.coupling]),
       slots,
       maxOrder,
@@ -177,6 +177,6 @@ export class GpuPlanner {
     for (const name of Object.keys(capacities) as (keyof Capacities)[])
       capacities[name] = Math.max(capacities[name], this.#required[name] ?? 0);
     capacities.sourceCapacity = Math.max(capacities.sourceCapacity, entries);
-    return orders ? { ...capacities, slotRoom: orders.slots } : capacities;
+    return orders ? { ...capacities, slotCapacity: orders.slots } : capacities;
   }
 }

@@ -1,4 +1,4 @@
-import { IMAGE_BYTES, LINK_BYTES } from "../cpu/generated.js";
+import { IMAGE_BYTES, INTERACTION_BYTES } from "../cpu/generated.js";
 import type { Tree } from "./tree.js";
 
 /** The first guess at the interactions for each disk. Too few costs a second traversal, and too many memory. */
@@ -12,7 +12,7 @@ export function buildInteractionLists({ cpu, count, record: plan }: Tree): void 
   const workBytes = 4 * (64 * count + 4096);
   const interactions = cpu.mark;
   for (let capacity = INTERACTIONS_PER_DISK * count; ; ) {
-    cpu.allocate(LINK_BYTES * capacity);
+    cpu.allocate(INTERACTION_BYTES * capacity);
     const found = cpu.kernels.buildInteractionLists({
       plan,
       interactions,
@@ -21,7 +21,7 @@ export function buildInteractionLists({ cpu, count, record: plan }: Tree): void 
       workBytes,
     });
     cpu.release(interactions);
-    if (found <= capacity) return void cpu.allocate(LINK_BYTES * found);
+    if (found <= capacity) return void cpu.allocate(INTERACTION_BYTES * found);
     capacity = found;
   }
 }

@@ -1,4 +1,4 @@
-import { LINK_FRACTION, TAIL_FRACTION } from "./budget.js";
+import { TAIL_FRACTION, TRANSLATION_FRACTION } from "./budget.js";
 import { SEPARATION, type Tree } from "./tree.js";
 
 /** The highest expansion order, in terms. One M2L at this order takes about a tenth of a second. */
@@ -42,7 +42,7 @@ export class AdaptiveOrders implements OrderPolicy {
   }
 
   get translationTolerance(): number {
-    return (LINK_FRACTION * this.tolerance) / this.amplification;
+    return (TRANSLATION_FRACTION * this.tolerance) / this.amplification;
   }
 
   assignOrders(tree: Tree): void {

@@ -43,7 +43,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
     const [{ cpu, record: plan }, { period }] = [tree, tree.disks];
     this.#isForCpu = backend === "cpu";
     cpu.release(this.#layoutStart);
-    tree.gatherSizes();
+    tree.computeSizes();
     if (this.far?.sum() === false) return false;
     if (period !== undefined) this.far ??= new FarInteractions(tree, period, policy.translationTolerance);
     if (this.#isForCpu && !this.#hasLists) this.#buildLists();
@@ -51,7 +51,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
     policy.assignOrders(tree);
     if (!this.#isForCpu) return true;
     cpu.kernels.refreshImages({ plan, copiesAll: true });
-    return tree.run("updateRates", {}).largest("spoilt") === 0;
+    return tree.run("updateRates", {}).largest("isStale") === 0;
   }
 
   /** Numbers the disks' terms, and frees every vector. If a disk's order is above the limit, it returns that instead. */

@@ -146,13 +146,13 @@ export class Tree {
     this.cpu.kernels.markAllChanged({ plan: this.record });
   }
 
-  gatherSizes(): void {
+  computeSizes(): void {
     const [datumX, datumY] = this.disks.datum ?? [Infinity, 0];
     this.smallestSize = this.cpu.kernels.computeSizes({ plan: this.record, datumX, datumY });
   }
 
   /** A translation tolerance as the kernels take it: the logarithm to base 2 of the absolute error. */
-  logAllowed(tolerance: number): number {
+  logTolerance(tolerance: number): number {
     return Math.log2(tolerance * this.smallestSize);
   }
 
@@ -176,8 +176,8 @@ export class Tree {
   }
 
   /** The upward pass: gives every ball the multipole expansion of its disks' series in `vector`. */
-  gatherUpward(vector: Address, tolerance: number): void {
-    const logTolerance = this.logAllowed(tolerance);
+  upwardPass(vector: Address, tolerance: number): void {
+    const logTolerance = this.logTolerance(tolerance);
     this.run("upwardPass", { vector, logTolerance, disksOnly: false });
     this.cpu.kernels.upwardPassAboveTasks({ plan: this.record, cluster: this.root, logTolerance });
     this.cpu.kernels.refreshImages({ plan: this.record, copiesAll: false });

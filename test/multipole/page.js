@@ -8,7 +8,7 @@ import { Cpu } from "../../src/cpu/cpu.ts";
 import { GpuControl, GpuLeaf, GpuTarget } from "../../src/gpu/generated.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { asFloats, packRecord } from "../../src/gpu/records.ts";
-import { LINK_FRACTION } from "../../src/multipole/budget.ts";
+import { TRANSLATION_FRACTION } from "../../src/multipole/budget.ts";
 import { WORKGROUP_SIZE } from "../../src/multipole/gpu-kernels.ts";
 import { GpuPlanner } from "../../src/multipole/gpu-planner.ts";
 import { Tree } from "../../src/multipole/tree.ts";
@@ -32,8 +32,8 @@ const P2M_SHADER = {
     fn main(@builtin(global_invocation_id) id: vec3u) {
       if (id.x >= settings.diskCount) { return; }
       let disk = targets[id.x];
-      var running = Gauge(0, 1);
-      for (var k = 1u; k <= disk.order; k++) { running = gauged(running, disk.growth, series[disk.slot + k]); }
+      var running = RunningBound(0, 1);
+      for (var k = 1u; k <= disk.order; k++) { running = extendBound(running, disk.growth, series[disk.slot + k]); }
       p2m(disk.slot, disk.order, disk.tail, running);
     }`,
   ],
@@ -49,7 +49,7 @@ function readLayout({ buffers, bound, settings }) {
       starts[j] = targets[GpuTarget.words * i + GpuTarget.at.slot];
       orders[j] = targets[GpuTarget.words * i + GpuTarget.at.order];
     }
-    return { starts, orders, foci: new Float64Array(2 * count), slots: settings.slotRoom };
+    return { starts, orders, foci: new Float64Array(2 * count), slots: settings.slotCapacity };
   });
 }
 
@@ -62,21 +62,21 @@ window.gpuProductError = async (name, policy, tolerance) => {
   // Adaptive orders need the CPU's interaction lists.
   const plan = policy === "device" ? undefined : makePlan(cpu, DISK_SETS[name], policy, tolerance);
   const [tree, planner] = [plan?.tree ?? new Tree(cpu, DISK_SETS[name]), GpuPlanner.of(gpu)];
-  const device = await planner.persist(async () => {
+  const device = await planner.retry(async () => {
     const device = await planner.plan(tree, { tolerance, orders: plan, far: plan?.far, isSmooth: true });
     const status = await device.buffers.read([{ buffer: device.bound.status }], ([words]) =>
-      planner.review(device, words),
+      planner.readStatus(device, words),
     );
-    return status.needsAnother ? undefined : device;
+    return status.needsRetry ? undefined : device;
   });
   const { bound, unit } = device;
   const layout = plan ? layoutOf(plan) : await readLayout(device);
   const series = Float32Array.from(randomSeries(tree.disks, layout, tolerance), (value) => value / unit);
-  const logTolerance = tree.logAllowed((LINK_FRACTION * tolerance) / unit);
+  const logTolerance = tree.logTolerance((TRANSLATION_FRACTION * tolerance) / unit);
   gpu.queue.write(bound.series, series);
   gpu.queue.write(bound.control, packRecord(GpuControl, { isDone: 0, logTolerance, scale: 1, keep: 0 }));
   const first = device.over(await gpu.kernel(P2M_SHADER, {}), tree.count, () => bound);
-  gpu.queue.submit([first, ...device.product()], [{ buffer: bound.backlog }, { buffer: bound.result }]);
+  gpu.queue.submit([first, ...device.product()], [{ buffer: bound.m2lQueue }, { buffer: bound.result }]);
   const inF64 = (values) => Float64Array.from(values, (value) => unit * value);
   const product = await device.buffers.read([{ buffer: bound.result }], ([words]) => inF64(asFloats(words)));
   return productError(tree, layout, inF64(series), product);

@@ -13,7 +13,7 @@ function productOf(plan, tolerance, { scale = 1, keep = 0, kept = 0 } = {}) {
   const layout = layoutOf(plan);
   const series = randomSeries(plan.tree.disks, layout, tolerance);
   const [vector, result] = [cpu.store(series), cpu.store(series.map(() => kept))];
-  const innerProduct = multiply(plan, { vector, result, scale, keep, allowed: plan.policy.translationTolerance });
+  const innerProduct = multiply(plan, { vector, result, scale, keep, tolerance: plan.policy.translationTolerance });
   const product = plan.view(result).slice();
   for (const start of layout.starts) product.set(plan.view(vector).subarray(2 * start, 2 * start + 2), 2 * start);
   return { layout, series, product, innerProduct };

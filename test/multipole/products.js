@@ -1,5 +1,5 @@
 // Disk sets, plans and vectors for the tests of the operator product, in Node and in the page.
-import { LINK_FRACTION } from "../../src/multipole/budget.ts";
+import { TRANSLATION_FRACTION } from "../../src/multipole/budget.ts";
 import { AdaptiveOrders, PrescribedOrders } from "../../src/multipole/order-policies.ts";
 import { Plan } from "../../src/multipole/plan.ts";
 import { Tree } from "../../src/multipole/tree.ts";
@@ -53,7 +53,10 @@ const POLICIES = {
   /** Unequal orders, for terms that decay by a bit each. */
   prescribed({ circles }, tolerance) {
     const orders = Uint32Array.from({ length: tripleCount(circles) }, (_, j) => (j % 4) - Math.log2(tolerance));
-    return new PrescribedOrders(LINK_FRACTION * tolerance, { orders, decays: new Float32Array(orders.length).fill(1) });
+    return new PrescribedOrders(TRANSLATION_FRACTION * tolerance, {
+      orders,
+      decays: new Float32Array(orders.length).fill(1),
+    });
   },
 };
 

@@ -3,7 +3,7 @@
 import { BALL_BYTES, MAX_CLUSTER_TERMS } from "../../multipole/ball";
 import { IMAGE_BYTES } from "../../multipole/images";
 import { useScratch } from "../../multipole/layout";
-import { LINK_BYTES } from "../../multipole/plan";
+import { INTERACTION_BYTES } from "../../multipole/plan";
 import { complex } from "../../numerics/complex";
 import { clear } from "../../numerics/scalars";
 import { Field } from "./field";
@@ -27,7 +27,7 @@ export class Arena {
 // local expansion.
 export const BALLS_AT: usize = 64;
 export const BATCH_AT: usize = BALLS_AT + 2 * BALL_BYTES;
-export const STACK_AT: usize = BATCH_AT + 2 * BATCH_SIZE * LINK_BYTES;
+export const STACK_AT: usize = BATCH_AT + 2 * BATCH_SIZE * INTERACTION_BYTES;
 const SECOND_LOCAL_AT: usize = STACK_AT + STACK_BYTES;
 export const CELLS_AT: usize = SECOND_LOCAL_AT + 16 * usize(MAX_CLUSTER_TERMS + 8);
 

@@ -32,7 +32,7 @@ export function boxOf(field: Field, ball: Ball): usize {
 /** The mean of z over the bubble's boundary. */
 export function boundaryMean(field: Field, disk: Ball): v128 {
   const vertical = v128.load(disk.series.at);
-  const horizontal = v128.load(disk.twin.at);
+  const horizontal = v128.load(disk.secondSeries.at);
   return combineMaps(field, lows(vertical, horizontal), highs(vertical, horizontal));
 }
 
@@ -50,7 +50,7 @@ export function fitBox(field: Field, ball: Ball): void {
   for (let k = 1; k <= ball.basis.order; k++) {
     halfSides = add(
       halfSides,
-      complex(modulus(v128.load(term(ball.twin.at, k))), modulus(v128.load(term(ball.series.at, k)))),
+      complex(modulus(v128.load(term(ball.secondSeries.at, k))), modulus(v128.load(term(ball.series.at, k)))),
     );
   }
   halfSides = times(f64x2.mul(halfSides, v128.shuffle<f64>(field.weights, field.weights, 1, 0)), 2);
@@ -79,7 +79,7 @@ export let parameter: v128 = f64x2(0, 0);
 
 function evaluateBoundary(field: Field, disk: Ball, v: v128): void {
   const x = conjugate(v);
-  sumPair(disk.series.at, disk.twin.at, disk.basis.order, x);
+  sumPair(disk.series.at, disk.secondSeries.at, disk.basis.order, x);
   const stretch = times(v128.shuffle<f64>(field.weights, field.weights, 1, 0), 2);
   const rateRe = productRe(slopeRe, slopeIm, lows(x, x), highs(x, x));
   const rateIm = productIm(slopeRe, slopeIm, lows(x, x), highs(x, x));

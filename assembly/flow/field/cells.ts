@@ -12,19 +12,27 @@ import {
   MAX_CLUSTER_TERMS,
   MIRRORED,
   rightOf,
+  SECOND,
   seriesOf,
   sourceOf,
-  TWIN,
   term,
 } from "../../multipole/ball";
-import { gather } from "../../multipole/gather";
 import { childOfImage, makeImage } from "../../multipole/images";
-import { addFarLink, aimFarLink, FarLink, largestTop, rowOf, sumFarLink, topAt } from "../../multipole/lattice";
+import { centerOf } from "../../multipole/interaction-lists";
+import {
+  computeLatticeSums,
+  FarInteraction,
+  latticeRootAt,
+  m2lFar,
+  maxRootRadius,
+  rowOf,
+  setFarSource,
+} from "../../multipole/lattice";
 import { diskLocal, workSpace } from "../../multipole/layout";
-import { centerOf } from "../../multipole/links";
-import { addComposition, setDownward, valueAtInfinity } from "../../multipole/mobius";
-import { LINK_BYTES, Link } from "../../multipole/plan";
-import { rateLink } from "../../multipole/rates";
+import { m2lList } from "../../multipole/m2l-list";
+import { addComposition, setL2lMap, valueAtInfinity } from "../../multipole/mobius";
+import { INTERACTION_BYTES, Interaction } from "../../multipole/plan";
+import { computeRates } from "../../multipole/rates";
 import {
   add,
   complex,
@@ -107,21 +115,21 @@ function asBall(cell: Cell, slot: usize): Ball {
 /** M2L of the pending batch of interactions, for both sums. */
 function flushBatch(field: Field, target: Ball): void {
   const first = arenaStart + BATCH_AT;
-  const second = first + BATCH_SIZE * LINK_BYTES;
-  const limit = field.logAllowed;
-  firstTerms = gather(target, first, first + batchBytes, diskLocal, firstTerms, MAX_CLUSTER_TERMS, limit);
-  secondTerms = gather(target, second, second + batchBytes, secondLocal(), secondTerms, MAX_CLUSTER_TERMS, limit);
+  const second = first + BATCH_SIZE * INTERACTION_BYTES;
+  const limit = field.logTolerance;
+  firstTerms = m2lList(target, first, first + batchBytes, diskLocal, firstTerms, MAX_CLUSTER_TERMS, limit);
+  secondTerms = m2lList(target, second, second + batchBytes, secondLocal(), secondTerms, MAX_CLUSTER_TERMS, limit);
   batchBytes = 0;
 }
 
 function addInteraction(field: Field, target: Ball, flagged: usize): void {
   const at = arenaStart + BATCH_AT + batchBytes;
-  changetype<Link>(at).source = flagged;
-  rateLink(changetype<Link>(at), target);
-  store<u64>(at + BATCH_SIZE * LINK_BYTES, load<u64>(at));
-  changetype<Link>(at + BATCH_SIZE * LINK_BYTES).source |= TWIN;
-  batchBytes += LINK_BYTES;
-  if (batchBytes === BATCH_SIZE * LINK_BYTES) flushBatch(field, target);
+  changetype<Interaction>(at).source = flagged;
+  computeRates(changetype<Interaction>(at), target);
+  store<u64>(at + BATCH_SIZE * INTERACTION_BYTES, load<u64>(at));
+  changetype<Interaction>(at + BATCH_SIZE * INTERACTION_BYTES).source |= SECOND;
+  batchBytes += INTERACTION_BYTES;
+  if (batchBytes === BATCH_SIZE * INTERACTION_BYTES) flushBatch(field, target);
 }
 
 /** L2L from a parent's local expansion to its child's. */
@@ -173,16 +181,16 @@ function classifySources(field: Field, cell: Cell, from: usize, count: i32): voi
 function classifyImages(field: Field, cell: Cell): void {
   const plan = field.plan;
   const target = asBall(cell, 0);
-  const link = changetype<FarLink>(arenaStart + BATCH_AT);
+  const far = changetype<FarInteraction>(arenaStart + BATCH_AT);
   const first = cell.near;
-  for (let i = 0; i < 2 * plan.lattice.topCount; i++) {
-    const source = topAt(plan.lattice, i >> 1).ball;
-    aimFarLink(plan.lattice, link, addressOf(source) | (i & 1 ? MIRRORED : 0), target);
-    sumFarLink(plan, link, target, secondLocal(), true);
-    firstTerms = addFarLink(link, target, diskLocal, firstTerms, MAX_CLUSTER_TERMS, field.logAllowed);
-    for (let column = link.firstColumn; column <= link.lastColumn; column++) {
-      for (let row = link.firstRow; row <= link.lastRow; row++, cell.near += 4)
-        store<usize>(cell.near, makeImage(plan, allocateImage(), source, column, rowOf(link, row)));
+  for (let i = 0; i < 2 * plan.lattice.rootCount; i++) {
+    const source = latticeRootAt(plan.lattice, i >> 1).ball;
+    setFarSource(plan.lattice, far, addressOf(source) | (i & 1 ? MIRRORED : 0), target);
+    computeLatticeSums(plan, far, target, secondLocal(), true);
+    firstTerms = m2lFar(far, target, diskLocal, firstTerms, MAX_CLUSTER_TERMS, field.logTolerance);
+    for (let column = far.firstColumn; column <= far.lastColumn; column++) {
+      for (let row = far.firstRow; row <= far.lastRow; row++, cell.near += 4)
+        store<usize>(cell.near, makeImage(plan, allocateImage(), source, column, rowOf(far, row)));
     }
   }
   v128.store(secondLocal(), complex(0, 0));
@@ -193,9 +201,9 @@ function classifyImages(field: Field, cell: Cell): void {
 function subtractValuesAtInfinity(cell: Cell): void {
   for (let i = 0; i < cell.nearCount; i++) {
     const flagged = load<usize>(cell.near + 4 * i);
-    for (let sum: usize = 0; sum < 2 && sourceOf(flagged).basis.shifted; sum++) {
+    for (let sum: usize = 0; sum < 2 && sourceOf(flagged).basis.hasFocus; sum++) {
       const disk = sourceOf(flagged);
-      const value = valueAtInfinity(disk, seriesOf(flagged + sum * TWIN).at, disk.basis.order);
+      const value = valueAtInfinity(disk, seriesOf(flagged + sum * SECOND).at, disk.basis.order);
       const constant = sum === 0 ? diskLocal : secondLocal();
       v128.store(constant, subtract(v128.load(constant), flagged & MIRRORED ? conjugate(value) : value));
     }
@@ -208,7 +216,7 @@ function storeExpansions(field: Field, cell: Cell): void {
   let terms = max(firstTerms, secondTerms);
   clear(term(diskLocal, firstTerms), term(diskLocal, terms));
   clear(term(second, secondTerms), term(second, terms));
-  const negligible = crudePower2(2 * field.logAllowed);
+  const negligible = crudePower2(2 * field.logTolerance);
   while (
     terms > 2 &&
     squaredModulus(v128.load(term(diskLocal, terms - 1))) + squaredModulus(v128.load(term(second, terms - 1))) <
@@ -238,7 +246,7 @@ function buildCell(field: Field, parent: usize, center: v128, half: f64): Cell {
   const hasLattice = field.plan.latticeAt !== 0;
   if (
     (field.isChannel && half > MAX_CHANNEL_HALF) ||
-    (hasLattice && Math.SQRT2 * half > largestTop(field.plan.lattice))
+    (hasLattice && Math.SQRT2 * half > maxRootRadius(field.plan.lattice))
   ) {
     arena().top = cell.near;
     return cell;
@@ -250,7 +258,7 @@ function buildCell(field: Field, parent: usize, center: v128, half: f64): Cell {
 
   const parentCell = changetype<Cell>(parent);
   if (parent !== 0 && parentCell.terms > 0) {
-    setDownward(asBall(parentCell, 1), asBall(cell, 0));
+    setL2lMap(asBall(parentCell, 1), asBall(cell, 0));
     localToLocal(parentCell.series, parentCell.terms, diskLocal);
     localToLocal(term(parentCell.series, parentCell.terms), parentCell.terms, secondLocal());
     firstTerms = parentCell.terms;

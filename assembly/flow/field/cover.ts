@@ -66,7 +66,7 @@ function imageRadius(field: Field, cell: Cell): f64 {
   let squares: f64 = 0;
   for (let i = 0; i < cell.nearCount; i++) {
     const ball = sourceOf(load<usize>(cell.near + 4 * i));
-    const part = larger(ball.basis.size, roughPower2(max(ball.series.logStrength, ball.twin.logStrength)));
+    const part = larger(ball.basis.size, roughPower2(max(ball.series.logStrength, ball.secondSeries.logStrength)));
     squares += part * part;
   }
   return radius + 2 * sqrt(squares);

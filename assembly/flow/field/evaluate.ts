@@ -1,7 +1,7 @@
 // Both maps and their derivatives at one point s: L2P from its cell, and P2P from the disks of the near list.
 
 import { MIRRORED, sourceOf, term } from "../../multipole/ball";
-import { centerOf } from "../../multipole/links";
+import { centerOf } from "../../multipole/interaction-lists";
 import {
   add,
   complex,
@@ -77,12 +77,12 @@ export function evaluate(field: Field, s: v128): bool {
       deepest = flagged;
     }
     if (!(square * square <= disk.basis.growth)) return false;
-    const bits = max(disk.series.logStrength, disk.twin.logStrength) - field.logAllowed;
+    const bits = max(disk.series.logStrength, disk.secondSeries.logStrength) - field.logTolerance;
     const terms = min(
       disk.basis.order,
       1 + i32(bits / (disk.basis.logDecay - crudeLog2(square) / 2 - 0.05 * min<f32>(1, disk.basis.logDecay))),
     );
-    sumPair(disk.series.at, disk.twin.at, square > FULL_ORDER_PROXIMITY ? disk.basis.order : max(1, terms), x);
+    sumPair(disk.series.at, disk.secondSeries.at, square > FULL_ORDER_PROXIMITY ? disk.basis.order : max(1, terms), x);
     const chain = times(multiply(inverse, inverse), -stretch);
     re = add(re, sumRe);
     im = add(im, v128.xor(sumIm, flip));

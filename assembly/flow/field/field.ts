@@ -21,8 +21,8 @@ export class Field {
   /** The tolerance of the sums, relative to a disk's size. */
   tolerance: f64;
   /** log₂ of the translation tolerance. */
-  logAllowed: f32;
-  /** Each ball's series belongs to the first sum, and its twin to the second. */
+  logTolerance: f32;
+  /** Each ball's series belongs to the first sum, and its second series to the second. */
   plan: Plan;
   /** For each ball, the corners of a box around its bubbles. */
   boxes: usize;
@@ -50,11 +50,11 @@ export function setUpField(
   firstDatum: f64,
   secondDatum: f64,
   tolerance: f64,
-  logAllowed: f32,
+  logTolerance: f32,
 ): void {
   field.constants = complex(-firstDatum, -secondDatum);
   field.tolerance = tolerance;
-  field.logAllowed = logAllowed;
+  field.logTolerance = logTolerance;
   field.plan = plan;
 }
 
@@ -95,7 +95,7 @@ export function attachSum(plan: Plan, starts: usize, orders: usize, foci: usize,
     ball.leaf.start = load<u32>(starts + 4 * ball.leaf.index);
     ball.basis.order = load<i32>(orders + 4 * ball.leaf.index);
     ball.basis.focus = v128.load(foci + 16 * ball.leaf.index);
-    ball.basis.shifted = v128.any_true(f64x2.ne(ball.basis.focus, f64x2.splat(0)));
+    ball.basis.hasFocus = v128.any_true(f64x2.ne(ball.basis.focus, f64x2.splat(0)));
     plan.maxOrder = max(plan.maxOrder, ball.basis.order);
     fitDecay(ball, seriesIn(first, ball), seriesIn(second, ball));
   }

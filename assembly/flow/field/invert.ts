@@ -42,7 +42,7 @@ let potentialDerivative: v128 = f64x2(0, 0);
 let dzds: v128 = f64x2(0, 0);
 
 function pointAt(field: Field, disk: Ball, v: v128): v128 {
-  const s = disk.basis.shifted
+  const s = disk.basis.hasFocus
     ? divide(add(v, disk.basis.focus), add(complex(1, 0), multiply(conjugate(disk.basis.focus), v)))
     : v;
   return uniformFlow(field.plan, add(disk.center, times(s, disk.radius)));
@@ -57,13 +57,13 @@ function squareRoot(a: v128): v128 {
 /** How far out in |v| a guess may go before the disk's variable wraps around a singular point. */
 export function guessRange(field: Field, disk: Ball): f64 {
   const fraction = field.isChannel ? smaller(1, 0.15 / disk.basis.size) : 1;
-  return 1 + (MAX_GUESS_RADIUS - 1) * fraction * (disk.basis.shifted ? (1 - modulus(disk.basis.focus)) / 4 : 1);
+  return 1 + (MAX_GUESS_RADIUS - 1) * fraction * (disk.basis.hasFocus ? (1 - modulus(disk.basis.focus)) / 4 : 1);
 }
 
 /** The initial guess, by inverting the Joukowski map z = mean + A v + B/v of the bubble's first terms. */
 function initialGuess(field: Field, disk: Ball, z: v128): v128 {
   const vertical = times(v128.load(term(disk.series.at, 1)), real(field.weights));
-  const horizontal = times(v128.load(term(disk.twin.at, 1)), imaginary(field.weights));
+  const horizontal = times(v128.load(term(disk.secondSeries.at, 1)), imaginary(field.weights));
   const a = conjugate(subtract(horizontal, vertical));
   const b = add(horizontal, vertical);
   const d = subtract(z, boundaryMean(field, disk));

@@ -3,7 +3,7 @@
 import { GpuBubble, GpuCell, GpuNear, GpuNode, GpuTerms } from "../../generated";
 import { uniformFlow } from "../../maps/multipole/forcing";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, MIRRORED, sourceOf, term } from "../../multipole/ball";
-import { centerOf } from "../../multipole/links";
+import { centerOf } from "../../multipole/interaction-lists";
 import { complex, conjugate, divide, narrow, squaredModulus, subtract, times } from "../../numerics/complex";
 import { useArenaAt } from "./arena";
 import { boundaryMean, boxOf } from "./bubbles";
@@ -50,7 +50,7 @@ function writeNear(field: Field, cell: Cell, flagged: usize, near: GpuNear): voi
   near.flip = flagged & MIRRORED ? -1 : 1;
   near.slot = disk.leaf.start;
   near.order = basis.order;
-  near.bits = max(disk.series.logStrength, disk.twin.logStrength) - field.logAllowed;
+  near.bits = max(disk.series.logStrength, disk.secondSeries.logStrength) - field.logTolerance;
   near.logDecay = basis.logDecay;
   near.growth = basis.growth;
 }
@@ -123,7 +123,7 @@ function writeBubble(field: Field, disk: Ball, bubble: GpuBubble): void {
   bubble.slot = disk.leaf.start;
   bubble.order = disk.basis.order;
   bubble.range = f32(guessRange(field, disk));
-  writeTerms(disk.leaf.start, disk.series.at, disk.twin.at, disk.basis.order + 1);
+  writeTerms(disk.leaf.start, disk.series.at, disk.secondSeries.at, disk.basis.order + 1);
   termsAt(disk.leaf.start).vertical = narrow(subtract(v128.load(disk.series.at), field.center));
 }
 

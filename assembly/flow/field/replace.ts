@@ -3,19 +3,19 @@
 import { addressOf, Ball, isDisk, leftOf, rightOf, seriesIn } from "../../multipole/ball";
 import { useScratch } from "../../multipole/layout";
 import { moveDisk } from "../../multipole/tree";
-import { measureSeries, mergeChildren } from "../../multipole/upward";
+import { boundSeries, expandCluster } from "../../multipole/upward-pass";
 import { complex } from "../../numerics/complex";
 import { roughLog2 } from "../../numerics/scalars";
 import { fitBox } from "./bubbles";
 import { Field, fitDecay } from "./field";
 
 function swapWithTwin(ball: Ball): void {
-  const at = ball.twin.at;
-  const terms = ball.twin.terms;
-  const logStrength = ball.twin.logStrength;
-  ball.twin.at = ball.series.at;
-  ball.twin.terms = ball.series.terms;
-  ball.twin.logStrength = ball.series.logStrength;
+  const at = ball.secondSeries.at;
+  const terms = ball.secondSeries.terms;
+  const logStrength = ball.secondSeries.logStrength;
+  ball.secondSeries.at = ball.series.at;
+  ball.secondSeries.terms = ball.series.terms;
+  ball.secondSeries.logStrength = ball.series.logStrength;
   ball.series.at = at;
   ball.series.terms = terms;
   ball.series.logStrength = logStrength;
@@ -45,7 +45,7 @@ export function replaceDisk(
   fitDecay(disk, seriesIn(first, disk), seriesIn(second, disk));
   for (let i = 0; i < 2; i++) {
     disk.series.at = seriesIn(i === 0 ? first : second, disk);
-    measureSeries(disk, order, field.logAllowed);
+    boundSeries(disk, order, field.logTolerance);
     swapWithTwin(disk);
   }
 }
@@ -59,7 +59,7 @@ export function refreshClusters(field: Field, ball: Ball): void {
     refreshClusters(field, rightOf(ball));
     useScratch(field.plan, 0);
     for (let i = 0; i < 2; i++) {
-      mergeChildren(ball, f32(-roughLog2(field.plan.separation)), field.logAllowed);
+      expandCluster(ball, f32(-roughLog2(field.plan.separation)), field.logTolerance);
       swapWithTwin(ball);
       swapWithTwin(leftOf(ball));
       swapWithTwin(rightOf(ball));

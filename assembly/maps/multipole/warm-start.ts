@@ -13,19 +13,19 @@ import {
   setDecay,
   term,
 } from "../../multipole/ball";
-import { gather } from "../../multipole/gather";
 import { diskLocal, useScratch } from "../../multipole/layout";
-import { LINK_BYTES, Link, Plan, taskRoot } from "../../multipole/plan";
-import { rateLink } from "../../multipole/rates";
+import { m2lList } from "../../multipole/m2l-list";
+import { INTERACTION_BYTES, Interaction, Plan, taskRoot } from "../../multipole/plan";
+import { computeRates } from "../../multipole/rates";
 import { centerAt, radiusAt } from "../../multipole/tree";
-import { measureSeries } from "../../multipole/upward";
+import { boundSeries } from "../../multipole/upward-pass";
 import { add, complex, conjugate, times } from "../../numerics/complex";
 import { clear, roughLog2 } from "../../numerics/scalars";
 import { subtractFromForcing } from "./forcing";
 
 /** Interactions in one call of M2L. More spreads the call's overhead, and takes more scratch space. */
 const BATCH_SIZE: usize = 64;
-export const BATCH_BYTES: usize = BATCH_SIZE * LINK_BYTES;
+export const BATCH_BYTES: usize = BATCH_SIZE * INTERACTION_BYTES;
 
 /** Copies each disk's series from an earlier vector, up to the lower order. The rest of `vector` must hold zeros. */
 export function copySeries(
@@ -78,11 +78,11 @@ export function makeGhost(
   ghost.center = complex(x, y);
   ghost.radius = radius;
   ghost.basis.focus = complex(focusX, focusY);
-  ghost.basis.shifted = focusX !== 0 || focusY !== 0;
+  ghost.basis.hasFocus = focusX !== 0 || focusY !== 0;
   ghost.series.at = series;
   ghost.diskCount = 2;
   setDecay(ghost, 0);
-  measureSeries(ghost, order, -400);
+  boundSeries(ghost, order, -400);
 }
 
 let batch: usize = 0;
@@ -90,15 +90,15 @@ let batchEnd: usize = 0;
 let localTerms: i32 = 0;
 
 function flush(target: Ball, logTolerance: f32): void {
-  localTerms = gather(target, batch, batchEnd, diskLocal, localTerms, target.basis.order + 1, logTolerance);
+  localTerms = m2lList(target, batch, batchEnd, diskLocal, localTerms, target.basis.order + 1, logTolerance);
   batchEnd = batch;
 }
 
 function addSource(target: Ball, tagged: usize, logTolerance: f32): void {
-  const interaction = changetype<Link>(batchEnd);
+  const interaction = changetype<Interaction>(batchEnd);
   interaction.source = tagged;
-  rateLink(interaction, target);
-  batchEnd += LINK_BYTES;
+  computeRates(interaction, target);
+  batchEnd += INTERACTION_BYTES;
   if (batchEnd === batch + BATCH_BYTES) flush(target, logTolerance);
 }
 

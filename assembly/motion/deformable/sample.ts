@@ -7,7 +7,7 @@ import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "../../flow/field
 import { POINTS_PER_TASK } from "../../flow/field/invert";
 import { FLUID } from "../../generated";
 import { MIRRORED, sourceOf, term } from "../../multipole/ball";
-import { centerOf } from "../../multipole/links";
+import { centerOf } from "../../multipole/interaction-lists";
 import {
   add,
   complex,

@@ -6,7 +6,7 @@ import { Field } from "../../flow/field/field";
 import { POINTS_PER_TASK } from "../../flow/field/invert";
 import { FLUID } from "../../generated";
 import { sourceOf, term } from "../../multipole/ball";
-import { centerOf } from "../../multipole/links";
+import { centerOf } from "../../multipole/interaction-lists";
 import { sumSeries } from "../../multipole/mobius";
 import { add, complex, lows, modulus, real, subtract } from "../../numerics/complex";
 import { MotionSample } from "../sample";

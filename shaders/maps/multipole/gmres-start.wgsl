@@ -5,7 +5,7 @@
 // #include "../../multipole/positions.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
-@group(0) @binding(1) var<uniform> given: RunSettings;
+@group(0) @binding(1) var<uniform> parameters: GmresSettings;
 @group(0) @binding(2) var<storage, read> balls: array<Ball>;
 @group(0) @binding(3) var<storage, read> leaves: array<Leaf>;
 @group(0) @binding(4) var<storage, read> targets: array<Target>;
@@ -21,33 +21,33 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let disk = id.x;
   if (disk >= settings.diskCount) { return; }
   let dest = targets[disk];
-  if (dest.slot + dest.order >= settings.slotRoom) { return; }
+  if (dest.slot + dest.order >= settings.slotCapacity) { return; }
   let size = balls[disk].size;
-  let inverseSize = given.gain / leaves[disk].yardstick;
+  let inverseSize = parameters.gain / leaves[disk].errorScale;
   // The Taylor series of Ψ has the terms power/k, where each power is `ratio` times the last.
   let isLogarithmic = settings.isLogarithmic != 0u;
   let ratio = select(vec2f(), -radiusOverCenter(positionOf(disk)), isLogarithmic);
   let center = vec2f(balls[disk].anchor) + balls[disk].offset;
   var power = size * select(vec2f(1, 0), conjugate(center) / max(length(center), 1e-20), isLogarithmic);
 
-  var running = Gauge(0, 1);
+  var running = RunningBound(0, 1);
   var squares = vec2f();
   for (var k = 0u; k <= dest.order; k++) {
     let slot = dest.slot + k;
     let weight = f32(i32(k));
     var term = vec2f();
     if (k > 0u) {
-      term = select(first[RESIDUAL * settings.slotRoom + slot], given.sign / weight * conjugate(power), given.isUniformFlow != 0u);
+      term = select(first[RESIDUAL * settings.slotCapacity + slot], parameters.sign / weight * conjugate(power), parameters.isUniformFlow != 0u);
       power = times(power, ratio);
-      running = gauged(running, dest.growth, term);
+      running = extendBound(running, dest.growth, term);
     }
     squares += weight * vec2f(dot(term, term), dot(inverseSize * term, inverseSize * term));
     series[slot] = term;
     result[slot] = vec2f();
 #for $i in 0..${vectorsPerMap}
-    first[$iu * settings.slotRoom + slot] = select(vec2f(), term, $iu == RESIDUAL);
+    first[$iu * settings.slotCapacity + slot] = select(vec2f(), term, $iu == RESIDUAL);
 #if ${hasSecond}
-    second[$iu * settings.slotRoom + slot] = select(vec2f(), -term, $iu == RESIDUAL);
+    second[$iu * settings.slotCapacity + slot] = select(vec2f(), -term, $iu == RESIDUAL);
 #endif
 #endfor
   }

@@ -11,8 +11,8 @@
 // #include "../../multipole/p2m.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
-@group(0) @binding(1) var<uniform> given: RunSettings;
-@group(0) @binding(2) var<storage, read> run: Run;
+@group(0) @binding(1) var<uniform> parameters: GmresSettings;
+@group(0) @binding(2) var<storage, read> state: GmresState;
 @group(0) @binding(3) var<storage, read> leaves: array<Leaf>;
 @group(0) @binding(4) var<storage, read> targets: array<Target>;
 @group(0) @binding(5) var<storage, read_write> series: array<vec2f>;
@@ -26,7 +26,7 @@
 fn updateTerm(update: Update, v: vec2f, next: vec2f, old: mat4x2f, isConstant: bool) -> mat3x2f {
   let direction = update.fromBasis * v + update.fromNewer * old[2] + update.fromOlder * old[3];
   let change = update.step * direction;
-  let isSummedApart = isConstant && run.progress.steps > 0u;
+  let isSummedApart = isConstant && state.progress.steps > 0u;
   let residual = select(update.shrink * old[1] + update.fromNext * next, old[1] + change, isSummedApart);
   return mat3x2f(select(old[0] + change, old[0], isSummedApart), residual, direction);
 }
@@ -34,19 +34,19 @@ fn updateTerm(update: Update, v: vec2f, next: vec2f, old: mat4x2f, isConstant: b
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let disk = id.x;
-  if (run.progress.isDone != 0u || disk >= settings.diskCount) { return; }
+  if (state.progress.isDone != 0u || disk >= settings.diskCount) { return; }
   let start = targets[disk].slot;
   let order = targets[disk].order;
   let growth = targets[disk].growth;
-  let inverseSize = given.gain / leaves[disk].yardstick;
-  let parity = run.progress.steps & 1u;
+  let inverseSize = parameters.gain / leaves[disk].errorScale;
+  let parity = state.progress.steps & 1u;
   // Where the solution, the residual, the newer direction and the older one begin.
-  let vectors = settings.slotRoom * vec4u(SOLUTION, RESIDUAL, DIRECTIONS + parity, DIRECTIONS + 1u - parity);
-  let updates = run.updates;
-  let scale = run.scale;
-  let alpha = run.alpha;
+  let vectors = settings.slotCapacity * vec4u(SOLUTION, RESIDUAL, DIRECTIONS + parity, DIRECTIONS + 1u - parity);
+  let updates = state.updates;
+  let scale = state.scale;
+  let alpha = state.alpha;
 
-  var running = Gauge(0, 1);
+  var running = RunningBound(0, 1);
   var squares = vec2f();
   var displacement = 0.0;
   var moments = vec3f();
@@ -59,7 +59,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let next = select(w - alpha * v, vec2f(), k == 0u);
     series[slot] = next;
     result[slot] = v;
-    if (k > 0u) { running = gauged(running, growth, next); }
+    if (k > 0u) { running = extendBound(running, growth, next); }
 
     let one = updateTerm(updates[0], v, next, mat4x2f(first[at.x], first[at.y], first[at.z], first[at.w]), k == 0u);
     first[at.x] = one[0];

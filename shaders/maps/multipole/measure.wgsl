@@ -5,8 +5,8 @@
 // #include "../../multipole/positions.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
-@group(0) @binding(1) var<uniform> given: RunSettings;
-@group(0) @binding(2) var<storage, read> run: Run;
+@group(0) @binding(1) var<uniform> parameters: GmresSettings;
+@group(0) @binding(2) var<storage, read> state: GmresState;
 @group(0) @binding(3) var<storage, read> balls: array<Ball>;
 @group(0) @binding(4) var<storage, read> leaves: array<Leaf>;
 @group(0) @binding(5) var<storage, read> targets: array<Target>;
@@ -41,7 +41,7 @@ fn momentsUpTo(slot: u32, last: u32, inverseSize: f32) -> vec2f {
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
   let disk = id.x;
-  if (run.progress.isDone == 0u || run.progress.isRefused != 0u || disk >= settings.diskCount) { return; }
+  if (state.progress.isDone == 0u || state.progress.isRefused != 0u || disk >= settings.diskCount) { return; }
   let slot = targets[disk].slot;
   let order = targets[disk].order;
   let size = balls[disk].size;
@@ -71,16 +71,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var last = order;
   for (; last > 2u; last--) {
     let terms = f32(i32(last)) * inverseSize * termsAt(slot + last - 1u);
-    if (dot(terms, terms) > NEGLIGIBLE_FRACTION * given.tolerance * area) { break; }
+    if (dot(terms, terms) > NEGLIGIBLE_FRACTION * parameters.tolerance * area) { break; }
   }
 
   let sizes = trueSizes(moments);
-  let changes = termsAt(RESIDUAL * settings.slotRoom + slot);
+  let changes = termsAt(RESIDUAL * settings.slotCapacity + slot);
   let constants = abs(termsAt(slot) + changes);
   let magnitude = max(max(max(constants.x, constants.y), max(constants.z, constants.w)), size * sqrt(max(moments.y, moments.z)));
   measures[leaves[disk].index] = Measures(
     changes, slot, order, size, area, momentsUpTo(slot, last, inverseSize) / max(area, 1e-30), atDatum.xz + atImage.xz,
     sqrt(squaredTail / max(abs(area), 1e-30)) / (1 - ratio),
-    leaves[disk].yardstick * inverseSize / sizes.y, 1 / sizes.x, magnitude,
+    leaves[disk].errorScale * inverseSize / sizes.y, 1 / sizes.x, magnitude,
   );
 }

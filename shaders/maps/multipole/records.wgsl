@@ -6,7 +6,7 @@ const TAIL_TERMS = 3;
 const NEGLIGIBLE_FRACTION = 0.01;
 
 /// One Krylov space, for both maps or for one.
-struct RunSettings {
+struct GmresSettings {
   tolerance: f32,
   /// A vector's value times this is in the unit of the balls' sizes.
   gain: f32,
@@ -21,8 +21,8 @@ struct RunSettings {
 /// The state of GMRES. Errors are relative to the plan's error scales.
 struct Progress { isDone: u32, isRefused: u32, steps: u32, error: f32, goal: f32, rate: f32 }
 
-/// The bytes for krylov.wgsl's Run, which begins with its Progress. A smaller binding would be refused.
-const RUN_BYTES = 256;
+/// The bytes for krylov.wgsl's GmresState, which begins with its Progress. A smaller binding would be refused.
+const GMRES_STATE_BYTES = 256;
 
 /// What the device measures of a bubble, in the order of the scene. `datums` are its parts of the maps' real constants.
 struct Measures {

@@ -12,23 +12,23 @@
 @group(0) @binding(4) var<storage, read_write> result: array<vec2f>;
 @group(0) @binding(5) var<storage, read_write> status: PlanStatus;
 @group(0) @binding(6) var<storage, read_write> control: Control;
-@group(0) @binding(7) var<storage, read_write> backlog: Backlog;
+@group(0) @binding(7) var<storage, read_write> m2lQueue: M2lQueue;
 @group(0) @binding(8) var<storage, read> aliases: array<vec2f>;
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x >= settings.diskCount) { return; }
   let disk = targets[id.x];
-  var gauge = Gauge(0, 1);
+  var running = RunningBound(0, 1);
   for (var k = 1u; k <= disk.order; k++) {
     var term = series[disk.slot + k];
     for (var l = 1u; l < k; l++) { term -= times(aliases[disk.slot + k - l], series[disk.slot + l]); }
     series[disk.slot + k] = term;
-    gauge = gauged(gauge, disk.growth, term);
+    running = extendBound(running, disk.growth, term);
     result[disk.slot + k] = vec2f();
   }
-  series[disk.slot] = packBound(gauge.largest * disk.tail, disk.order);
+  series[disk.slot] = packBound(running.largest * disk.tail, disk.order);
   if (id.x != 0u) { return; }
-  atomicStore(&backlog.count, 0u);
-  control = Control(u32(isPlanRefused()), parameters.logAllowed, 1, 0);
+  atomicStore(&m2lQueue.count, 0u);
+  control = Control(u32(isPlanRefused()), parameters.logTolerance, 1, 0);
 }

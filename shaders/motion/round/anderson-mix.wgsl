@@ -16,19 +16,19 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let order = targets[id.x].order;
   let growth = targets[id.x].growth;
   let weights = solver.weights;
-  let rings = settings.slotRoom * (IMAGES + min(vec4u(0, 1, 2, 3), vec4u(solver.status.iterations - 1u)));
-  var gauge = Gauge(0, 1);
+  let rings = settings.slotCapacity * (IMAGES + min(vec4u(0, 1, 2, 3), vec4u(solver.status.iterations - 1u)));
+  var running = RunningBound(0, 1);
   var k = 1u;
   loop {
     let at = rings + start + k;
-    let iterate = ITERATE_VECTOR * settings.slotRoom + start + k;
+    let iterate = ITERATE_VECTOR * settings.slotCapacity + start + k;
     let old = history[iterate];
     let next = old + mat4x2f(history[at.x] - old, history[at.y] - old, history[at.z] - old, history[at.w] - old) * weights;
     history[iterate] = next;
     series[start + k] = next - old;
-    gauge = gauged(gauge, growth, next - old);
+    running = extendBound(running, growth, next - old);
     k++;
     continuing { break if k > order; }
   }
-  series[start] = packBound(gauge.largest * targets[id.x].tail, order);
+  series[start] = packBound(running.largest * targets[id.x].tail, order);
 }

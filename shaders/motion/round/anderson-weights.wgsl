@@ -1,15 +1,15 @@
 // Tests for convergence, and finds the weights of Anderson acceleration, as the host's solver does in f64.
 
 // #include "solver-state.wgsl"
-// #include "../../multipole/flags.wgsl"
-// #include "../../multipole/gather-parts.wgsl"
+// #include "../../multipole/tags.wgsl"
+// #include "../../multipole/reduction.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> parameters: RoundSettings;
 @group(0) @binding(2) var<storage, read> parts: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> solver: FixedPointState;
 @group(0) @binding(4) var<storage, read_write> control: Control;
-@group(0) @binding(5) var<storage, read_write> backlog: Backlog;
+@group(0) @binding(5) var<storage, read_write> m2lQueue: M2lQueue;
 
 /// Added to the scaled Gram matrix's diagonal. Smaller lets f32 noise get huge weights; larger slows convergence.
 const REGULARIZATION = 1e-4;
@@ -37,7 +37,7 @@ fn andersonWeights(count: u32) -> vec4f {
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(local_invocation_index) lane: u32) {
-  let products = gatherParts(lane, vec4(true));
+  let products = reduceParts(lane, vec4(true));
   if (lane != 0u || solver.status.isDone != 0u) { return; }
   let iterations = solver.status.iterations;
   let maxResidual = parameters.residualWeight * bitcast<f32>(atomicExchange(&solver.maxResidual, 0u));
@@ -47,7 +47,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
   let isDone = u32(!(error > parameters.tolerance) || solver.stalled > parameters.stallLimit);
   solver.status = FixedPointStatus(isDone, 0u, iterations + 1u, error);
   control.isDone = isDone;
-  atomicStore(&backlog.count, 0u);
+  atomicStore(&m2lQueue.count, 0u);
 
   let newest = iterations % DEPTH;
   solver.gram[newest] = products;

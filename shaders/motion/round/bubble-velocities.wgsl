@@ -15,6 +15,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (control.isDone != 0u || id.x >= settings.diskCount) { return; }
   let leaf = leaves[id.x];
   var body = bodies[leaf.index];
-  body.ambientFlow = vec2f(1, 0) + result[leaf.start + 1u] / leaf.yardstick;
+  body.ambientFlow = vec2f(1, 0) + result[leaf.start + 1u] / leaf.errorScale;
   bodies[leaf.index] = applyVelocityLaw(body, parameters.minRoot);
 }

@@ -15,12 +15,12 @@
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if (solver.status.isDone != 0u || id.x >= settings.diskCount) { return; }
   let leaf = leaves[id.x];
-  let stride = settings.slotRoom;
+  let stride = settings.slotCapacity;
   let iterations = solver.status.iterations;
   let newest = iterations % DEPTH;
   // The newest residual replaces those that this solve has not made yet.
   let rings = stride * (RESIDUALS + min(vec4u(0, 1, 2, 3), vec4u(iterations)));
-  let first = leaf.yardstick * (bodies[leaf.index].ambientFlow - bodies[leaf.index].velocity);
+  let first = leaf.errorScale * (bodies[leaf.index].ambientFlow - bodies[leaf.index].velocity);
   var products = vec4f();
   var k = 1u;
   loop {
@@ -37,5 +37,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   parts[id.x] = products;
   // NaN has larger bits than any number, so it is passed on.
-  atomicMax(&solver.maxResidual, bitcast<u32>(sqrt(products[newest]) / leaf.yardstick));
+  atomicMax(&solver.maxResidual, bitcast<u32>(sqrt(products[newest]) / leaf.errorScale));
 }

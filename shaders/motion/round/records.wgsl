@@ -17,7 +17,7 @@ struct Contact {
 struct RoundSettings {
   /// The error to aim for, the contact solver's part of it, and the error per unit of the largest residual.
   tolerance: f32, contactTolerance: f32, residualWeight: f32,
-  minRoot: f32, logAllowed: f32, stallLimit: u32, groupCount: u32,
+  minRoot: f32, logTolerance: f32, stallLimit: u32, groupCount: u32,
 }
 
 struct FixedPointStatus { isDone: u32, isRefused: u32, iterations: u32, error: f32 }

@@ -13,20 +13,20 @@
 @group(0) @binding(6) var<storage, read_write> status: PlanStatus;
 @group(0) @binding(7) var<storage, read_write> solver: FixedPointState;
 @group(0) @binding(8) var<storage, read_write> control: Control;
-@group(0) @binding(9) var<storage, read_write> backlog: Backlog;
+@group(0) @binding(9) var<storage, read_write> m2lQueue: M2lQueue;
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
   if (id.x >= settings.diskCount) { return; }
   let disk = targets[id.x];
-  var gauge = Gauge(0, 1);
+  var running = RunningBound(0, 1);
   for (var k = 1u; k <= disk.order; k++) {
-    let term = history[ITERATE_VECTOR * settings.slotRoom + disk.slot + k];
+    let term = history[ITERATE_VECTOR * settings.slotCapacity + disk.slot + k];
     series[disk.slot + k] = term;
     result[disk.slot + k] = vec2f();
-    gauge = gauged(gauge, disk.growth, term);
+    running = extendBound(running, disk.growth, term);
   }
-  series[disk.slot] = packBound(gauge.largest * disk.tail, disk.order);
+  series[disk.slot] = packBound(running.largest * disk.tail, disk.order);
   if (id.x != 0u) { return; }
   let isRefused = u32(isPlanRefused());
   solver.status = FixedPointStatus(isRefused, isRefused, 0u, 0);
@@ -34,6 +34,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   solver.stalled = 0u;
   atomicStore(&solver.maxResidual, 0u);
   atomicStore(&solver.contactError, 0u);
-  atomicStore(&backlog.count, 0u);
-  control = Control(isRefused, parameters.logAllowed, 1, 1);
+  atomicStore(&m2lQueue.count, 0u);
+  control = Control(isRefused, parameters.logTolerance, 1, 1);
 }

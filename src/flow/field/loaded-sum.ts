@@ -36,18 +36,18 @@ export class LoadedSum {
     });
     const tree = new Tree(cpu, sum.disks);
     const plan = tree.record;
-    tree.gatherSizes();
+    tree.computeSizes();
     if (sum.disks.period !== undefined) setUpLattice(tree, sum.disks.period, translationTolerance);
     cpu.kernels.attachSum({ plan, starts, orders, foci, first, second });
     tree.allocateScratch();
     for (const vector of [second, first]) {
       tree.allocateSeries(translationTolerance);
-      tree.gatherUpward(vector, translationTolerance);
-      if (vector === second) cpu.kernels.keepAsTwins({ plan });
+      tree.upwardPass(vector, translationTolerance);
+      if (vector === second) cpu.kernels.saveAsSecondSeries({ plan });
     }
     const [firstDatum, secondDatum] = [first, second].map((at, i) => tree.datumOf(at) - (sum.datumValues?.[i] ?? 0));
-    const logAllowed = tree.logAllowed(translationTolerance);
-    cpu.kernels.setUpField({ field, plan, firstDatum, secondDatum, tolerance, logAllowed });
+    const logTolerance = tree.logTolerance(translationTolerance);
+    cpu.kernels.setUpField({ field, plan, firstDatum, secondDatum, tolerance, logTolerance });
     this.#cpu = cpu;
     this.#field = field;
     this.#tree = tree;

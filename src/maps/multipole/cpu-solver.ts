@@ -54,7 +54,7 @@ class CpuGmres {
     const began = performance.now();
     const keep = this.#otherNorm > 0 ? -norm / this.#otherNorm : 0;
     const alpha =
-      multiply(plan, { vector, result, scale: 1 / norm, keep, allowed: this.#translationTolerance() }) / norm;
+      multiply(plan, { vector, result, scale: 1 / norm, keep, tolerance: this.#translationTolerance() }) / norm;
     const next = plan.tree.run("subtractScaled", { result, from: result, other: vector, factor: alpha / norm });
     this.#systems.productSeconds += (performance.now() - began) / 1000;
     return [alpha, Math.sqrt(next.sum("squaredNorm"))];

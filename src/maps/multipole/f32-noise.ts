@@ -13,7 +13,7 @@ const ODD_ROUNDING = 1.2e-7;
  */
 export const GLOBAL_FRACTION = 0.25;
 /** The smallest error asked of GMRES in f32, as a fraction of its first residual. Less would be lost in rounding. */
-export const TIGHTEST_IN_F32 = 1e-6;
+export const MIN_F32_TOLERANCE = 1e-6;
 
 export interface Conditioning {
   amplification: number;

@@ -6,7 +6,7 @@ import type { GpuPlan } from "../../multipole/gpu-plan.js";
 import { GpuPlanner, type PlanRequest, type PlanStatus } from "../../multipole/gpu-planner.js";
 import type { Tree } from "../../multipole/tree.js";
 import { BatchSizer } from "./batch-sizer.js";
-import type { GpuGmres, RunProgress } from "./gpu-gmres.js";
+import type { GmresProgress, GpuGmres } from "./gpu-gmres.js";
 
 /** A run of GMRES, and the digits that it has to gain. */
 export interface Task {
@@ -51,15 +51,15 @@ export class GpuDriver {
     jobFor: (plan: GpuPlan) => Job<Result>,
   ): Promise<{ result?: Result; status: PlanStatus }> {
     if (!request.isSimilar) this.#sizer = new BatchSizer();
-    return this.planner.persist(async () => {
+    return this.planner.retry(async () => {
       const plan = await this.planner.plan(tree, request);
       const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
-      return outcome.status.needsAnother ? undefined : outcome;
+      return outcome.status.needsRetry ? undefined : outcome;
     });
   }
 
   async #drive<Result>(plan: GpuPlan, job: Job<Result>, monitor: Monitor, tolerance: number) {
-    const [sizer, capacity] = [this.#sizer, plan.settings.slotRoom];
+    const [sizer, capacity] = [this.#sizer, plan.settings.slotCapacity];
     let slots = plan.settings.hasOrders ? capacity : sizer.slotsToRead(capacity);
     let unread: GpuGmres[] = [];
     for (let at = 0; ; ) {
@@ -75,7 +75,7 @@ export class GpuDriver {
       }
       const { newSteps, ...outcome } = await this.#read(plan, job, unread, isLast && mayEnd ? slots : 0);
       for (const [i, each] of unread.entries()) await each.report(monitor, newSteps[i], tolerance);
-      const progress = run.progress as RunProgress;
+      const progress = run.progress as GmresProgress;
       if (progress.isRefused) return outcome;
       if (progress.isDone) sizer.record(progress.steps, digits, outcome.status.slots / capacity);
       if (outcome.result !== undefined) return outcome;
@@ -90,9 +90,9 @@ export class GpuDriver {
   #read<Result>(plan: GpuPlan, job: Job<Result>, runs: GpuGmres[], slots: number) {
     const states = [{ buffer: plan.bound.status, size: GpuPlanStatus.bytes }, ...runs.map((run) => run.progressPart)];
     return plan.buffers.read(slots > 0 ? [...states, ...job.parts(slots)] : states, (words) => {
-      const status = this.planner.review(plan, words[0]);
+      const status = this.planner.readStatus(plan, words[0]);
       const newSteps = runs.map((run, i) => run.update(words[1 + i]));
-      const { isDone, isRefused } = runs[runs.length - 1].progress as RunProgress;
+      const { isDone, isRefused } = runs[runs.length - 1].progress as GmresProgress;
       const isFinal = isDone && !isRefused && status.slots <= slots;
       return { status, newSteps, result: isFinal ? job.readBack(words.slice(states.length), status) : undefined };
     });

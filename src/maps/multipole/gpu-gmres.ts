@@ -1,4 +1,4 @@
-import { GpuProgress, GpuRunSettings, RUN_BYTES } from "../../gpu/generated.js";
+import { GMRES_STATE_BYTES, GpuGmresSettings, GpuProgress } from "../../gpu/generated.js";
 import type { Kernel } from "../../gpu/gpu.js";
 import type { Dispatch, Part } from "../../gpu/queue.js";
 import { type Fields, packRecord, unpackRecord } from "../../gpu/records.js";
@@ -11,14 +11,14 @@ const MAX_WORK_PER_READ = 2_400_000;
 /** The same limit for small scenes, where steps past the end would be most of the cost. */
 const MAX_STEPS_PER_READ = 48;
 
-export type RunSettings = Fields<typeof GpuRunSettings>;
-export type RunProgress = Fields<typeof GpuProgress>;
-type Bindings = Record<"given" | "run" | "first" | "second", GPUBuffer> & GpuPlan["bound"];
+export type GmresSettings = Fields<typeof GpuGmresSettings>;
+export type GmresProgress = Fields<typeof GpuProgress>;
+type Bindings = Record<"parameters" | "state" | "first" | "second", GPUBuffer> & GpuPlan["bound"];
 
 /** Each map's vectors on the device. Its solution comes first, and then its residual. */
 export function mapBuffers({ buffers, settings }: GpuPlan): GPUBuffer[] {
   return ["vertical map", "horizontal map"].map((label) =>
-    buffers.storage(label, 8 * VECTORS_PER_MAP * settings.slotRoom),
+    buffers.storage(label, 8 * VECTORS_PER_MAP * settings.slotCapacity),
   );
 }
 
@@ -27,7 +27,7 @@ export function mapBuffers({ buffers, settings }: GpuPlan): GPUBuffer[] {
  * `map` is the number of the first system.
  */
 export class GpuGmres {
-  progress: RunProgress | undefined;
+  progress: GmresProgress | undefined;
   readonly bindings: Bindings;
   readonly #plan: GpuPlan;
   readonly #kernels: GmresKernels;
@@ -35,25 +35,25 @@ export class GpuGmres {
   readonly #work: number;
   #step: Dispatch[] | undefined;
 
-  constructor(plan: GpuPlan, kernels: GmresKernels, map: number, settings: RunSettings) {
+  constructor(plan: GpuPlan, kernels: GmresKernels, map: number, settings: GmresSettings) {
     const { buffers, bound } = plan;
-    const { diskCount, hasOrders, maxOrder, slotRoom } = plan.settings;
+    const { diskCount, hasOrders, maxOrder, slotCapacity } = plan.settings;
     const maps = mapBuffers(plan);
     this.bindings = {
       ...bound,
-      given: buffers.uniform(`run settings ${map}`, packRecord(GpuRunSettings, settings)),
-      run: buffers.storage(`run ${map}`, RUN_BYTES),
+      parameters: buffers.uniform(`GMRES settings ${map}`, packRecord(GpuGmresSettings, settings)),
+      state: buffers.storage(`GMRES state ${map}`, GMRES_STATE_BYTES),
       first: maps[map],
       second: maps[1 - map],
     };
     this.#plan = plan;
     this.#kernels = kernels;
     this.#map = map;
-    this.#work = diskCount + (hasOrders ? (maxOrder * slotRoom) / 1000 : 0);
+    this.#work = diskCount + (hasOrders ? (maxOrder * slotCapacity) / 1000 : 0);
   }
 
   get progressPart(): Part {
-    return { buffer: this.bindings.run, size: GpuProgress.bytes };
+    return { buffer: this.bindings.state, size: GpuProgress.bytes };
   }
 
   /** The maximum number of steps to submit before a read-back. */
@@ -78,7 +78,7 @@ export class GpuGmres {
 
   /** Reports the steps since the last read-back, with errors inferred from the convergence rate. */
   async report(monitor: Monitor, newSteps: number, tolerance: number): Promise<void> {
-    const { error, rate } = this.progress as RunProgress;
+    const { error, rate } = this.progress as GmresProgress;
     for (let remaining = newSteps - 1; remaining >= 0; remaining--)
       await monitor.iterate(error / rate ** remaining || error, tolerance);
   }

@@ -7,8 +7,8 @@ import {
 } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import { allOf } from "../../gpu/shader.js";
-import { LINK_FRACTION } from "../../multipole/budget.js";
-import { teamsFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
+import { TRANSLATION_FRACTION } from "../../multipole/budget.js";
+import { threadLayoutFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
 import { ITERATION_FRACTION, MAX_PRODUCT_ERROR } from "./budget.js";
 import { INITIAL_RATE, MAX_RATE, MAX_STALLED_STEPS } from "./convergence.js";
 
@@ -16,14 +16,14 @@ import { INITIAL_RATE, MAX_RATE, MAX_STALLED_STEPS } from "./convergence.js";
 export const VECTORS_PER_MAP = 4;
 
 /** The shaders of a run of GMRES, for one map or with `hasSecond` for both. */
-export function runKernels(gpu: Gpu, hasSecond: boolean) {
+export function gmresKernels(gpu: Gpu, hasSecond: boolean) {
   const constants = {
     workgroupSize: WORKGROUP_SIZE,
-    lanes: teamsFor(gpu).lanes,
+    lanes: threadLayoutFor(gpu).lanes,
     vectorsPerMap: VECTORS_PER_MAP,
     hasSecond,
     iterationFraction: ITERATION_FRACTION,
-    translationFraction: LINK_FRACTION,
+    translationFraction: TRANSLATION_FRACTION,
     maxProductError: MAX_PRODUCT_ERROR,
     initialRate: INITIAL_RATE,
     maxRate: MAX_RATE,
@@ -42,4 +42,4 @@ export function measureKernel(gpu: Gpu) {
   return gpu.kernel(measureShader, { workgroupSize: WORKGROUP_SIZE });
 }
 
-export type GmresKernels = Awaited<ReturnType<typeof runKernels>>;
+export type GmresKernels = Awaited<ReturnType<typeof gmresKernels>>;

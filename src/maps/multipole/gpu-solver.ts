@@ -2,10 +2,10 @@ import type { Gpu } from "../../gpu/gpu.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
 import { planRefusal } from "../../multipole/gpu-planner.js";
 import { ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
-import { correctionNoise, TIGHTEST_IN_F32 } from "./f32-noise.js";
+import { correctionNoise, MIN_F32_TOLERANCE } from "./f32-noise.js";
 import { GpuDriver, type Job } from "./gpu-driver.js";
-import { GpuGmres, mapBuffers, type RunProgress } from "./gpu-gmres.js";
-import { type GmresKernels, runKernels } from "./gpu-kernels.js";
+import { type GmresProgress, GpuGmres, mapBuffers } from "./gpu-gmres.js";
+import { type GmresKernels, gmresKernels } from "./gpu-kernels.js";
 import { type HostProblem, HostSolver } from "./host-solver.js";
 
 /** A Krylov space for one map or both, whose first residual goes to the device in units of `scale`. */
@@ -37,7 +37,7 @@ export class GpuSolver extends HostSolver {
       const { norm, maxResidual, relativeNorm } = systems.norms(systems.maps[maps[0]].residual);
       const initialError = plan.policy.amplification * relativeNorm;
       if (initialError > (ITERATION_FRACTION * tolerance) / Math.max(1, shrinkage)) {
-        const attainable = Math.max(tolerance, TIGHTEST_IN_F32 * maxResidual);
+        const attainable = Math.max(tolerance, MIN_F32_TOLERANCE * maxResidual);
         const digits = Math.log10((maxResidual * Math.max(1, shrinkage)) / (ITERATION_FRACTION * attainable));
         spaces.push({ maps, scale: 2 ** Math.round(Math.log2(norm)), tolerance: attainable, digits });
       } else error = Math.max(error, initialError);
@@ -45,7 +45,7 @@ export class GpuSolver extends HostSolver {
     if (spaces.length === 0) return error;
 
     const began = performance.now();
-    const kernels = await gpu.queue.wait(runKernels(gpu, !shrinkage));
+    const kernels = await gpu.queue.wait(gmresKernels(gpu, !shrinkage));
     const request = { tolerance, orders: plan, isSmooth: !shrinkage, isSimilar: this.#isSimilar };
     this.#isSimilar = true;
     const jobFor = (device: GpuPlan) => this.#job(device, kernels, spaces, shrinkage);
@@ -74,7 +74,7 @@ export class GpuSolver extends HostSolver {
           const rounding = Math.max(...maps.map((map, k) => this.#addCorrection(map, parts[k], scale)));
           const truncation = tolerance > this.problem.tolerance ? TRUNCATION_FRACTION * tolerance : 0;
           this.noise = Math.max(this.noise, rounding + truncation);
-          return (tasks[i].run.progress as RunProgress).error + rounding + truncation;
+          return (tasks[i].run.progress as GmresProgress).error + rounding + truncation;
         }),
     };
   }

@@ -2,7 +2,7 @@ import type { Accuracy } from "../../multipole/order-policies.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps, Solution } from "../slit-maps.js";
 import { CpuSolver } from "./cpu-solver.js";
-import { TIGHTEST_IN_F32 } from "./f32-noise.js";
+import { MIN_F32_TOLERANCE } from "./f32-noise.js";
 import { GpuSolver } from "./gpu-solver.js";
 import { type LinearSolver, type MultipoleSolution, refine } from "./refinement.js";
 import { type ResidentSolution, ResidentSolver } from "./resident-solver.js";
@@ -31,7 +31,7 @@ async function firstSolver(disks: Disks, settings: MultipoleSettings): Promise<L
     const problem = { ...settings, disks, workspace, guess };
     return gpu ? new GpuSolver(gpu, problem) : new CpuSolver(problem);
   }
-  const minTolerance = Math.max(TIGHTEST_IN_F32, iterateOf(start, disks)?.warm.f32Error ?? 0);
+  const minTolerance = Math.max(MIN_F32_TOLERANCE, iterateOf(start, disks)?.warm.f32Error ?? 0);
   if (!gpu || incident || !(tolerance >= minTolerance))
     return onPlan(planFor(cpu, disks, !!start, accuracyOf(settings)));
   const workspace = treeFor(cpu, disks, !!start);

@@ -7,8 +7,8 @@ import { estimateError, ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget
 import { checkGap } from "./crowding.js";
 import { shapeNoise } from "./f32-noise.js";
 import { GpuDriver } from "./gpu-driver.js";
-import { GpuGmres, mapBuffers, type RunProgress } from "./gpu-gmres.js";
-import { measureKernel, runKernels } from "./gpu-kernels.js";
+import { type GmresProgress, GpuGmres, mapBuffers } from "./gpu-gmres.js";
+import { gmresKernels, measureKernel } from "./gpu-kernels.js";
 import { assemble, summarize, toDoubles } from "./read-back.js";
 import type { LinearSolver } from "./refinement.js";
 import type { Problem } from "./settings.js";
@@ -51,7 +51,7 @@ export class ResidentSolver implements LinearSolver {
     const { gpu, problem } = this;
     const [{ workspace, tolerance, monitor, minGap, start }, { tree }] = [problem, problem.workspace];
     const began = performance.now();
-    const [kernels, measure] = await gpu.queue.wait(Promise.all([runKernels(gpu, true), measureKernel(gpu)]));
+    const [kernels, measure] = await gpu.queue.wait(Promise.all([gmresKernels(gpu, true), measureKernel(gpu)]));
     const request = { tolerance, minGap, isSmooth: true, isSimilar: start?.maps.orders.length === tree.count };
     const { result, status } = await GpuDriver.of(gpu).solve(tree, request, monitor, (plan) => {
       const settings = { tolerance, gain: 1, sign: SIGNS[0], shrinkage: 0, isUniformFlow: 1 };
@@ -65,7 +65,7 @@ export class ResidentSolver implements LinearSolver {
         parts: (slots) => [{ buffer: measures, size }, ...series(slots)],
         readBack: (words, status) => ({
           productSeconds: (performance.now() - began) / 1000,
-          ...solutionFrom(problem, words, plan.unit, status, (run.progress as RunProgress).error),
+          ...solutionFrom(problem, words, plan.unit, status, (run.progress as GmresProgress).error),
         }),
       };
     });

@@ -76,11 +76,11 @@ export class Systems {
 
   /** Computes the residuals and every L₀ afresh, in f64. */
   recomputeResiduals(): void {
-    const [{ plan }, allowed] = [this, this.plan.policy.translationTolerance];
+    const [{ plan }, tolerance] = [this, this.plan.policy.translationTolerance];
     const began = performance.now();
     for (const { solution, residual, sign } of this.maps) {
       plan.tree.run("startResidual", { solution, residual, sign });
-      multiply(plan, { vector: solution, result: residual, scale: sign, keep: 1, allowed });
+      multiply(plan, { vector: solution, result: residual, scale: sign, keep: 1, tolerance });
     }
     if (this.incident) this.#addIncident(this.incident);
     this.productSeconds += (performance.now() - began) / 1000;

@@ -123,7 +123,7 @@ export function loadSeries(systems: Systems, maps: SlitMaps): void {
 function updateResiduals({ plan, maps: systems }: Systems, maps: SlitMaps, { moved, removed }: Changes): void {
   const { tree } = plan;
   const { cpu } = tree;
-  const logTolerance = tree.logAllowed(plan.policy.translationTolerance);
+  const logTolerance = tree.logTolerance(plan.policy.translationTolerance);
   const work = cpu.allocate(BATCH_BYTES * cpu.threads);
   [maps.vertical, maps.horizontal].forEach((coefficients, i) => {
     const ghosts = removed.map((disk) => {

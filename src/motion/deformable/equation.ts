@@ -197,7 +197,7 @@ export class Equation {
   sum(translationTolerance: number): void {
     const { series, aliases, product } = this.at;
     this.run("curveP2M", { vector: series, aliases });
-    multiply(this.plan, { vector: series, result: product, scale: 1, keep: 0, allowed: translationTolerance });
+    multiply(this.plan, { vector: series, result: product, scale: 1, keep: 0, tolerance: translationTolerance });
     this.run("curveL2PAndP2P", { series, product });
   }
 

@@ -105,7 +105,7 @@ export class GpuSums {
 
   /** The device's `Equation.sum`. */
   async sum(translationTolerance: number): Promise<void> {
-    await GpuPlanner.of(this.#gpu).persist(async () => {
+    await GpuPlanner.of(this.#gpu).retry(async () => {
       this.#uploaded ??= await this.#prepare();
       return this.#run(this.#uploaded, translationTolerance);
     });
@@ -128,10 +128,10 @@ export class GpuSums {
     for (let j = 0; j + 1 < starts.length; j++)
       for (let i = 2 * starts[j]; i < 2 * starts[j + 1] && !curves(j, "isInactive"); i++)
         densities[i] = nodes[doubles * (i >> 1) + at.density + (i & 1)] / unit;
-    const logAllowed = plan.tree.logAllowed(translationTolerance / unit);
+    const logTolerance = plan.tree.logTolerance(translationTolerance / unit);
     gpu.queue.guard(() => {
       gpu.queue.write(bound.densities, densities);
-      gpu.queue.write(bound.parameters, packRecord(GpuCurveSettings, { nodeCount: size, logAllowed }));
+      gpu.queue.write(bound.parameters, packRecord(GpuCurveSettings, { nodeCount: size, logTolerance }));
       gpu.queue.submit([
         over(kernels.self, size),
         over(kernels.p2m, size),
@@ -145,12 +145,12 @@ export class GpuSums {
       { buffer: bound.potentials, size: 8 * size },
     ];
     return buffers.read(parts, ([status, words]) => {
-      const { needsAnother } = GpuPlanner.of(gpu).review(device, status);
+      const { needsRetry } = GpuPlanner.of(gpu).readStatus(device, status);
       const potentials = asFloats(words);
       for (let i = 0; i < potentials.length; i++)
         nodes[doubles * (i >> 1) + at.potential + (i & 1)] = unit * potentials[i];
-      if (needsAnother) this.#uploaded = undefined;
-      return !needsAnother;
+      if (needsRetry) this.#uploaded = undefined;
+      return !needsRetry;
     });
   }
 }

@@ -140,7 +140,13 @@ class AndersonIteration {
 
   #addProduct(vector: Address): void {
     const { plan } = this.#problem;
-    multiply(plan, { vector, result: this.#at.product, scale: 1, keep: 1, allowed: plan.policy.translationTolerance });
+    multiply(plan, {
+      vector,
+      result: this.#at.product,
+      scale: 1,
+      keep: 1,
+      tolerance: plan.policy.translationTolerance,
+    });
   }
 }
 

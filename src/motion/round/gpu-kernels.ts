@@ -8,13 +8,13 @@ import {
 } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import { allOf } from "../../gpu/shader.js";
-import { teamsFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
+import { threadLayoutFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
 import { EARLY_CONTACT_FRACTION } from "./budget.js";
 
 export function roundKernels(gpu: Gpu) {
   const constants = {
     workgroupSize: WORKGROUP_SIZE,
-    lanes: teamsFor(gpu).lanes,
+    lanes: threadLayoutFor(gpu).lanes,
     earlyFraction: EARLY_CONTACT_FRACTION,
   };
   return allOf({

@@ -49,7 +49,7 @@ function upload(problem: PlannedProblem, device: GpuPlan) {
     contactTolerance: CONTACT_FRACTION * tolerance,
     minRoot: Math.cbrt(CONTACT_FRACTION * tolerance),
     residualWeight: RESIDUAL_WEIGHT * amplification,
-    logAllowed: plan.tree.logAllowed(plan.policy.translationTolerance / unit),
+    logTolerance: plan.tree.logTolerance(plan.policy.translationTolerance / unit),
     stallLimit: stallLimitFor(amplification),
     groupCount: groups.starts.length - 1,
   });
@@ -90,9 +90,9 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
     { buffer: bound.history, offset: 8 * LATEST_VECTOR * plan.slots, size: 8 * plan.slots },
   ];
   const readBack = ([status, solver, bodies, contacts, latest]: Uint32Array[]) => {
-    const { needsAnother } = GpuPlanner.of(gpu).review(device, status);
+    const { needsRetry } = GpuPlanner.of(gpu).readStatus(device, status);
     const { isDone, isRefused, iterations, error } = unpackRecord(GpuFixedPointStatus, solver);
-    if (isRefused && !needsAnother) throw planRefusal();
+    if (isRefused && !needsRetry) throw planRefusal();
     if (isRefused || !isDone) return { isRefused, iterations };
     const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
     const found = readVelocitiesAndForces(problem, asFloats(bodies), BODY, asFloats(contacts), CONTACT);
@@ -115,7 +115,7 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
 
 export function solveOnGpu(problem: PlannedProblem, gpu: Gpu, monitor: Monitor): Promise<VelocitySolution> {
   const [{ plan, tolerance }, planner] = [problem, GpuPlanner.of(gpu)];
-  return planner.persist(async () => {
+  return planner.retry(async () => {
     const kernels = await gpu.queue.wait(roundKernels(gpu));
     const device = await planner.plan(plan.tree, { tolerance, orders: plan, far: plan.far, isSmooth: true });
     return iterate(problem, device, kernels, monitor);

@@ -10,7 +10,7 @@ fn combine(a: vec4f, b: vec4f, isSummed: vec4<bool>) -> vec4f {
 }
 
 /// Each component is summed or maximised, and every lane gets the result.
-fn gatherLanes(lane: u32, own: vec4f, isSummed: vec4<bool>) -> vec4f {
+fn reduceLanes(lane: u32, own: vec4f, isSummed: vec4<bool>) -> vec4f {
   laneValues[lane] = own;
   workgroupBarrier();
   if (lane == 0u) {
@@ -21,8 +21,8 @@ fn gatherLanes(lane: u32, own: vec4f, isSummed: vec4<bool>) -> vec4f {
   return workgroupUniformLoad(&total);
 }
 
-fn gatherParts(lane: u32, isSummed: vec4<bool>) -> vec4f {
+fn reduceParts(lane: u32, isSummed: vec4<bool>) -> vec4f {
   var own = vec4f();
   for (var disk = lane; disk < settings.diskCount; disk += LANES) { own = combine(own, parts[disk], isSummed); }
-  return gatherLanes(lane, own, isSummed);
+  return reduceLanes(lane, own, isSummed);
 }

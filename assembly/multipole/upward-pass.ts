@@ -23,7 +23,7 @@ import { Plan, taskRoot } from "./plan";
 const MIN_TERMS: i32 = 2;
 
 /** Sets the ball's bound from the first `count` terms of its series, and drops the last ones if they cannot matter. */
-export function measureSeries(ball: Ball, count: i32, logTolerance: f32): void {
+export function boundSeries(ball: Ball, count: i32, logTolerance: f32): void {
   const negligible = crudePower2(2 * (logToleranceOn(ball, logTolerance) - 2));
   let terms = count;
   while (terms > MIN_TERMS && squaredModulus(v128.load(term(ball.series.at, terms))) < negligible) terms--;
@@ -42,18 +42,18 @@ export function measureSeries(ball: Ball, count: i32, logTolerance: f32): void {
 /** P2M. The sources are disks, whose unknowns are their multipole expansions, so only the bound needs computing. */
 function p2m(disk: Ball, vector: usize, logTolerance: f32): void {
   disk.series.at = seriesIn(vector, disk);
-  measureSeries(disk, disk.basis.order, logTolerance);
+  boundSeries(disk, disk.basis.order, logTolerance);
 }
 
 /** Computes a cluster's expansion from its children's. `rate` is the slowest convergence of any M2L, in bits a term. */
-export function mergeChildren(cluster: Ball, rate: f32, logTolerance: f32): void {
+export function expandCluster(cluster: Ball, rate: f32, logTolerance: f32): void {
   const left = leftOf(cluster);
   const right = rightOf(cluster);
   const strongest = larger(left.series.logStrength, right.series.logStrength);
   const needed = (strongest - logToleranceOn(cluster, logTolerance)) / (rate + cluster.basis.logDecay);
   const terms = max(MIN_TERMS, min(cluster.basis.order, i32(needed)));
   m2m(cluster, terms);
-  measureSeries(cluster, terms, logTolerance);
+  boundSeries(cluster, terms, logTolerance);
 }
 
 /** Runs on one task's subtree. Each translation may err by 2^logTolerance. */
@@ -71,17 +71,17 @@ export function upwardPass(
   for (let at = endOf(root) - BALL_BYTES; at >= addressOf(root); at -= BALL_BYTES) {
     const ball = ballAt(at);
     if (isDisk(ball)) p2m(ball, vector, logTolerance);
-    else if (!disksOnly) mergeChildren(ball, rate, logTolerance);
+    else if (!disksOnly) expandCluster(ball, rate, logTolerance);
   }
 }
 
 /** Saves every ball's series as its second series. The clusters then need a new layout. */
-export function keepAsTwins(plan: Plan): void {
+export function saveAsSecondSeries(plan: Plan): void {
   for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
     const ball = ballAt(at);
-    ball.twin.at = ball.series.at;
-    ball.twin.terms = ball.series.terms;
-    ball.twin.logStrength = ball.series.logStrength;
+    ball.secondSeries.at = ball.series.at;
+    ball.secondSeries.terms = ball.series.terms;
+    ball.secondSeries.logStrength = ball.series.logStrength;
   }
 }
 
@@ -91,5 +91,5 @@ export function upwardPassAboveTasks(plan: Plan, cluster: Ball, logTolerance: f3
   useScratch(plan, 0);
   upwardPassAboveTasks(plan, leftOf(cluster), logTolerance);
   upwardPassAboveTasks(plan, rightOf(cluster), logTolerance);
-  mergeChildren(cluster, f32(-roughLog2(plan.separation)), logTolerance);
+  expandCluster(cluster, f32(-roughLog2(plan.separation)), logTolerance);
 }

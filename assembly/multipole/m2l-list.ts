@@ -7,7 +7,7 @@ import { Ball, HAS_FOCUS, MIRRORED, seriesOf, sourceOf, term } from "./ball";
 import { laneSums, QUEUE_BYTES, queue, workSpace } from "./layout";
 import { m2lPair } from "./m2l";
 import { addComposition, setM2lMap, valueAtInfinity } from "./mobius";
-import { LINK_BYTES, Link, RATE_UNIT } from "./plan";
+import { INTERACTION_BYTES, Interaction, RATE_UNIT } from "./plan";
 
 /** An interaction that is not negligible, with the numbers of terms that it needs. */
 @unmanaged
@@ -50,7 +50,7 @@ function m2lWithFocus(target: Ball, job: Job, local: usize, capacity: i32): void
  * Adds the interactions at `from` up to `to` to the local expansion `local`, which has `count` terms and can hold
  * `capacity`. The error of each is about 2^logTolerance. Returns the new count.
  */
-export function gather(
+export function m2lList(
   target: Ball,
   from: usize,
   to: usize,
@@ -61,16 +61,16 @@ export function gather(
 ): i32 {
   let terms = count;
   let cleared = 0;
-  for (let batch = from; batch < to; batch += BATCH_SIZE * LINK_BYTES) {
-    const batchEnd = min(to, batch + BATCH_SIZE * LINK_BYTES);
+  for (let batch = from; batch < to; batch += BATCH_SIZE * INTERACTION_BYTES) {
+    const batchEnd = min(to, batch + BATCH_SIZE * INTERACTION_BYTES);
     // Whether an interaction is negligible is unpredictable, so it is decided without a branch.
     const first = queue;
     let queueEnd = first;
-    for (let at = batch; at < batchEnd; at += LINK_BYTES) {
-      const entry = changetype<Link>(at);
+    for (let at = batch; at < batchEnd; at += INTERACTION_BYTES) {
+      const entry = changetype<Interaction>(at);
       const job = changetype<Job>(queueEnd);
       job.source = entry.source;
-      job.rates = load<u32>(at, offsetof<Link>("sourceRate"));
+      job.rates = load<u32>(at, offsetof<Interaction>("sourceRate"));
       const bits = seriesOf(entry.source).logStrength - logTolerance;
       queueEnd += usize(bits > f32(i32(entry.sourceRate)) * RATE_UNIT) * JOB_BYTES;
     }

@@ -9,7 +9,7 @@ const CONJUGATED = 0x80000000u;
 const HAS_FOCUS = 0x40000000u;
 
 /// The work queue of m2l-long.wgsl.
-struct Backlog { count: atomic<u32>, blocks: array<LongBlock> }
+struct M2lQueue { count: atomic<u32>, blocks: array<LongBlock> }
 
 /// A narrower gap has a larger key.
 fn keyOfGap(gap: f32) -> u32 {

@@ -4,8 +4,8 @@ import { conjugate, squaredModulus, subtract } from "../numerics/complex";
 import { larger, smaller } from "../numerics/scalars";
 import { addressOf, Ball, IMAGE, isDisk, leftOf, MIRRORED, rightOf, sourceOf } from "./ball";
 import { childOfImage, imageOf } from "./images";
-import { farInteractionAt, LatticeRoot, rowOf, topAt } from "./lattice";
-import { LINK_BYTES, Plan } from "./plan";
+import { farInteractionAt, LatticeRoot, latticeRootAt, rowOf } from "./lattice";
+import { INTERACTION_BYTES, Plan } from "./plan";
 
 let listLength: u32 = 0;
 let listCapacity: u32 = 0;
@@ -43,7 +43,8 @@ function visit(plan: Plan, target: Ball, from: usize, to: usize, limit: usize, a
       const isSeparated = squaredModulus(subtract(target.center, centerOf(tagged))) >= distance * distance;
       if (isSeparated || (isDisk(source) && isDisk(target))) {
         if (isSeparated || (tagged !== addressOf(target) && !plan.hasOverlaps)) {
-          if (listLength < listCapacity) store<usize>(plan.interactions + usize(listLength) * LINK_BYTES, tagged);
+          if (listLength < listCapacity)
+            store<usize>(plan.interactions + usize(listLength) * INTERACTION_BYTES, tagged);
           listLength++;
         }
         top += 4;
@@ -109,8 +110,8 @@ export function buildInteractionLists(
   listLength = 0;
   listCapacity = capacity;
   if (plan.latticeAt !== 0) {
-    for (let i = 0; i < plan.lattice.topCount; i++) {
-      const root = topAt(plan.lattice, i);
+    for (let i = 0; i < plan.lattice.rootCount; i++) {
+      const root = latticeRootAt(plan.lattice, i);
       visit(plan, root.ball, work, listNearImages(plan, root, work), work + workBytes, Infinity);
     }
     return listLength;
