@@ -7,7 +7,7 @@ import { BROWSER } from "../support/tags.js";
 describe("timings", () => {
   const work = (size) => ({ kind: "any", size });
 
-  test("grow with the size, but for the round trips", () => {
+  test("are extrapolated with the size, except for their latency", () => {
     const timings = new Timings();
     timings.record("gpu", work(1000), { seconds: 0.21, latency: 0.2 });
     expect(timings.expected("gpu", work(20_000))).toBeCloseTo(0.4, 12);
@@ -67,12 +67,12 @@ describe("auto", BROWSER, () => {
     ["field", 200],
   ];
 
-  test.each(SHORT_CALLS)("settles on a quick GPU for %s", async (kind, size) => {
+  test.each(SHORT_CALLS)("selects a fast GPU for %s", async (kind, size) => {
     const [{ backends }] = await run(QUICK, [kind, size, 6]);
     expect(backends).toMatch(/^cpu .* gpu gpu$/);
   });
 
-  test.each(SHORT_CALLS)("gives up on a slow GPU for %s, and says so", async (kind, size) => {
+  test.each(SHORT_CALLS)("rejects a slow GPU for %s, with a warning", async (kind, size) => {
     const [{ backends, warnings }] = await run(SLOW, [kind, size, 8]);
     expect(backends).toMatch(/^cpu .* cpu cpu cpu$/);
     expect(warnings.length).toBeLessThanOrEqual(2);

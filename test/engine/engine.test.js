@@ -25,7 +25,7 @@ test("a timer can cancel a long solve, and the engine carries on", async () => {
   expect((await node.engine.solve(preset("channel-green-vasconcelos-two"))).areas[0]).toBeCloseTo(0.197560606013, 10);
 });
 
-test("solves at the same time give what they give alone", async () => {
+test("concurrent solves give the results of sequential ones", async () => {
   const jobs = [
     ["channel-25", "multipole"],
     ["half-plane-schematic", "nystrom"],
@@ -69,7 +69,7 @@ describe.each([
 ])("in a page with cross-origin isolation %s", (isolated, adapter) => {
   const chrome = useChrome({ isolated });
 
-  test(`auto passes over the software adapter, and runs on ${adapter}`, BROWSER, async () => {
+  test(`auto skips the software adapter, and runs on ${adapter}`, BROWSER, async () => {
     const diagnostics = await chrome.page.evaluate(async () => {
       const engine = await window.heleshaw.createEngine({ threads: 2 });
       const scene = window.heleshaw.generate({ layout: "sunflower", count: 5000 });

@@ -51,13 +51,13 @@ describe.each(["nystrom", "multipole"])("with the %s method on the GPU", BROWSER
     expect([await errorOf(first), await errorOf(second), leaked].every((value) => value < 1e-10)).toBe(true);
   });
 
-  test("a failed allocation does too", async () => {
+  test("a failed allocation moves the work to the CPU", async () => {
     const { first, leaked } = await despite("allocation");
     expect(first).toMatchObject({ backend: "cpu", warnings: [expect.stringMatching(/GPU failed/)] });
     expect([await errorOf(first), leaked].every((value) => value < 1e-10)).toBe(true);
   });
 
-  test("a cancellation frees every buffer, and the device goes on", async () => {
+  test("a cancellation frees every buffer, and the device stays usable", async () => {
     expect(await despite("cancellation")).toMatchObject({
       first: { name: "AbortError" },
       second: { backend: "gpu", warnings: [] },

@@ -7,16 +7,16 @@ import { LONG } from "../support/tags.js";
 const solvers = useEverySolver();
 
 /** Every solver draws the same scenes, so each one's truth is found once. */
-function remembering([, solve]) {
-  const known = new Map();
+function memoized([, solve]) {
+  const cache = new Map();
   return (scene, options) => {
     const key = JSON.stringify(scene);
-    if (!known.has(key)) known.set(key, solve(scene, options));
-    return known.get(key);
+    if (!cache.has(key)) cache.set(key, solve(scene, options));
+    return cache.get(key);
   };
 }
 
-const [solveByReference, solveExactly] = [solvers[0], solvers[2]].map(remembering);
+const [solveByReference, solveExactly] = [solvers[0], solvers[2]].map(memoized);
 
 for (const [name, solve, tags] of solvers)
   describe(`${name}, on random scenes`, tags, () => {
@@ -31,7 +31,7 @@ for (const [name, solve, tags] of solvers)
       await fc.assert(property, { seed: 2, numRuns });
     });
 
-    // The Nyström method needs digits/gap nodes, so it meets the narrowest gaps and the tightest tolerances apart.
+    // The Nyström method needs digits/gap nodes, so its narrowest gaps and tightest tolerances are tested separately.
     const hardest = name.includes("nystrom")
       ? [
           [{ leastGap: 1e-3, leastRadius: 0.75, mostRadius: 0.8, mostCircles: 1 }, [1], 1],
@@ -39,7 +39,7 @@ for (const [name, solve, tags] of solvers)
         ]
       : [[{ leastGap: 1e-3, leastRadius: 0.1, mostCircles: 3 }, [3, 5, 6, 9, 11, 12], name.includes("gpu") ? 12 : 30]];
 
-    async function keepsItsPromise(limits, allDigits, runs) {
+    async function meetsTolerance(limits, allDigits, runs) {
       const property = fc.asyncProperty(narrowScene(limits), fc.constantFrom(...allDigits), async (scene, digits) => {
         const { bubbles, diagnostics } = await solve(scene, { tolerance: 10 ** -digits });
         const expected = await solveExactly(scene, { tolerance: 2e-13 });
@@ -51,7 +51,9 @@ for (const [name, solve, tags] of solvers)
     }
     for (const row of hardest) {
       const options = name.includes("nystrom") && row[0].leastGap < 0.01 ? LONG : {};
-      test(`keeps its promise beside narrow gaps: ${JSON.stringify(row[0])}`, options, () => keepsItsPromise(...row));
+      test(`meets its tolerance and its error estimate beside narrow gaps: ${JSON.stringify(row[0])}`, options, () =>
+        meetsTolerance(...row),
+      );
     }
 
     test("keeps bubbles within the walls, with outlines that enclose their areas", async () => {

@@ -34,7 +34,7 @@ test.each([1.01, 2, 50])("128 points follow even a finger at U = %d, countercloc
   }
 });
 
-test("boundaries lays every boundary end to end", async () => {
+test("boundaries concatenates every boundary", async () => {
   const flow = await node.engine.solve(preset("channel-schematic"));
   expect(flow.boundaries(16).subarray(3 * 32, 4 * 32)).toEqual(flow.boundary(3, 16));
   expect(() => flow.boundary(5)).toThrow(/bubble is 5/);

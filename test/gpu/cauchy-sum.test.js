@@ -31,7 +31,7 @@ async function compareSums(variant, counts, spread, targets) {
   const leaked = gpu.groups.size;
   gpu.dispose();
   cpu.dispose();
-  const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const largest = (values) => values.reduce((max, value) => Math.max(max, Math.abs(value)), 0);
   return { error: largest(results[0].map((value, i) => value - results[1][i])) / largest(results[1]), leaked };
 }
 
@@ -59,7 +59,7 @@ test("a product that takes several submits equals the CPU's", async () => {
   expect((await chrome.page.evaluate(compareSums, null, [8500, 8500], 0.1)).error).toBeLessThan(2e-5);
 });
 
-test("a loose tolerance pays for no refinement, and a tight one gets twelve digits", async () => {
+test("a loose tolerance needs no iterative refinement, and a tight one gets twelve digits", async () => {
   const options = { method: "nystrom", backend: "gpu" };
   const scene = preset("channel-schematic");
   const [loose, tight] = [

@@ -47,7 +47,7 @@ async function callDespiteCrash(name, moment) {
         .then(() => original.apply(this, args));
     };
   }
-  // The device has not yet heard of its loss when the call begins.
+  // The device has not yet reported its loss when the call begins.
   if (moment === "just before") await window.crash();
   if (moment === "long before") await crash();
   const outcome = () =>
@@ -63,7 +63,7 @@ async function callDespiteCrash(name, moment) {
 describe("when the GPU's process dies", { ...BROWSER, timeout: 30_000 }, () => {
   const despite = (name, moment) => chrome.page.evaluate(callDespiteCrash, name, moment);
 
-  test.each(["multipole", "nystrom", "slitMap", "sample"])("in mid-call, %s goes on with the CPU", async (name) => {
+  test.each(["multipole", "nystrom", "slitMap", "sample"])("in mid-call, %s falls back to the CPU", async (name) => {
     const [first] = await despite(name, "during");
     expect(first).toMatchObject({
       backend: "cpu",
@@ -79,7 +79,7 @@ describe("when the GPU's process dies", { ...BROWSER, timeout: 30_000 }, () => {
   });
 
   test.each(["during", "just before", "long before"])(
-    "%s sampleInto, that call and the next fail by name",
+    '%s sampleInto, that call and the next reject with the reason "device"',
     async (moment) => {
       const failure = { name: "SolveError", reason: "device" };
       expect(await despite("sampleInto", moment)).toEqual([failure, failure]);

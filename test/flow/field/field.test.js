@@ -9,7 +9,7 @@ const TIGHT = { tolerance: 1e-12 };
 
 const column = (pairs, part) => [...pairs].filter((_, i) => i % 2 === part);
 const spread = (values) => Math.max(...values) - Math.min(...values);
-const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+const largest = (values) => values.reduce((max, value) => Math.max(max, Math.abs(value)), 0);
 
 describe.each([1.001, 1.5, 2, 6, 500])("around a lone bubble at U = %d", (speed) => {
   test("the flow is the ellipse's, from its boundary to far away", async () => {
@@ -65,7 +65,7 @@ describe.each([
     }
   });
 
-  test("the velocity is the gradient of φ, and each point is told its bubble", async () => {
+  test("the velocity is the gradient of φ, and each point is located in its bubble", async () => {
     const flow = await solved();
     const grid = { ...flow.window(), columns: 61, rows: 47 };
     const step = 1e-6 / slenderness;
@@ -142,19 +142,19 @@ async function compareFields(scene, frame) {
   const engine = await window.heleshaw.createEngine();
   const flow = await engine.solve(scene, { tolerance: 1e-8 });
   const grid = { ...flow.window(), columns: 150, rows: 101 };
-  const outcome = { potential: 0, velocity: 0, disputed: 0, backends: [] };
+  const outcome = { potential: 0, velocity: 0, misclassified: 0, backends: [] };
   for (const places of [{ grid }, { points: flow.boundary(1, 200) }]) {
     const onGpu = await engine.sample(flow, { ...places, frame, backend: "gpu", tolerance: 1e-4 });
     const onCpu = await engine.sample(flow, { ...places, frame });
     outcome.backends.push(onGpu.diagnostics.backend, ...onGpu.diagnostics.warnings, onCpu.diagnostics.backend);
-    for (const [i, holder] of onCpu.bubble.entries()) {
-      outcome.disputed += Number(holder !== onGpu.bubble[i]);
-      for (const name of holder === onGpu.bubble[i] ? ["potential", "velocity"] : []) {
-        const apart = Math.hypot(
+    for (const [i, bubble] of onCpu.bubble.entries()) {
+      outcome.misclassified += Number(bubble !== onGpu.bubble[i]);
+      for (const name of bubble === onGpu.bubble[i] ? ["potential", "velocity"] : []) {
+        const difference = Math.hypot(
           onGpu[name][2 * i] - onCpu[name][2 * i],
           onGpu[name][2 * i + 1] - onCpu[name][2 * i + 1],
         );
-        outcome[name] = Math.max(outcome[name], apart / flow.speed);
+        outcome[name] = Math.max(outcome[name], difference / flow.speed);
       }
     }
   }
@@ -170,11 +170,11 @@ test.each([
   ["a placed train", generate({ layout: "train", count: 60, geometry: "channel" }), "fixed"],
   ["500 placed bubbles", generate({ layout: "cloud", count: 500, geometry: "half-plane" }), "fixed"],
 ])("the shaders' field of %s equals the CPU's", BROWSER, async (_name, scene, frame) => {
-  const { potential, velocity, disputed, backends } = await chrome.page.evaluate(compareFields, scene, frame);
+  const { potential, velocity, misclassified, backends } = await chrome.page.evaluate(compareFields, scene, frame);
   expect(backends).toEqual(["gpu", "cpu", "gpu", "cpu"]);
   expect(potential).toBeLessThan(1e-4);
   expect(velocity).toBeLessThan(1e-3);
-  expect(disputed).toBeLessThan(10);
+  expect(misclassified).toBeLessThan(10);
 });
 
 test("a tolerance beyond f32 goes to the CPU, and says so", BROWSER, async () => {

@@ -33,7 +33,7 @@ describe.each(Object.keys(SCENES))("streamlines of %s", (name) => {
       const lines = await node.engine.streamlines(flow, { frame, count: 15 });
       expect(new Set(lines.map(({ level }) => level)).size).toBeGreaterThanOrEqual(14);
       for (const { level, points } of lines) {
-        // The two ends may have been cut off along a chord.
+        // The two ends may have been clipped along a chord.
         const inner = points.subarray(2, -2);
         const { potential } = await node.engine.sample(flow, { points: inner, frame });
         expect(Math.max(0, ...pairsOf(potential).map(([, psi]) => Math.abs(psi - level)))).toBeLessThan(
@@ -82,7 +82,7 @@ test("levels are evenly spaced across a channel, or as given", async () => {
   expect(await levelsOf({ levels: [0.9, 7] })).toEqual([0.9]);
 });
 
-test("a window cuts the lines off, also in the midst of many bubbles", async () => {
+test("a window clips the lines, also in the midst of many bubbles", async () => {
   const flow = await node.engine.solve(generate({ layout: "cloud", count: 2000 }), { tolerance: 1e-4 });
   const points = (await node.engine.streamlines(flow, { window: { x: [-2, 2], y: [-1, 1] } })).flatMap((line) =>
     pairsOf(line.points),

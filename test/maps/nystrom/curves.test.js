@@ -126,6 +126,6 @@ test.each([
   [{ curves: [ellipse(0, 0, 0.4, 0.3).boundary], geometry: "free-space" }, /alpha is \[0, 0\]/],
   [{ curves, circles: [] }, /both circles and curves/],
   [{ curves: [ellipse(0, 0, 0.4, 0.3).boundary] }, /points\[0\] .* inside a curve/],
-])("a domain or a point that cannot be is refused by name: %#", async (holes, message) => {
+])("an invalid domain or point is refused by name: %#", async (holes, message) => {
   await expect(mapAt(node.engine, { geometry: "channel", angles: 0, ...holes }, [0.1, 0.1])).rejects.toThrow(message);
 });

@@ -21,7 +21,7 @@ test("a field in use is loaded once, whatever is solved or sampled in between", 
   expect(evaluators.size).toBe(1);
 });
 
-test.each(GEOMETRIES)("in %s, what was asked before changes no value", async (geometry) => {
+test.each(GEOMETRIES)("in %s, earlier calls change no value", async (geometry) => {
   const flow = await node.engine.solve(cloud(geometry), { tolerance: 1e-8 });
   const grid = { ...flow.window(), columns: 30, rows: 30 };
   await node.engine.sample(flow.withSpeed(5), { grid });
@@ -33,31 +33,31 @@ test.each(GEOMETRIES)("in %s, what was asked before changes no value", async (ge
   expect([found.bubble, found.velocity]).toEqual([expected.bubble, expected.velocity]);
 });
 
-/** In the page: samples windows of a flow in turn, each a share of the whole about a point, on both backends. */
+/** In the page: samples windows of a flow in turn, each a fraction of the whole about a point, on both backends. */
 async function sampleWindows(scene, views, side = 40) {
   window.engine ??= await window.heleshaw.createEngine({ device: await window.keptDevice() });
   const solved = await window.engine.solve(scene, { tolerance: 1e-4, backend: "cpu" });
   const outcomes = [];
-  for (const [share, across, up, speed = 2] of views) {
+  for (const [fraction, across, up, speed = 2] of views) {
     const flow = solved.withSpeed(speed);
-    const range = ([least, most], place) => [-0.5, 0.5].map((side) => least + (place + side * share) * (most - least));
+    const range = ([min, max], place) => [-0.5, 0.5].map((side) => min + (place + side * fraction) * (max - min));
     const { x, y } = solved.window();
     const grid = { x: range(x, across), y: range(y, up), columns: side, rows: side };
     const counting = window.countRequests();
     const onGpu = await window.engine.sample(flow, { grid, backend: "gpu" });
     const counts = counting.stop();
     const onCpu = await window.engine.sample(flow, { grid, backend: "cpu" });
-    const apart = onCpu.velocity.map((value, i) =>
+    const differences = onCpu.velocity.map((value, i) =>
       onCpu.bubble[i >> 1] === onGpu.bubble[i >> 1] ? Math.abs(value - onGpu.velocity[i]) : 0,
     );
-    outcomes.push({ ...onGpu.diagnostics, ...counts, error: apart.reduce((a, b) => Math.max(a, b)) / speed });
+    outcomes.push({ ...onGpu.diagnostics, ...counts, error: differences.reduce((a, b) => Math.max(a, b)) / speed });
   }
   return outcomes;
 }
 
 describe("on the GPU", BROWSER, () => {
   test.each(GEOMETRIES)(
-    "in %s, a close view sends only its cells, and a view seen before sends none",
+    "in %s, a close view uploads only its cells, and a repeated view uploads none",
     async (geometry) => {
       const close = [0.03, 0.5, 0.5];
       const views = [
