@@ -24,8 +24,8 @@ const MIN_PRODUCTS = { nystrom: 10, deformable: 4 };
 const SOLVES_PER_PLACEMENT = 6;
 /** The unit circle has as many nodes as this many bubbles. */
 const OUTER_BUBBLES = 40;
-/** The area fraction of the scene on which a backend is timed. Denser is slower than a typical scene. */
-const STAND_IN_FILL = 0.2;
+/** The layout on which a backend is timed. A denser one is slower than a typical scene. */
+const STAND_IN_CLOUD = { layout: "cloud", fill: 0.2 } as const;
 
 type SolveScene = (run: Run, scene: CheckedScene) => Promise<unknown>;
 
@@ -62,10 +62,7 @@ export function multipoleWorkload(
       ]),
     standIn(size) {
       const count = Math.ceil(size);
-      const layout = isPlaced
-        ? ({ layout: "cloud", fill: STAND_IN_FILL } as const)
-        : ({ layout: "sunflower" } as const);
-      const scene = checkScene(generate({ ...layout, count, geometry }));
+      const scene = checkScene(generate({ ...(isPlaced ? STAND_IN_CLOUD : { layout: "sunflower" }), count, geometry }));
       return { size: count, perform: (run) => solve(run, scene) };
     },
   };
@@ -84,10 +81,8 @@ export function nystromWorkload(
     roundTrips: MIN_PRODUCTS.nystrom,
     compile: (gpu) => cauchyKernel(gpu),
     standIn(size) {
-      const count = Math.max(
-        1,
-        Math.round(nodes ? (32 * Math.sqrt(size)) / nodes - 1 : Math.sqrt(size) - OUTER_BUBBLES),
-      );
+      const fitting = nodes ? (32 * Math.sqrt(size)) / nodes - 1 : Math.sqrt(size) - OUTER_BUBBLES;
+      const count = Math.max(1, Math.round(fitting));
       const scene = checkScene(generate({ layout: "sunflower", count, geometry }));
       return { size: sizeOf(count), perform: (run) => solve(run, scene) };
     },
@@ -116,7 +111,7 @@ export function motionWorkload(
       ]),
     standIn(size) {
       const count = Math.min(radii.length, Math.ceil(size));
-      const cloud = generate({ layout: "cloud", fill: STAND_IN_FILL, count, geometry });
+      const cloud = generate({ ...STAND_IN_CLOUD, count, geometry });
       const scene = isRound ? cloud : { ...cloud, tension: cloud.bubbles?.[0].area };
       return { size: count, perform: (run) => solve(run, scene) };
     },

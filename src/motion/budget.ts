@@ -26,8 +26,6 @@ export function isConverged({ error }: { error: number }, tolerance: number): bo
 export function requireConverged<Solution extends { error: number }>(solution: Solution, tolerance: number): Solution {
   if (isConverged(solution, tolerance)) return solution;
   const problem = `The velocities' error is about ${solution.error.toExponential(1)}, above the tolerance ${tolerance}`;
-  throw new SolveError(
-    "not-converged",
-    `${problem}, and further work does not lower it. Loosen the tolerance, or widen the narrowest gaps.`,
-  );
+  const remedy = "Loosen the tolerance, or widen the narrowest gaps.";
+  throw new SolveError("not-converged", `${problem}, and further work does not lower it. ${remedy}`);
 }

@@ -53,13 +53,7 @@ export function visitCopies(
 }
 
 /** The offset of a point from bubble j, or from its nearest copy. */
-export function offsetFrom(
-  { period, pose }: MotionState,
-  centroids: Float64Array,
-  j: number,
-  x: number,
-  y: number,
-): number[] {
+export function offsetFrom({ period, pose }: MotionState, centroids: Float64Array, j: number, x: number, y: number) {
   const offset = [x - centroids[2 * j], y - centroids[2 * j + 1]];
   if (period !== undefined) offset[pose.turn.axis] -= period * Math.round(offset[pose.turn.axis] / period);
   return offset;

@@ -35,10 +35,8 @@ async function solveField({ integratorState: state, time }: MotionState, toleran
     ? roundSources(state, tolerance, context)
     : deformableSources(state, time, tolerance, context));
   const [{ circles }, { starts, orders, terms }] = [sources, sources.expansions];
-  const periodJump = starts.reduce(
-    (sum, start, j) => sum + Math.PI * radiusAt(circles, j) * terms[2 * start + 2],
-    state.model.period,
-  );
+  const addDipole = (sum: number, at: number, j: number) => sum + Math.PI * radiusAt(circles, j) * terms[2 * at + 2];
+  const periodJump = starts.reduce(addDipole, state.model.period);
   const sum: SeriesSum = { disks: diskSetOf(state.model, circles), starts, orders, vectors: [terms as Float64Array] };
   return { ...sources, tolerance, sum, periodJump };
 }

@@ -21,12 +21,7 @@ export function diskSetOf({ geometry, period }: Model, circles: PackedCircles): 
 }
 
 /** Builds a ball tree and its plan in the leased memory. They are valid for as long as the lease is. */
-export function buildPlan(
-  { cpu }: MemoryLease,
-  disks: DiskSet,
-  policy: PrescribedOrders,
-  backend: "cpu" | "gpu",
-): Plan<PrescribedOrders> {
+export function buildPlan({ cpu }: MemoryLease, disks: DiskSet, policy: PrescribedOrders, backend: "cpu" | "gpu") {
   const plan = new Plan(new Tree(cpu, { ...disks, needsSlopesOnly: true }), policy);
   plan.update(backend);
   plan.layOut();

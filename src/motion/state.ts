@@ -96,10 +96,8 @@ export class MotionState {
     const { integratorState, geometry, pose } = this.unwrapped();
     const { first, second } = integratorState.contacts;
     const isFlipped = geometry === "channel" && pose.turn.across < 0;
-    const pairs = Array.from(first, (i, c): [number, number] => [
-      i,
-      second[c] < 0 && isFlipped ? (second[c] === LOWER_WALL ? UPPER_WALL : LOWER_WALL) : second[c],
-    ]);
+    const userIndex = (j: number) => (j < 0 && isFlipped ? LOWER_WALL + UPPER_WALL - j : j);
+    const pairs = Array.from(first, (i, c): [number, number] => [i, userIndex(second[c])]);
     return pairs
       .sort((a, b) => a[0] - b[0] || a[1] - b[1])
       .filter((pair, c) => c === 0 || String(pair) !== String(pairs[c - 1]));
@@ -130,15 +128,8 @@ export class MotionState {
   /** A rectangle that shows every bubble and the walls, with a margin. In a periodic channel it is the period from 0. */
   window(): Window {
     const state = this.unwrapped();
-    const { geometry, pose, areas, centroids, period } = state;
-    const around = surroundings({
-      geometry,
-      pose,
-      areas,
-      centroids,
-      speed: 2,
-      boundary: (j, n) => state.boundary(j, n),
-    });
+    const { pose, period } = state;
+    const around = surroundings({ ...state, speed: 2, boundary: (j, n) => state.boundary(j, n) });
     if (period === undefined) return around;
     const x = pose.turn.along > 0 ? ([0, period] as const) : ([-period, 0] as const);
     return windowFromStream(pose.turn, { x, y: windowToStream(pose.turn, around).y });
@@ -160,10 +151,8 @@ function outlineOf({ integratorState: state, pose }: MotionState, bubble: number
   return state.kind === "deformable" ? inUserPlane(pose, curveOfBubble(state.history[0], bubble)) : undefined;
 }
 
-function sceneOf(
-  { integratorState, geometry, pose, time, centroids }: MotionState,
-  outlines: (Curve | undefined)[],
-): Scene {
+function sceneOf(state: MotionState, outlines: (Curve | undefined)[]): Scene {
+  const { integratorState, geometry, pose, time, centroids } = state;
   const { rules, areas, mobilities } = integratorState.model.stated;
   const bubbles = new Float64Array(3 * areas.length);
   for (let j = 0; j < areas.length; j++) setTriple(bubbles, j, centroids[2 * j], centroids[2 * j + 1], areas[j]);

@@ -21,6 +21,7 @@ const RETRY_FACTOR = { min: 0.1, max: 0.7 };
 const MIN_LEVEL_SPACING = 0.05;
 /** Rejections in a row: before the order is halved, between repairs, and before the run fails. More spends longer trying. */
 const REJECTIONS = { toHalveOrder: 2, perRepair: 5, max: 60 };
+const NO_STEP_REMEDY = "Loosen the tolerance, or raise the clearance.";
 
 function stepFactorFor(order: number, errorRatio: number): number {
   return (TARGET_ERROR_RATIO / errorRatio) ** (1 / (order + 1));
@@ -84,10 +85,7 @@ export class StepController<State extends BaseState> {
       remaining -= elapsed;
       rejections = elapsed > 0 ? 0 : rejections + 1;
       if (rejections > REJECTIONS.max)
-        throw new SolveError(
-          "not-converged",
-          `No time step is short enough at time ${now}. Loosen the tolerance, or raise the clearance.`,
-        );
+        throw new SolveError("not-converged", `No time step is short enough at time ${now}. ${NO_STEP_REMEDY}`);
       await this.#monitor.reach(1 - (unit * remaining) / duration);
     }
     return state;

@@ -17,8 +17,8 @@ import tracerVertex from "../../shaders/view/tracer.vert?raw";
 import wallFragment from "../../shaders/view/wall.frag?raw";
 import { FAN_FLOATS, SPRITE_FLOATS } from "./bubble-mesh.js";
 import { FIELD_FLOATS } from "./field-mesh.js";
+import { CIRCLE_FLOATS } from "./moving-bubbles.js";
 import { OUTLINE_FLOATS } from "./outline-mesh.js";
-import { ROUND_FLOATS } from "./rounds.js";
 import { TRACER_FLOATS } from "./tracers.js";
 
 const DERIVATIVES = "#extension GL_OES_standard_derivatives : enable\n";
@@ -45,7 +45,7 @@ export function createDrawCommands(regl: Regl) {
     sprites: vertexBuffer(),
     field: vertexBuffer(),
     tracers: vertexBuffer(),
-    rounds: vertexBuffer(),
+    circles: vertexBuffer(),
     outlines: vertexBuffer(),
   };
   const indices = { fans: indexBuffer(), field: indexBuffer(), outlines: indexBuffer() };
@@ -86,12 +86,12 @@ export function createDrawCommands(regl: Regl) {
       attributes: interleaved(buffers.sprites, SPRITE_FLOATS, { maps: 4, firstCoefficients: 4, bubble: 1 }),
       primitive: "points",
     }),
-    rounds: command(["halfViewport", "pixelRatio", "highlight", "palette"], {
+    circles: command(["halfViewport", "pixelRatio", "highlight", "palette"], {
       vert: roundVertex,
       frag: roundFragment,
       attributes: {
         corner: [-1, -1, 1, -1, -1, 1, 1, 1],
-        ...interleaved(buffers.rounds, ROUND_FLOATS, { circle: 4, bubble: 1 }, 1),
+        ...interleaved(buffers.circles, CIRCLE_FLOATS, { circle: 4, bubble: 1 }, 1),
       },
       primitive: "triangle strip",
       count: 4,

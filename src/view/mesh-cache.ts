@@ -5,7 +5,7 @@ import type { Window } from "../scene/window.js";
 import { BubbleMesh } from "./bubble-mesh.js";
 import type { Camera } from "./camera.js";
 import { type FieldMesh, sampleFieldMesh, updateFieldMesh } from "./field-mesh.js";
-import { isEditOf } from "./likeness.js";
+import { isIncrementalUpdate } from "./incremental-update.js";
 import { haveSameShapes, type Shown } from "./shown.js";
 
 /** Meshes extend beyond the view by these fractions of it. More costs vertices; less shows an edge in a small pan. */
@@ -54,7 +54,7 @@ export class MeshCache {
   /** A flow with the same shapes differs only in speed, so it is not resampled until the viewer is idle. */
   setFlow(flow: Shown): void {
     const sameShapes = haveSameShapes(this.#flow, flow);
-    if (this.#flow && !isEditOf(this.#flow, flow)) {
+    if (this.#flow && !isIncrementalUpdate(this.#flow, flow)) {
       this.field = undefined;
       this.#sceneLifetime.abort();
       this.#sceneLifetime = new AbortController();

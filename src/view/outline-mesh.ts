@@ -5,7 +5,7 @@ export const OUTLINE_FLOATS = 6;
 /** The rim's strip reaches this many CSS pixels in, and one device pixel out. It must hold round.frag's widest rim. */
 const RIM_WIDTH = 4;
 
-function ensureCapacity<Numbers extends Float32Array | Uint32Array>(values: Numbers, length: number): Numbers {
+export function ensureCapacity<Numbers extends Float32Array | Uint32Array>(values: Numbers, length: number): Numbers {
   if (length <= values.length) return values;
   const larger = new (values.constructor as new (length: number) => Numbers)(2 * length);
   larger.set(values);

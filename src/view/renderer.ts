@@ -17,8 +17,8 @@ import {
   paintLegend,
   rgbBytes,
 } from "./legend.js";
+import { CIRCLE_FLOATS, MovingBubbles } from "./moving-bubbles.js";
 import { OUTLINE_FLOATS } from "./outline-mesh.js";
-import { ROUND_FLOATS, Rounds } from "./rounds.js";
 import { haveSameShapes, type Mapping, mappingOf, type Shown } from "./shown.js";
 import { TRACER_FLOATS } from "./tracers.js";
 
@@ -34,7 +34,7 @@ const FULL_VIEWPORT = [-1, -1, 1, 1];
 
 export interface RenderInput {
   flow: Shown;
-  bubbles: BubbleMesh | Rounds;
+  bubbles: BubbleMesh | MovingBubbles;
   field: FieldMesh | undefined;
   camera: Camera;
   appearance: Appearance;
@@ -120,7 +120,7 @@ export class Renderer {
     this.#staticLayer.resize(width, height).use(() => {
       this.#regl.clear({ color: [BACKGROUND[0], BACKGROUND[1], BACKGROUND[2], 1] });
       if (field) this.#drawField(input, field);
-      if (!(bubbles instanceof Rounds)) {
+      if (!(bubbles instanceof MovingBubbles)) {
         const uniforms = { ...projection(input, mappingOf(flow), bubbles.origin), highlight: appearance.highlight };
         draw.fans({ ...uniforms, count: bubbles.triangles.length });
         draw.sprites({ ...uniforms, count: bubbles.sprites.length / SPRITE_FLOATS });
@@ -139,10 +139,10 @@ export class Renderer {
       buffers.tracers({ usage: "stream", data: tracers.subarray(0, TRACER_FLOATS * count) });
       draw.tracers({ ...projection(input, mappingOf(flow), [0, 0]), count });
     }
-    if (bubbles instanceof Rounds) this.#drawRounds(input, bubbles);
+    if (bubbles instanceof MovingBubbles) this.#drawMoving(input, bubbles);
     const scales = [
       ...(appearance.color !== "none" && field ? [fluidScale(appearance, pressureRange(field), isState(flow))] : []),
-      ...(bubbles instanceof Rounds ? [bubbleScale(bubbles.speeds)] : []),
+      ...(bubbles instanceof MovingBubbles ? [bubbleScale(bubbles.speeds)] : []),
     ];
     for (const [slot, scale] of appearance.legend ? scales.entries() : []) this.#drawLegend(input, scale, slot);
   }
@@ -164,14 +164,14 @@ export class Renderer {
     });
   }
 
-  #drawRounds(input: RenderInput, rounds: Rounds): void {
+  #drawMoving(input: RenderInput, moving: MovingBubbles): void {
     const { draw, buffers, indices } = this.#commands;
-    const [count, { outlines }] = [rounds.project(input.camera, input.pixelRatio), rounds];
+    const [count, { outlines }] = [moving.project(input.camera, input.pixelRatio), moving];
     const style = { highlight: input.appearance.highlight, palette: this.#palettes.bubbles };
-    const uniforms = { ...projection(input, mappingOf(rounds.state), [0, 0]), ...style };
+    const uniforms = { ...projection(input, mappingOf(moving.state), [0, 0]), ...style };
     if (count > 0) {
-      buffers.rounds({ usage: "stream", data: rounds.vertices.subarray(0, ROUND_FLOATS * count) });
-      draw.rounds({ ...uniforms, count });
+      buffers.circles({ usage: "stream", data: moving.vertices.subarray(0, CIRCLE_FLOATS * count) });
+      draw.circles({ ...uniforms, count });
     }
     if (outlines.indexCount === 0) return;
     buffers.outlines({ usage: "stream", data: outlines.vertices.subarray(0, OUTLINE_FLOATS * outlines.vertexCount) });
@@ -197,7 +197,7 @@ export class Renderer {
 
   #upload({ bubbles, field }: RenderInput): void {
     const { buffers, indices } = this.#commands;
-    if (!(bubbles instanceof Rounds)) this.#uploadBubbles(bubbles);
+    if (!(bubbles instanceof MovingBubbles)) this.#uploadBubbles(bubbles);
     if (field && field !== this.#uploaded.field) {
       buffers.field(field.vertices);
       if (field.triangles !== this.#uploaded.field?.triangles) indices.field(asIndices(field.triangles));
@@ -231,7 +231,7 @@ export class Renderer {
     // A state's ψ − Uy is a blend of its mesh's two maps, and a steady flow's is a multiple of the second.
     const [first, second] = isOfState ? [1 - frameSpeed / 2, -frameSpeed / 2] : [Number(!isMoving), Number(isMoving)];
     // A state's field is of a slightly different time, so it is shifted along with the bubbles.
-    const drift = isState(flow) && input.bubbles instanceof Rounds ? input.bubbles.driftSince(flow) : 0;
+    const drift = isState(flow) && input.bubbles instanceof MovingBubbles ? input.bubbles.driftSince(flow) : 0;
     const centerPressure = -magnification * field.origin[0] - offset[0];
     const spacing = 2 ** Math.ceil(Math.log2(STREAMLINE_PIXELS / (input.camera.scale * sampled.magnification)));
     this.#commands.draw.field({

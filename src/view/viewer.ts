@@ -11,9 +11,9 @@ import { type Appearance, defaultAppearance, mergeAppearance } from "./appearanc
 import { Camera } from "./camera.js";
 import { FrameRateMonitor } from "./frame-rate.js";
 import { MeshCache } from "./mesh-cache.js";
+import { MovingBubbles } from "./moving-bubbles.js";
 import { addNavigation, pixelOf } from "./navigation.js";
 import { pickBubble } from "./picking.js";
-import { Rounds } from "./rounds.js";
 import { checkShown, type Shown } from "./shown.js";
 import { sketchOf } from "./sketch.js";
 import { Surface } from "./surface.js";
@@ -51,7 +51,7 @@ export class Viewer {
   #appearance: Appearance;
   #flow: Shown | undefined;
   /** Present while a state of moving bubbles is displayed. */
-  #rounds: Rounds | undefined;
+  #moving: MovingBubbles | undefined;
   /** The flow's time by which the interpolation has advanced since the last frame. */
   #elapsed = 0;
   #isStale = true;
@@ -108,9 +108,9 @@ export class Viewer {
     const flow = checkShown(given);
     // The next interpolation starts from where the current one has reached.
     this.#interpolate(performance.now());
-    if (!isState(flow)) this.#rounds = undefined;
-    else if (!this.#rounds?.follow(flow)) {
-      this.#rounds = new Rounds(flow);
+    if (!isState(flow)) this.#moving = undefined;
+    else if (!this.#moving?.update(flow)) {
+      this.#moving = new MovingBubbles(flow);
       this.#tracers.reseed();
     }
     if (!this.#flow) this.#camera.fit(flow.window());
@@ -145,7 +145,7 @@ export class Viewer {
   /** The index of the bubble under a pointer event or within `slack` CSS pixels of it (default 2), or −1. */
   bubbleAt(event: { clientX: number; clientY: number }, slack = 2): number {
     const [flow, point, radius] = [this.#flow, this.pointAt(event), slack / this.#camera.scale];
-    return this.#rounds?.pick(point, radius) ?? (flow && !isState(flow) ? pickBubble(flow, point, radius) : -1);
+    return this.#moving?.pick(point, radius) ?? (flow && !isState(flow) ? pickBubble(flow, point, radius) : -1);
   }
 
   /** Resolves to a PNG of the canvas, once it is drawn in full detail. */
@@ -192,18 +192,18 @@ export class Viewer {
       if (!this.#surface.size) return;
       this.#interpolate(performance.now());
       this.#draw(this.#monitor.tick(time));
-      const isAnimating = this.#rounds ? this.#rounds.isGliding : this.#appearance.tracers && this.#meshes.field;
+      const isAnimating = this.#moving ? this.#moving.isInterpolating : this.#appearance.tracers && this.#meshes.field;
       if (isAnimating && this.#surface.renderer) this.#requestFrame();
     });
   }
 
   #interpolate(now: number): void {
-    const elapsed = this.#rounds?.advance(now) ?? 0;
-    if (!this.#rounds || elapsed === 0) return;
+    const elapsed = this.#moving?.advance(now) ?? 0;
+    if (!this.#moving || elapsed === 0) return;
     this.#elapsed += elapsed;
     this.#isStale = true;
     if (this.#appearance.frame !== "moving") return;
-    const { pose, speed } = this.#rounds.state;
+    const { pose, speed } = this.#moving.state;
     this.#camera.translate(fromStream(pose.turn, [speed * elapsed, 0]));
   }
 
@@ -214,15 +214,15 @@ export class Viewer {
     if (!flow || !renderer || renderer.isLost) return;
     const { field } = this.#meshes;
     const { ratio, isCleared } = this.#surface.resizeBuffer(camera, this.#monitor.detail.pixelRatio);
-    const bubbles = isState(flow) ? (this.#rounds as Rounds) : this.#meshes.bubbleMeshFor(flow);
+    const bubbles = isState(flow) ? (this.#moving as MovingBubbles) : this.#meshes.bubbleMeshFor(flow);
     const input = { flow, bubbles, field, camera, appearance, pixelRatio: ratio };
     if (this.#isStale || isCleared) renderer.drawStaticLayer(input);
     this.#isStale = false;
     // Tracers follow the sampled velocities, which a new speed puts out of date.
-    const hasTracers = appearance.tracers && field && (this.#rounds || field.flow.speed === flow.speed);
+    const hasTracers = appearance.tracers && field && (this.#moving || field.flow.speed === flow.speed);
     const targetCount = (camera.width * camera.height) / this.#monitor.detail.tracerArea;
     const count = hasTracers
-      ? this.#tracers.advance(field, camera, appearance.frame, targetCount, seconds, this.#rounds && elapsed)
+      ? this.#tracers.advance(field, camera, appearance.frame, targetCount, seconds, this.#moving && elapsed)
       : 0;
     renderer.present(input, this.#tracers.vertices, count);
   }

@@ -6,7 +6,7 @@ import type { PackedShapes } from "./packing.js";
 
 export type Operation = "open" | "solve" | "move" | "sample" | "streamlines" | "onBoundary" | "inside";
 
-/** A flow on its way between threads. The other side keeps it under this `id`. */
+/** A serialized flow. The receiver caches it under this `id`. */
 export interface SentFlow extends Pick<Flow, "speed" | "diagnostics" | "probes"> {
   id: number;
   shapes: PackedShapes;
@@ -25,14 +25,14 @@ export function unpackState({ integratorState, time, diagnostics, centroids }: S
 export interface Call {
   id: number;
   operation: Operation;
-  /** The scene, the problem or the departure; or the state to sample. */
+  /** The scene or the problem to solve, or the state to sample. */
   subject: unknown;
   /** The flow to sample, or to start from. */
   flow: SentFlow | undefined;
   options: object;
   wantsProgress: boolean;
-  /** The shapes that the worker should go on holding. */
-  held: number[];
+  /** The ids of the flows that the worker should keep cached. */
+  cached: number[];
 }
 
 export type Request = Call | { abort: number };

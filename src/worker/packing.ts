@@ -1,10 +1,12 @@
-// Scenes and shapes on their way between threads. What the other side has is left out, so that a step sends its edits
-// and gets back its patch.
+// Delta encoding of scenes and shapes between threads. What the receiver has is left out, so that a step of a drag sends
+// its edits and gets back its patch.
 
 import { ancestryOf, type Patch, patchedShapes, type Shapes } from "../flow/shapes.js";
+import { setTriple, tripleAt } from "../numerics/triples.js";
 import { changedTriples } from "../scene/changes.js";
 import type { CheckedScene } from "../scene/scene.js";
 
+/** With more changed bubbles the whole scene is sent, since rows cost more to clone than a typed array. */
 const MAX_EDITS = 256;
 
 /** With `edits`, the bubbles are those of another scene but for these rows (number, x, y, area). */
@@ -14,30 +16,26 @@ export function packScene(scene: CheckedScene, known: CheckedScene | undefined):
   const { bubbles } = scene;
   const changed = bubbles && known?.bubbles && changedTriples(known.bubbles, bubbles, MAX_EDITS);
   if (!changed) return scene;
-  return {
-    ...scene,
-    bubbles: new Float64Array(),
-    edits: changed.map((j) => [j, ...bubbles.subarray(3 * j, 3 * j + 3)]),
-  };
+  return { ...scene, bubbles: new Float64Array(), edits: changed.map((j) => [j, ...tripleAt(bubbles, j)]) };
 }
 
 export function unpackScene({ edits, ...scene }: PackedScene, known: CheckedScene | undefined): CheckedScene {
   if (!edits || !known?.bubbles) return scene;
   const bubbles = known.bubbles.slice();
-  for (const [j, ...triple] of edits) bubbles.set(triple, 3 * j);
+  for (const [j, x, y, area] of edits) setTriple(bubbles, j, x, y, area);
   return { ...scene, domain: undefined, bubbles };
 }
 
 type PackedPatch = Omit<Shapes, "maps" | "measures" | "patch"> & { patch: Omit<Patch, "base"> };
 
 export interface PackedShapes {
-  /** Whole shapes, or how far down the ancestry of which known ones the patches begin. */
+  /** Whole shapes, or the ancestor of cached ones, by its depth, to which the patches apply. */
   base: Shapes | { id: number; depth: number };
   /** The oldest first. */
   patches: PackedPatch[];
 }
 
-/** What only a warm start needs stays behind. `known` are the shapes that the other side has. */
+/** Leaves out what only a warm start needs. `known` are the shapes that the receiver has. */
 export function packShapes(shapes: Shapes, known: Iterable<[id: number, shapes: Shapes]>): PackedShapes {
   for (const [id, other] of known) {
     const depth = ancestryOf(other).indexOf(shapes);

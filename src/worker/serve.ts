@@ -22,8 +22,8 @@ import {
 } from "./messages.js";
 import { type PackedScene, packShapes, unpackScene, unpackShapes } from "./packing.js";
 
-const held = new Map<number, Flow>();
-const running = new Map<number, AbortController>();
+const cached = new Map<number, Flow>();
+const controllers = new Map<number, AbortController>();
 let lastSampled: MotionState | undefined;
 let opened: Promise<Resources>;
 
@@ -45,27 +45,24 @@ function holdLock(name: string): Promise<void> {
 }
 
 function receive(call: Call): Flow | undefined {
-  for (const id of held.keys()) if (!call.held.includes(id)) held.delete(id);
+  for (const id of cached.keys()) if (!call.cached.includes(id)) cached.delete(id);
   if (!call.flow) return undefined;
   const { id, speed, diagnostics } = call.flow;
-  const shapes = unpackShapes(call.flow.shapes, (known) => (held.get(known) as Flow).shapes);
-  const same = held.get(id);
+  const shapes = unpackShapes(call.flow.shapes, (known) => (cached.get(known) as Flow).shapes);
+  const same = cached.get(id);
   const flow = same?.shapes === shapes && same.speed === speed ? same : new Flow(shapes, speed, diagnostics);
-  held.set(id, flow);
+  cached.set(id, flow);
   return flow;
 }
 
-/** The same state as last time keeps its field. */
+/** Reuses the last state if this is the same one, so that its cached field is kept. */
 function receiveState(sent: SentState): MotionState {
-  if (
-    lastSampled?.integratorState.id !== sent.integratorState.id ||
-    lastSampled.integratorState.tolerance !== sent.integratorState.tolerance
-  )
-    lastSampled = unpackState(sent);
+  const [last, { id, tolerance }] = [lastSampled?.integratorState, sent.integratorState];
+  if (!lastSampled || last?.id !== id || last.tolerance !== tolerance) lastSampled = unpackState(sent);
   return lastSampled;
 }
 
-async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
+async function execute(call: Call, signal: AbortSignal): Promise<unknown> {
   const { id, operation, subject } = call;
   const flow = receive(call);
   if (operation === "open")
@@ -82,26 +79,21 @@ async function perform(call: Call, signal: AbortSignal): Promise<unknown> {
   if (operation !== "solve") return slitWorkOn(resources)[operation](subject as never, settings);
   const solved = await solveChecked(resources, unpackScene(subject as PackedScene, flow?.shapes.scene), settings);
   const { speed, diagnostics, probes } = solved;
-  held.set(id, solved);
-  return {
-    id,
-    shapes: packShapes(solved.shapes, flow ? [[0, flow.shapes]] : []),
-    speed,
-    diagnostics,
-    probes,
-  } satisfies SentFlow;
+  cached.set(id, solved);
+  const shapes = packShapes(solved.shapes, flow ? [[0, flow.shapes]] : []);
+  return { id, shapes, speed, diagnostics, probes } satisfies SentFlow;
 }
 
 addEventListener("message", async ({ data }: MessageEvent<Request>) => {
-  if ("abort" in data) return running.get(data.abort)?.abort();
+  if ("abort" in data) return controllers.get(data.abort)?.abort();
   const controller = new AbortController();
-  running.set(data.id, controller);
+  controllers.set(data.id, controller);
   try {
-    const result = await perform(data, controller.signal);
+    const result = await execute(data, controller.signal);
     reply({ id: data.id, result }, data.operation === "sample" ? buffersOf(result as Field) : []);
   } catch (error) {
     reply({ id: data.id, error: packError(error) });
   } finally {
-    running.delete(data.id);
+    controllers.delete(data.id);
   }
 });

@@ -21,14 +21,14 @@ export async function createWorkerEngine(options: Omit<EngineOptions, "device"> 
   let connection = new Connection({ backend, threads });
   let latestSolve: AbortController | undefined;
   function connect(): Connection {
-    if (connection.end?.reason === "worker") {
+    if (connection.closedBy?.reason === "worker") {
       connection = new Connection({ backend, threads });
       // The call that follows fails in the same way, and reports it.
       connection.ready.catch(() => {});
     }
     return connection;
   }
-  async function onFlow<Result>(
+  async function callOnFlow<Result>(
     operation: Operation,
     flow: Flow | MotionState,
     given: object,
@@ -61,14 +61,14 @@ export async function createWorkerEngine(options: Omit<EngineOptions, "device"> 
       const { problem, settings } = checkMove(from, moveOptions, backend);
       return connect().call("move", problem, undefined, settings, (sent) => unpackState(sent as SentState));
     },
-    sample: (flow, sampleOptions) => onFlow("sample", flow, sampleOptions, SAMPLE_KEYS),
-    streamlines: (flow, streamlineOptions = {}) => onFlow("streamlines", flow, streamlineOptions, STREAMLINE_KEYS),
+    sample: (flow, sampleOptions) => callOnFlow("sample", flow, sampleOptions, SAMPLE_KEYS),
+    streamlines: (flow, streamlineOptions = {}) => callOnFlow("streamlines", flow, streamlineOptions, STREAMLINE_KEYS),
     slitMap: (problem, slitOptions = {}) => slitMap(slitWork, backend, problem, slitOptions),
     async sampleInto() {
       throw new InputError("buffer", "A GPUBuffer cannot enter a worker. Use createEngine({ device }) for sampleInto.");
     },
     dispose() {
-      connection.end = undefined;
+      connection.closedBy = undefined;
       connection.close(disposedError());
     },
   };

@@ -1,4 +1,4 @@
-// Scenes of round bubbles, and ways to compare states.
+// Scenes of round bubbles, and measures that compare states.
 
 export const round = (x, y, radius, mobility) => ({ centroid: [x, y], area: Math.PI * radius * radius, mobility });
 export const radiusOf = ({ area }) => Math.sqrt(area / Math.PI);

@@ -1,5 +1,5 @@
-// Closed curves z(t) = Σ c_m e^(imt), each with `count` nodes at equal steps of t. The modes are stored in the order m =
-// 1, 0, 2, −1, 3, …, so that truncating a curve keeps a prefix. The last index is unused.
+// Closed curves z(t) = Σ c_m e^(imt), each with `count` nodes at equal steps of t. The modes are stored in the order
+// m = 1, 0, 2, −1, 3, …, so that truncating a curve keeps a prefix. The last index is unused.
 
 import { term } from "../../multipole/ball";
 import { transform } from "../../numerics/fft";

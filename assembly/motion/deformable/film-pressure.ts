@@ -80,10 +80,7 @@ function subtractFilmPressure(all: Curves, curve: Curve, near: NearPair, velocit
   return force;
 }
 
-/**
- * Subtracts the pressures from the real parts in `firstWork`. With forcing, it linearizes them about the corrected
- * gaps.
- */
+/** Subtracts the pressures from the real parts in `firstWork`. With forcing, it linearizes them anew. */
 export function subtractFilmPressures(all: Curves, curve: Curve, forcing: f64): void {
   if (curve.firstNear === curve.endNear) return;
   const nodes = nodesOf(all, curve);

@@ -53,20 +53,20 @@ let footNormal: v128 = f64x2(0, 0);
 // Outputs of `evaluateCurve`.
 let point: v128 = f64x2(0, 0);
 let slope: v128 = f64x2(0, 0);
-let secondDerivative: v128 = f64x2(0, 0);
+let second: v128 = f64x2(0, 0);
 
 function evaluateCurve(modes: usize, count: i32, t: f64): void {
   const turn = complex(Math.cos(t), Math.sin(t));
   point = f64x2.splat(0);
   slope = point;
-  secondDerivative = point;
+  second = point;
   let power = turn;
   for (let m = 1; 2 * m <= count; m++, power = multiply(power, turn)) {
     const positive = multiply(v128.load(term(modes, 2 * m - 2)), power);
     const negative = 2 * m + 1 < count ? multiply(v128.load(term(modes, 2 * m + 1)), conjugate(power)) : f64x2.splat(0);
     point = add(point, add(positive, negative));
     slope = add(slope, times(subtract(positive, negative), m));
-    secondDerivative = subtract(secondDerivative, times(add(positive, negative), m * m));
+    second = subtract(second, times(add(positive, negative), m * m));
   }
   slope = timesI(slope);
 }
@@ -94,11 +94,8 @@ export function projectOntoCurve(all: Curves, curve: Curve, z: v128, exactWithin
   for (let i = 0; i < MAX_NEWTON_STEPS; i++) {
     evaluateCurve(term(all.modes, i32(curve.first)), count, spacing * foot);
     const offset = subtract(z, point);
-    const second = larger(
-      squaredModulus(slope) - laneSum(f64x2.mul(offset, secondDerivative)),
-      squaredModulus(slope) / 4,
-    );
-    const step = laneSum(f64x2.mul(offset, slope)) / (second * spacing);
+    const hessian = larger(squaredModulus(slope) - laneSum(f64x2.mul(offset, second)), squaredModulus(slope) / 4);
+    const step = laneSum(f64x2.mul(offset, slope)) / (hessian * spacing);
     if (abs(step) < MIN_NEWTON_STEP) break;
     foot += larger(-1, smaller(1, step));
   }

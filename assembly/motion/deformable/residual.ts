@@ -1,5 +1,5 @@
-// The residual of one BDF step. With the normal speed V = dψ/ds, the corrector displaces each node by d = βΔt (V −
-// V_predicted), and the pressures are those of the displaced curves:
+// The residual of one BDF step. With the normal speed V = dψ/ds, the corrector displaces each node by
+// d = βΔt (V − V_predicted), and the pressures are those of the displaced curves:
 //
 //     φ = Bκ − B (d_ss + κ² d) + the films' pressures + a constant for each curve.
 //
@@ -77,33 +77,26 @@ export function computeResidual(task: i32, thread: i32, all: Curves, forcing: f6
     const curve = activeCurveAt(all, j);
     const nodes = nodesOf(all, curve);
     const count = i32(curve.count);
+    const radius = curve.perimeterRadius;
     for (let s = 0; s < count; s++) v128.store(term(firstWork, s), complex(nodeAt(nodes, s).displacement, 0));
     differentiate(all, count);
     for (let s = 0; s < count; s++) {
       const node = nodeAt(nodes, s);
-      const residualValue =
-        real(node.potential) + all.tension * node.curvature * (node.curvature * node.displacement - forcing);
-      v128.store(
-        term(firstWork, s),
-        complex(residualValue, (curve.perimeterRadius * load<f64>(term(firstWork, s))) / node.jacobian),
-      );
+      const jump = all.tension * node.curvature * (node.curvature * node.displacement - forcing);
+      const slope = (radius * load<f64>(term(firstWork, s))) / node.jacobian;
+      v128.store(term(firstWork, s), complex(real(node.potential) + jump, slope));
     }
     subtractFilmPressures(all, curve, forcing);
     weightByJacobian(curve, nodes);
     fourier(all, firstWork, count, -1);
-    const relaxation =
-      (all.implicitStep * all.tension) / (curve.perimeterRadius * curve.perimeterRadius * curve.perimeterRadius);
+    const relaxation = (all.implicitStep * all.tension) / (radius * radius * radius);
     v128.store(partOf(residual, curve), f64x2.splat(0));
     for (let k = 1; 2 * k < count; k++) {
       const positive = v128.load(term(firstWork, k));
       const negative = conjugate(v128.load(term(firstWork, count - k)));
-      const residualValue = add(
-        add(positive, negative),
-        times(subtract(positive, negative), (all.tension * k) / curve.perimeterRadius),
-      );
-      const scale =
-        f64(k) / (count * curve.perimeterRadius * curve.perimeterRadius * (1 + relaxation * k * (k * k - 1)));
-      v128.store(term(partOf(residual, curve), k), times(residualValue, scale));
+      const mode = add(add(positive, negative), times(subtract(positive, negative), (all.tension * k) / radius));
+      const scale = f64(k) / (count * radius * radius * (1 + relaxation * k * (k * k - 1)));
+      v128.store(term(partOf(residual, curve), k), times(mode, scale));
     }
   }
 }

@@ -102,11 +102,8 @@ function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): v
       continue;
     }
     const curve = curveAt(all, disk.leaf.index);
-    if (
-      mayBeInside &&
-      !(flagged & MIRRORED) &&
-      projectOntoCurve(all, curve, own, 0) < -ROUNDING * (disk.radius + modulus(z))
-    ) {
+    const mayContain = mayBeInside && !(flagged & MIRRORED);
+    if (mayContain && projectOntoCurve(all, curve, own, 0) < -ROUNDING * (disk.radius + modulus(z))) {
       container = flagged;
       return;
     }

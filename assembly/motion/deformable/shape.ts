@@ -98,9 +98,8 @@ export function discretizeCurve(all: Curves, curve: Curve, rates: usize): void {
   atNodes(all, rates, count, 0, firstWork);
   for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
-    node.predictedSpeed = laneSum(
-      f64x2.mul(normalOf(node), add(v128.load(term(firstWork, s)), v128.load(term(rates, 1)))),
-    );
+    const velocity = add(v128.load(term(firstWork, s)), v128.load(term(rates, 1)));
+    node.predictedSpeed = laneSum(f64x2.mul(normalOf(node), velocity));
   }
   for (let s = 0; s < count; s += 2) {
     p2pAtPair(nodes, count, nodeAt(nodes, s).position, nodeAt(nodes, s + 1).position);

@@ -42,7 +42,7 @@ import {
   nodesOf,
 } from "./curves";
 
-// Outputs of `p2pAtPair` and `m2pAtPair`.
+// Outputs of the sums at a pair of points.
 export let firstSum: v128 = f64x2(0, 0);
 export let secondSum: v128 = f64x2(0, 0);
 
@@ -143,20 +143,26 @@ export function curveP2M(task: i32, thread: i32, all: Curves, vector: usize, ali
   }
 }
 
-/** L2P at two nodes. `local` holds conj L_l from l = 1. */
-function l2p(curve: Curve, local: usize, first: Node, second: Node): void {
-  const x = times(lows(first.position, second.position), 1 / curve.radius);
-  const y = times(highs(first.position, second.position), 1 / curve.radius);
+/** Σ a_k u^k from k = 1 by Horner's rule, at two points u whose real parts are in x and imaginary parts in y. */
+function hornerAtPair(series: usize, order: i32, x: v128, y: v128): void {
   let re = f64x2.splat(0);
   let im = re;
-  for (let at = term(local, i32(curve.order)); at > local; at -= 16) {
+  for (let at = term(series, order); at > series; at -= 16) {
     const innerRe = add(re, v128.load64_splat(at));
-    const innerIm = subtract(im, v128.load64_splat(at, 8));
+    const innerIm = add(im, v128.load64_splat(at, 8));
     re = productRe(innerRe, innerIm, x, y);
     im = productIm(innerRe, innerIm, x, y);
   }
-  first.potential = add(first.potential, lows(re, im));
-  second.potential = add(second.potential, highs(re, im));
+  firstSum = lows(re, im);
+  secondSum = highs(re, im);
+}
+
+/** L2P at two nodes. `local` holds conj L_l, so the sum is taken at conj z and then conjugated. */
+function l2p(curve: Curve, local: usize, first: Node, second: Node): void {
+  const x = times(lows(first.position, second.position), 1 / curve.radius);
+  hornerAtPair(local, i32(curve.order), x, times(highs(first.position, second.position), -1 / curve.radius));
+  first.potential = add(first.potential, conjugate(firstSum));
+  second.potential = add(second.potential, conjugate(secondSum));
 }
 
 function addNear(near: NearPair, node: Node, value: v128): void {
@@ -168,18 +174,7 @@ function m2pAtPair(curve: Curve, series: usize, first: v128, second: v128): void
   const x = lows(first, second);
   const y = highs(first, second);
   const scale = f64x2.div(f64x2.splat(curve.radius), add(f64x2.mul(x, x), f64x2.mul(y, y)));
-  const inverseRe = f64x2.mul(x, scale);
-  const inverseIm = f64x2.neg(f64x2.mul(y, scale));
-  let re = f64x2.splat(0);
-  let im = re;
-  for (let at = term(series, i32(curve.order)); at > series; at -= 16) {
-    const innerRe = add(re, v128.load64_splat(at));
-    const innerIm = add(im, v128.load64_splat(at, 8));
-    re = productRe(innerRe, innerIm, inverseRe, inverseIm);
-    im = productIm(innerRe, innerIm, inverseRe, inverseIm);
-  }
-  firstSum = lows(re, im);
-  secondSum = highs(re, im);
+  hornerAtPair(series, i32(curve.order), f64x2.mul(x, scale), f64x2.neg(f64x2.mul(y, scale)));
 }
 
 function isFar(source: Curve, first: v128, second: v128): bool {

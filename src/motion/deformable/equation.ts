@@ -27,8 +27,7 @@ import { buildPlan, diskSetOf } from "../fmm.js";
 import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./bounding-disks.js";
 import type { Budget } from "./budget.js";
 import type { DeformableModel } from "./model.js";
-import { gatherCurves, scatterCurves } from "./outlines.js";
-import type { Prediction } from "./predictor.js";
+import { gatherCurves, type Prediction, scatterCurves } from "./outlines.js";
 
 /** The tasks that a kernel is split into. More balance the threads better, and cost more to schedule. */
 const TASK_COUNT = 16;
@@ -45,7 +44,8 @@ let roots: Float64Array | undefined;
 type Kernel = { [Name in SplitKernel]: ArgumentsOf<Name> extends { all: Address } ? Name : never }[SplitKernel];
 
 /** Reads one field of records of doubles. It is valid until the next allocation. */
-export type Reader<Fields> = (index: number, field: keyof Fields, part?: number) => number;
+type Reader<Field> = (index: number, field: Field, part?: number) => number;
+type Layout<Field extends string> = { doubles: number; at: Record<Field, number> };
 
 function filmOf({ target, source, row, x }: DiskPair): number {
   if (row === 0) return BUBBLE_FILM;
@@ -145,18 +145,15 @@ export class Equation {
 
   /** The least gap in clearances, as predicted or as corrected. */
   leastGap(when: "gap" | "correctedGap"): number {
-    const { nearPairs, disks } = this;
-    return disks.nearPairs.reduce(
-      (least, _, k) => Math.min(least, nearPairs(k, when) / nearPairs(k, "clearance")),
-      Infinity,
-    );
+    const { nearPairs: at, disks } = this;
+    return disks.nearPairs.reduce((least, _, k) => Math.min(least, at(k, when) / at(k, "clearance")), Infinity);
   }
 
-  get curves(): Reader<typeof CurveRecord.at> {
+  get curves(): Reader<keyof typeof CurveRecord.at> {
     return this.#readerOf(CurveRecord, this.at.curves, this.model.radii.length);
   }
 
-  get nearPairs(): Reader<typeof NearPairRecord.at> {
+  get nearPairs(): Reader<keyof typeof NearPairRecord.at> {
     return this.#readerOf(NearPairRecord, this.at.nearPairs, this.disks.nearPairs.length);
   }
 
@@ -187,9 +184,7 @@ export class Equation {
 
   /** A product's first stage: from a vector to the nodes' densities. */
   load(vector: Float64Array): void {
-    const all = this.cpu.doubles(this.at.vector, this.size);
-    if (vector.length === all.length) all.set(vector);
-    else scatterCurves(all.fill(0), 1, vector, this.#active, this.starts);
+    this.cpu.doubles(this.at.vector, this.size).set(scatterCurves(vector, this.#active, this.starts));
     this.run("loadDensities", { vector: this.at.vector });
   }
 
@@ -215,21 +210,11 @@ export class Equation {
     return this.residual(1);
   }
 
-  /** The shapes at the step's end. The last product must have been of the solution, with its forcing. */
-  correct(): Float64Array {
-    this.run("correctCurves", {});
-    return this.shapes();
-  }
-
   shapes(): Float64Array {
     return this.cpu.doubles(this.at.modes, 2 * this.size).slice();
   }
 
-  #readerOf<Fields extends Record<string, number>>(
-    { doubles, at }: { doubles: number; at: Fields },
-    address: Address,
-    count: number,
-  ): Reader<Fields> {
+  #readerOf<Field extends string>({ doubles, at }: Layout<Field>, address: Address, count: number): Reader<Field> {
     const values = this.cpu.doubles(address, doubles * count);
     return (index, field, part = 0) => values[doubles * index + at[field] + part];
   }

@@ -5,10 +5,7 @@ import { wallsOf } from "../../scene/pose.js";
 import type { Equation } from "./equation.js";
 import type { DeformableModel } from "./model.js";
 
-/**
- * A neck below this fraction of the radius has pinched off. Smaller costs nodes, and the model fails at the cell's gap
- * anyway.
- */
+/** A neck below this fraction of the radius has pinched off. Smaller costs nodes, where the model no longer holds. */
 export const PINCH_OFF_NECK = 0.02;
 /** Two outlines touch below this fraction of the clearance, since no number of nodes would resolve their film. */
 const TOUCHING = 1e-6;
@@ -38,15 +35,11 @@ export function overlapError({ disks, nearPairs, model: { pose } }: Equation, k:
   return new InputError(second, `${problem} Move the two apart, or make them smaller.`);
 }
 
-function timeText(time: number): number {
-  return Number(time.toPrecision(6));
-}
+const timeText = (time: number) => Number(time.toPrecision(6));
 
-export function nodeLimitError(
-  bubble: number,
-  time: number,
-  remedy = "Raise the tension or the clearance, or loosen the tolerance.",
-): ShapeError {
+const NODE_LIMIT_REMEDY = "Raise the tension or the clearance, or loosen the tolerance.";
+
+export function nodeLimitError(bubble: number, time: number, remedy = NODE_LIMIT_REMEDY): ShapeError {
   const problem = `Bubble ${bubble} needs more than ${MAX_CURVE_NODES} nodes at time ${timeText(time)}.`;
   return new ShapeError("limit", bubble, time, `${problem} ${remedy}`);
 }
@@ -67,8 +60,6 @@ export function checkStiffness({ tension, radii, stated }: DeformableModel, tole
   const stiffness = tension / radius ** 2;
   if (STIFF_ROUNDING * stiffness < tolerance || stiffness < STIFF) return;
   const problem = `tension is ${stated.rules.tension}, or ${stiffness.toExponential(0)} r² for bubble ${radii.indexOf(radius)}`;
-  throw new SolveError(
-    "not-converged",
-    `${problem}, and f64 cannot give so fast a flow to ${tolerance}. Lower it, or leave it out to have round bubbles.`,
-  );
+  const remedy = "Lower it, or leave it out to have round bubbles.";
+  throw new SolveError("not-converged", `${problem}, and f64 cannot give so fast a flow to ${tolerance}. ${remedy}`);
 }

@@ -3,6 +3,7 @@
 
 import type { Monitor } from "../../monitor.js";
 import { Gmres } from "../../numerics/gmres.js";
+import { addScaled } from "../../numerics/vectors.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import type { Context } from "../integrator.js";
 import type { Equation } from "./equation.js";
@@ -76,6 +77,7 @@ async function solveLinear(
 export async function newtonGmres(equation: Equation, densities: Float64Array, tolerance: number, context: Context) {
   const [{ starts }, { gpu, monitor }] = [equation, context];
   const device = gpu && new GpuSums(gpu, equation, tolerance);
+  const minReduction = gpu ? MIN_REDUCTION.f32 : MIN_REDUCTION.f64;
   const all = Uint32Array.from(equation.model.radii.keys());
   for (let step = 0, last = Infinity; ; step++) {
     const residual = equation.evaluate(densities);
@@ -86,14 +88,11 @@ export async function newtonGmres(equation: Equation, densities: Float64Array, t
     last = error;
 
     const isLinear = equation.implicitStep === 0 || equation.leastGap("correctedGap") > 1;
-    const forcingTerm = Math.max(
-      isLinear ? 0 : FIRST_FORCING_TERM ** (1 + step / 2),
-      MIN_REDUCTION[gpu ? "f32" : "f64"],
-    );
+    const forcingTerm = Math.max(isLinear ? 0 : FIRST_FORCING_TERM ** (1 + step / 2), minReduction);
     const target = Math.max(SAFETY_FACTOR * tolerance, error * forcingTerm);
     const active = selectActive(equation, residual, ACTIVE_THRESHOLD * target);
     const change = await solveLinear(equation, active, residual, target, { device, monitor });
-    scatterCurves(densities, -1, change, active, starts);
+    addScaled(densities, -1, scatterCurves(change, active, starts));
     equation.activate(all);
   }
 }

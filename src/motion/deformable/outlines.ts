@@ -24,16 +24,21 @@ export interface Outlines extends Shapes {
 
 export type SolvedOutlines = Outlines & { densities: Float64Array };
 
+/** The outlines on which a step's equation is solved. */
+export interface Prediction extends Shapes {
+  /** The modes of the predicted outlines' velocity. */
+  rates: Float64Array;
+  /** βΔt, the step over BDF's leading coefficient. */
+  implicitStep: number;
+  /** In clearances. Films that are predicted to be far thinner are opened to it. */
+  targetGap: number;
+}
+
 const WIDTHS = { shapes: 2, densities: 1 } as const;
 export type Part = keyof typeof WIDTHS;
 
 /** Σ weight·part over some levels, with each bubble's modes truncated or padded to fit `starts`. */
-export function combine(
-  levels: readonly Outlines[],
-  weights: readonly number[],
-  part: Part,
-  starts: Uint32Array,
-): Float64Array {
+export function combine(levels: Outlines[], weights: number[], part: Part, starts: Uint32Array): Float64Array {
   const width = WIDTHS[part];
   const sum = new Float64Array(width * starts[starts.length - 1]);
   for (const [i, weight] of weights.entries()) {
@@ -107,14 +112,11 @@ export function gatherCurves(vector: Float64Array, active: Uint32Array, starts: 
   return packed;
 }
 
-/** Adds a multiple of what `gatherCurves` returns back to a whole vector. */
-export function scatterCurves(
-  vector: Float64Array,
-  factor: number,
-  packed: Float64Array,
-  active: Uint32Array,
-  starts: Uint32Array,
-): void {
+/** The inverse of `gatherCurves`, with zeros on the other curves. */
+export function scatterCurves(packed: Float64Array, active: Uint32Array, starts: Uint32Array): Float64Array {
+  if (active.length + 1 === starts.length) return packed;
+  const vector = new Float64Array(starts[starts.length - 1]);
   for (let c = 0, from = 0; c < active.length; c++)
-    for (let to = starts[active[c]]; to < starts[active[c] + 1]; to++) vector[to] += factor * packed[from++];
+    for (let to = starts[active[c]]; to < starts[active[c] + 1]; to++) vector[to] = packed[from++];
+  return vector;
 }

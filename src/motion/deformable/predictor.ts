@@ -3,7 +3,7 @@
 import { slopeWeights, valueWeights } from "../../numerics/adams.js";
 import { largestDeviation } from "../../numerics/vectors.js";
 import type { Budget } from "./budget.js";
-import { combine, normOf, type Outlines, type Part, type Shapes } from "./outlines.js";
+import { combine, normOf, type Outlines, type Part, type Prediction, type Shapes } from "./outlines.js";
 import { tailIndex } from "./resolution.js";
 import type { DeformableState } from "./state.js";
 
@@ -17,15 +17,6 @@ const LAST_GAP_FRACTION = 0.9;
 /** The error norm weights mode m by 1 + (m/DOUBLING_MODE)², up to the next mode, since ripples drive faster flows. */
 const DOUBLING_MODE = 4;
 const MAX_WEIGHTED_MODE = 8;
-
-export interface Prediction extends Shapes {
-  /** The modes of the predicted outlines' velocity. */
-  rates: Float64Array;
-  /** βΔt, the step over BDF's leading coefficient. */
-  implicitStep: number;
-  /** In clearances. Films that are predicted to be far thinner are opened to it. */
-  targetGap: number;
-}
 
 /** A predictor with zero velocity. With βΔt = 0, its equation gives the flow of the outlines as they are. */
 export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 0, targetGap = 0): Prediction {

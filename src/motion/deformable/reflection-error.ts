@@ -5,10 +5,7 @@ import type { DiskPair } from "./bounding-disks.js";
 import type { Budget } from "./budget.js";
 import type { Equation } from "./equation.js";
 
-/**
- * A bubble of radius r, at a distance d from a straight boundary, gains up to this times (r/d)² in speed from its
- * reflection.
- */
+/** A bubble of radius r gains up to this times (r/d)² in speed from its reflection in a straight boundary at d. */
 const MAX_REFLECTION = 1;
 
 export interface Reflection {
@@ -25,10 +22,7 @@ export function reflectionErrorRatio({ strength, decay }: Reflection, count: num
   return strength * (1 + exponent) * Math.exp(-exponent);
 }
 
-export function reflectionsOf(
-  { curves, nearPairs, disks, model: { radii } }: Equation,
-  { maxError }: Budget,
-): Reflection[] {
+export function reflectionsOf({ curves, nearPairs, disks, model: { radii } }: Equation, maxError: number) {
   // Bubbles beyond the disks' reach are at least a radius away.
   const reflections = Array.from(radii, () => ({ strength: 0, decay: Math.LN2, leastDecay: Math.LN2 }));
   function addNeighbour({ target: neighbour, source, row, x, y }: DiskPair, gap: number): void {

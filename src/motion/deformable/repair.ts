@@ -17,8 +17,7 @@ export function repairFilms(cpu: Cpu, model: DeformableModel, given: Outlines, b
   const opened = new Equation(cpu.takeLease(), model, stationaryPrediction(finer, 1, TYPICAL_FILM), budget);
   const [{ starts }, shapes] = [finer, opened.shapes()];
   const change = difference(shapes, finer.shapes);
-  const isAllowed = model.radii.every(
-    (radius, j) => normOf(change, 2 * starts[j], 2 * starts[j + 1]) <= budget.maxError * radius,
-  );
+  const changeOf = (j: number) => normOf(change, 2 * starts[j], 2 * starts[j + 1]);
+  const isAllowed = model.radii.every((radius, j) => changeOf(j) <= budget.maxError * radius);
   return isAllowed ? { ...finer, shapes, leastGap: opened.leastGap("gap") } : finer;
 }

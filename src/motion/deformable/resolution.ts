@@ -17,10 +17,7 @@ export const MAX_RESOLUTION_RATIO = 8;
 const MAX_TAIL_SLOPE = 0.06;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
 const MAX_FILM_SPACING = 2;
-/**
- * A gap below this many clearances is resolved as a film, which it may soon be. Larger costs nodes, and saves
- * rejections.
- */
+/** A gap below this many clearances is resolved as a film already. Larger costs nodes, and saves rejections. */
 const IMMINENT_GAP = 6;
 
 /** Counts are powers of two, and those times one and a half. */
@@ -53,24 +50,17 @@ function extrapolatedTailOf(densities: Float64Array, first: number, end: number,
 }
 
 /** For each curve: the fewest nodes for its films and necks, and the typical slope of its films' pressure. */
-function nodeDemandsOf(
-  { curves, nearPairs, disks, model }: Equation,
-  { shapeTail }: Budget,
-  when: "gap" | "correctedGap",
-) {
-  const minCounts = model.radii.map(
-    (_, j) => (curves(j, "perimeterRadius") * -Math.log(shapeTail)) / Math.abs(curves(j, "neck")),
-  );
+function nodeDemandsOf(equation: Equation, { shapeTail }: Budget, when: "gap" | "correctedGap") {
+  const [{ curves, nearPairs, disks, model }, decay] = [equation, -Math.log(shapeTail)];
+  const minCounts = model.radii.map((_, j) => (curves(j, "perimeterRadius") * decay) / Math.abs(curves(j, "neck")));
   const stiffnesses = new Float64Array(minCounts.length);
   disks.nearPairs.forEach(({ target }, k) => {
     const [gap, clearance] = [nearPairs(k, when), nearPairs(k, "clearance")];
     if (!(gap < IMMINENT_GAP * clearance)) return;
     const expected = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
     const doubling = Math.sqrt((2 * expected) / Math.max(0, nearPairs(k, "curvatureSum")));
-    minCounts[target] = Math.max(
-      minCounts[target],
-      (2 * Math.PI * curves(target, "perimeterRadius")) / (MAX_FILM_SPACING * doubling),
-    );
+    const perimeter = 2 * Math.PI * curves(target, "perimeterRadius");
+    minCounts[target] = Math.max(minCounts[target], perimeter / (MAX_FILM_SPACING * doubling));
     if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;
   });
   return { minCounts, stiffnesses };
@@ -93,19 +83,16 @@ export interface Resolution {
 }
 
 /** Assesses the outlines that an equation has given. The counts may exceed MAX_CURVE_NODES. */
-export function assessResolution(
-  equation: Equation,
-  { starts, shapes, densities }: SolvedOutlines,
-  budget: Budget,
-): Resolution {
+export function assessResolution(equation: Equation, outlines: SolvedOutlines, budget: Budget): Resolution {
+  const { starts, shapes, densities } = outlines;
   const [{ radii, tension }, { curves, implicitStep }] = [equation.model, equation];
   const { minCounts, stiffnesses } = nodeDemandsOf(equation, budget, "correctedGap");
-  const reflections = reflectionsOf(equation, budget);
+  const reflections = reflectionsOf(equation, budget.maxError);
   const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0 };
   for (let j = 0; j < radii.length; j++) {
-    const [first, end, perimeterRadius] = [starts[j], starts[j + 1], curves(j, "perimeterRadius")];
+    const [first, end, size] = [starts[j], starts[j + 1], curves(j, "perimeterRadius")];
     const own = end - first;
-    const [rounding, wavelength] = [Number.EPSILON * own * radii[j], (2 * perimeterRadius) / own];
+    const [rounding, wavelength] = [Number.EPSILON * own * radii[j], (2 * size) / own];
     // Ripples and a gap's error make flows of their own as they relax, which more nodes would only make faster.
     const relaxation = 1 / (implicitStep + wavelength ** 3 / tension);
     const ofFilms = (stiffnesses[j] * budget.shapeTail * radii[j] * wavelength * wavelength) / tension;
@@ -113,16 +100,11 @@ export function assessResolution(
       const ripples = shapeTailOf(shapes, first, end, count);
       const reflected = Math.min(budget.flowTail, budget.maxError * Math.exp((reflections[j].leastDecay * count) / 2));
       const allowedFlow = reflected + relaxation * ((budget.isForField ? 0 : ofFilms + 2 * ripples) + 2 * rounding);
-      const allowedRipples =
-        Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * perimeterRadius) / count) + rounding;
+      const allowedRipples = Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * size) / count) + rounding;
       const hidden = budget.isForField ? extrapolatedTailOf(densities, first, end, count) : 0;
       const ofFlow = Math.max(hidden, flowTailOf(densities, first, end, count)) / allowedFlow;
-      return Math.max(
-        ripples / allowedRipples,
-        ofFlow,
-        (minCounts[j] / count) ** 4,
-        reflectionErrorRatio(reflections[j], count, budget),
-      );
+      const ofReflections = reflectionErrorRatio(reflections[j], count, budget);
+      return Math.max(ripples / allowedRipples, ofFlow, (minCounts[j] / count) ** 4, ofReflections);
     }
     const ratio = ratioWith(own);
     const canCoarsen =

@@ -35,7 +35,8 @@ function contactsOf({ disks, nearPairs }: Equation): BaseState["contacts"] {
 /** Solves an equation whose outlines do not cross, and applies the corrector. It improves `densities` in place. */
 export async function solve(equation: Equation, densities: Float64Array, budget: Budget, context: Context) {
   const error = await newtonGmres(equation, densities, budget.maxError, context);
-  const shapes = equation.correct();
+  equation.run("correctCurves", {});
+  const shapes = equation.shapes();
   const [{ starts, curves }, { radii }] = [equation, equation.model];
   const [positions, velocities] = [0, 1].map(() => new Float64Array(2 * radii.length));
   for (let i = 0; i < positions.length; i++) {

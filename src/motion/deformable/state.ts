@@ -49,7 +49,7 @@ function resolvedModes(curve: Curve, tail: number): Float64Array | undefined {
 /** Outlines that cross are refused by their first solve. */
 export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion, tolerance: number): DeformableState {
   const [{ outlines, time, rules }, { positions }, { pose, radii }] = [scene, base, base.model];
-  const { shapeTail } = budgetFor(tolerance);
+  const tail = Math.max(INITIAL_TAIL_FRACTION * budgetFor(tolerance).shapeTail, MIN_TAIL);
   const each = Array.from(radii, (radius, j) => {
     const given = outlines[j];
     if (!given) {
@@ -57,10 +57,7 @@ export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion
       circle.set([radius, 0, positions[2 * j], positions[2 * j + 1]]);
       return circle;
     }
-    const shape = resolvedModes(
-      inPaperPlane(pose, given),
-      radius * Math.max(INITIAL_TAIL_FRACTION * shapeTail, MIN_TAIL),
-    );
+    const shape = resolvedModes(inPaperPlane(pose, given), radius * tail);
     if (!shape) throw nodeLimitError(j, time, `bubbles[${j}].boundary turns too sharply. ${SHARP_REMEDY}`);
     return shape;
   });

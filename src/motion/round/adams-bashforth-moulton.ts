@@ -9,7 +9,7 @@ import { limitStep } from "./collisions.js";
 import { type ActiveSet, activeSetOf, contactsOf, haveSameLoadedPairs } from "./contacts.js";
 import type { NeighbourList } from "./neighbour-list.js";
 import { GapConstraints, project } from "./projection.js";
-import { SolverCache, type VelocityProblem } from "./solver-cache.js";
+import { SolverCache } from "./solver-cache.js";
 import type { RoundState } from "./state.js";
 import { Trajectory, type VelocityLevel } from "./trajectory.js";
 
@@ -41,15 +41,6 @@ function errorRatioOf(displacements: Float64Array, constraints: GapConstraints):
   return ratio;
 }
 
-/** The levels that a step of `order` needs, with their times counted from the first. */
-function trimHistory(levels: VelocityLevel[], order: number): VelocityLevel[] {
-  return levels.slice(0, Math.min(MAX_ORDER, order + 1)).map(({ time, velocities, expansions }, i) => ({
-    time: time - levels[0].time,
-    velocities,
-    expansions: i < WARM_START_LEVELS ? expansions : undefined,
-  }));
-}
-
 export class AdamsBashforthMoulton implements Integrator<RoundState> {
   readonly maxOrder = MAX_ORDER;
   readonly counters = { solves: 0, plans: 0, error: 0 };
@@ -65,19 +56,12 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
 
   async restart(state: RoundState): Promise<RoundState> {
     const { model, positions, history } = state;
-    const neighbours = this.#cache.neighboursFor(model, positions);
-    const gaps = neighbours.gaps(positions);
-    const active = this.#constraintsOf(state, neighbours).activeSetAt(gaps);
-    const guesses = new Trajectory(positions, history.slice(0, 1)).guessesAt(0);
-    const { velocities, expansions, forces, error } = await this.#solve({
-      neighbours,
-      positions,
-      gaps,
-      active,
-      guesses,
-    });
-    const contacts = contactsOf(neighbours, { ...active, forces });
-    return { ...state, velocities, contacts, error, history: [{ time: 0, velocities, expansions }] };
+    const constraints = this.#constraintsOf(state, this.#cache.neighboursFor(model, positions));
+    const [{ neighbours }, trajectory] = [constraints, new Trajectory(positions, history.slice(0, 1))];
+    const inPlace = { trajectory, step: 0, endsOnCollision: false, positions, constraints };
+    const { level, active, error } = await this.#evaluate(inPlace, neighbours.gaps(positions));
+    const contacts = contactsOf(neighbours, active);
+    return { ...state, velocities: level.velocities, contacts, error, history: [level] };
   }
 
   initialStep({ model }: RoundState): number {
@@ -111,10 +95,8 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const trajectory = new Trajectory(state.positions, state.history.slice(0, state.order));
     for (let [step, endsOnCollision] = [maxStep, false]; ; ) {
       const positions = trajectory.positionsAt(step);
-      const constraints = this.#constraintsOf(
-        state,
-        this.#cache.neighboursFor(state.model, state.positions, positions),
-      );
+      const neighbours = this.#cache.neighboursFor(state.model, state.positions, positions);
+      const constraints = this.#constraintsOf(state, neighbours);
       const limit = endsOnCollision ? { step, endsOnCollision } : limitStep(constraints, trajectory, step, positions);
       if (limit.step === step) return { trajectory, step, endsOnCollision, positions, constraints };
       ({ step, endsOnCollision } = limit);
@@ -126,14 +108,13 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     // A step that ends on a collision needs the velocities just before it, so the colliding pair is left out.
     const isBelowBand = (k: number) => gaps[k] < constraints.clearanceOf(k) - constraints.bandOf(k);
     const active = constraints.activeSetAt(gaps, endsOnCollision ? isBelowBand : undefined);
-    const problem = {
-      neighbours: constraints.neighbours,
-      positions,
-      gaps,
-      active,
-      guesses: trajectory.guessesAt(step),
-    };
-    const { velocities, expansions, forces, error } = await this.#solve(problem);
+    const [{ neighbours }, guesses, { plans }] = [constraints, trajectory.guessesAt(step), this.#cache];
+    const problem = { neighbours, positions, gaps, active, guesses, tolerance: solveToleranceFor(this.#tolerance) };
+    const solution = await this.#cache.solve(problem, this.#context);
+    const { velocities, expansions, forces, error } = requireConverged(solution, this.#tolerance);
+    this.counters.solves++;
+    this.counters.plans += this.#cache.plans - plans;
+    this.counters.error = Math.max(this.counters.error, error);
     return { level: { time: step, velocities, expansions }, active: { ...active, forces }, error };
   }
 
@@ -142,15 +123,6 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const trajectory = new Trajectory(state.positions, [level, ...state.history.slice(0, state.order)]);
     const positions = trajectory.positionsAt(level.time);
     return { positions, isFeasible: project(this.#constraintsOf(state, neighbours, active), positions) !== undefined };
-  }
-
-  async #solve(problem: Omit<VelocityProblem, "tolerance">) {
-    const [{ plans }, tolerance] = [this.#cache, solveToleranceFor(this.#tolerance)];
-    const solution = await this.#cache.solve({ ...problem, tolerance }, this.#context);
-    this.counters.solves++;
-    this.counters.plans += this.#cache.plans - plans;
-    this.counters.error = Math.max(this.counters.error, solution.error);
-    return requireConverged(solution, this.#tolerance);
   }
 
   #constraintsOf(state: RoundState, neighbours: NeighbourList, active = activeSetOf(neighbours, state.contacts)) {
@@ -174,9 +146,10 @@ function smoothOutcome(
       return errorRatioOf(difference(displacementsBy([level, ...earlier]), displacementsBy(earlier)), constraints);
     },
     maxNextStep: Infinity,
-    accept: (order, dropsStart) => ({
-      ...end,
-      history: trimHistory([level, ...history.slice(Number(dropsStart))], order),
-    }),
+    accept(order, dropsStart) {
+      const kept = [level, ...history.slice(Number(dropsStart))].slice(0, Math.min(MAX_ORDER, order + 1));
+      const levels = kept.map((old, i) => (i < WARM_START_LEVELS ? old : { ...old, expansions: undefined }));
+      return { ...end, history: levels.map((old) => ({ ...old, time: old.time - level.time })) };
+    },
   };
 }

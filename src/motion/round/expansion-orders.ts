@@ -1,26 +1,22 @@
+// Each bubble's expansion order, from its neighbours. A neighbour and its reflections are dipoles of strength w_n at
+// distances e_n, which give the bubble the terms a_k = Σ w_n/e_n^(k+1), in its radii. Truncation leaves an error of Σ k
+// a_k in the fluid's velocity on the boundary. The bubbles feel those terms through the same sum again, so their
+// velocities' error is only Σ k a_k² over the smaller area, and half as many terms suffice.
+
 import { SolveError } from "../../errors.js";
-import { type GivenOrders, MAX_ORDER } from "../../multipole/order-policies.js";
+import { MAX_ORDER } from "../../multipole/order-policies.js";
 import { CUTOFF, type NeighbourList } from "./neighbour-list.js";
 
 /** The lowest expansion order. The estimate of a tail needs the ratio of two terms. */
 const MIN_ORDER = 2;
-/**
- * The most images that are summed. It bounds the cost of one table entry; fewer underestimates the narrowest gaps'
- * orders.
- */
+/** The most images that are summed. More costs time, and fewer underestimates the narrowest gaps' orders. */
 const MAX_REFLECTIONS = 20_000;
 /** Images are summed down to this fraction of the allowed error. Larger is quicker, and may underestimate an order. */
 const NEGLIGIBLE_FRACTION = 1e-3;
-/**
- * The neighbours that a bubble is assumed to have just beyond the cutoff, and their radii over its own. More raises the
- * minimum order.
- */
+/** The assumed neighbours just beyond the cutoff, and their relative radii. More raises the minimum order. */
 const UNLISTED_COUNT = 2;
 const UNLISTED_RATIOS = [0.25, 0.5, 1, 2, 8];
-/**
- * The table's bins: 8 to an octave, for 64 octaves from 2^MIN_EXPONENT. Coarser bins overestimate orders, and finer
- * ones cost memory.
- */
+/** The table's bins: 8 to an octave from 2^MIN_EXPONENT. Coarser overestimates orders, and finer costs memory. */
 const MIN_EXPONENT = -32;
 const BINS = 8 * 64;
 
@@ -39,10 +35,8 @@ export interface Truncation {
 /** Returns 1/e_n and w_n/e_n of the neighbour's dipole and of its reflections back and forth. */
 function reflections(ratio: number, gap: number, minStrength: number): [inverses: number[], terms: number[]] {
   const [distance, inverses, terms] = [1 + ratio + gap, [] as number[], [] as number[]];
-  for (
-    let [imageDistance, strength] = [distance, ratio * ratio];
-    terms.length < MAX_REFLECTIONS && strength >= minStrength;
-  ) {
+  let [imageDistance, strength] = [distance, ratio * ratio];
+  while (terms.length < MAX_REFLECTIONS && strength >= minStrength) {
     inverses.push(1 / imageDistance);
     terms.push(strength / imageDistance);
     const back = ratio / (distance - 1 / imageDistance);
@@ -55,11 +49,8 @@ function reflections(ratio: number, gap: number, minStrength: number): [inverses
 /** The order that one neighbour needs. Its radius `ratio`, and `gap`, are in the bubble's radii. */
 function estimateOrder(ratio: number, gap: number, { maxError, isForField }: Truncation): OrderEstimate {
   const area = Math.min(1, ratio * ratio);
-  const [inverses, terms] = reflections(
-    ratio,
-    gap,
-    NEGLIGIBLE_FRACTION * area * (isForField ? maxError : Math.sqrt(maxError)),
-  );
+  const minStrength = NEGLIGIBLE_FRACTION * area * (isForField ? maxError : Math.sqrt(maxError));
+  const [inverses, terms] = reflections(ratio, gap, minStrength);
   let [first, last] = [0, 0];
   for (let k = 1; k <= MAX_ORDER + 1; k++) {
     let sum = 0;
@@ -96,18 +87,14 @@ export class OrderTable {
   readonly #minimum: OrderEstimate;
 
   constructor(truncation: Truncation) {
-    const estimates = UNLISTED_RATIOS.map((ratio) =>
-      estimateOrder(ratio, CUTOFF * (1 + ratio), { ...truncation, maxError: truncation.maxError / UNLISTED_COUNT }),
-    );
+    const unlisted = { ...truncation, maxError: truncation.maxError / UNLISTED_COUNT };
+    const estimates = UNLISTED_RATIOS.map((ratio) => estimateOrder(ratio, CUTOFF * (1 + ratio), unlisted));
     this.truncation = truncation;
     this.#minimum = estimates.reduce((a, b) => (b.order > a.order ? b : a));
   }
 
   /** Also returns the amplification: about how much the least gap magnifies a residual. */
-  selectOrders(
-    { first, second, model: { radii } }: NeighbourList,
-    gaps: Float64Array,
-  ): GivenOrders & { amplification: number } {
+  selectOrders({ first, second, model: { radii } }: NeighbourList, gaps: Float64Array) {
     const orders = new Uint32Array(radii.length).fill(this.#minimum.order);
     const decays = new Float32Array(radii.length).fill(this.#minimum.decay);
     let leastGap = 1;

@@ -28,11 +28,8 @@ export async function roundSources(state: RoundState, tolerance: number, context
     fieldTruncation: TRUNCATION_FRACTION * tolerance,
   };
   const { expansions, velocities, error } = await cache.solve(problem, context);
-  if (!(error <= MAX_STALLED_ERROR * tolerance))
-    throw new SolveError(
-      "not-converged",
-      `The field's error is about ${error.toExponential(1)}, above the tolerance ${tolerance}. Loosen it.`,
-    );
+  const message = `The field's error is about ${error.toExponential(1)}, above the tolerance ${tolerance}. Loosen it.`;
+  if (!(error <= MAX_STALLED_ERROR * tolerance)) throw new SolveError("not-converged", message);
   return {
     circles: circlesOf(model, positions, periodOffsetsOf(model.period, positions)),
     expansions,

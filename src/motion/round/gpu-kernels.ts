@@ -12,11 +12,8 @@ import { threadLayoutFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js"
 import { EARLY_CONTACT_FRACTION } from "./budget.js";
 
 export function roundKernels(gpu: Gpu) {
-  const constants = {
-    workgroupSize: WORKGROUP_SIZE,
-    lanes: threadLayoutFor(gpu).lanes,
-    earlyFraction: EARLY_CONTACT_FRACTION,
-  };
+  const { lanes } = threadLayoutFor(gpu);
+  const constants = { workgroupSize: WORKGROUP_SIZE, lanes, earlyFraction: EARLY_CONTACT_FRACTION };
   return allOf({
     start: gpu.kernel(startFixedPointShader, constants),
     velocities: gpu.kernel(bubbleVelocitiesShader, constants),

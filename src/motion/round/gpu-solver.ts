@@ -1,3 +1,6 @@
+// The iteration of cpu-solver.ts on the device, with the contacts. The host uploads the bubbles and a warm start,
+// submits as many iterations as solves usually take, and reads back once. Iterations after convergence do nothing.
+
 import {
   FIXED_POINT_STATE_BYTES,
   GpuBody,
@@ -17,23 +20,14 @@ import { GpuPlanner, planRefusal } from "../../multipole/gpu-planner.js";
 import { expansionsOf } from "../fmm.js";
 import { CONTACT_FRACTION, RESIDUAL_WEIGHT, stallLimitFor } from "./budget.js";
 import { type RoundKernels, roundKernels } from "./gpu-kernels.js";
-import {
-  loadGuess,
-  type PlannedProblem,
-  readVelocitiesAndForces,
-  type VelocitySolution,
-  writeBodiesAndContacts,
-} from "./problem.js";
+import { loadGuess, type PlannedProblem, readRecords, type VelocitySolution, writeRecords } from "./problem.js";
 
-/**
- * Iterations to submit before a cold solve's first read-back, and before each later one. More saves read-backs, and
- * wastes dispatches.
- */
+/** Iterations before a cold solve's first read-back, and before later ones. More trades read-backs for dispatches. */
 const COLD_ITERATIONS = 10;
 const MORE_ITERATIONS = 4;
 
-const BODY = { stride: GpuBody.words, at: GpuBody.at };
-const CONTACT = { stride: GpuContact.words, at: GpuContact.at };
+const bodiesIn = (values: Float32Array) => ({ values, stride: GpuBody.words, at: GpuBody.at });
+const contactsIn = (values: Float32Array) => ({ values, stride: GpuContact.words, at: GpuContact.at });
 
 /** A running mean of the iterations that solves on each device have taken. */
 const usualIterations = new WeakMap<Gpu, number>();
@@ -41,9 +35,9 @@ const usualIterations = new WeakMap<Gpu, number>();
 function upload(problem: PlannedProblem, device: GpuPlan) {
   const { plan, groups, tolerance, amplification } = problem;
   const [{ cpu, count }, { buffers, unit }] = [plan.tree, device];
-  const bodies = new Float32Array(BODY.stride * (count + 1));
-  const contacts = new Float32Array(CONTACT.stride * groups.pairs.length);
-  writeBodiesAndContacts(problem, bodies, BODY, contacts, CONTACT);
+  const bodies = new Float32Array(GpuBody.words * (count + 1));
+  const contacts = new Float32Array(GpuContact.words * groups.pairs.length);
+  writeRecords(problem, bodiesIn(bodies), contactsIn(contacts));
   const parameters = packRecord(GpuRoundSettings, {
     tolerance,
     contactTolerance: CONTACT_FRACTION * tolerance,
@@ -54,7 +48,7 @@ function upload(problem: PlannedProblem, device: GpuPlan) {
     groupCount: groups.starts.length - 1,
   });
   const history = buffers.storage("history", 8 * HISTORY_VECTORS * plan.slots);
-  const vector = loadGuess(cpu, problem);
+  const vector = loadGuess(problem);
   device.writeVector(cpu, vector, unit, history, ITERATE_VECTOR);
   cpu.release(vector);
   return {
@@ -95,7 +89,7 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
     if (isRefused && !needsRetry) throw planRefusal();
     if (isRefused || !isDone) return { isRefused, iterations };
     const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
-    const found = readVelocitiesAndForces(problem, asFloats(bodies), BODY, asFloats(contacts), CONTACT);
+    const found = readRecords(problem, bodiesIn(asFloats(bodies)), contactsIn(asFloats(contacts)));
     return { isRefused, iterations, solution: { ...found, expansions: expansionsOf(plan, terms), error } };
   };
 

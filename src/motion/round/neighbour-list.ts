@@ -5,7 +5,7 @@ import type { RoundModel } from "./model.js";
 
 /** Every pair is listed whose gap is below this, in sums of its radii. Smaller raises every bubble's minimum order. */
 export const CUTOFF = 0.3;
-/** A bubble's skin: in its radii, or in displacements of the list's first step if that is more. Thicker lists last longer, and hold more pairs. */
+/** A bubble's skin: in its radii, or in its first step's travel if that is more. Thicker lasts longer, with more pairs. */
 const SKIN = { radii: 0.55, steps: 2 };
 
 function meanDrift(from: Float64Array, to: Float64Array): number {
@@ -14,9 +14,7 @@ function meanDrift(from: Float64Array, to: Float64Array): number {
   return (2 * sum) / from.length;
 }
 
-/**
- * A Verlet list: the pairs that are near each other, or may soon be. The second bubble lies `periods` further along.
- */
+/** A Verlet list: the pairs that are near, or may soon be. The second bubble lies `periods` further along. */
 export class NeighbourList {
   readonly model: RoundModel;
   readonly first: Int32Array;
@@ -93,10 +91,7 @@ export class NeighbourList {
     return gaps;
   }
 
-  /**
-   * Each bubble's circle grown by the cutoff and its skin, within one period, and then the periodic copies that those
-   * may meet.
-   */
+  /** Each circle grown by the cutoff and its skin, within one period, and then the copies that those may meet. */
   #searchCircles(): { circles: Float64Array; bubbles: Int32Array; periods: Float64Array } {
     const { radii, period, clearance } = this.model;
     const [origins, skins, count] = [this.#origins, this.#skins, radii.length];

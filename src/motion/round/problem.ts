@@ -1,4 +1,5 @@
-import type { Cpu } from "../../cpu/cpu.js";
+// One solve for the velocities, and its records, as both backends take them.
+
 import type { Address } from "../../cpu/generated.js";
 import type { Plan } from "../../multipole/plan.js";
 import type { Expansions } from "../fmm.js";
@@ -32,31 +33,26 @@ export interface VelocitySolution {
   error: number;
 }
 
-/** The stride and the field offsets of a backend's records, in elements of its array. */
-interface Layout<Field extends string> {
+/** A backend's array of records, with their stride and their fields' offsets in its elements. */
+interface Records<Field extends string> {
+  values: Float32Array | Float64Array;
   stride: number;
   at: Record<Field, number>;
 }
 
-/** `bodyIndices` gives each bubble's record, unless the records are in the scene's order. */
-type BodyLayout<Field extends string> = Layout<Field> & { bodyIndices?: Uint32Array };
-
-type FloatArray = Float32Array | Float64Array;
+/** `indices` gives each bubble's record, unless the records are in the scene's order. */
+type BodyRecords = Records<"contactFlow" | "mobility" | "drag" | "velocity"> & { indices?: Uint32Array };
+type ContactRecords = Records<"normal" | "weights" | "first" | "second" | "force">;
 
 /** Writes the records, with each body's contact flow. One extra body, which never moves, stands for the walls. */
-export function writeBodiesAndContacts(
-  { neighbours, positions, groups: { pairs }, forces }: PlannedProblem,
-  bodies: FloatArray,
-  body: BodyLayout<"contactFlow" | "mobility" | "drag">,
-  contacts: FloatArray,
-  contact: Layout<"normal" | "weights" | "first" | "second" | "force">,
-): void {
+export function writeRecords(problem: PlannedProblem, body: BodyRecords, contact: ContactRecords): void {
+  const [{ neighbours, positions, forces }, { pairs }] = [problem, problem.groups];
   const { radii, mobilities, drags, compliances } = neighbours.model;
   const { contactFlow, mobility, drag } = body.at;
   const { normal, weights, first, second, force } = contact.at;
-  const { stride, bodyIndices } = body;
+  const [{ values: bodies, stride, indices }, contacts] = [body, contact.values];
   for (let j = 0; j < radii.length; j++) {
-    const index = bodyIndices ? bodyIndices[j] : j;
+    const index = indices ? indices[j] : j;
     bodies[stride * index + mobility] = mobilities[j];
     bodies[stride * index + drag] = drags[j];
   }
@@ -68,7 +64,7 @@ export function writeBodiesAndContacts(
     contacts[at + force] = forces[k];
     for (let side = 0; side < 2; side++) {
       const j = side === 0 ? neighbours.first[k] : neighbours.second[k];
-      const index = j < 0 ? radii.length : (bodyIndices?.[j] ?? j);
+      const index = j < 0 ? radii.length : (indices?.[j] ?? j);
       contacts[at + (side === 0 ? first : second)] = index;
       if (j < 0 || compliances[j] === 0) continue;
       const weight = (neighbours.minRadii[k] / radii[j]) ** 2;
@@ -79,27 +75,22 @@ export function writeBodiesAndContacts(
   }
 }
 
-export function readVelocitiesAndForces(
-  { neighbours, groups: { pairs } }: PlannedProblem,
-  bodies: FloatArray,
-  body: BodyLayout<"velocity">,
-  contacts: FloatArray,
-  contact: Layout<"force">,
-): Pick<VelocitySolution, "velocities" | "forces"> {
+export function readRecords({ neighbours, groups }: PlannedProblem, body: BodyRecords, contact: ContactRecords) {
   const velocities = new Float64Array(2 * neighbours.model.radii.length);
   for (let i = 0; i < velocities.length; i += 2) {
-    const at = body.stride * (body.bodyIndices ? body.bodyIndices[i >> 1] : i >> 1) + body.at.velocity;
-    velocities[i] = bodies[at];
-    velocities[i + 1] = bodies[at + 1];
+    const at = body.stride * (body.indices ? body.indices[i >> 1] : i >> 1) + body.at.velocity;
+    velocities[i] = body.values[at];
+    velocities[i + 1] = body.values[at + 1];
   }
   const forces = new Float64Array(neighbours.count);
-  for (let c = 0; c < pairs.length; c++) forces[pairs[c]] = contacts[contact.stride * c + contact.at.force];
+  for (let c = 0; c < groups.pairs.length; c++)
+    forces[groups.pairs[c]] = contact.values[contact.stride * c + contact.at.force];
   return { velocities, forces };
 }
 
 /** Allocates the warm start, as a vector in the plan's layout. */
-export function loadGuess(cpu: Cpu, { plan, guesses }: PlannedProblem): Address {
-  const vector = cpu.allocateZeros(16 * plan.slots);
+export function loadGuess({ plan, guesses }: PlannedProblem): Address {
+  const [{ cpu }, vector] = [plan.tree, plan.newVector()];
   for (const { expansions, weight } of guesses) {
     const terms = cpu.allocate(8 * expansions.terms.length);
     cpu.doubles(terms, expansions.terms.length).set(expansions.terms);

@@ -1,3 +1,6 @@
+// Projects positions onto the gap constraints by the least displacement, with projected SOR. A step may overshoot a
+// collision, and one along a tangent opens a sliding contact.
+
 import { type ActiveSet, groupPairs } from "./contacts.js";
 import type { NeighbourList } from "./neighbour-list.js";
 
@@ -17,10 +20,7 @@ const FIRST_REACH = 1.5;
 /** The projection fails if a gap stays below this fraction of its rest gap. Higher rejects more steps in a packed pile. */
 const MIN_GAP_FRACTION = 0.75;
 
-/**
- * The constraints on a step's gaps. A pair in contact is held in a narrow band just inside the clearance, so that it
- * stays active.
- */
+/** The constraints on a step's gaps. A contact is held in a band just inside the clearance, so that it stays active. */
 export class GapConstraints {
   readonly neighbours: NeighbourList;
   readonly active: ActiveSet;
@@ -72,12 +72,7 @@ export class GapConstraints {
 }
 
 /** Returns whether it has converged. With `isBilateral`, a pair that carries a force is also drawn together. */
-function projectGroup(
-  constraints: GapConstraints,
-  pairs: Uint32Array,
-  positions: Float64Array,
-  isBilateral: boolean,
-): boolean {
+function projectGroup(constraints: GapConstraints, pairs: Uint32Array, positions: Float64Array, isBilateral: boolean) {
   const { neighbours, active } = constraints;
   const { first, second, model } = neighbours;
   const multipliers: number[] = Array(pairs.length).fill(0);

@@ -81,11 +81,8 @@ export class SolverCache {
     const translationTolerance = TRANSLATION_FRACTION * problem.tolerance;
     // If anything below throws, no half-updated plan is left in the cache.
     this.#planned = undefined;
-    if (
-      old?.lease.isValid &&
-      old.modelId === model.id &&
-      old.plan.policy.translationTolerance === translationTolerance
-    ) {
+    const isSameProblem = old?.modelId === model.id && old.plan.policy.translationTolerance === translationTolerance;
+    if (isSameProblem && old.lease.isValid) {
       old.plan.policy.given = orders;
       if (old.plan.tree.advect(centeredCircles(model, positions, old.offsets)) && old.plan.update(backend)) {
         old.plan.layOut();

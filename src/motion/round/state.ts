@@ -18,13 +18,8 @@ export interface RoundState extends BaseState {
 /** A gap below this many smaller radii counts as touching, since rounding in the given areas could explain it. */
 const TOUCHING = 1e-9;
 
-function overlapError(
-  { first, second, periods, model }: NeighbourList,
-  k: number,
-  gap: number,
-  others: number,
-): InputError {
-  const [i, j, { pose, radii, stated }] = [first[k], second[k], model];
+function overlapError(neighbours: NeighbourList, k: number, gap: number, others: number): InputError {
+  const [i, j, { pose, radii, stated }] = [neighbours.first[k], neighbours.second[k], neighbours.model];
   const how = gap < -TOUCHING * radii[i] ? `by ${(-gap * pose.unit).toPrecision(3)}` : "or touch";
   const radius = `As a circle its radius is ${(radii[i] * pose.unit).toPrecision(4)}`;
   const more = others > 0 ? ` So do ${others} more ${others > 1 ? "pairs" : "pair"}.` : "";
@@ -38,11 +33,9 @@ function overlapError(
     const problem = `bubbles[${i}] and its own copy overlap ${how}, since the period is ${stated.rules.period}.${more}`;
     return new InputError(`bubbles[${i}]`, `${problem} ${radius}: lengthen the period, or make it smaller.`);
   }
-  const problem = `bubbles[${i}] and bubbles[${j}] overlap ${how}${periods[k] ? ", across the period" : ""}.${more}`;
-  return new InputError(
-    `bubbles[${j}]`,
-    `${problem} Moving bubbles are circles: move the two apart, or make them smaller.`,
-  );
+  const where = neighbours.periods[k] ? ", across the period" : "";
+  const remedy = "Moving bubbles are circles: move the two apart, or make them smaller.";
+  return new InputError(`bubbles[${j}]`, `bubbles[${i}] and bubbles[${j}] overlap ${how}${where}.${more} ${remedy}`);
 }
 
 /** The pairs that begin at or within the clearance. It throws if any overlap. */

@@ -15,6 +15,7 @@ export class Trajectory {
   readonly start: Float64Array;
   readonly #levels: readonly VelocityLevel[];
   readonly #times: number[];
+  #scratch: Float64Array | undefined;
 
   constructor(start: Float64Array, levels: readonly VelocityLevel[]) {
     this.start = start;
@@ -35,12 +36,13 @@ export class Trajectory {
     return positions;
   }
 
-  /** Writes the positions of these bubbles alone. Walls are skipped. */
-  writePositions(bubbles: readonly number[], time: number, positions: Float64Array): void {
-    const weights = integralWeights(this.#times, time);
+  /** Positions in which only these bubbles' are set, and which are valid until the next call. Walls are skipped. */
+  partialPositionsAt(bubbles: readonly number[], time: number): Float64Array {
+    const [weights, levels] = [integralWeights(this.#times, time), this.#levels];
+    this.#scratch ??= new Float64Array(this.start.length);
     for (const i of bubbles.flatMap((j) => (j < 0 ? [] : [2 * j, 2 * j + 1])))
-      positions[i] =
-        this.start[i] + weights.reduce((sum, weight, n) => sum + weight * this.#levels[n].velocities[i], 0);
+      this.#scratch[i] = this.start[i] + weights.reduce((sum, weight, n) => sum + weight * levels[n].velocities[i], 0);
+    return this.#scratch;
   }
 
   /** The warm start at a time, extrapolated from the levels that have kept their expansions. */

@@ -34,7 +34,7 @@ describe("on the device", BROWSER, () => {
     const gpu = await chrome.page.evaluate(moveOnDevice, scene, options);
     expect(gpu).toMatchObject({ backend: "gpu", warnings: [] });
     expect(farthest(gpu.velocities, cpu.velocities)).toBeLessThan(3 * options.tolerance);
-    // The CPU's residuals would hide wrong shaders, but for the products that those would waste.
+    // The f64 residuals would correct for wrong shaders, which then show only as extra products.
     expect(gpu.iterations).toBeLessThan((options.tolerance < 1e-5 ? 1.6 : 1.2) * cpu.diagnostics.iterations + 2);
     expect(gpu.device.readBacks).toBeGreaterThan(gpu.iterations / 3);
   });

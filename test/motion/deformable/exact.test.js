@@ -3,6 +3,8 @@ import { preset } from "../../../src/index.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { ellipse, polar } from "../../support/outlines.js";
 import { farthest, round } from "../../support/rounds.js";
+import { LONG } from "../../support/tags.js";
+import { selectedSpeeds } from "./selected-speed.js";
 
 const node = useEngine();
 const move = (scene, options) => node.engine.move(scene, { tolerance: 1e-9, ...options });
@@ -25,8 +27,8 @@ test.each([2, 3, 7])("mode %i on a circle decays at the rate B k(k² − 1)/r³"
   const duration = radius ** 3 / (tension * k * (k * k - 1));
   const bubbles = [polar(32, (t) => radius + ripple * Math.cos(k * t))];
   const state = await move({ geometry: "free-space", tension, bubbles }, { duration, tolerance: 1e-11 });
-  const left = radiiOf(state, 64).reduce((sum, [angle, r]) => sum + ((r - radius) * Math.cos(k * angle)) / 32, 0);
-  expect(Math.log(ripple / left)).toBeCloseTo(1, 4);
+  const amplitude = radiiOf(state, 64).reduce((sum, [angle, r]) => sum + ((r - radius) * Math.cos(k * angle)) / 32, 0);
+  expect(Math.log(ripple / amplitude)).toBeCloseTo(1, 4);
 });
 
 test.each([
@@ -67,12 +69,21 @@ test("as B grows, the paths tend to those of round bubbles like 1/B, and the ste
   expect(states[2].diagnostics.steps).toBeLessThan(300);
 });
 
-test.each([
+/** [B, U] for a centred bubble of radius 0.5, from the collocation solver of selected-speed.js, as the next test shows. */
+const SELECTED_SPEEDS = [
   [0.1, 1.66766793],
   [0.03, 1.74822738],
   [0.01, 1.87228637],
   [0.003, 1.94023234],
-])("with B = %s a channel selects the speed %s", async (tension, speed) => {
+];
+
+test("an independent steady solver gives the table of selected speeds", LONG, () => {
+  const tensions = [0.3, 0.1, 0.05, 0.03, 0.02, 0.014, 0.01, 0.007, 0.005, 0.004, 0.003];
+  const speeds = selectedSpeeds(0.5, tensions, 32);
+  for (const [tension, speed] of SELECTED_SPEEDS) expect(speeds[tensions.indexOf(tension)]).toBeCloseTo(speed, 8);
+});
+
+test.each(SELECTED_SPEEDS)("with B = %s a channel selects the speed %s", async (tension, speed) => {
   const flow = await node.engine.solve({ geometry: "channel", speed: 1.9, bubbles: [round(0, 0, 0.5)] });
   const near = await move(flow.release(tension), { duration: 10, tolerance: 1e-4 });
   const state = await move(near, { duration: 20, tolerance: 1e-8 });

@@ -59,14 +59,14 @@ test("around a lone circle the flow is a dipole's, and a point within a bubble h
   expect(farthest(potential, [0, 0, 0, 1.1 + 1 / 1.1, 30 - 1 / 30, 0, 0, 0.6])).toBeLessThan(1e-6);
 });
 
-test("with a pressed film the field is the step's own, and says how exact that is", async () => {
+test("with a loaded film the field is the last step's, within its error estimate", async () => {
   const [state, exact] = await Promise.all(
     [1e-2, 1e-5].map((tolerance) => node.engine.move(COLLISION, { duration: 0.6, tolerance })),
   );
   const grid = { x: [-1, 4], y: [-1, 1], columns: 101, rows: 41 };
   const [loose, tight] = await Promise.all([state, exact].map((shown) => node.engine.sample(shown, { grid })));
-  const errors = Array.from(tight.bubble, (verdict, i) =>
-    verdict < 0 && loose.bubble[i] < 0
+  const errors = Array.from(tight.bubble, (bubble, i) =>
+    bubble < 0 && loose.bubble[i] < 0
       ? farthest(...[loose, tight].map(({ velocity }) => velocity.subarray(2 * i, 2 * i + 2)))
       : 0,
   );

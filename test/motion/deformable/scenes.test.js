@@ -47,8 +47,8 @@ test.each([
   const state = await node.engine.move({ ...free({ boundary }), tension: 100 }, { tolerance: 1e-4 });
   expect(state.diagnostics.warnings).toEqual([expect.stringMatching(/bubbles\[0\]\.boundary .* smoothed/)]);
   expect(state.areas[0]).toBeCloseTo(polygonArea(Float64Array.from(boundary.flat())), 8);
-  const strays = polar(100, radiusAt).boundary.map(([x, y]) => distanceTo(state.boundary(0, 1024), x, y));
-  expect(Math.max(...strays)).toBeLessThan(0.7);
+  const distances = polar(100, radiusAt).boundary.map(([x, y]) => distanceTo(state.boundary(0, 1024), x, y));
+  expect(Math.max(...distances)).toBeLessThan(0.7);
 });
 
 test("points with few decimals, or at uneven steps, give their curve", async () => {
@@ -107,7 +107,7 @@ test.each(["x", "-x", "y", "-y"])(
   },
 );
 
-test("a centroid and an area move and scale their outline, with a word", async () => {
+test("a centroid and an area move and scale their outline, with a warning", async () => {
   const state = await node.engine.move(free({ ...ellipse(0, 0, 2, 1), centroid: [5, 5], area: Math.PI / 2 }));
   expect([...state.boundary(0, 4)]).toEqual([6, 5, 5, 5.5, 4, 5, 5, 4.5].map((value) => expect.closeTo(value, 6)));
   expect(state.diagnostics.warnings).toEqual([expect.stringMatching(/bubbles\[0\] was moved to its centroid/)]);

@@ -10,19 +10,22 @@ const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
 
 /** Two circles of constant φ reflect each other's dipoles, and each goes at twice the flow that the other's leave. */
 function velocitiesByImages(bubbles) {
-  const felt = bubbles.map(() => [1, 0]);
+  const ambient = bubbles.map(() => [1, 0]);
   for (const [first, { centroid, area }] of bubbles.entries()) {
-    let [place, dipole] = [centroid, [-area / Math.PI, 0]];
+    let [position, dipole] = [centroid, [-area / Math.PI, 0]];
     for (let n = first + 1; n < 400; n++) {
       const [[x, y], square] = [bubbles[n % 2].centroid, bubbles[n % 2].area / Math.PI];
-      const way = [place[0] - x, place[1] - y];
-      const inverse = way.map((part) => part / (way[0] ** 2 + way[1] ** 2));
-      const echo = times([dipole[0], -dipole[1]], times(inverse, inverse));
-      felt[n % 2] = felt[n % 2].map((part, axis) => part - echo[axis]);
-      [place, dipole] = [[x + square * inverse[0], y + square * inverse[1]], echo.map((part) => square * part)];
+      const offset = [position[0] - x, position[1] - y];
+      const inverse = offset.map((part) => part / (offset[0] ** 2 + offset[1] ** 2));
+      const reflection = times([dipole[0], -dipole[1]], times(inverse, inverse));
+      ambient[n % 2] = ambient[n % 2].map((part, axis) => part - reflection[axis]);
+      [position, dipole] = [
+        [x + square * inverse[0], y + square * inverse[1]],
+        reflection.map((part) => square * part),
+      ];
     }
   }
-  return felt.flat().map((part) => 2 * part);
+  return ambient.flat().map((part) => 2 * part);
 }
 
 test.each([1e-2, 1e-6, 1e-10])("a lone circle's field is a dipole's at every distance, at %d", async (tolerance) => {
@@ -52,7 +55,7 @@ test.each([
   }
 });
 
-test("a stiff ellipse, whose flow has no odd modes to speak of, has a field within its estimate", async () => {
+test("a stiff ellipse, whose flow has negligible odd modes, has a field within its estimate", async () => {
   const scene = { geometry: "free-space", tension: 500, bubbles: [ellipse(0, 0, 1, 0.85)] };
   const state = await node.engine.move(scene, { tolerance: 1e-2 });
   const points = ring(1.01).flatMap(([x, y]) => [x, 0.85 * y]);

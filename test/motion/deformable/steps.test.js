@@ -54,7 +54,7 @@ test("two bubbles that are together wider than the channel squeeze past each oth
   expect([state.centroids[2] < state.centroids[0] - 0.5, leastGapOf(state) > 0]).toEqual([true, true]);
 });
 
-test("nodes come and go as a shape needs them", async () => {
+test("the number of nodes adapts to the shape", async () => {
   const nodesOf = (state) => state.scene().bubbles[0].boundary.length;
   const star = await move({
     geometry: "free-space",

@@ -73,7 +73,7 @@ describe("on the device", BROWSER, () => {
     expect(farthest(frames[10].centroids, exact.centroids)).toBeLessThan(1e-2 * stream.drag);
   });
 
-  test("a tolerance beyond f32 goes to the CPU, which is said", async () => {
+  test("a tolerance beyond f32 goes to the CPU, with a warning", async () => {
     const scene = { geometry: "channel", bubbles: [round(0, 0, 0.4)] };
     const [result] = await chrome.page.evaluate(moveInTurn, scene, [{ backend: "gpu", tolerance: 1e-8 }]);
     expect(result).toMatchObject({

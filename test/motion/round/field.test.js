@@ -42,11 +42,11 @@ test.each([1e-2, 1e-9])("no fluid crosses a boundary or a wall, to %d", async (t
     expect(new Set(bubble)).toEqual(new Set([-1]));
     if (scene.geometry !== "channel") continue;
     const walls = await node.engine.sample(state, { grid: { x: [-40, 40], y: [-1, 1], columns: 161, rows: 2 } });
-    const misses = Array.from(
+    const errors = Array.from(
       walls.bubble,
       (_, i) => Math.abs(walls.potential[2 * i + 1] - (i < 161 ? -1 : 1)) + Math.abs(walls.velocity[2 * i + 1]),
     );
-    expect(Math.max(...misses)).toBeLessThan(tolerance);
+    expect(Math.max(...errors)).toBeLessThan(tolerance);
   }
 });
 

@@ -27,7 +27,7 @@ test("three equal bubbles in line act as a Newton's cradle", async () => {
   expect(second - first).toBeGreaterThan(8);
 });
 
-test("positions keep their tolerance through collisions and partings", async () => {
+test("positions keep their tolerance through collisions and separations", async () => {
   const ratios = [];
   for (let seed = 0; seed < 14; seed++) {
     const scene = crowdedScene(seededRandom(seed), { most: 6, spread: 5, narrowest: 0.03 });
@@ -42,7 +42,7 @@ test("positions keep their tolerance through collisions and partings", async () 
   expect(Math.max(...ratios)).toBeLessThan(3);
 });
 
-test("a collision at the tightest tolerance takes few steps, and the frames do not change the way", async () => {
+test("a collision at the tightest tolerance takes few steps, and the frames do not change the path", async () => {
   const whole = await move(OVERTAKING, { duration: 20, tolerance: 1e-13 });
   expect(whole.diagnostics.steps).toBeLessThan(700);
   const touching = [];
@@ -54,7 +54,7 @@ test("a collision at the tightest tolerance takes few steps, and the frames do n
 });
 
 test("a graze that lies between two steps is not missed", async () => {
-  // Far from the pillar's flow nothing warns of it, since a wide clearance is met first.
+  // The clearance is so wide that the pair touches before the pillar's flow shortens the steps.
   const scene = (y) => ({ geometry: "free-space", clearance: 1, bubbles: [round(0, 0, 1, 0), round(-6, y, 1)] });
   for (const y of [2.6, 2.64, 2.66, 2.67, 2.68]) {
     const exact = await run(scene(y), 300, { duration: 0.02, tolerance: 1e-8 });
@@ -64,28 +64,31 @@ test("a graze that lies between two steps is not missed", async () => {
   }
 });
 
-test.each([{}, { drag: 0.3 }])("a bubble wider than the way between two pillars stays jammed, with %j", async (law) => {
-  const scene = {
-    geometry: "channel",
-    ...law,
-    bubbles: [round(0, 0.5, 0.25, 0), round(0, -0.5, 0.25, 0), round(-1.5, 0.03, 0.3)],
-  };
-  const rest = -Math.sqrt((0.55 + 0.05 * 0.25) ** 2 - 0.25);
-  for (const [tolerance, frames] of [
-    [1e-2, 1000],
-    [1e-9, 5],
-  ]) {
-    const state = await run(scene, frames, { duration: 200 / frames, tolerance });
-    expect(state.contacts).toEqual([
-      [0, 2],
-      [1, 2],
-    ]);
-    expect(farthest(state.centroids, [0, 0.5, 0, -0.5, rest, 0])).toBeLessThan(tolerance);
-    expect(farthest(state.velocities, Array(6).fill(0))).toBeLessThan(tolerance);
-  }
-});
+test.each([{}, { drag: 0.3 }])(
+  "a bubble wider than the constriction between two pillars stays jammed, with %j",
+  async (law) => {
+    const scene = {
+      geometry: "channel",
+      ...law,
+      bubbles: [round(0, 0.5, 0.25, 0), round(0, -0.5, 0.25, 0), round(-1.5, 0.03, 0.3)],
+    };
+    const rest = -Math.sqrt((0.55 + 0.05 * 0.25) ** 2 - 0.25);
+    for (const [tolerance, frames] of [
+      [1e-2, 1000],
+      [1e-9, 5],
+    ]) {
+      const state = await run(scene, frames, { duration: 200 / frames, tolerance });
+      expect(state.contacts).toEqual([
+        [0, 2],
+        [1, 2],
+      ]);
+      expect(farthest(state.centroids, [0, 0.5, 0, -0.5, rest, 0])).toBeLessThan(tolerance);
+      expect(farthest(state.velocities, Array(6).fill(0))).toBeLessThan(tolerance);
+    }
+  },
+);
 
-test("a stream takes a step a frame on a mended plan, and keeps its gaps", async () => {
+test("a stream takes a step a frame on an updated plan, and keeps its gaps", async () => {
   const scene = generate({ layout: "stream", count: 300, fill: 0.2 });
   const total = { solves: 0, plans: 0 };
   const state = await run(scene, 300, { duration: scene.drag / 10, tolerance: 1e-2 }, ({ diagnostics }) => {
@@ -113,7 +116,7 @@ test("10,000 frames leave memory flat", async () => {
   expect(used[1] - used[0]).toBeLessThan(2e6);
 });
 
-test("a state never changes, and goes on alike after other work", async () => {
+test("a state never changes, and continues the same after other work", async () => {
   const state = await move(OVERTAKING, { duration: 4, tolerance: 1e-9 });
   const copy = structuredClone({ ...state });
   const first = await move(state, { duration: 2 });
@@ -144,7 +147,7 @@ test("a state's scene goes on as the state does, and may be edited", async () =>
   expect(farthest(edited.velocities, [1, 0, 0, 0])).toBeLessThan(1e-6);
 });
 
-test("an app that edits in every frame wears no gap down", async () => {
+test("an app that edits in every frame does not erode a gap", async () => {
   let state = await move(
     { geometry: "free-space", bubbles: [round(0, 0, 1, 0), round(-3, 0, 1)] },
     { duration: 2, tolerance: 0.1 },

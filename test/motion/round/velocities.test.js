@@ -60,7 +60,7 @@ describe("exact results", () => {
     ).toBeLessThan(2e-10);
   });
 
-  test("a bubble slides over a pillar as a dense solver has it", async () => {
+  test("a bubble slides over a pillar at the velocity that a dense solver gives", async () => {
     const bubbles = [round(0, 0, 0.3, 0), round(-0.43358570920468736, 0.26084369414166086, 0.2)];
     const state = await node.engine.move({ geometry: "channel", bubbles }, { tolerance: 1e-12 });
     expect(farthest(state.velocities, [0, 0, 0.6587857964099316, 1.095062342566148])).toBeLessThan(1e-12);

@@ -5,46 +5,47 @@ import { isSameCell } from "../scene/pose.js";
 import type { Shown } from "./shown.js";
 
 /**
- * How far a bubble may have moved, in roots of its area, or grown, in the logarithm of that. A solve that began from an
- * earlier flow is a step of a drag, and may go further.
+ * How far a bubble may move, in roots of its area, or grow, in its logarithm. Larger shows a stale field. A solve from
+ * a warm start is a step of a drag, and may go further.
  */
 const MAX_CHANGE = { continued: 0.6, cold: 0.05 };
-/** In a step, this share of the bubbles may have come, gone or jumped. */
-const MAX_STRAYS = 0.02;
+/** The fraction of the bubbles that a step of a drag may add, remove or move further. Larger shows a stale field. */
+const MAX_UNMATCHED = 0.02;
+/** How many bubbles an app may add or remove at once within a run. Larger takes a new scene for the same run. */
+const MAX_ADDED = 8;
 
-/** In a run, an app may add or remove this many bubbles at once. */
-const MAX_NEWCOMERS = 8;
-
-/** Whether a state goes on from another, also after an edit of its scene. */
-export function isSequelOf(before: MotionState, after: MotionState): boolean {
+/** Whether a state continues another's run, also after an edit of its scene. */
+export function isSameRun(before: MotionState, after: MotionState): boolean {
   if (!isSameCell(before.pose, after.pose) || before.period !== after.period || after.time < before.time) return false;
   if (before.integratorState.model.id === after.integratorState.model.id) return true;
   const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
   const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
-  return Math.abs(added) <= MAX_NEWCOMERS && kept > 0 && after.areas.length - kept <= Math.max(1, added);
+  return Math.abs(added) <= MAX_ADDED && kept > 0 && after.areas.length - kept <= Math.max(1, added);
 }
 
-/** Whether a flow is an edit of the one before it, whose field may then stand in until its own has been sampled. */
-export function isEditOf(before: Shown, after: Shown): boolean {
-  if (isState(before) || isState(after)) return isState(before) && isState(after) && isSequelOf(before, after);
+/** Whether a flow differs little from the last, whose field may then be shown until its own has been sampled. */
+export function isIncrementalUpdate(before: Shown, after: Shown): boolean {
+  if (isState(before) || isState(after)) return isState(before) && isState(after) && isSameRun(before, after);
   if (before.shapes === after.shapes) return true;
   if (after.shapes.isSketch) return false;
   if (!isSameCell(before.pose, after.pose) || before.speed !== after.speed) return false;
   if (layersOf(before.shapes).whole === layersOf(after.shapes).whole) return true;
   const { isContinued } = after.shapes;
-  const most = isContinued ? MAX_CHANGE.continued : MAX_CHANGE.cold;
-  const growth = Math.exp(most);
+  const maxChange = isContinued ? MAX_CHANGE.continued : MAX_CHANGE.cold;
+  const growth = Math.exp(maxChange);
   function isSame(i: number, j: number): boolean {
     const dx = before.centroids[2 * i] - after.centroids[2 * j];
     const dy = before.centroids[2 * i + 1] - after.centroids[2 * j + 1];
     const area = before.areas[i];
     return (
-      dx * dx + dy * dy <= most * most * area && after.areas[j] <= growth * area && area <= growth * after.areas[j]
+      dx * dx + dy * dy <= maxChange * maxChange * area &&
+      after.areas[j] <= growth * area &&
+      area <= growth * after.areas[j]
     );
   }
   const origins = matchEntries(before.areas.length, after.areas.length, isSame);
   let kept = 0;
   for (let j = 0; j < origins.length; j++) if (origins[j] >= 0 && isSame(origins[j], j)) kept++;
   const count = Math.max(before.areas.length, after.areas.length);
-  return count - kept <= (isContinued ? MAX_STRAYS * count : 0);
+  return count - kept <= (isContinued ? MAX_UNMATCHED * count : 0);
 }

@@ -1,0 +1,165 @@
+import { offsetFrom, outlineAt, visitCopies } from "../motion/copies.js";
+import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
+import { nextPowerOfTwo } from "../numerics/fft.js";
+import { distanceTo, isWithin } from "../scene/polygons.js";
+import type { Point } from "../scene/scene.js";
+import type { Camera } from "./camera.js";
+import { isSameRun } from "./incremental-update.js";
+import { ensureCapacity, OutlineMesh } from "./outline-mesh.js";
+
+/** A circle: its centre and radius in device pixels, its colour value, and the bubble's number. */
+export const CIRCLE_FLOATS = 5;
+/** A longer interval between states is a pause, and is left out of their mean. Larger lets pauses slow the motion. */
+const MAX_INTERVAL_MS = 3000;
+/** An interpolation lasts this many mean intervals. Nearer 1 it more often halts before the next state; larger lags. */
+const INTERVAL_FACTOR = 1.15;
+/** The old mean's weight in the intervals' moving average. Larger is steadier, and slower to adapt. */
+const INTERVAL_SMOOTHING = 0.7;
+/** The palette's ends are multiples of a power of ten or of half of one. This speed keeps noise from filling it. */
+const MIN_SPEED_STEP = 0.01;
+/** How many bubbles set the palette's range, and the fraction that may lie beyond each end. More samples cost time. */
+const SPEED_SAMPLES = 512;
+const OUTLIER_FRACTION = 0.02;
+/** A deformable bubble is drawn as a circle below this radius in device pixels. Smaller costs triangles. */
+const MIN_OUTLINE_RADIUS = 2.5;
+/** An outline's points for each CSS pixel of its radius, and their limits. Fewer show corners. */
+const POINTS_PER_PIXEL = 1.5;
+const MIN_POINTS = 32;
+const MAX_POINTS = 512;
+
+const outlineCache = new WeakMap<MotionState, Float64Array[]>();
+
+function centeredOutlineOf(state: MotionState, j: number, count: number): Float64Array {
+  const known = outlineCache.get(state) ?? [];
+  outlineCache.set(state, known);
+  if (known[j]?.length !== 2 * count) known[j] = outlineAt(state, j, 0, 0, count);
+  return known[j];
+}
+
+function speedRangeOf(state: MotionState): [number, number] {
+  const { areas, velocities } = state;
+  const stride = Math.ceil(areas.length / SPEED_SAMPLES);
+  const speeds: number[] = [];
+  for (let j = 0; j < areas.length; j += stride)
+    if (!isPillar(state, j)) speeds.push(Math.hypot(velocities[2 * j], velocities[2 * j + 1]));
+  speeds.sort((a, b) => a - b);
+  const trimmed = Math.floor(OUTLIER_FRACTION * speeds.length);
+  const [slowest, fastest] = [speeds[trimmed] ?? 0, speeds.at(-1 - trimmed) ?? 0];
+  const decade = 10 ** Math.ceil(Math.log10(Math.max(MIN_SPEED_STEP, (fastest - slowest) / 10)));
+  const step = fastest - slowest < 2 * decade ? decade / 2 : decade;
+  return [step * Math.floor(slowest / step), step * (Math.floor(fastest / step) + 1)];
+}
+
+/** Moving bubbles as they are drawn: interpolated in time from one state to the next, however seldom those come. */
+export class MovingBubbles {
+  state: MotionState;
+  /** The speeds at the two ends of the palette. The range only grows during a run. */
+  speeds: [number, number];
+  vertices = new Float32Array();
+  readonly outlines = new OutlineMesh();
+  /** Where the bubbles are drawn, and the time that that stands for. */
+  #centroids: Float64Array;
+  #time: number;
+  #from: { centroids: Float64Array; time: number; at: number; state: MotionState } | undefined;
+  #shownAt = performance.now();
+  #interval: number | undefined;
+
+  constructor(state: MotionState) {
+    this.state = state;
+    this.speeds = speedRangeOf(state);
+    this.#centroids = state.centroids;
+    this.#time = state.time;
+  }
+
+  get isInterpolating(): boolean {
+    return this.#from !== undefined;
+  }
+
+  /** How far the bubbles as drawn have drifted along the flow since a state. With pillars the field stays in place. */
+  driftSince({ time, speed, integratorState: state }: MotionState): number {
+    return state.kind === "round" && state.model.compliances.includes(0) ? 0 : speed * (this.#time - time);
+  }
+
+  /** Returns false, and changes nothing, if the state is of another run. */
+  update(state: MotionState): boolean {
+    if (!isSameRun(this.state, state)) return false;
+    const now = performance.now();
+    const waited = now - this.#shownAt;
+    if (state.time > this.state.time && waited < MAX_INTERVAL_MS)
+      this.#interval = INTERVAL_SMOOTHING * (this.#interval ?? waited) + (1 - INTERVAL_SMOOTHING) * waited;
+    const hasSameCount = state.areas.length === this.state.areas.length;
+    const interpolates = hasSameCount && state.time > this.state.time;
+    this.#from = interpolates
+      ? { centroids: this.#centroids, time: this.#time, at: now, state: this.state }
+      : undefined;
+    if (!interpolates) [this.#centroids, this.#time] = [state.centroids, state.time];
+    const [low, high] = speedRangeOf(state);
+    const rulesOf = ({ integratorState }: MotionState) => JSON.stringify(integratorState.model.stated.rules);
+    const isSameLaw = rulesOf(state) === rulesOf(this.state);
+    this.speeds = isSameLaw ? [Math.min(low, this.speeds[0]), Math.max(high, this.speeds[1])] : [low, high];
+    [this.state, this.#shownAt] = [state, now];
+    return true;
+  }
+
+  /** Advances the interpolation, to its end if `now` is infinite. Returns the flow's time that has passed. */
+  advance(now: number): number {
+    const [from, { centroids, time }, before] = [this.#from, this.state, this.#time];
+    if (!from) return 0;
+    const fraction = Math.min(1, Math.max(0, now - from.at) / (INTERVAL_FACTOR * (this.#interval ?? 0)) || 0);
+    const isOver = fraction === 1 || !this.#interval;
+    this.#centroids = isOver
+      ? centroids
+      : centroids.map((value, i) => from.centroids[i] + fraction * (value - from.centroids[i]));
+    this.#time = isOver ? time : from.time + fraction * (time - from.time);
+    if (isOver) this.#from = undefined;
+    return this.#time - before;
+  }
+
+  /** Fills `outlines` with the bubbles in view whose shape shows, and `vertices` with the others. Returns how many those are. */
+  project(camera: Camera, pixelRatio: number): number {
+    const [{ areas, velocities }, [low, high], scale] = [this.state, this.speeds, camera.scale * pixelRatio];
+    let at = 0;
+    this.outlines.clear();
+    visitCopies(this.state, this.#centroids, camera.window(), (j, x, y, boundingRadius) => {
+      const radius = scale * Math.sqrt(areas[j] / Math.PI);
+      const speed = Math.sqrt(velocities[2 * j] ** 2 + velocities[2 * j + 1] ** 2);
+      const colorValue = isPillar(this.state, j) ? -1 : Math.max(0, (speed - low) / (high - low));
+      const center = [scale * (x - camera.center[0]), scale * (y - camera.center[1])];
+      if (isDeformable(this.state) && radius > MIN_OUTLINE_RADIUS) {
+        const wanted = nextPowerOfTwo((POINTS_PER_PIXEL * boundingRadius * scale) / pixelRatio);
+        const count = Math.min(MAX_POINTS, Math.max(MIN_POINTS, wanted));
+        const points = this.#outlineOf(j, count).map((value, i) => center[i & 1] + scale * value);
+        return this.outlines.add(points, radius, colorValue, j, pixelRatio);
+      }
+      this.vertices = ensureCapacity(this.vertices, at + CIRCLE_FLOATS);
+      this.vertices[at++] = center[0];
+      this.vertices[at++] = center[1];
+      this.vertices[at++] = radius;
+      this.vertices[at++] = colorValue;
+      this.vertices[at++] = j;
+    });
+    return at / CIRCLE_FLOATS;
+  }
+
+  /** The bubble that is drawn at a point or within `tolerance` of it, or −1. */
+  pick([x, y]: Point, tolerance: number): number {
+    let [nearest, least] = [-1, tolerance];
+    this.state.areas.forEach((area, j) => {
+      const [dx, dy] = offsetFrom(this.state, this.#centroids, j, x, y);
+      const outline = isDeformable(this.state) && this.#outlineOf(j, MIN_POINTS);
+      const distance = outline
+        ? distanceTo(outline, dx, dy) * (isWithin(outline, dx, dy) ? -1 : 1)
+        : Math.hypot(dx, dy) - Math.sqrt(area / Math.PI);
+      if (distance <= least) [nearest, least] = [j, distance];
+    });
+    return nearest;
+  }
+
+  /** Bubble j's outline about its centroid, as it is drawn. */
+  #outlineOf(j: number, count: number): Float64Array {
+    const [from, now] = [this.#from, centeredOutlineOf(this.state, j, count)];
+    if (!from) return now;
+    const fraction = Math.max(0, (this.#time - from.state.time) / (this.state.time - from.state.time));
+    return centeredOutlineOf(from.state, j, count).map((value, i) => value + fraction * (now[i] - value));
+  }
+}
