@@ -2,13 +2,9 @@
 
 import { add, modulus, subtract, times } from "../numerics/complex";
 import { larger } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, rightOf, setDecay } from "./ball";
+import { Ball, firstDisk, isDisk, leftOf, nextDisk, rightOf, setDecay } from "./ball";
 import { Plan } from "./plan";
 import { centerAt } from "./tree";
-
-export function setSlopesOnly(plan: Plan): void {
-  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) ballAt(at).needsSlopesOnly = true;
-}
 
 /** Returns the ball's displacement. */
 function advect(ball: Ball, circles: usize): v128 {
@@ -22,10 +18,8 @@ function advect(ball: Ball, circles: usize): v128 {
   const displacement = times(add(advect(leftOf(ball), circles), advect(rightOf(ball), circles)), 0.5);
   const center = add(ball.center, displacement);
   let radius: f64 = 0;
-  for (let at = addressOf(ball) + BALL_BYTES, end = endOf(ball); at < end; at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (isDisk(disk)) radius = larger(radius, modulus(subtract(disk.center, center)) + disk.radius);
-  }
+  for (let disk = firstDisk(ball); disk; disk = nextDisk(ball, disk))
+    radius = larger(radius, modulus(subtract(disk.center, center)) + disk.radius);
   ball.center = center;
   ball.radius = radius;
   return displacement;
@@ -38,19 +32,9 @@ export function advectDisks(plan: Plan, circles: usize): void {
 
 /** `orders` has a word for each disk, and `decays` the bits by which its terms fall, in f32. */
 export function setOrders(plan: Plan, orders: usize, decays: usize): void {
-  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(plan.root); disk; disk = nextDisk(plan.root, disk)) {
     disk.basis.order = load<i32>(orders + 4 * disk.leaf.index);
     disk.leaf.positionScale = 1;
     setDecay(disk, load<f32>(decays + 4 * disk.leaf.index));
   }
-}
-
-export function setSeparation(plan: Plan, separation: f64): void {
-  plan.separation = separation;
-}
-
-export function allowOverlaps(plan: Plan): void {
-  plan.hasOverlaps = true;
 }

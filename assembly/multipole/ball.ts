@@ -146,10 +146,7 @@ export function errorScaleOf(disk: Ball): f64 {
   return disk.basis.size * disk.leaf.scaleFraction;
 }
 
-/**
- * The translation tolerance at a ball. It is tighter for large clusters: errors add up over the levels, and such
- * clusters are few.
- */
+/** The translation tolerance at a ball. It is tighter for the few large clusters, as errors add up over levels. */
 export function logToleranceOn(ball: Ball, logTolerance: f32): f32 {
   return ball.needsSlopesOnly ? logTolerance : logTolerance - crudeLog2(ball.diskCount) / 2;
 }
@@ -165,6 +162,19 @@ export function endOf(ball: Ball): usize {
 
 export function rightOf(cluster: Ball): Ball {
   return ballAt(endOf(leftOf(cluster)));
+}
+
+/** The first disk of a subtree in preorder. */
+export function firstDisk(root: Ball): Ball {
+  let ball = root;
+  while (!isDisk(ball)) ball = leftOf(ball);
+  return ball;
+}
+
+/** The disk that follows another in a subtree, or a null address after the last. */
+export function nextDisk(root: Ball, disk: Ball): Ball {
+  const next = addressOf(disk) + BALL_BYTES;
+  return next < endOf(root) ? firstDisk(ballAt(next)) : ballAt(0);
 }
 
 /** The address of term k of a series. */

@@ -4,7 +4,7 @@
 import { DECAY_FRACTION, FAR_AMPLITUDE, MIN_ORDER, NEIGHBOUR_MARGIN } from "../generated";
 import { complex, conjugate, divide, modulus, multiply, squaredModulus, subtract, times } from "../numerics/complex";
 import { larger, roughLog2 } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, errorScaleOf, isDisk, setDecay, sourceOf } from "./ball";
+import { Ball, errorScaleOf, firstDisk, isDisk, nextDisk, setDecay, sourceOf } from "./ball";
 import { centerOf } from "./interaction-lists";
 import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
 
@@ -16,9 +16,7 @@ const MIN_FOCUS_GAIN: f64 = 2.5;
 const MIN_FOCUS_ORDER: f64 = 64;
 /** Iterations of the search for a focus. More finds it more exactly, and each visits the whole interaction list. */
 const FOCUS_STEPS: i32 = 60;
-/**
- * Pairs whose radii sum to less than this fraction of their distance are left out of the amplification, to save time.
- */
+/** Pairs whose radii sum to less than this fraction of their distance count as uncoupled. Less costs time. */
 const MIN_COUPLED_FRACTION: f64 = 0.3;
 /** The rounding error of a position, relative to its distance from the origin. GMRES is asked for no less. */
 const POSITION_ROUNDING: f64 = 32 * f64.EPSILON;
@@ -121,9 +119,7 @@ function fartherOf(a: v128, b: v128): v128 {
   return squaredModulus(a) > squaredModulus(b) ? a : b;
 }
 
-/**
- * The centre of the smallest hyperbolic disk around the limit points, by Bădoiu–Clarkson steps towards the farthest.
- */
+/** The centre of the smallest hyperbolic disk around the limit points, by Bădoiu and Clarkson's iteration. */
 function bestFocus(plan: Plan, disk: Ball): v128 {
   let focus = f64x2.splat(0);
   for (let step = 2; step <= FOCUS_STEPS; step++) {
@@ -184,9 +180,7 @@ export function chooseOrders(
   const logTail = roughLog2(tailTolerance);
   coupling = 0;
   rounding = 0;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     if (raiseOnly || !disk.changed) {
       disk.basis.isRevised =
         (raiseOnly || hasChangedSource(plan, disk)) && predictOrder(plan, disk, logTail) > disk.basis.order;

@@ -17,11 +17,11 @@ import {
 } from "./ball";
 import { l2l } from "./l2l";
 import { m2lFarList } from "./lattice";
-import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch, workSpace } from "./layout";
+import { CLUSTER_SERIES_BYTES, diskLocal, localStack, useScratch } from "./layout";
 import { m2lList } from "./m2l-list";
 import { needsComposition } from "./m2m";
 import { addComposition, setL2lMap } from "./mobius";
-import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
+import { interactionAddress, Plan, reportOf, taskRoot } from "./plan";
 
 // The arguments of the current task.
 let taskFrom: usize = 0;
@@ -46,10 +46,8 @@ function l2p(disk: Ball, count: i32): void {
   let sum = f64x2.splat(0);
   let weight = f64x2.splat(0);
   for (let k = 1; k <= disk.basis.order; k++) {
-    const value = add(
-      times(conjugate(v128.load(term(diskLocal, k))), productScale),
-      times(v128.load(term(to, k)), resultScale),
-    );
+    const product = times(conjugate(v128.load(term(diskLocal, k))), productScale);
+    const value = add(product, times(v128.load(term(to, k)), resultScale));
     v128.store(term(to, k), value);
     weight = add(weight, f64x2.splat(1));
     sum = add(sum, f64x2.mul(weight, f64x2.mul(value, v128.load(term(from, k)))));
@@ -74,7 +72,7 @@ function visitChild(
     v128.store(childLocal, v128.load(local));
     clear(term(childLocal, 1), term(childLocal, terms));
     setL2lMap(cluster, child);
-    addComposition(local, count - 1, false, childLocal, terms, workSpace);
+    addComposition(local, count - 1, false, childLocal, terms);
   } else if (isDisk(child)) {
     for (let l = 0; l < terms; l++) v128.store(term(childLocal, l), v128.load(term(translated, l)));
   }
@@ -83,8 +81,8 @@ function visitChild(
 
 /** `local` holds the `inherited` terms that L2L has brought from the ball's parent. */
 function visit(plan: Plan, ball: Ball, local: usize, inherited: i32, stack: usize): void {
-  const from = changetype<usize>(interactionAt(plan, ball.interactions.first));
-  const to = changetype<usize>(interactionAt(plan, ball.interactions.end));
+  const from = interactionAddress(plan, ball.interactions.first);
+  const to = interactionAddress(plan, ball.interactions.end);
   const logTolerance = logToleranceOn(ball, taskLogTolerance);
   const initial =
     ball.role === LATTICE_ROOT ? m2lFarList(plan, ball, local, capacityOf(ball), logTolerance) : inherited;

@@ -11,9 +11,7 @@ function taggedSource(far: FarInteraction): u32 {
   return numberOf(sourceOf(far.source)) | (far.source & MIRRORED ? GPU_MIRRORED : 0);
 }
 
-/**
- * Writes where each lattice root's near images begin, and then the images. Returns the words. With 0 it only counts.
- */
+/** Writes each lattice root's offset and then the near images, or only counts if `entries` is 0. Returns the words. */
 export function packNearImages(plan: Plan, entries: usize): i32 {
   const lattice = plan.lattice;
   let count = lattice.rootCount + 1;

@@ -8,12 +8,13 @@ import {
   addressOf,
   BALL_BYTES,
   Ball,
-  ballAt,
   endOf,
   errorScaleOf,
+  firstDisk,
   isDisk,
   leftOf,
   logToleranceOn,
+  nextDisk,
   rightOf,
   term,
 } from "./ball";
@@ -84,8 +85,7 @@ function register(ball: Ball, level: i32, stageAbove: i32): void {
   }
   if (stage === 0) return;
   if (stage === 1) {
-    for (let at = addressOf(ball); at < endOf(ball); at += BALL_BYTES)
-      if (isDisk(ballAt(at))) register(ballAt(at), ownLevel, stage);
+    for (let disk = firstDisk(ball); disk; disk = nextDisk(ball, disk)) register(disk, ownLevel, stage);
     return;
   }
   register(leftOf(ball), ownLevel, stage);
@@ -152,18 +152,8 @@ function packLeaf(disk: Ball, number: u32): void {
   const packed = packedBall(number);
   packed.focus = nextIndex(FOCUS_COUNTER);
   packed.shift = narrow(focus);
-  packPosition(
-    packedBall(packed.focus),
-    add(disk.center, times(focus, disk.radius)),
-    disk.radius * (1 - squaredModulus(focus)),
-  );
-}
-
-/** The first disk after a ball in preorder. */
-function nextDisk(ball: Ball): Ball {
-  let at = addressOf(ball) + BALL_BYTES;
-  while (!isDisk(ballAt(at))) at += BALL_BYTES;
-  return ballAt(at);
+  const radius = disk.radius * (1 - squaredModulus(focus));
+  packPosition(packedBall(packed.focus), add(disk.center, times(focus, disk.radius)), radius);
 }
 
 function packSubtree(ball: Ball, parent: u32, next: u32): void {
@@ -173,10 +163,10 @@ function packSubtree(ball: Ball, parent: u32, next: u32): void {
     packSubtree(rightOf(ball), NO_BALL, NO_BALL);
     return;
   }
-  const number = load<u32>(numberAt(ball));
+  const number = numberOf(ball);
   const packed = packedBall(number);
   packPosition(packed, ball.center, ball.radius);
-  packed.left = isDisk(ball) ? 0 : load<u32>(numberAt(stage === 1 ? nextDisk(ball) : leftOf(ball)));
+  packed.left = isDisk(ball) ? 0 : numberOf(stage === 1 ? firstDisk(ball) : leftOf(ball));
   packed.next = next;
   packed.parent = parent;
   packed.stage = stage;
@@ -190,30 +180,16 @@ function packSubtree(ball: Ball, parent: u32, next: u32): void {
     return;
   }
   if (stage === 1) {
-    for (let disk = nextDisk(ball); endOf(disk) < endOf(ball); disk = nextDisk(disk))
-      packSubtree(disk, number, load<u32>(numberAt(nextDisk(disk))));
-    packSubtree(ballAt(endOf(ball) - BALL_BYTES), number, next);
+    for (let disk = firstDisk(ball); disk; disk = nextDisk(ball, disk))
+      packSubtree(disk, number, endOf(disk) < endOf(ball) ? numberOf(nextDisk(ball, disk)) : next);
     return;
   }
-  packSubtree(leftOf(ball), number, load<u32>(numberAt(rightOf(ball))));
+  packSubtree(leftOf(ball), number, numberOf(rightOf(ball)));
   packSubtree(rightOf(ball), number, next);
 }
 
-/** Packs the balls that `numberBalls` has numbered. The datum goes at FOCUS_COUNTER's value, and any foci after it. */
-export function packBalls(
-  plan: Plan,
-  stageLimits: usize,
-  counters: usize,
-  numberList: usize,
-  ballList: usize,
-  leafList: usize,
-  unit: f64,
-  hasOrders: bool,
-): void {
-  root = addressOf(plan.root);
-  limits = stageLimits;
-  counterList = counters;
-  numbers = numberList;
+/** Packs the balls just after `numberBalls`. The datum goes at FOCUS_COUNTER's value, and any foci after it. */
+export function packBalls(plan: Plan, ballList: usize, leafList: usize, unit: f64, hasOrders: bool): void {
   balls = ballList;
   leaves = leafList;
   inverseUnit = 1 / unit;
@@ -225,7 +201,7 @@ export function packBalls(
 
 export function countFoci(plan: Plan): i32 {
   let count = 0;
-  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) count += i32(ballAt(at).basis.hasFocus);
+  for (let disk = firstDisk(plan.root); disk; disk = nextDisk(plan.root, disk)) count += i32(disk.basis.hasFocus);
   return count;
 }
 

@@ -5,7 +5,7 @@ import { larger, smaller } from "../numerics/scalars";
 import { addressOf, Ball, IMAGE, isDisk, leftOf, MIRRORED, rightOf, sourceOf } from "./ball";
 import { childOfImage, imageOf } from "./images";
 import { farInteractionAt, LatticeRoot, latticeRootAt, rowOf } from "./lattice";
-import { INTERACTION_BYTES, Plan } from "./plan";
+import { interactionAddress, Plan } from "./plan";
 
 let listLength: u32 = 0;
 let listCapacity: u32 = 0;
@@ -15,10 +15,7 @@ export function centerOf(tagged: usize): v128 {
   return tagged & MIRRORED ? conjugate(center) : center;
 }
 
-/**
- * The distance from which two balls are well separated. A disk's order bounds its series, so only clusters need a
- * margin.
- */
+/** The distance from which two balls are well separated. Only clusters need a margin: a disk's series is finite. */
 export function minDistance(source: Ball, target: Ball, separation: f64): f64 {
   const margin = 1 / separation - 1;
   const sourceRadius = isDisk(source) ? 0 : source.radius;
@@ -43,8 +40,7 @@ function visit(plan: Plan, target: Ball, from: usize, to: usize, limit: usize, a
       const isSeparated = squaredModulus(subtract(target.center, centerOf(tagged))) >= distance * distance;
       if (isSeparated || (isDisk(source) && isDisk(target))) {
         if (isSeparated || (tagged !== addressOf(target) && !plan.hasOverlaps)) {
-          if (listLength < listCapacity)
-            store<usize>(plan.interactions + usize(listLength) * INTERACTION_BYTES, tagged);
+          if (listLength < listCapacity) store<usize>(interactionAddress(plan, listLength), tagged);
           listLength++;
         }
         top += 4;

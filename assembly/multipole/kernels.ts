@@ -1,6 +1,6 @@
 // What the host may call or read for the fast multipole method.
 
-export { advectDisks, allowOverlaps, setOrders, setSeparation, setSlopesOnly } from "./advection";
+export { advectDisks, setOrders } from "./advection";
 export { BALL_BYTES, MAX_CLUSTER_TERMS } from "./ball";
 export { chooseOrders } from "./choose-orders";
 export { downwardPass } from "./downward-pass";
@@ -35,5 +35,5 @@ export { INTERACTION_BYTES, LATTICE_BYTES, MAX_LEVELS, PLAN_BYTES, REPORT_BYTES 
 export { sumAtPoint } from "./point-sum";
 export { updateRates } from "./rates";
 export { computeSizes, markAllChanged, rootSize } from "./sizes";
-export { buildTree, cutIntoTasks, ITEM_BYTES, moveDisks } from "./tree";
+export { buildTree, cutIntoTasks, ITEM_BYTES, moveDisks, setSeparation } from "./tree";
 export { saveAsSecondSeries, upwardPass, upwardPassAboveTasks } from "./upward-pass";

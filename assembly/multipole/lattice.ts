@@ -22,9 +22,7 @@ import { lineCutoff, maxRatio, NearBox, ROW_STEP, sumLattice } from "./lattice-s
 import { workSpace } from "./layout";
 import { Lattice, Plan } from "./plan";
 
-/**
- * A lattice root's maximum radius, in half-widths and in periods. Larger roots are fewer, but have more near images.
- */
+/** A lattice root's maximum radius, in half-widths and in periods. Larger roots are fewer, with more near images. */
 const MAX_ROOT_RADIUS: f64 = 1.5;
 const MAX_ROOT_RADIUS_IN_PERIODS: f64 = 0.75;
 /** An image is far from this many σ on. More makes more near images, and far interactions of fewer terms. */

@@ -1,7 +1,17 @@
 // The memory layout of the series and of each thread's scratch space.
 
 import { roughLog2 } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, logToleranceOn, MAX_CLUSTER_TERMS } from "./ball";
+import {
+  addressOf,
+  BALL_BYTES,
+  ballAt,
+  endOf,
+  firstDisk,
+  isDisk,
+  logToleranceOn,
+  MAX_CLUSTER_TERMS,
+  nextDisk,
+} from "./ball";
 import { MAX_LEVELS, Plan } from "./plan";
 
 /** Kernels work on four terms at a time, and may run this far past the last. */
@@ -36,9 +46,7 @@ export function useScratch(plan: Plan, thread: i32): void {
 export function layOutDisks(plan: Plan, starts: usize, orders: usize): f64 {
   let slots: f64 = 0;
   plan.maxOrder = 0;
-  for (let at = addressOf(plan.root); at < endOf(plan.root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(plan.root); disk; disk = nextDisk(plan.root, disk)) {
     disk.leaf.start = u32(slots);
     store<u32>(starts + 4 * disk.leaf.index, disk.leaf.start);
     store<u32>(orders + 4 * disk.leaf.index, disk.basis.order);

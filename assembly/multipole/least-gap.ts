@@ -1,6 +1,6 @@
 import { modulus, subtract } from "../numerics/complex";
 import { smaller } from "../numerics/scalars";
-import { addressOf, BALL_BYTES, ballAt, endOf, isDisk, MIRRORED, sourceOf } from "./ball";
+import { firstDisk, isDisk, MIRRORED, nextDisk, sourceOf } from "./ball";
 import { centerOf } from "./interaction-lists";
 import { interactionAt, Plan, reportOf, taskRoot } from "./plan";
 
@@ -21,14 +21,12 @@ export function findLeastGap(task: i32, _thread: i32, plan: Plan): void {
   report.gap = Infinity;
   report.first = 0;
   report.second = WALL;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     for (let i = disk.interactions.first; i < disk.interactions.end; i++) {
       const tagged = interactionAt(plan, i).source;
       const other = sourceOf(tagged);
       const isWall = (tagged & MIRRORED) !== 0;
-      if (!isDisk(other) || (isWall && addressOf(other) !== at)) continue;
+      if (!isDisk(other) || (isWall && other !== disk)) continue;
       const distance = modulus(subtract(disk.center, centerOf(tagged)));
       const gap = (distance - disk.radius - other.radius) / smaller(disk.radius, other.radius);
       if (gap >= report.gap) continue;

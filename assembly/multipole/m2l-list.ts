@@ -4,7 +4,7 @@
 import { add, conjugate, highs, lows, subtract } from "../numerics/complex";
 import { clear } from "../numerics/scalars";
 import { Ball, HAS_FOCUS, MIRRORED, seriesOf, sourceOf, term } from "./ball";
-import { laneSums, QUEUE_BYTES, queue, workSpace } from "./layout";
+import { laneSums, QUEUE_BYTES, queue } from "./layout";
 import { m2lPair } from "./m2l";
 import { addComposition, setM2lMap, valueAtInfinity } from "./mobius";
 import { INTERACTION_BYTES, Interaction, RATE_UNIT } from "./plan";
@@ -40,7 +40,7 @@ function m2lWithFocus(target: Ball, job: Job, local: usize, capacity: i32): void
   const terms = min(series.terms, job.sourceTerms);
   const mirrored = (job.source & MIRRORED) !== 0;
   setM2lMap(job.source, target);
-  addComposition(series.at, terms, mirrored, local, min(capacity, job.targetTerms), workSpace);
+  addComposition(series.at, terms, mirrored, local, min(capacity, job.targetTerms));
   // Each disk's part of the sum vanishes at infinity, as a cluster's series does.
   const atInfinity = valueAtInfinity(source, series.at, terms);
   v128.store(local, subtract(v128.load(local), mirrored ? conjugate(atInfinity) : atInfinity));

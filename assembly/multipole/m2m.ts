@@ -35,7 +35,7 @@ export function ratioScale(cluster: Ball, re: v128, im: v128): v128 {
 
 function m2mByComposition(cluster: Ball, child: Ball, terms: i32): void {
   setM2mMap(child, cluster);
-  addComposition(child.series.at, child.series.terms, false, cluster.series.at, terms + 1, workSpace);
+  addComposition(child.series.at, child.series.terms, false, cluster.series.at, terms + 1);
 }
 
 /** Writes terms 1 … `terms` of the cluster's multipole expansion. */

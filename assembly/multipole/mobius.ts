@@ -19,6 +19,7 @@ import {
 import { clear } from "../numerics/scalars";
 import { Ball, MIRRORED, sourceOf, term } from "./ball";
 import { centerOf } from "./interaction-lists";
+import { workSpace } from "./layout";
 
 export let base: v128 = f64x2(0, 0);
 export let slope: v128 = f64x2(0, 0);
@@ -87,14 +88,8 @@ export function valueAtInfinity(disk: Ball, series: usize, terms: i32): v128 {
  * Adds the first `count` Taylor terms of Σ a_k m(v)^k (k = 1 … terms) to `output`. Horner's rule on whole series
  * cannot overflow at any order, since |m| ≤ 1. With `mirrored`, each a_k is conjugated.
  */
-export function addComposition(
-  series: usize,
-  terms: i32,
-  mirrored: bool,
-  output: usize,
-  count: i32,
-  work: usize,
-): void {
+export function addComposition(series: usize, terms: i32, mirrored: bool, output: usize, count: i32): void {
+  const work = workSpace;
   const end = term(work, count);
   const byBase = base;
   const bySlope = slope;

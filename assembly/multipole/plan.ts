@@ -18,9 +18,7 @@ export const RATE_UNIT: f32 = 1.0 / 2048;
 /** A bound on the tree's depth: the levels that split off one disk, and the halvings of more disks than memory holds. */
 export const MAX_LEVELS: i32 = 64;
 
-/**
- * The images of a channel between y = ±1. Each row mirrors the last and lies 2 above it. Columns are a period apart.
- */
+/** The images of a channel between y = ±1. Each row mirrors the last, 2 above it. Columns are a period apart. */
 @unmanaged
 export class Lattice {
   /** Infinite for a single column. */
@@ -74,8 +72,12 @@ export const LATTICE_BYTES: usize = offsetof<Lattice>();
 /** A cache line for each task. */
 export const REPORT_BYTES: usize = 64;
 
+export function interactionAddress(plan: Plan, index: u32): usize {
+  return plan.interactions + usize(index) * INTERACTION_BYTES;
+}
+
 export function interactionAt(plan: Plan, index: u32): Interaction {
-  return changetype<Interaction>(plan.interactions + usize(index) * INTERACTION_BYTES);
+  return changetype<Interaction>(interactionAddress(plan, index));
 }
 
 export function taskRoot(plan: Plan, task: i32): Ball {

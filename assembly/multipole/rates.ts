@@ -19,7 +19,16 @@ import {
 } from "./ball";
 import { centerOf, minDistance } from "./interaction-lists";
 import { maxModulus, setM2lMap } from "./mobius";
-import { INTERACTION_BYTES, Interaction, interactionAt, Plan, RATE_UNIT, reportOf, taskRoot } from "./plan";
+import {
+  INTERACTION_BYTES,
+  Interaction,
+  interactionAddress,
+  interactionAt,
+  Plan,
+  RATE_UNIT,
+  reportOf,
+  taskRoot,
+} from "./plan";
 
 /** The longest interaction list that is sorted. Sorting pairs like translations, but its cost is quadratic. */
 const MAX_SORTED: u32 = 96;
@@ -44,9 +53,8 @@ export function computeRates(entry: Interaction, target: Ball): void {
   const distance = modulus(subtract(target.center, centerOf(tagged)));
   entry.source = tagged;
   entry.sourceRate = quantize(source.basis.logDecay + roughLog2((distance - target.radius) / source.radius));
-  entry.targetRate = quantize(
-    roughLog2((distance - roughPower2(-source.basis.logDecay) * source.radius) / target.radius),
-  );
+  const singularRadius = roughPower2(-source.basis.logDecay) * source.radius;
+  entry.targetRate = quantize(roughLog2((distance - singularRadius) / target.radius));
 }
 
 function rateSum(entry: u64): u32 {
@@ -67,8 +75,9 @@ function sortByRate(first: usize, end: usize): void {
 
 /** Returns whether every pair is still well separated. */
 function updateRatesOf(plan: Plan, target: Ball): bool {
+  const list = target.interactions;
   let isValid = true;
-  for (let i = target.interactions.first; i < target.interactions.end; i++) {
+  for (let i = list.first; i < list.end; i++) {
     const entry = interactionAt(plan, i);
     const source = sourceOf(entry.source);
     if (!(target.changed || source.changed || target.basis.isRevised || source.basis.isRevised)) continue;
@@ -77,12 +86,8 @@ function updateRatesOf(plan: Plan, target: Ball): bool {
     const distance = minDistance(source, target, plan.separation * SEPARATION_SLACK);
     if (modulus(subtract(target.center, centerOf(entry.source))) < distance) isValid = false;
   }
-  if (target.changed && target.interactions.end - target.interactions.first <= MAX_SORTED) {
-    sortByRate(
-      changetype<usize>(interactionAt(plan, target.interactions.first)),
-      changetype<usize>(interactionAt(plan, target.interactions.end)),
-    );
-  }
+  if (target.changed && list.end - list.first <= MAX_SORTED)
+    sortByRate(interactionAddress(plan, list.first), interactionAddress(plan, list.end));
   return isValid;
 }
 

@@ -5,14 +5,9 @@ import { larger, roughLog2 } from "../numerics/scalars";
 import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, leftOf, PLAIN, rightOf, setDecay } from "./ball";
 import { Plan } from "./plan";
 
-/**
- * The guessed fraction of a disk's radius that holds its singularities. It sets clusters' decay, and affects only
- * speed.
- */
+/** The assumed fraction of a disk's radius that holds its singularities. A wrong value costs only speed. */
 const SINGULARITY_FRACTION: f64 = 0.45;
-/**
- * A disk above this fraction of its cluster's radius is split off alone. Less gives tighter balls and a deeper tree.
- */
+/** A disk above this fraction of its cluster's radius is split off. Less gives tighter balls and a deeper tree. */
 const DOMINANT_FRACTION: f64 = 0.3;
 /** The fewest disks in a cluster that is split so. In smaller clusters most disks are that large. */
 const MIN_COUNT_FOR_DOMINANT: i32 = 8;
@@ -82,7 +77,6 @@ function placeDisk(plan: Plan, ball: Ball, center: v128, radius: f64): void {
 function build(plan: Plan, ball: Ball, first: usize, count: i32, depth: i32, disks: usize): void {
   ball.diskCount = count;
   ball.role = PLAIN;
-  ball.needsSlopesOnly = false;
   ball.basis.focus = f64x2.splat(0);
   ball.basis.hasFocus = false;
   ball.basis.isRevised = false;
@@ -145,13 +139,13 @@ export function buildTree(
   items: usize,
   isMirrored: bool,
   isLogarithmic: bool,
-  separation: f64,
+  needsSlopesOnly: bool,
+  hasOverlaps: bool,
 ): void {
   plan.root = ballAt(balls);
-  plan.separation = separation;
   plan.isMirrored = isMirrored;
   plan.isLogarithmic = isLogarithmic;
-  plan.hasOverlaps = false;
+  plan.hasOverlaps = hasOverlaps;
   plan.latticeAt = 0;
   for (let j = 0; j < count; j++) {
     const item = itemAt(items + usize(j) * ITEM_BYTES);
@@ -160,6 +154,7 @@ export function buildTree(
     item.disk = j;
   }
   build(plan, plan.root, items, count, 0, disks);
+  for (let at = balls; at < endOf(plan.root); at += BALL_BYTES) ballAt(at).needsSlopesOnly = needsSlopesOnly;
 }
 
 /** Moves one disk, and widens the balls that it leaves. */
@@ -198,4 +193,8 @@ export function cutIntoTasks(plan: Plan, taskDisks: i32, tasks: usize, reports: 
     }
   }
   return count;
+}
+
+export function setSeparation(plan: Plan, separation: f64): void {
+  plan.separation = separation;
 }

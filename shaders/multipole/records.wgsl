@@ -110,5 +110,5 @@ struct Interaction { source: u32, rates: u32 }
 /// focus, `ratio` is the source's number.
 struct Translation { re: f32, im: f32, ratio: f32 }
 
-/// A product sets result ← scale·K vector + keep·result, unless `isDone`. Whoever writes this also empties the M2L queue.
+/// A product sets result ← scale·K vector + keep·result, unless `isDone`. Its writer also empties the M2L queue.
 struct Control { isDone: u32, logTolerance: f32, scale: f32, keep: f32 }

@@ -28,9 +28,7 @@ export interface ThreadLayout {
   cluster: number;
   /** Workgroups for the M2L that are too long for a tile. */
   longWorkgroups: number;
-  /**
-   * For translations with a focus: the threads in a team, the number of teams, and the source terms between barriers.
-   */
+  /** For translations with a focus: the threads in a team, the teams, and the source terms between barriers. */
   teamSize: number;
   teamCount: number;
   batch: number;

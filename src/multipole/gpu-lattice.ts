@@ -16,10 +16,7 @@ export interface GpuImages {
 /** The longest period that near images can have, in the unit of the anchors. More could overflow their i32. */
 const MAX_PERIOD = 2 ** 29;
 
-function store(
-  buffers: Buffers,
-  [roots, farInteractions, latticeSums]: (Uint32Array | number)[],
-): GpuImages["buffers"] {
+function store(buffers: Buffers, [roots, farInteractions, latticeSums]: (Uint32Array | number)[]) {
   return {
     roots: buffers.storage("lattice roots", roots),
     farInteractions: buffers.storage("far interactions", farInteractions),
@@ -54,12 +51,10 @@ export function uploadLattice({ cpu, record: plan }: Tree, far: FarInteractions,
       "gpu-limit",
       'The layout is too long for the GPU, whose limit is 100 million half-widths. Use the backend "cpu".',
     );
+  const contents = [roots, interactions, sums].map((address, i) => cpu.words(address, sizes[i]));
   const step = far.period * scale < MAX_PERIOD ? far.period * scale : 0;
   return {
-    buffers: store(
-      buffers,
-      [roots, interactions, sums].map((address, i) => cpu.words(address, sizes[i])),
-    ),
+    buffers: store(buffers, contents),
     entries: cpu.words(entries, entryCount).slice(),
     settings: {
       latticeRootCount: far.rootCount,

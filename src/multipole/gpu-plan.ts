@@ -62,9 +62,7 @@ function reserve(buffers: Buffers, tree: GpuTree, settings: PlanSettings, carrie
 
 type Binding = keyof ReturnType<typeof reserve> | "span";
 
-/**
- * The interaction lists and orders that shaders compute for a tree, and the operator product. The host reads neither.
- */
+/** The operator product on a device, with interaction lists that shaders compute and the host never reads. */
 export class GpuPlan {
   readonly gpu: Gpu;
   readonly buffers: Buffers;

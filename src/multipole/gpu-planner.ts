@@ -91,10 +91,7 @@ export class GpuPlanner {
     this.buffers = new Buffers(gpu);
   }
 
-  /**
-   * Uploads the tree, and submits the planning. Read the plan's status with the first results, and pass it to
-   * `readStatus`.
-   */
+  /** Uploads the tree and submits the planning. Read the status back with the first results, for `readStatus`. */
   async plan(tree: Tree, request: PlanRequest): Promise<GpuPlan> {
     const { gpu, buffers } = this;
     const last = this.#lists;

@@ -41,10 +41,7 @@ export interface GpuTree {
   stageRoots: Span[];
 }
 
-/**
- * The maximum disks in a ball of each stage. The middle one has far more clusters than the top, so it gets fewer
- * levels.
- */
+/** The most disks in a ball of each stage. The middle stage has far more clusters than the top, so fewer levels. */
 function stageLimits(top: number): Int32Array {
   const group = Math.min(top, MAX_GROUP_DISKS);
   const middle = top > group * 2 ** MAX_LEVELS_PER_STAGE ? Math.sqrt((top * group) / 2) : top;
@@ -85,7 +82,7 @@ export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far
   const sizes = [GpuBall.words * (ballCount + 1 + focusCount), GpuLeaf.words * count, endOf(stageRoots)];
   const [ballList, leafList, memberList] = sizes.map((words) => cpu.allocate(4 * words));
   cpu.kernels.numberBalls({ ...shared, memberList });
-  cpu.kernels.packBalls({ ...shared, ballList, leafList, unit, hasOrders });
+  cpu.kernels.packBalls({ plan, ballList, leafList, unit, hasOrders });
   const lattice = far && uploadLattice(tree, far, buffers);
   cpu.release(mark);
 

@@ -9,11 +9,8 @@ const MAX_ROOT_STRENGTH = 2;
 const MAX_BITS = 56;
 
 /** Repeats the disks as walls at y = ±1 do, and along x if the period is finite. Returns the most disks in a root. */
-export function setUpLattice(
-  { cpu, count, record: plan, smallestSize }: Tree,
-  period: number,
-  tolerance: number,
-): number {
+export function setUpLattice(tree: Tree, period: number, tolerance: number): number {
+  const { cpu, count, record: plan, smallestSize } = tree;
   const bits = Math.min(MAX_BITS, Math.log2(MAX_ROOT_STRENGTH / (tolerance * smallestSize)));
   const addresses = { lattice: cpu.allocate(LATTICE_BYTES), roots: cpu.allocate(LATTICE_ROOT_BYTES * count) };
   return cpu.kernels.setUpLattice({ plan, period, bits, ...addresses });

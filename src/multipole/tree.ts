@@ -31,15 +31,11 @@ export const SEPARATION = 0.5;
 const MIN_WORK_FOR_THREADS = 200_000;
 /** The work of a disk besides the square of its order, in the same unit. */
 export const WORK_PER_DISK = 1000;
-/**
- * The number of tasks to aim for. More balances the threads better, and repeats more of the clusters above the tasks.
- */
+/** The number of tasks to aim for. More balances the threads better, and repeats more clusters above the tasks. */
 const TARGET_TASKS = 16;
 /** The same trade for large trees, which get more tasks. */
 const MAX_DISKS_PER_TASK = 1024;
-/**
- * A tree follows this many disks however far they move. More saves rebuilds, and each such disk widens its ancestors.
- */
+/** A tree follows this many disks however far they move. More saves rebuilds, but each widens its ancestors. */
 export const MAX_MOVED = 16;
 /** It follows any number that move by at most this many radii, with the same trade. */
 const MAX_SMALL_DISPLACEMENT = 0.05;
@@ -80,6 +76,8 @@ export class Tree {
     this.#reports = cpu.allocate(REPORT_BYTES * count);
     this.end = cpu.mark;
     cpu.kernels.buildTree({
+      needsSlopesOnly: false,
+      hasOverlaps: false,
       ...disks,
       plan: this.record,
       balls: this.root,
@@ -87,18 +85,13 @@ export class Tree {
       circles: cpu.store(disks.circles),
       count,
       items: cpu.allocate(ITEM_BYTES * count),
-      separation: SEPARATION,
     });
     cpu.release(this.end);
-    if (disks.needsSlopesOnly) cpu.kernels.setSlopesOnly({ plan: this.record });
-    if (disks.hasOverlaps) cpu.kernels.allowOverlaps({ plan: this.record });
+    cpu.kernels.setSeparation({ plan: this.record, separation: SEPARATION });
     this.cutIntoTasks(WORK_PER_DISK * count);
   }
 
-  /**
-   * Takes slightly moved disks, and returns the largest displacement in radii. Returns undefined if a new tree is
-   * needed.
-   */
+  /** Takes slightly moved disks. Returns the largest displacement in radii, or undefined if a new tree is needed. */
   follow(disks: DiskSet): number | undefined {
     const { cpu, disks: old } = this;
     const [before, after] = [old.circles, disks.circles];
@@ -123,9 +116,7 @@ export class Tree {
     return farthest;
   }
 
-  /**
-   * Moves every disk, and refits the clusters. Returns false if the disks have moved too far, and a new tree is needed.
-   */
+  /** Moves every disk, and refits the clusters. Returns false if they have moved so far that a new tree is needed. */
   advect(circles: PackedCircles): boolean {
     const { cpu, disks } = this;
     let farthest = 0;

@@ -28,7 +28,7 @@ import {
   rowOf,
   setFarSource,
 } from "../../multipole/lattice";
-import { diskLocal, workSpace } from "../../multipole/layout";
+import { diskLocal } from "../../multipole/layout";
 import { m2lList } from "../../multipole/m2l-list";
 import { addComposition, setL2lMap, valueAtInfinity } from "../../multipole/mobius";
 import { INTERACTION_BYTES, Interaction } from "../../multipole/plan";
@@ -136,7 +136,7 @@ function addInteraction(field: Field, target: Ball, flagged: usize): void {
 function localToLocal(from: usize, terms: i32, to: usize): void {
   v128.store(to, v128.load(from));
   clear(term(to, 1), term(to, terms));
-  addComposition(from, terms - 1, false, to, terms, workSpace);
+  addComposition(from, terms - 1, false, to, terms);
 }
 
 /**

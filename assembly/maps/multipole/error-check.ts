@@ -1,13 +1,15 @@
 // The a posteriori error check: each disk's truncation error, and each bubble's true size.
 
 import { TAIL_TERMS } from "../../generated";
-import { addressOf, BALL_BYTES, ballAt, endOf, errorScaleOf, isDisk, seriesIn, term } from "../../multipole/ball";
+import { Ball, errorScaleOf, firstDisk, nextDisk, seriesIn, term } from "../../multipole/ball";
 import { Plan, reportOf, taskRoot } from "../../multipole/plan";
 import { add, laneSum, squaredModulus, times } from "../../numerics/complex";
 import { larger, roughLog2, smaller } from "../../numerics/scalars";
 
-/** The squared sum of the terms past the order, if they go on decaying by `ratio`. */
-function squaredTail(series: usize, order: i32, ratio: f64): f64 {
+/** The squared sum of the terms past the order, if they go on decaying as predicted. */
+function squaredTail(series: usize, disk: Ball): f64 {
+  const order = disk.basis.order;
+  const ratio = 1 / sqrt(f64(disk.basis.growth));
   let largest: f64 = 0;
   for (let k = max(2, order + 1 - TAIL_TERMS); k <= order; k++) {
     largest = larger(largest, squaredModulus(v128.load(term(series, k)))) * ratio * ratio;
@@ -41,10 +43,7 @@ export function checkErrors(
   let maxShrinkage: f64 = 1;
   let maxFlattening: f64 = 1;
   let flattest = 0;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
-    const ratio = 1 / sqrt(f64(disk.basis.growth));
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     const first = seriesIn(vertical, disk);
     const second = seriesIn(horizontal, disk);
     let mixed = f64x2.splat(0);
@@ -63,9 +62,7 @@ export function checkErrors(
     const thickness = area / length;
     // The centroid of a very thin bubble is more sensitive still, along its length.
     const size = thickness * smaller(1, 2 * sqrt(thickness / length));
-    const tail = sqrt(
-      larger(squaredTail(first, disk.basis.order, ratio), squaredTail(second, disk.basis.order, ratio)) / area,
-    );
+    const tail = sqrt(larger(squaredTail(first, disk), squaredTail(second, disk)) / area);
     // The built-in max propagates NaN.
     maxTail = max(maxTail, tail);
     maxShrinkage = larger(maxShrinkage, errorScaleOf(disk) / size);
@@ -75,9 +72,8 @@ export function checkErrors(
     if (tail > tailTolerance)
       disk.basis.order +=
         1 + i32(smaller(2 * disk.basis.order, roughLog2((2 * tail) / tailTolerance) / disk.basis.logDecay));
-    disk.leaf.scaleFraction = f32(
-      smaller(disk.leaf.scaleFraction, larger(size / disk.basis.size, f64.EPSILON / tailTolerance)),
-    );
+    const trueFraction = larger(size / disk.basis.size, f64.EPSILON / tailTolerance);
+    disk.leaf.scaleFraction = f32(smaller(disk.leaf.scaleFraction, trueFraction));
   }
   const report = reportOf<CheckErrorsReport>(plan, task);
   report.tail = maxTail;

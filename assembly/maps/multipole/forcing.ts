@@ -1,6 +1,6 @@
 // The right-hand side: the uniform flow Ψ, as a series on each disk.
 
-import { addressOf, BALL_BYTES, Ball, ballAt, endOf, isDisk, seriesIn, term } from "../../multipole/ball";
+import { Ball, firstDisk, nextDisk, seriesIn, term } from "../../multipole/ball";
 import { Plan, taskRoot } from "../../multipole/plan";
 import {
   add,
@@ -47,8 +47,6 @@ export function subtractFromForcing(plan: Plan, disk: Ball, solution: usize, res
 /** The residual of `solution`, except for the product with K. */
 export function startResidual(task: i32, _thread: i32, plan: Plan, solution: usize, residual: usize, sign: f64): void {
   const root = taskRoot(plan, task);
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (isDisk(disk)) subtractFromForcing(plan, disk, seriesIn(solution, disk), seriesIn(residual, disk), sign);
-  }
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk))
+    subtractFromForcing(plan, disk, seriesIn(solution, disk), seriesIn(residual, disk), sign);
 }

@@ -1,6 +1,6 @@
 // The vector operations of GMRES. Slot 0 of each disk carries L₀ along and is left out of every norm.
 
-import { addressOf, BALL_BYTES, ballAt, endOf, errorScaleOf, isDisk, seriesIn, term } from "../../multipole/ball";
+import { errorScaleOf, firstDisk, nextDisk, seriesIn, term } from "../../multipole/ball";
 import { Plan, reportOf, taskRoot } from "../../multipole/plan";
 import { add, laneSum, squaredModulus, subtract, times } from "../../numerics/complex";
 import { larger } from "../../numerics/scalars";
@@ -25,9 +25,7 @@ export function subtractScaled(
   const root = taskRoot(plan, task);
   let total: f64 = 0;
   let maxSquare: f64 = 0;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     let sum = f64x2.splat(0);
     let weight = f64x2.splat(0);
     const end = seriesIn(16, disk) + 16 * usize(disk.basis.order);
@@ -78,9 +76,7 @@ export function gmresUpdate(
   const root = taskRoot(plan, task);
   let maxResidual: f64 = 0;
   let maxDisplacement: f64 = 0;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     const first = seriesIn(0, disk);
     const last = term(first, disk.basis.order);
     for (let offset = first; offset <= last; offset += 16) {
@@ -98,10 +94,8 @@ export function gmresUpdate(
     const inverseSquare = 1 / (errorScaleOf(disk) * errorScaleOf(disk));
     const scale = f64(disk.leaf.positionScale);
     maxResidual = larger(maxResidual, laneSum(squares) * inverseSquare);
-    maxDisplacement = larger(
-      maxDisplacement,
-      (squaredModulus(v128.load(older + first)) * inverseSquare) / (scale * scale),
-    );
+    const squaredShift = squaredModulus(v128.load(older + first));
+    maxDisplacement = larger(maxDisplacement, (squaredShift * inverseSquare) / (scale * scale));
   }
   const report = reportOf<GmresUpdateReport>(plan, task);
   report.squaredResidual = maxResidual;

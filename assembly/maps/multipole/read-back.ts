@@ -1,6 +1,6 @@
 // Adds the corrections that are read back from the GPU.
 
-import { addressOf, BALL_BYTES, ballAt, endOf, errorScaleOf, isDisk, term } from "../../multipole/ball";
+import { errorScaleOf, firstDisk, nextDisk, term } from "../../multipole/ball";
 import { Plan, reportOf, taskRoot } from "../../multipole/plan";
 import { add, times, widen } from "../../numerics/complex";
 import { larger } from "../../numerics/scalars";
@@ -27,9 +27,7 @@ export function addCorrection(
   const report = reportOf<AddCorrectionReport>(plan, task);
   report.maxTerm = 0;
   report.maxRelativeTerm = 0;
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     const start = i32(disk.leaf.start);
     // The constant comes in two parts.
     const shift = times(add(widen(correction + 8 * start), widen(remainder + 8 * start)), factor);

@@ -1,18 +1,7 @@
 // The warm start for a scene in which a few disks differ. It updates the residual without a full product: unchanged
 // disks lose the field of the old disks and gain that of the new, and only the new ones need a direct sum.
 
-import {
-  addressOf,
-  BALL_BYTES,
-  Ball,
-  ballAt,
-  endOf,
-  isDisk,
-  MIRRORED,
-  seriesIn,
-  setDecay,
-  term,
-} from "../../multipole/ball";
+import { addressOf, Ball, ballAt, firstDisk, MIRRORED, nextDisk, seriesIn, setDecay, term } from "../../multipole/ball";
 import { diskLocal, useScratch } from "../../multipole/layout";
 import { m2lList } from "../../multipole/m2l-list";
 import { INTERACTION_BYTES, Interaction, Plan, taskRoot } from "../../multipole/plan";
@@ -119,9 +108,7 @@ export function updateResidual(
   batch = work + usize(thread) * BATCH_BYTES;
   batchEnd = batch;
   const root = taskRoot(plan, task);
-  for (let at = addressOf(root); at < endOf(root); at += BALL_BYTES) {
-    const disk = ballAt(at);
-    if (!isDisk(disk)) continue;
+  for (let disk = firstDisk(root); disk; disk = nextDisk(root, disk)) {
     const ownSolution = seriesIn(solution, disk);
     const ownResidual = seriesIn(residual, disk);
     localTerms = 0;
@@ -130,10 +117,9 @@ export function updateResidual(
       const stricter: f32 = logTolerance - f32(roughLog2(plan.root.diskCount) / 2);
       subtractFromForcing(plan, disk, ownSolution, ownResidual, sign);
       clear(ownSolution, ownSolution + 16);
-      for (let other = addressOf(plan.root); other < endOf(plan.root); other += BALL_BYTES) {
-        if (!isDisk(ballAt(other))) continue;
-        if (other !== at) addSource(disk, other, stricter);
-        if (plan.isMirrored) addSource(disk, other | MIRRORED, stricter);
+      for (let other = firstDisk(plan.root); other; other = nextDisk(plan.root, other)) {
+        if (other !== disk) addSource(disk, addressOf(other), stricter);
+        if (plan.isMirrored) addSource(disk, addressOf(other) | MIRRORED, stricter);
       }
       flush(disk, stricter);
     } else {

@@ -1,14 +1,10 @@
 import type { GpuGmres } from "./gpu-gmres.js";
 
-/**
- * The GMRES steps for each digit, until a run has measured them. Too few costs a round trip, and too many dispatches.
- */
+/** GMRES steps a digit, until a run has measured them. Too few costs a round trip, and too many dispatches. */
 const TYPICAL_STEPS_PER_DIGIT = 2;
 /** Results of up to this many slots are read back speculatively. That may save a round trip, or waste the transfer. */
 const MAX_SPECULATIVE_SLOTS = 2 ** 17;
-/**
- * Otherwise the first read-back comes at this fraction of the expected steps. Later predicts better, and may overshoot.
- */
+/** Larger ones are first checked at this fraction of the expected steps. More predicts better, but may overshoot. */
 const FIRST_FRACTION = 0.7;
 /** This many times the slots that the last run filled are read. Too few costs a second read-back. */
 const SLOT_MARGIN = 1.2;
@@ -19,9 +15,7 @@ export interface Batch {
   mayEnd: boolean;
 }
 
-/**
- * Predicts how much to submit and read at once. A step too many costs its dispatches, and a step too few a round trip.
- */
+/** Predicts how much to submit and read at once. A step too many costs dispatches, and one too few a round trip. */
 export class BatchSizer {
   /** The cost of the last run on similar disks, and the fraction of the slots' capacity that its series filled. */
   #last: { stepsPerDigit: number; filled: number } | undefined;

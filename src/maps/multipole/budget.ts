@@ -7,13 +7,9 @@ import type { Solution } from "../slit-maps.js";
 export const ITERATION_FRACTION = 0.3;
 /** The estimated error of all translations together. Their bounds are seldom reached, and their errors cancel. */
 export const TRUNCATION_FRACTION = 0.15;
-/**
- * The drift, or error that the residuals do not show, from which they are recomputed. Less costs warm starts products.
- */
+/** For the drift, which is the error that residuals do not show. Less makes warm starts recompute them more often. */
 export const DRIFT_FRACTION = 0.5;
-/**
- * A product's maximum error, relative to the residual. With more, K is too far from symmetric for short recurrences.
- */
+/** A product's maximum error, relative to the residual. More leaves K too unsymmetric for short recurrences. */
 export const MAX_PRODUCT_ERROR = 1 / 32;
 /** The relative rounding error of a well-conditioned solve in f64. */
 const ROUNDING = 4 * Number.EPSILON;
@@ -63,13 +59,9 @@ export function describeFlattening(flattened: Solution["flattened"]): string | u
 
 export function estimateError(sources: ErrorSources): Estimate {
   const { tolerance, error, drift, tail, shrinkage, flattening, flattest, amplification, rounding } = sources;
+  const truncation = Math.sqrt(shrinkage) * TRUNCATION_FRACTION * tolerance;
   // These are independent, and seldom peak on the same bubble.
-  const reducibleError = Math.hypot(
-    shrinkage * error,
-    drift,
-    Math.sqrt(shrinkage) * TRUNCATION_FRACTION * tolerance,
-    tail,
-  );
+  const reducibleError = Math.hypot(shrinkage * error, drift, truncation, tail);
   const flattened = flattening > MIN_NAMED_FLATTENING ? { bubble: flattest, factor: flattening } : undefined;
   return {
     reducibleError,

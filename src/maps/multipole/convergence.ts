@@ -4,9 +4,7 @@ import type { Norms } from "./systems.js";
 export const MAX_STALLED_STEPS = 300;
 /** The factor by which a step is assumed to lower the error, before one has been measured. */
 export const INITIAL_RATE = 0.3;
-/**
- * A cap on the measured factor, which keeps the geometric series finite. Nearer 1 stops later where GMRES stagnates.
- */
+/** A cap on the measured factor, which keeps the geometric series finite. More stops later if GMRES stagnates. */
 export const MAX_RATE = 0.98;
 
 export interface StepOutcome {

@@ -41,9 +41,7 @@ export class GpuDriver {
     this.planner = GpuPlanner.of(gpu);
   }
 
-  /**
-   * There is no result if the device refuses the plan. `isSimilar` says that the last solve had nearly these disks.
-   */
+  /** There is no result if the device refuses the plan. `isSimilar` says that the last solve had similar disks. */
   solve<Result>(
     tree: Tree,
     request: PlanRequest & { isSimilar: boolean },
@@ -84,9 +82,7 @@ export class GpuDriver {
     }
   }
 
-  /**
-   * Reads back the plan's and the runs' status, and with `slots` the results, which count if the last run has ended.
-   */
+  /** Reads back the plan's and the runs' status, and `slots` of the results, which count if the last run has ended. */
   #read<Result>(plan: GpuPlan, job: Job<Result>, runs: GpuGmres[], slots: number) {
     const states = [{ buffer: plan.bound.status, size: GpuPlanStatus.bytes }, ...runs.map((run) => run.progressPart)];
     return plan.buffers.read(slots > 0 ? [...states, ...job.parts(slots)] : states, (words) => {

@@ -81,16 +81,12 @@ export class GpuSolver extends HostSolver {
 
   /** Adds what the device has found for one map, and returns the error that f32 has left in it. */
   #addCorrection(map: number, words: Uint32Array, factor: number): number {
-    const { tree, slots, maxOrder, policy } = this.systems.plan;
+    const [{ tree, slots, maxOrder }, { amplification }] = [this.systems.plan, this.systems.plan.policy];
     const correction = tree.cpu.store(words);
     const remainder = correction + 8 * slots;
     const added = tree.run("addCorrection", { ...this.systems.maps[map], correction, remainder, factor });
     tree.cpu.release(correction);
-    const conditioning = { amplification: policy.amplification, maxOrder };
-    return correctionNoise(
-      added.largest("maxTerm") / tree.smallestSize,
-      added.largest("maxRelativeTerm"),
-      conditioning,
-    );
+    const [maxTerm, maxRelativeTerm] = [added.largest("maxTerm"), added.largest("maxRelativeTerm")];
+    return correctionNoise(maxTerm / tree.smallestSize, maxRelativeTerm, { amplification, maxOrder });
   }
 }
