@@ -93,18 +93,12 @@ function register(ball: Ball, level: i32, stageAbove: i32): void {
 }
 
 /**
- * `stageLimits` has the maximum number of disks in a ball of each stage from 0 on. Call it first with zeros in `counters`
- * and `memberList` 0, to count. Then, with each group's start in `counters`, it numbers and lists the balls.
+ * `maxDisks` has the most disks in a ball of each stage from 0 on. Call it first with zeros in `counters` and
+ * `memberList` 0, to count. Then, with each group's start in `counters`, it numbers and lists the balls.
  */
-export function numberBalls(
-  plan: Plan,
-  stageLimits: usize,
-  counters: usize,
-  numberList: usize,
-  memberList: usize,
-): void {
+export function numberBalls(plan: Plan, maxDisks: usize, counters: usize, numberList: usize, memberList: usize): void {
   root = addressOf(plan.root);
-  limits = stageLimits;
+  limits = maxDisks;
   counterList = counters;
   numbers = numberList;
   members = memberList;

@@ -95,14 +95,8 @@ export function countImages(plan: Plan): i32 {
 }
 
 /** Returns the number of interactions. If that exceeds `capacity`, call again with a larger one. */
-export function buildInteractionLists(
-  plan: Plan,
-  interactions: usize,
-  capacity: u32,
-  work: usize,
-  workBytes: usize,
-): u32 {
-  plan.interactions = interactions;
+export function buildInteractionLists(plan: Plan, entries: usize, capacity: u32, work: usize, workBytes: usize): u32 {
+  plan.interactions = entries;
   listLength = 0;
   listCapacity = capacity;
   if (plan.latticeAt !== 0) {

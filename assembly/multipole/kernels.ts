@@ -29,7 +29,7 @@ export {
   maxLatticeSums,
   setUpLattice,
 } from "./lattice";
-export { copyFoci, layOutClusters, layOutDisks, scratchBytesOf, setScratch } from "./layout";
+export { copyFoci, layOutClusters, layOutDisks, layOutScratch } from "./layout";
 export { findLeastGap, WALL } from "./least-gap";
 export { INTERACTION_BYTES, LATTICE_BYTES, MAX_LEVELS, PLAN_BYTES, REPORT_BYTES } from "./plan";
 export { sumAtPoint } from "./point-sum";

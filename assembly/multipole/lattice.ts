@@ -30,7 +30,7 @@ const NEAR_DISTANCE: f64 = 2;
 /** The σ/distance to which a far image may then approach. More keeps a plan for longer, and needs more lattice sums. */
 const MAX_FAR_RATIO: f64 = 0.6;
 /** The maximum number of lattice sums in a far interaction. It must be below MAX_CLUSTER_TERMS. */
-export const MAX_FAR_TERMS: i32 = 90;
+const MAX_FAR_TERMS: i32 = 90;
 
 /** A lattice root and the range of its far interactions. */
 @unmanaged
@@ -62,7 +62,7 @@ export function farInteractionAt(lattice: Lattice, index: i32): FarInteraction {
   return changetype<FarInteraction>(lattice.farInteractions + usize(index) * FAR_INTERACTION_BYTES);
 }
 
-export function latticeRootOf(lattice: Lattice, ball: Ball): LatticeRoot {
+function latticeRootOf(lattice: Lattice, ball: Ball): LatticeRoot {
   let low = 0;
   for (let high = lattice.rootCount - 1; low < high; ) {
     const middle = (low + high) >> 1;
@@ -166,17 +166,12 @@ export function maxLatticeSums(plan: Plan): i32 {
   return min(MAX_FAR_TERMS, 2 + i32(plan.lattice.bits / -roughLog2(MAX_FAR_RATIO)));
 }
 
-export function computeLatticeSums(
-  plan: Plan,
-  far: FarInteraction,
-  target: Ball,
-  sums: usize,
-  withConstant: bool,
-): void {
+/** Only the constant term needs s_1, which is computed `withFirst`. */
+export function computeLatticeSums(plan: Plan, far: FarInteraction, target: Ball, sums: usize, withFirst: bool): void {
   const sigma = sourceOf(far.source).radius + target.radius;
   far.sums = sums;
   const offset = offsetOf(far.source, target);
-  far.terms = sumLattice(plan.lattice, offset, sigma, far, sums, maxLatticeSums(plan), withConstant);
+  far.terms = sumLattice(plan.lattice, offset, sigma, far, sums, maxLatticeSums(plan), withFirst);
   far.rate = f32(-roughLog2(larger(maxRatio, 0.25)));
 }
 

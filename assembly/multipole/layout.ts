@@ -73,14 +73,11 @@ export function layOutClusters(plan: Plan, from: usize, tolerance: f64): f64 {
   return bytes;
 }
 
-export function scratchBytesOf(plan: Plan): usize {
+/** Lays the threads' scratch space out at `from`, which must then be cleared, and returns one thread's bytes. */
+export function layOutScratch(plan: Plan, from: usize): usize {
+  plan.scratch = from;
   plan.scratchBytes = (64 + QUEUE_BYTES + 5 * seriesBytes(plan) + 2 * MAX_LEVELS * CLUSTER_SERIES_BYTES + 63) & ~63;
   return plan.scratchBytes;
-}
-
-/** `scratch` must hold zeros. */
-export function setScratch(plan: Plan, scratch: usize): void {
-  plan.scratch = scratch;
 }
 
 export function copyFoci(disks: usize, count: i32, foci: usize): void {

@@ -15,7 +15,7 @@ export class Interaction {
 export const INTERACTION_BYTES: usize = offsetof<Interaction>();
 /** Bits for each term. A smaller unit resolves slower convergence, and lowers the fastest rate that a u16 holds. */
 export const RATE_UNIT: f32 = 1.0 / 2048;
-/** A bound on the tree's depth: the levels that split off one disk, and the halvings of more disks than memory holds. */
+/** A bound on the tree's depth: the levels that split off one disk, and the halvings of any number of disks. */
 export const MAX_LEVELS: i32 = 64;
 
 /** The images of a channel between y = ±1. Each row mirrors the last, 2 above it. Columns are a period apart. */

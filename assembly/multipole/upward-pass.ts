@@ -57,21 +57,14 @@ export function expandCluster(cluster: Ball, rate: f32, logTolerance: f32): void
 }
 
 /** Runs on one task's subtree. Each translation may err by 2^logTolerance. */
-export function upwardPass(
-  task: i32,
-  thread: i32,
-  plan: Plan,
-  vector: usize,
-  logTolerance: f32,
-  disksOnly: bool,
-): void {
+export function upwardPass(task: i32, thread: i32, plan: Plan, vector: usize, logTolerance: f32, p2mOnly: bool): void {
   useScratch(plan, thread);
   const root = taskRoot(plan, task);
   const rate = f32(-roughLog2(plan.separation));
   for (let at = endOf(root) - BALL_BYTES; at >= addressOf(root); at -= BALL_BYTES) {
     const ball = ballAt(at);
     if (isDisk(ball)) p2m(ball, vector, logTolerance);
-    else if (!disksOnly) expandCluster(ball, rate, logTolerance);
+    else if (!p2mOnly) expandCluster(ball, rate, logTolerance);
   }
 }
 

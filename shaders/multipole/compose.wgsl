@@ -24,7 +24,7 @@
 const TEAM = ${team}u;
 const BATCH = ${batch}u;
 
-/// The source's terms from 1 to `terms` give the target's first `count`. `atInfinity` is m(∞), for a source with a focus.
+/// The source's terms from 1 to `terms` give the target's first `count`. `atInfinity` is the source's 1/v at u = ∞.
 struct Job { map: Mobius, slot: u32, flip: vec2f, terms: u32, count: u32, atInfinity: vec2f }
 
 fn jobOf(ball: u32, index: u32) -> Job {

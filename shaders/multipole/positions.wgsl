@@ -1,5 +1,5 @@
-// The offset between two balls, as exact as f64 would give it. Anchors are subtracted as integers, which no compiler can
-// reassociate into error, and each ball has its own exponent, since a long channel spans far more than f32's range.
+// The offset between two balls, as exact as f64 would give it. Anchors are subtracted as integers, which no compiler
+// can reassociate into error, and each ball has its own exponent, since a long channel spans far more than f32's range.
 
 // #include "records.wgsl"
 // #include "../numerics/complex.wgsl"

@@ -41,11 +41,11 @@ export interface GpuTree {
   stageRoots: Span[];
 }
 
-/** The most disks in a ball of each stage. The middle stage has far more clusters than the top, so fewer levels. */
-function stageLimits(top: number): Int32Array {
-  const group = Math.min(top, MAX_GROUP_DISKS);
-  const middle = top > group * 2 ** MAX_LEVELS_PER_STAGE ? Math.sqrt((top * group) / 2) : top;
-  return Int32Array.of(1, group, middle, top);
+/** The most disks in a ball of each stage. The middle stage has far more clusters than the last, so fewer levels. */
+function stageLimits(root: number): Int32Array {
+  const group = Math.min(root, MAX_GROUP_DISKS);
+  const middle = root > group * 2 ** MAX_LEVELS_PER_STAGE ? Math.sqrt((root * group) / 2) : root;
+  return Int32Array.of(1, group, middle, root);
 }
 
 /** Replaces each group's count by where it begins, and returns the groups. */
@@ -65,7 +65,7 @@ export function uploadTree(tree: Tree, buffers: Buffers, hasOrders: boolean, far
   const mark = cpu.mark;
   const shared = {
     plan,
-    stageLimits: cpu.store(stageLimits(far?.maxRootDisks ?? Math.max(1, Math.floor(count / MIN_ROOTS)))),
+    maxDisks: cpu.store(stageLimits(far?.maxRootDisks ?? Math.max(1, Math.floor(count / MIN_ROOTS)))),
     counters: cpu.allocateZeros(4 * COUNTER_WORDS),
     numberList: cpu.allocate(8 * count),
   };

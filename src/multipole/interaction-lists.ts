@@ -10,17 +10,12 @@ const MIN_IMAGES = 256;
 export function buildInteractionLists({ cpu, count, record: plan }: Tree): void {
   // Each level of the traversal can hold every disk and its mirror image, though few ever do.
   const workBytes = 4 * (64 * count + 4096);
-  const interactions = cpu.mark;
+  const entries = cpu.mark;
   for (let capacity = INTERACTIONS_PER_DISK * count; ; ) {
     cpu.allocate(INTERACTION_BYTES * capacity);
-    const found = cpu.kernels.buildInteractionLists({
-      plan,
-      interactions,
-      capacity,
-      work: cpu.allocate(workBytes),
-      workBytes,
-    });
-    cpu.release(interactions);
+    const work = cpu.allocate(workBytes);
+    const found = cpu.kernels.buildInteractionLists({ plan, entries, capacity, work, workBytes });
+    cpu.release(entries);
     if (found <= capacity) return void cpu.allocate(INTERACTION_BYTES * found);
     capacity = found;
   }

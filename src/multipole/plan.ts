@@ -6,7 +6,7 @@ import { SEPARATION, type Tree, WORK_PER_DISK } from "./tree.js";
 
 /**
  * The FMM's set-up on a tree: the interaction lists, each disk's expansion order, and the layout of a vector. Call
- * `update` whenever the disks or the policy have changed, and then `layOut`. It lies above its tree in the CPU's memory.
+ * `update` whenever the disks or the policy have changed, and then `layOut`. It lies above its tree in memory.
  */
 export class Plan<Policy extends OrderPolicy = OrderPolicy> {
   readonly tree: Tree;
@@ -54,7 +54,7 @@ export class Plan<Policy extends OrderPolicy = OrderPolicy> {
     return tree.run("updateRates", {}).largest("isStale") === 0;
   }
 
-  /** Numbers the disks' terms, and frees every vector. If a disk's order is above the limit, it returns that instead. */
+  /** Numbers the disks' terms, and frees every vector. Returns a disk whose order is above the limit, if any. */
   layOut(orderLimit = Infinity): { disk: number; order: number } | undefined {
     const { tree, starts } = this;
     const { cpu } = tree;

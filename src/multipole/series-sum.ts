@@ -11,7 +11,7 @@ export interface SeriesSum {
   /** The pair at which each disk's a_0 stands in a vector. */
   starts: Uint32Array;
   orders: Uint32Array;
-  /** The coefficients, as pairs. A second vector on the same disks is evaluated along with the first, in a SIMD lane. */
+  /** The coefficients, as pairs. A second vector on the same disks is evaluated with the first, in a SIMD lane. */
   vectors: [first: Float64Array, second?: Float64Array];
   /** The real part that each vector's sum is to have at the disks' datum. Default 0. */
   datumValues?: readonly [number, number];

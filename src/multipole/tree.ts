@@ -163,13 +163,13 @@ export class Tree {
   /** Allocates each thread's scratch space. The disks must have their orders. */
   allocateScratch(): void {
     const { cpu, record: plan } = this;
-    cpu.kernels.setScratch({ plan, scratch: cpu.allocateZeros(cpu.threads * cpu.kernels.scratchBytesOf({ plan })) });
+    cpu.allocateZeros(cpu.threads * cpu.kernels.layOutScratch({ plan, from: cpu.mark }));
   }
 
   /** The upward pass: gives every ball the multipole expansion of its disks' series in `vector`. */
   upwardPass(vector: Address, tolerance: number): void {
     const logTolerance = this.logTolerance(tolerance);
-    this.run("upwardPass", { vector, logTolerance, disksOnly: false });
+    this.run("upwardPass", { vector, logTolerance, p2mOnly: false });
     this.cpu.kernels.upwardPassAboveTasks({ plan: this.record, cluster: this.root, logTolerance });
     this.cpu.kernels.refreshImages({ plan: this.record, copiesAll: false });
   }

@@ -37,7 +37,7 @@ export function copySeries(
   }
 }
 
-/** Flags each disk that is new, or that differs from its origin in circle or focus. Lists them, and returns the count. */
+/** Flags and lists the disks that are new, or differ from their origins in circle or focus. Returns their count. */
 export function markMoved(disks: usize, count: i32, origins: usize, circles: usize, foci: usize, list: usize): i32 {
   let moved = 0;
   for (let j = 0; j < count; j++) {

@@ -2,7 +2,7 @@
 
 // #include "records.wgsl"
 // #include "../../numerics/complex.wgsl"
-// #include "../../multipole/bounds.wgsl"
+// #include "../../multipole/p2m.wgsl"
 // #include "../../multipole/refusal.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
@@ -27,7 +27,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     running = extendBound(running, disk.growth, term);
     result[disk.slot + k] = vec2f();
   }
-  series[disk.slot] = packBound(running.largest * disk.tail, disk.order);
+  p2m(disk.slot, disk.order, disk.tail, running);
   if (id.x != 0u) { return; }
   atomicStore(&m2lQueue.count, 0u);
   control = Control(u32(isPlanRefused()), parameters.logTolerance, 1, 0);

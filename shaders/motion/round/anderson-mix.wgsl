@@ -1,7 +1,7 @@
 // Moves the iterate to the weighted sum of the last images G(a). The next product is of that change.
 
 // #include "solver-state.wgsl"
-// #include "../../multipole/bounds.wgsl"
+// #include "../../multipole/p2m.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<storage, read> targets: array<Target>;
@@ -30,5 +30,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     k++;
     continuing { break if k > order; }
   }
-  series[start] = packBound(running.largest * targets[id.x].tail, order);
+  p2m(start, order, targets[id.x].tail, running);
 }

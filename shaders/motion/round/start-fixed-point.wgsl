@@ -1,7 +1,7 @@
 // Starts a solve: the first product is of the whole warm start.
 
 // #include "solver-state.wgsl"
-// #include "../../multipole/bounds.wgsl"
+// #include "../../multipole/p2m.wgsl"
 // #include "../../multipole/refusal.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
@@ -26,7 +26,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     result[disk.slot + k] = vec2f();
     running = extendBound(running, disk.growth, term);
   }
-  series[disk.slot] = packBound(running.largest * disk.tail, disk.order);
+  p2m(disk.slot, disk.order, disk.tail, running);
   if (id.x != 0u) { return; }
   let isRefused = u32(isPlanRefused());
   solver.status = FixedPointStatus(isRefused, isRefused, 0u, 0);

@@ -28,7 +28,7 @@ const drivers = new WeakMap<Gpu, GpuDriver>();
 
 /** Submits runs of GMRES to one device, with as few read-backs as it can. */
 export class GpuDriver {
-  readonly planner: GpuPlanner;
+  readonly #planner: GpuPlanner;
   #sizer = new BatchSizer();
 
   static of(gpu: Gpu): GpuDriver {
@@ -38,7 +38,7 @@ export class GpuDriver {
   }
 
   private constructor(gpu: Gpu) {
-    this.planner = GpuPlanner.of(gpu);
+    this.#planner = GpuPlanner.of(gpu);
   }
 
   /** There is no result if the device refuses the plan. `isSimilar` says that the last solve had similar disks. */
@@ -49,8 +49,8 @@ export class GpuDriver {
     jobFor: (plan: GpuPlan) => Job<Result>,
   ): Promise<{ result?: Result; status: PlanStatus }> {
     if (!request.isSimilar) this.#sizer = new BatchSizer();
-    return this.planner.retry(async () => {
-      const plan = await this.planner.plan(tree, request);
+    return this.#planner.retry(async () => {
+      const plan = await this.#planner.plan(tree, request);
       const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
       return outcome.status.needsRetry ? undefined : outcome;
     });
@@ -86,7 +86,7 @@ export class GpuDriver {
   #read<Result>(plan: GpuPlan, job: Job<Result>, runs: GpuGmres[], slots: number) {
     const states = [{ buffer: plan.bound.status, size: GpuPlanStatus.bytes }, ...runs.map((run) => run.progressPart)];
     return plan.buffers.read(slots > 0 ? [...states, ...job.parts(slots)] : states, (words) => {
-      const status = this.planner.readStatus(plan, words[0]);
+      const status = this.#planner.readStatus(plan, words[0]);
       const newSteps = runs.map((run, i) => run.update(words[1 + i]));
       const { isDone, isRefused } = runs[runs.length - 1].progress as GmresProgress;
       const isFinal = isDone && !isRefused && status.slots <= slots;

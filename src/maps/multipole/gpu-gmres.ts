@@ -23,8 +23,8 @@ export function mapBuffers({ buffers, settings }: GpuPlan): GPUBuffer[] {
 }
 
 /**
- * GMRES on the device, which also decides when to stop. The host submits steps ahead, and those past the end do nothing.
- * `map` is the number of the first system.
+ * GMRES on the device, which also decides when to stop. The host submits steps ahead, and those past the end do
+ * nothing. `map` is the number of the first system.
  */
 export class GpuGmres {
   progress: GmresProgress | undefined;

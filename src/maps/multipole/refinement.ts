@@ -17,7 +17,7 @@ export interface LinearSolver {
   solve(): Promise<number | undefined>;
   /** Prepares another pass, and returns the solver for it. */
   next(): LinearSolver | Promise<LinearSolver>;
-  /** The result of the last pass. The solver is spent afterwards. */
+  /** The result of the last pass. The solver cannot be used afterwards. */
   finish(): Omit<MultipoleSolution, "refinements">;
 }
 

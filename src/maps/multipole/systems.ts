@@ -86,7 +86,7 @@ export class Systems {
     this.productSeconds += (performance.now() - began) / 1000;
   }
 
-  /** The a posteriori check. With `raisesOrders`, the tree takes higher orders, and these systems are spent. */
+  /** The a posteriori check. With `raisesOrders`, the tree takes higher orders, and these systems are stale. */
   checkErrors({ raisesOrders = false } = {}): ErrorCheck {
     const [{ tree }, { tolerance }] = [this.plan, this.plan.policy];
     const [vertical, horizontal] = this.maps.map(({ solution }) => solution);

@@ -72,7 +72,7 @@ function findChanges({ cpu, diskBalls, count }: Tree, maps: SlitMaps, origins: I
   return { moved, removed };
 }
 
-/** Copies the solutions and residuals out of the CPU's memory. The systems are spent afterwards. */
+/** Copies the solutions and residuals out of the CPU's memory. The systems cannot be used afterwards. */
 export function saveIterate({ disks, plan, maps: systems }: Systems): Iterate {
   const { tree } = plan;
   const { cpu, count } = tree;
@@ -137,7 +137,7 @@ function updateResiduals({ plan, maps: systems }: Systems, maps: SlitMaps, { mov
     });
     const balls = cpu.words(tree.diskBalls, tree.count);
     const sources = Uint32Array.from([...ghosts, ...moved.map((j) => balls[j])]);
-    tree.run("upwardPass", { vector: systems[i].solution, logTolerance, disksOnly: true });
+    tree.run("upwardPass", { vector: systems[i].solution, logTolerance, p2mOnly: true });
     const changes = { sources: cpu.store(sources), sourceCount: sources.length };
     tree.run("updateResidual", { ...systems[i], ...changes, logTolerance, work });
   });

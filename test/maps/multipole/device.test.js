@@ -57,7 +57,7 @@ describe("on the device", BROWSER, () => {
     );
   });
 
-  test("a solve takes few dispatches and read-backs, and uploads no link", async () => {
+  test("a solve takes few dispatches and read-backs, and uploads no interaction list", async () => {
     const source = { layout: "sunflower", count: 6000, geometry: "channel" };
     const [found] = await solve([source], { tolerance: 1e-4 });
     expect(found.refinements).toBe(0);
@@ -70,7 +70,7 @@ describe("on the device", BROWSER, () => {
     expect(worstError(found.atSpeed6, exact.withSpeed(6).bubbles)).toBeLessThan(found.estimateAtSpeed6);
   });
 
-  test("where f32 cannot place the smallest bubbles, a round in f64 does", async () => {
+  test("where f32 cannot place the smallest bubbles, iterative refinement does", async () => {
     const scene = generate({ layout: "sunflower", count: 600 });
     const [{ bubbles, refinements }] = await solve([scene], { tolerance: 3e-6 });
     expect(refinements).toBeGreaterThan(0);
@@ -93,12 +93,12 @@ describe("on the device", BROWSER, () => {
     expect(results.at(-1).mapAsync).toBeLessThanOrEqual(results.at(-1).solves + 1);
   });
 
-  test.each([1e-3, 1e-9])("a start serves after a move, a removal and another scene, at %d", async (tolerance) => {
+  test.each([1e-3, 1e-9])("a warm start works after a move, a removal and another scene, at %d", async (tolerance) => {
     const scene = generate({ layout: "sunflower", count: 150, geometry: "channel" });
     const { center, radius } = scene.circles[149];
-    const moved = (share) => ({
+    const moved = (factor) => ({
       ...scene,
-      circles: scene.circles.with(149, circle(center[0] * share, center[1] * share, radius)),
+      circles: scene.circles.with(149, circle(center[0] * factor, center[1] * factor, radius)),
     });
     const scenes = [
       scene,

@@ -9,11 +9,11 @@ async function errorOf(flow, scene) {
   return worstError(flow.bubbles, (await checker.engine.solve(scene, { tolerance: 1e-11 })).bubbles);
 }
 
-function nudged(scene, j, angle, share = 0.05) {
+function nudged(scene, j, angle, fraction = 0.05) {
   const { center, radius } = scene.circles[j];
   const moved = circle(
-    center[0] + share * radius * Math.cos(angle),
-    center[1] + share * radius * Math.sin(angle),
+    center[0] + fraction * radius * Math.cos(angle),
+    center[1] + fraction * radius * Math.sin(angle),
     radius,
   );
   return { ...scene, circles: scene.circles.with(j, moved) };
