@@ -85,15 +85,15 @@ describe("any scene ends in a result within its tolerance, or in an error that t
   const tolerances = fc.constantFrom(1e-3, 1e-6, 1e-9);
 
   /**
-   * The bubbles that a scene states, or else those that the Nyström method finds for its circles. Rounding keeps that method
-   * from resolving tiny bubbles, and for those a tighter multipole solve stands in.
+   * The bubbles that a scene states, or else those that the Nyström method finds for its circles. Where rounding or its
+   * limit on nodes stops that method, as for tiny bubbles and narrow gaps, a tighter multipole solve stands in.
    */
   async function referenceFor(scene, tolerance) {
     if (scene.bubbles) return { bubbles: scene.bubbles };
     const byMultipole = () => node.engine.solve(scene, { method: "multipole", tolerance: 1e-11 });
     if (scene.circles?.some(({ radius }) => radius < 1e-3)) return byMultipole();
     return node.engine.solve(scene, { method: "nystrom", tolerance: tolerance / 10 }).catch((error) => {
-      expect(error.reason, error.stack).toBe("not-converged");
+      expect(["not-converged", "limit"], error.stack).toContain(error.reason);
       return byMultipole();
     });
   }
