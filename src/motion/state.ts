@@ -60,7 +60,7 @@ export class MotionState {
   /** @internal The state itself, even when this is called through a reactive Proxy. */
   declare readonly unwrapped: () => MotionState;
 
-  /** @internal `centroids` are the scene's own, as long as they hold. */
+  /** @internal `centroids` are given while no time has passed, so that they stay the scene's own to the bit. */
   constructor(state: IntegratorState, time: number, diagnostics: MotionDiagnostics, centroids?: Float64Array) {
     const { model, positions, velocities } = state;
     const { pose, stated } = model;

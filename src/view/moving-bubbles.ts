@@ -57,7 +57,7 @@ export class MovingBubbles {
   speeds: [number, number];
   vertices = new Float32Array();
   readonly outlines = new OutlineMesh();
-  /** Where the bubbles are drawn, and the time that that stands for. */
+  /** Where the bubbles are drawn, and the corresponding time. */
   #centroids: Float64Array;
   #time: number;
   #from: { centroids: Float64Array; time: number; at: number; state: MotionState } | undefined;

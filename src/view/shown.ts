@@ -16,7 +16,7 @@ export function mappingOf(shown: Shown): Mapping {
   return isState(shown) ? { speed: 2, magnification: 1, offset: [0, 0], pose: shown.pose } : shown;
 }
 
-/** Whether two differ at most in the speed that is chosen for them. */
+/** Whether two flows differ at most in their speed U. A state equals only itself. */
 export function haveSameShapes(first: Shown | undefined, second: Shown): boolean {
   return isState(first) || isState(second) ? first === second : first?.shapes === second.shapes;
 }

@@ -1,5 +1,4 @@
-// The contact forces, with a thread for each group. assembly/motion/round/contacts.ts explains the method and its
-// constants.
+// The contact forces, with a thread for each group. assembly/motion/round/contacts.ts has the method and constants.
 
 // #include "solver-state.wgsl"
 // #include "velocity-law.wgsl"

@@ -12,7 +12,7 @@ const MARGIN = 0.25;
 const REACH = 1.6;
 /** No two disks are within this fraction of touching, so that the FMM, also in f32, agrees on which overlap. */
 const MIN_SEPARATION = 2e-4;
-/** The lowest expansion order, which holds at loose tolerances. */
+/** The lowest expansion order. It applies at loose tolerances, where lower would save little. */
 const MIN_ORDER = 3;
 
 /** A target and a source's image. Row 1 lies above the channel, and row −1 below the lower wall. Odd rows are mirrored. */

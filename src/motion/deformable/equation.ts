@@ -1,5 +1,4 @@
-// One BDF step's equation for all the curves, in the CPU kernels' memory. assembly/motion/deformable/residual.ts states
-// it.
+// One BDF step's equation for all the curves, in the CPU's memory. assembly/motion/deformable/residual.ts states it.
 
 import type { ArgumentsOf, Cpu, MemoryLease, SplitKernel } from "../../cpu/cpu.js";
 import {
@@ -163,7 +162,7 @@ export class Equation {
   }
 
   run<Name extends Kernel>(name: Name, given: Omit<ArgumentsOf<Name>, "all">): void {
-    if (!this.#lease.isValid) throw new Error("An equation was used after its memory had passed to another owner.");
+    this.#requireLease();
     this.cpu.run(name, this.#tasks, { ...given, all: this.#all } as ArgumentsOf<Name>);
   }
 
@@ -184,6 +183,7 @@ export class Equation {
 
   /** A product's first stage: from a vector to the nodes' densities. */
   load(vector: Float64Array): void {
+    this.#requireLease();
     this.cpu.doubles(this.at.vector, this.size).set(scatterCurves(vector, this.#active, this.starts));
     this.run("loadDensities", { vector: this.at.vector });
   }
@@ -212,6 +212,10 @@ export class Equation {
 
   shapes(): Float64Array {
     return this.cpu.doubles(this.at.modes, 2 * this.size).slice();
+  }
+
+  #requireLease(): void {
+    if (!this.#lease.isValid) throw new Error("An equation was used after its memory had passed to another owner.");
   }
 
   #readerOf<Field extends string>({ doubles, at }: Layout<Field>, address: Address, count: number): Reader<Field> {

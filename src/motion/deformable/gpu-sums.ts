@@ -77,7 +77,7 @@ function upload(equation: Equation, { buffers }: GpuPlan) {
     curves: buffers.storage("curves", records),
     nodes: buffers.storage("curve nodes", nodes),
     owners: buffers.storage("owners", owners),
-    nearPairs: buffers.storage("nearPairs", nearPairs),
+    nearPairs: buffers.storage("near pairs", nearPairs),
     aliases: buffers.storage("aliases", Float32Array.from(cpu.doubles(equation.at.aliases, 2 * plan.slots))),
     densities: buffers.storage("densities", 8 * size),
     values: buffers.storage("self potentials", 8 * size),
@@ -118,7 +118,7 @@ export class GpuSums {
     return { device, bound: { ...device.bound, ...gpu.queue.guard(() => upload(this.#equation, device)) } };
   }
 
-  /** Returns false if the device has refused the plan for a reason that the next plan will mend. */
+  /** Returns false if the device has refused the plan and the call must be retried with a new one. */
   async #run({ device, bound }: Uploaded, translationTolerance: number): Promise<boolean> {
     const [gpu, { plan, size, starts, nodes, curves }] = [this.#gpu, this.#equation];
     const [{ buffers, unit }, { doubles, at }] = [device, NodeRecord];

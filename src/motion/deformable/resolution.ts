@@ -11,7 +11,7 @@ import { reflectionErrorRatio, reflectionsOf } from "./reflection-error.js";
 export const MIN_CURVE_NODES = 12;
 /** A curve loses nodes only if its ratio would stay below this. Nearer 1, the counts oscillate. */
 const COARSENING_RATIO = 0.3;
-/** A step is rejected above this ratio. Lower rejects steps that the next refinement would have mended. */
+/** A step is rejected above this ratio. Lower rejects steps that the next refinement would have resolved. */
 export const MAX_RESOLUTION_RATIO = 8;
 /** A tail times the nodes, over the perimeter's radius. It keeps ripples flat at loose tolerances; smaller costs nodes. */
 const MAX_TAIL_SLOPE = 0.06;

@@ -4,7 +4,7 @@
 import type { GapConstraints } from "./projection.js";
 import type { Trajectory } from "./trajectory.js";
 
-/** The overshoot that the projection may mend, in step tolerances. Larger saves steps, and costs accuracy. */
+/** The overshoot that the projection may correct, in step tolerances. Larger saves steps, and costs accuracy. */
 const MAX_OVERSHOOT = 25;
 /** A pair's relative travel in a step beyond its gap, in sums of its radii. Larger may let them pass through. */
 const MAX_TRAVEL = 0.3;

@@ -62,7 +62,7 @@ function upload(problem: PlannedProblem, device: GpuPlan) {
   };
 }
 
-/** Returns undefined if the device has refused the plan for a reason that the next plan will mend. */
+/** Returns undefined if the device has refused the plan and the call must be retried with a new one. */
 async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundKernels, monitor: Monitor) {
   const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
   const { count } = plan.tree;
