@@ -1,6 +1,5 @@
 /** A scene, a file or an option is invalid. The message names the item, its value and the remedy. */
 export class InputError extends Error {
-  /** Always `"InputError"`. */
   override readonly name = "InputError";
   /** The path of the item at fault, such as `circles[3].radius`. */
   readonly item: string;
@@ -29,7 +28,6 @@ export type SolveFailure =
 
 /** The input is valid but could not be solved. The message names the cause and the remedy. */
 export class SolveError extends Error {
-  /** `"SolveError"`, or the name of a subclass. */
   override readonly name: string = "SolveError";
   /** The kind of failure, for programs to test. */
   readonly reason: SolveFailure;
@@ -42,7 +40,6 @@ export class SolveError extends Error {
 
 /** No flow was found with these bubbles: some would have to touch each other or a wall. `reason` is `"no-layout"`. */
 export class LayoutError extends SolveError {
-  /** Always `"LayoutError"`. */
   override readonly name = "LayoutError";
   /** Indices in the scene, from 0: the two bubbles that would touch, or the one that would touch a wall. */
   readonly bubbles: readonly number[];
@@ -55,7 +52,6 @@ export class LayoutError extends SolveError {
 
 /** A deformable bubble pinches off (`reason` is `"pinch-off"`), or needs more nodes than the limit (`"limit"`). */
 export class ShapeError extends SolveError {
-  /** Always `"ShapeError"`. */
   override readonly name = "ShapeError";
   /** The bubble's index in the scene, from 0. */
   readonly bubble: number;
@@ -76,6 +72,7 @@ const MAX_QUOTE_LENGTH = 60;
 function quote(value: unknown): string {
   if (value === undefined) return "missing";
   if (value instanceof Promise) return "a Promise that has not been awaited";
+  const quoteElement = (element: unknown) => (Array.isArray(element) ? "[…]" : quote(element));
   let text: string;
   if (typeof value === "string") text = JSON.stringify(value);
   else if (Array.isArray(value)) text = `[${value.slice(0, 8).map(quoteElement).join(", ")}]`;
@@ -83,10 +80,6 @@ function quote(value: unknown): string {
     text = `an object {${Object.keys(value).slice(0, 8).join(", ")}}`;
   else text = String(value);
   return text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
-}
-
-function quoteElement(value: unknown): string {
-  return Array.isArray(value) ? "[…]" : quote(value);
 }
 
 export function badValue(item: string, value: unknown, remedy: string): InputError {

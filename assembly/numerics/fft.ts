@@ -15,11 +15,8 @@ function radix2Pass(from: usize, to: usize, size: i32, runBytes: usize, roots: u
   const stride = ROOT_COUNT / size;
   for (let p = 0; p < half; p++) {
     const root = twiddleAt(roots, p * stride, sign);
-    for (
-      let at = from + runBytes * p, end = at + runBytes, out = to + 2 * runBytes * p;
-      at < end;
-      at += 16, out += 16
-    ) {
+    let out = to + 2 * runBytes * p;
+    for (let at = from + runBytes * p, end = at + runBytes; at < end; at += 16, out += 16) {
       const a = v128.load(at);
       const b = v128.load(at + runBytes * half);
       v128.store(out, add(a, b));
@@ -34,11 +31,8 @@ function radix3Pass(from: usize, to: usize, size: i32, runBytes: usize, roots: u
   for (let p = 0; p < part; p++) {
     const first = twiddleAt(roots, p * stride, sign);
     const second = multiply(first, first);
-    for (
-      let at = from + runBytes * p, end = at + runBytes, out = to + 3 * runBytes * p;
-      at < end;
-      at += 16, out += 16
-    ) {
+    let out = to + 3 * runBytes * p;
+    for (let at = from + runBytes * p, end = at + runBytes; at < end; at += 16, out += 16) {
       const a = v128.load(at);
       const b = v128.load(at + runBytes * part);
       const c = v128.load(at + 2 * runBytes * part);

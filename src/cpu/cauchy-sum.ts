@@ -42,16 +42,10 @@ export function cpuCauchySums(cpu: Cpu, monitor: Monitor): CauchySumMaker {
     }
 
     function runBlocks(first: number, blockCount: number): void {
-      const slice = {
-        blocks: blocksAt + 8 * BlockRecord.doubles * first,
-        sums: sumsAt + 8 * SumsRecord.doubles * first,
-      };
-      cpu.run(
-        "cauchySum",
-        Math.ceil(blockCount / BLOCKS_PER_TASK),
-        { ...slice, sources: sourcesAt, sourceCount, blockCount },
-        LANES * blockCount * sourceCount < MIN_PAIRS_FOR_THREADS,
-      );
+      const [blocks, sums] = [blocksAt + 8 * BlockRecord.doubles * first, sumsAt + 8 * SumsRecord.doubles * first];
+      const given = { blocks, sums, sources: sourcesAt, sourceCount, blockCount };
+      const isSerial = LANES * blockCount * sourceCount < MIN_PAIRS_FOR_THREADS;
+      cpu.run("cauchySum", Math.ceil(blockCount / BLOCKS_PER_TASK), given, isSerial);
     }
 
     return {

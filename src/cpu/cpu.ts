@@ -50,7 +50,6 @@ export class Cpu {
   /** The peak memory use since this was last reset. */
   peakBytes = 0;
   readonly #module: WebAssembly.Module;
-  readonly #memory: WebAssembly.Memory;
   readonly #opened: OpenedMemory;
   readonly #raw: RawKernels;
   readonly #names: string[];
@@ -63,22 +62,16 @@ export class Cpu {
     const canShare = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
     const opened = openMemory(canShare && requestedThreads > 1);
     const module = await compile(opened.isShared);
-    const instance = await WebAssembly.instantiate(module, { env: { memory: opened.memory } });
-    return new Cpu(module, opened, instance, opened.isShared ? requestedThreads : 1);
+    const { exports } = await WebAssembly.instantiate(module, { env: { memory: opened.memory } });
+    return new Cpu(module, opened, exports, opened.isShared ? requestedThreads : 1);
   }
 
-  private constructor(
-    module: WebAssembly.Module,
-    opened: OpenedMemory,
-    instance: WebAssembly.Instance,
-    threads: number,
-  ) {
+  private constructor(module: WebAssembly.Module, opened: OpenedMemory, exports: WebAssembly.Exports, threads: number) {
     this.#module = module;
     this.#opened = opened;
-    this.#memory = opened.memory;
     this.#buffer = opened.memory.buffer;
-    this.#names = Object.keys(instance.exports);
-    this.#raw = instance.exports as RawKernels;
+    this.#names = Object.keys(exports);
+    this.#raw = exports as RawKernels;
     this.kernels = serialKernels(this.#raw);
     this.threads = threads;
   }
@@ -163,7 +156,7 @@ export class Cpu {
       return;
     }
     const pages = this.#buffer.byteLength / PAGE_BYTES;
-    this.#pool ??= new ThreadPool(this.#module, this.#memory, this.threads);
+    this.#pool ??= new ThreadPool(this.#module, this.#opened.memory, this.threads);
     if (this.#pool.run(this.#names.indexOf(name), taskCount, values, pages, runTask)) this.hasUsedWorkers = true;
   }
 
@@ -172,17 +165,15 @@ export class Cpu {
   }
 
   #grow(bytes: number): void {
+    const { memory, maxBytes } = this.#opened;
     try {
-      this.#memory.grow(Math.ceil((bytes - this.#buffer.byteLength) / PAGE_BYTES));
+      memory.grow(Math.ceil((bytes - this.#buffer.byteLength) / PAGE_BYTES));
     } catch (cause) {
       const problem = `The solve needs at least ${(bytes / 2 ** 30).toFixed(1)} GiB of WebAssembly memory`;
       const remedy = "Loosen the tolerance, or use fewer bubbles or wider gaps.";
-      throw new SolveError(
-        "limit",
-        `${problem}, which cannot be had (the limit is ${this.#opened.maxBytes / 2 ** 30} GiB). ${remedy}`,
-        { cause },
-      );
+      const limit = `the limit is ${maxBytes / 2 ** 30} GiB`;
+      throw new SolveError("limit", `${problem}, which cannot be had (${limit}). ${remedy}`, { cause });
     }
-    this.#buffer = this.#memory.buffer;
+    this.#buffer = memory.buffer;
   }
 }

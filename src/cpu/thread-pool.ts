@@ -97,9 +97,7 @@ export class ThreadPool {
     this.#unclaimed = new Int32Array(block, UNCLAIMED_BYTE);
     try {
       for (let thread = 1; thread < threads; thread++) {
-        const worker = startWorker((message) => {
-          this.failure = message;
-        });
+        const worker = startWorker((message) => (this.failure = message));
         this.#workers.push(worker);
         worker.postMessage({ module, memory, block, thread, threads });
       }

@@ -5,7 +5,7 @@ import type { Gpu } from "../gpu/gpu.js";
 import { timeRoundTrip } from "../gpu/round-trip.js";
 import type { Monitor } from "../monitor.js";
 import type { Run } from "./run.js";
-import { MIN_TIMED_RUNS, type Timing, Timings, type Work } from "./timings.js";
+import { MIN_TIMED_RUNS, Timings, type Work } from "./timings.js";
 
 export interface Workload extends Work {
   /** Compiles the shaders that it is likely to need. */
@@ -80,11 +80,8 @@ export class BackendSelector {
   }
 
   record(work: Work, choice: GpuChoice | undefined, seconds: number): void {
-    const timing: Timing = {
-      seconds,
-      latency: Math.min(seconds, (choice?.gpu.queue.usage.waits ?? 0) * this.#roundTrip),
-    };
-    this.#timings.record(choice ? "gpu" : "cpu", work, timing);
+    const latency = Math.min(seconds, (choice?.gpu.queue.usage.waits ?? 0) * this.#roundTrip);
+    this.#timings.record(choice ? "gpu" : "cpu", work, { seconds, latency });
   }
 
   /** A trial that timed out is recorded with its timeout, and any other failure as infinitely slow. */
@@ -142,14 +139,9 @@ export class BackendSelector {
   async #timeRoundTrip(gpu: Gpu, seconds: number): Promise<void> {
     if (this.#isTimingRoundTrip || this.#roundTrips.length >= LATENCY_SAMPLES) return;
     this.#isTimingRoundTrip = true;
-    const timed = timeRoundTrip(gpu.device).then(
-      (taken) => this.#roundTrips.push(taken),
-      () => {},
-    );
-    await withTimeout(
-      seconds,
-      timed.finally(() => (this.#isTimingRoundTrip = false)),
-    );
+    const timed = timeRoundTrip(gpu.device).then((taken) => this.#roundTrips.push(taken));
+    const settled = Promise.allSettled([timed]).then(() => (this.#isTimingRoundTrip = false));
+    await withTimeout(seconds, settled);
   }
 
   async #runScaledTrial(workload: Workload, context: SelectorContext, gpu: Gpu): Promise<void> {

@@ -17,6 +17,7 @@ export const DEFAULT_TOLERANCE = 1e-10;
 export const DEFAULT_MOTION_TOLERANCE = 1e-6;
 /** Below this range rounding in f64 dominates, and above it the error estimates no longer hold. */
 const [MIN_TOLERANCE, MAX_TOLERANCE] = [1e-13, 0.1];
+/** These only catch a mistyped option. No useful value comes near them. */
 const MAX_STEPS = 1000;
 const MAX_THREADS = 64;
 

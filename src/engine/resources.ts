@@ -9,7 +9,7 @@ import { BackendSelector, type GpuChoice, type Workload } from "./auto.js";
 import { type Backend, checkEngineOptions, type EngineOptions, type Settings } from "./options.js";
 import { Run } from "./run.js";
 
-function ignore(): void {}
+type Task<Result> = (run: Run) => Promise<Result>;
 
 /** The reason to repeat a failed GPU call on the CPU, or undefined if the error should reach the caller. */
 function fallbackReasonFor(error: unknown, backend: Backend): string | undefined {
@@ -52,14 +52,10 @@ export class Resources {
   }
 
   /** Runs `work` once the earlier calls have ended. Without a workload, the backend "auto" means the CPU. */
-  use<Result>(
-    settings: Settings,
-    workloadOf: (() => Workload) | undefined,
-    work: (run: Run) => Promise<Result>,
-  ): Promise<Result> {
+  use<Result>(settings: Settings, workloadOf: (() => Workload) | undefined, work: Task<Result>): Promise<Result> {
     this.#pendingCalls++;
     const result = this.#queue.then(() => this.#call(settings, workloadOf, work)).finally(() => this.#pendingCalls--);
-    this.#queue = result.then(ignore, ignore);
+    this.#queue = Promise.allSettled([result]).then(() => {});
     return result;
   }
 
@@ -75,11 +71,7 @@ export class Resources {
     else free();
   }
 
-  async #call<Result>(
-    settings: Settings,
-    workloadOf: (() => Workload) | undefined,
-    work: (run: Run) => Promise<Result>,
-  ): Promise<Result> {
+  async #call<Result>(settings: Settings, workloadOf: (() => Workload) | undefined, work: Task<Result>) {
     const monitor = new Monitor([this.#lifetime.signal, settings.signal], settings.onProgress);
     await monitor.checkpoint();
     const warnings: string[] = [];
@@ -108,7 +100,7 @@ export class Resources {
 
   #beginRun(settings: Settings, choice: GpuChoice | undefined, monitor: Monitor, warnings: string[]): Run {
     choice?.gpu.queue.begin(monitor, choice.timeout, choice.extraPerWait);
-    return new Run(settings, this.#cpu, this.fields, choice?.gpu, monitor, warnings);
+    return new Run(settings, { cpu: this.#cpu, fields: this.fields, gpu: choice?.gpu, monitor, warnings });
   }
 
   #choose(settings: Settings, workload: Workload, monitor: Monitor): Promise<GpuChoice | undefined> {
@@ -118,14 +110,12 @@ export class Resources {
       this.#hasNoHardware = gpu ? gpu.adapter.software : this.#gpu === undefined;
       return this.#hasNoHardware ? undefined : gpu;
     };
-    const runTrial = async (perform: (run: Run) => Promise<unknown>, choice: GpuChoice | undefined) => {
+    const runTrial = async (perform: Task<unknown>, choice: GpuChoice | undefined) => {
       const quiet = new Monitor([this.#lifetime.signal, settings.signal]);
-      const hasCompleted = await perform(this.#beginRun({ ...settings, start: undefined }, choice, quiet, [])).then(
-        () => true,
-        () => false,
-      );
+      const run = this.#beginRun({ ...settings, start: undefined }, choice, quiet, []);
+      const [{ status }] = await Promise.allSettled([perform(run)]);
       await monitor.checkpoint();
-      return hasCompleted;
+      return status === "fulfilled";
     };
     return this.#selector.choose(workload, { open, runTrial }, monitor);
   }
@@ -149,9 +139,7 @@ export class Resources {
         if (this.#lifetime.signal.aborted) gpu.dispose();
         return gpu;
       })
-      .finally(() => {
-        this.#opening = undefined;
-      });
+      .finally(() => (this.#opening = undefined));
     return this.#opening;
   }
 }

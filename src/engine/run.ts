@@ -21,6 +21,8 @@ function deviceUsageOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
   return { hostSeconds: Math.max(0, seconds - waitSeconds), ...timed, dispatches, readBacks };
 }
 
+type RunParts = "cpu" | "fields" | "gpu" | "monitor" | "warnings";
+
 /** The context of one call on an engine: exclusive use of its resources, and the counters for its diagnostics. */
 export class Run {
   readonly settings: Settings;
@@ -33,14 +35,7 @@ export class Run {
   solves = 0;
   readonly #began = performance.now();
 
-  constructor(
-    settings: Settings,
-    cpu: Cpu,
-    fields: Fields,
-    gpu: Gpu | undefined,
-    monitor: Monitor,
-    warnings: string[],
-  ) {
+  constructor(settings: Settings, { cpu, fields, gpu, monitor, warnings }: Pick<Run, RunParts>) {
     this.settings = settings;
     this.cpu = cpu;
     this.fields = fields;
@@ -68,10 +63,8 @@ export class Run {
   /** The diagnostics that every call has: what ran, and how long it has taken. */
   summarize(errorEstimate: number): FieldDiagnostics {
     const { cpu, fields, gpu } = this;
-    const [hasUsedWorkers, threadFailure] = [
-      cpu.hasUsedWorkers || fields.cpu?.hasUsedWorkers,
-      cpu.threadFailure ?? fields.cpu?.threadFailure,
-    ];
+    const hasUsedWorkers = cpu.hasUsedWorkers || fields.cpu?.hasUsedWorkers;
+    const threadFailure = cpu.threadFailure ?? fields.cpu?.threadFailure;
     const kernels = ["WebAssembly SIMD", hasUsedWorkers ? `${cpu.threads} threads` : "1 thread", cpu.memoryLimit];
     const seconds = (performance.now() - this.#began) / 1000;
     return {
@@ -96,22 +89,11 @@ export class Run {
       summary.warnings.push(warning ?? `${missed}, with ${nodes} nodes a circle. Raise nodes, or leave it out.`);
     } else if (!(errorEstimate <= SLACK * tolerance)) {
       const remedy = "Loosen the tolerance, widen the narrowest gaps or enlarge the smallest bubbles.";
-      throw new SolveError(
-        "not-converged",
-        [`${missed}, and further work does not lower it.`, cause, remedy].filter(Boolean).join(" "),
-      );
+      const sentences = [`${missed}, and further work does not lower it.`, cause, remedy];
+      throw new SolveError("not-converged", sentences.filter(Boolean).join(" "));
     }
     const [cpuBytes, gpuBytes] = [this.cpu.peakBytes, this.gpu?.queue.usage.peakBytes ?? 0];
-    return {
-      method,
-      ...summary,
-      iterations: this.monitor.iterations,
-      productSeconds,
-      solves: this.solves,
-      unknowns,
-      refinements,
-      cpuBytes,
-      gpuBytes,
-    };
+    const [iterations, solves] = [this.monitor.iterations, this.solves];
+    return { method, ...summary, iterations, productSeconds, solves, unknowns, refinements, cpuBytes, gpuBytes };
   }
 }

@@ -5,17 +5,15 @@ import {
   type Field,
   type FieldDiagnostics,
   mergeSamples,
-  type Samples,
   UNRESOLVED,
 } from "../flow/field/field.js";
-import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
+import { type FieldRequest, sampleOnCpu } from "../flow/field/sample-on-cpu.js";
 import {
   f32FieldError,
-  type GpuRequest,
   MIN_GPU_TOLERANCE,
-  packSamples,
   sampleIntoBuffer,
   sampleOnGpu,
+  uploadSamples,
 } from "../flow/field/sample-on-gpu.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
 import { checkStreamlineChoice, type Streamline } from "../flow/streamlines/choice.js";
@@ -40,21 +38,18 @@ function checkRequest(resources: Resources, given: Flow, options: SampleOptions,
   const settings = checkOptions(options, keys, resources.backend, flow.shapes.tolerance);
   // The field cannot be more exact than the maps that it comes from.
   const tolerance = Math.max(settings.tolerance, flow.shapes.tolerance);
-  return {
-    settings,
-    request: { flow, tolerance, points: checkPlaces(options), frame: checkFrame(options.frame, "fixed") },
-  };
+  const request = { flow, tolerance, points: checkPlaces(options), frame: checkFrame(options.frame, "fixed") };
+  return { settings, request };
 }
 
 /** Samples on the run's backend. Points that the GPU leaves unresolved are repeated on the CPU. */
-async function sampleOn({ fields, gpu, monitor, warnings }: Run, request: GpuRequest): Promise<Samples> {
-  const { flow, points, frame, tolerance } = request;
-  if (!gpu) return sampleOnCpu(fields, flow, points, frame, tolerance, monitor);
-  const samples = await sampleOnGpu(fields, gpu, request, monitor);
+async function sampleOn({ fields, gpu, monitor, warnings }: Run, request: FieldRequest) {
+  if (!gpu) return sampleOnCpu({ fields, monitor }, request);
+  const samples = await sampleOnGpu({ fields, gpu, monitor }, request);
   if (!samples.bubble.includes(UNRESOLVED)) return samples;
   const unresolved = [...samples.bubble.keys()].filter((i) => samples.bubble[i] === UNRESOLVED);
-  const retried = Float64Array.from(unresolved.flatMap((i) => pairAt(points, i)));
-  mergeSamples(samples, unresolved, await sampleOnCpu(fields, flow, retried, frame, tolerance, monitor));
+  const points = Float64Array.from(unresolved.flatMap((i) => pairAt(request.points, i)));
+  mergeSamples(samples, unresolved, await sampleOnCpu({ fields, monitor }, { ...request, points }));
   warnings.push(`f32 could not resolve ${unresolved.length} of the points, so the CPU did those.`);
   return samples;
 }
@@ -73,13 +68,10 @@ export async function sample(resources: Resources, given: Flow | MotionState, op
     );
 
   return resources.use(isWithinF32 ? settings : { ...settings, backend: "cpu" }, workloadOf, async (run) => {
-    if (settings.backend === "gpu" && !isWithinF32 && hasWork) {
+    if (settings.backend === "gpu" && !isWithinF32 && hasWork)
       run.warnings.push(`f32 cannot give this field to ${tolerance}, so the CPU did the work.`);
-    }
-    return {
-      ...(await sampleOn(run, request)),
-      diagnostics: run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, run.gpu ? gpuError : 0)),
-    };
+    const errorEstimate = Math.max(flow.diagnostics.errorEstimate, tolerance, run.gpu ? gpuError : 0);
+    return { ...(await sampleOn(run, request)), diagnostics: run.summarize(errorEstimate) };
   });
 }
 
@@ -91,19 +83,14 @@ function unusableDevice(problem: string): SolveError {
 
 function checkBuffer(resources: Resources, buffer: GPUBuffer, points: Float64Array): void {
   if (!resources.externalGpu) {
-    throw new InputError(
-      "device",
-      "A buffer belongs to a device, and this engine has not been given one. Use createEngine({ device }).",
-    );
+    const problem = "A buffer belongs to a device, and this engine has not been given one.";
+    throw new InputError("device", `${problem} Use createEngine({ device }).`);
   }
   if (resources.externalGpu.lost) throw unusableDevice("The GPU device has been lost");
   const bytes = (GpuSample.bytes * points.length) / 2;
   if (!(buffer?.size >= bytes) || (buffer.usage & (STORAGE | COPY_DST)) !== (STORAGE | COPY_DST)) {
-    throw badValue(
-      "buffer",
-      buffer?.size ?? buffer,
-      `Give a GPUBuffer of at least ${bytes} bytes, with the usages STORAGE and COPY_DST.`,
-    );
+    const remedy = `Give a GPUBuffer of at least ${bytes} bytes, with the usages STORAGE and COPY_DST.`;
+    throw badValue("buffer", buffer?.size ?? buffer, remedy);
   }
 }
 
@@ -118,9 +105,7 @@ async function sampleStateInto(resources: Resources, state: MotionState, buffer:
   checkBuffer(resources, buffer, checkPlaces(options));
   const field = await sampleOfState(resources, state, { ...options, backend: "gpu" }, SAMPLE_KEYS);
   return resources.use(settings, undefined, async (run) => {
-    const { queue } = externalGpuOf(run);
-    queue.write(buffer, packSamples(field));
-    await queue.finish();
+    await uploadSamples(externalGpuOf(run), buffer, field);
     return field.diagnostics;
   });
 }
@@ -133,17 +118,12 @@ export async function sampleInto(
 ): Promise<FieldDiagnostics> {
   if (isState(given)) return sampleStateInto(resources, given, buffer, options);
   const { settings, request } = checkRequest(resources, given, options, BUFFER_KEYS);
-  const { flow, points, frame, tolerance } = request;
+  const { flow, points, tolerance } = request;
   checkBuffer(resources, buffer, points);
   return resources.use({ ...settings, backend: "gpu" }, undefined, async (run) => {
-    const [{ fields, monitor }, gpu] = [run, externalGpuOf(run)];
-    if (flow.areas.length > 0 && points.length > 0) {
-      await sampleIntoBuffer(fields, gpu, request, buffer, monitor);
-    } else {
-      const uniform = packSamples(await sampleOnCpu(fields, flow, points, frame, tolerance, monitor));
-      gpu.queue.write(buffer, uniform);
-      await gpu.queue.finish();
-    }
+    const gpu = externalGpuOf(run);
+    if (flow.areas.length > 0 && points.length > 0) await sampleIntoBuffer({ ...run, gpu }, request, buffer);
+    else await uploadSamples(gpu, buffer, await sampleOnCpu(run, request));
     return run.summarize(Math.max(flow.diagnostics.errorEstimate, tolerance, f32FieldError(flow)));
   });
 }
@@ -157,5 +137,5 @@ export async function streamlines(
   const flow = checkFlow("flow", given);
   const settings = checkOptions(options, STREAMLINE_KEYS, "cpu");
   const choice = checkStreamlineChoice(flow, options);
-  return resources.use(settings, undefined, ({ fields, monitor }) => findStreamlines(fields, flow, choice, monitor));
+  return resources.use(settings, undefined, (run) => findStreamlines(run, flow, choice));
 }

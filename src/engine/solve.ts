@@ -113,14 +113,8 @@ async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbl
 
 async function withProbes(run: Run, flow: Flow, points: Float64Array): Promise<Flow> {
   if (points.length === 0) return flow;
-  const { potential, velocity, bubble } = await sampleOnCpu(
-    run.fields,
-    flow,
-    points,
-    "fixed",
-    run.settings.tolerance,
-    run.monitor,
-  );
+  const { tolerance } = run.settings;
+  const { potential, velocity, bubble } = await sampleOnCpu(run, { flow, points, frame: "fixed", tolerance });
   const probes = pairsOf(points).map((point, i): Probe => {
     if (bubble[i] !== FLUID) return { point, potential: null, velocity: null };
     return { point, potential: pairAt(potential, i), velocity: pairAt(velocity, i) };

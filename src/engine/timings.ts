@@ -8,7 +8,7 @@ export interface Work {
   roundTrips: number;
 }
 
-export interface Timing {
+interface Timing {
   seconds: number;
   /** The seconds of those that are round trips, and so do not grow with the size. */
   latency: number;
@@ -42,10 +42,8 @@ export class Timings {
 
   record(backend: "cpu" | "gpu", { kind, size }: Work, timing: Timing): void {
     const classes = this.#classesOf(backend, kind);
-    classes.set(
-      sizeClassOf(size),
-      [{ ...timing, size }, ...(classes.get(sizeClassOf(size)) ?? [])].slice(0, MAX_KEPT_RUNS),
-    );
+    const samples = [{ ...timing, size }, ...(classes.get(sizeClassOf(size)) ?? [])];
+    classes.set(sizeClassOf(size), samples.slice(0, MAX_KEPT_RUNS));
   }
 
   /** How many recent runs there have been of about this size. */

@@ -24,9 +24,7 @@ interface SolvedFlow {
   shapes: { scene: CheckedScene; maps: SlitMaps; tolerance: number; offset: Point | undefined };
 }
 
-/**
- * Rounding may move a circle by this fraction of its radius, or by the flow's tolerance. More accepts longer layouts.
- */
+/** Rounding may move a circle by this fraction of its radius, or by the tolerance. More accepts longer layouts. */
 const MAX_ROUNDING = 1e-9;
 
 /** The image of a circle under u → shift + residue/(u − pole). */
@@ -61,13 +59,8 @@ function fromDisks({ geometry, speed, shapes, areas }: SolvedFlow): Scene {
   const window = boundsOf(diskSetOf(shapes.maps.disks));
   const [x, y] = middleOf(window);
   const height = Math.max(longerSide(window) / 2, y);
-  return {
-    geometry,
-    speed,
-    scale,
-    offset: [x, 0],
-    circles: disks.map((disk) => invertCircle(disk, [x, -height], [2 * height, 0], [0, 1])),
-  };
+  const circles = disks.map((disk) => invertCircle(disk, [x, -height], [2 * height, 0], [0, 1]));
+  return { geometry, speed, scale, offset: [x, 0], circles };
 }
 
 function inUserPlane(scene: Scene, pose: Pose): Scene {
@@ -93,8 +86,6 @@ export function circleSceneOf(flow: SolvedFlow): Scene {
     flow.geometry === "channel"
       ? "Circles shrink like e^(−π|x|/2) along a channel: shorten the layout"
       : "Bring the bubbles closer together";
-  throw new SolveError(
-    "limit",
-    `This layout has no scene of circles, which the Nyström method and the ζ-plane need. ${problem} ${reason}, or keep to the multipole method.`,
-  );
+  const summary = "This layout has no scene of circles, which the Nyström method and the ζ-plane need.";
+  throw new SolveError("limit", `${summary} ${problem} ${reason}, or keep to the multipole method.`);
 }

@@ -31,22 +31,17 @@ export const MAX_BOUNDARY_POINTS = 2 ** 20;
 /** The limit on the points of all outlines together, which is 2 GiB of coordinates. */
 const MAX_TOTAL_POINTS = 2 ** 27;
 
-/** Writes the areas and the centroids of `bubbles`, or of all, in stream coordinates. */
-function writeMeasures(
-  { areas, verticalCenters, horizontalCenters }: UnitMeasures,
-  bubbles: Uint32Array | undefined,
-  verticalWeight: number,
-  horizontalWeight: number,
-  [x, y]: Point,
-  allAreas: Float64Array,
-  centroids: Float64Array,
-): void {
-  for (let k = 0; k < areas.length; k++) {
+/** Writes a flow's areas and centroids, of `bubbles` or of all, in stream coordinates. */
+function writeMeasures(flow: Flow, measures: UnitMeasures, bubbles?: Uint32Array): void {
+  const { areas, centroids, magnification, speed, offset } = flow;
+  const { areas: unitAreas, verticalCenters: vertical, horizontalCenters: horizontal } = measures;
+  const [verticalWeight, horizontalWeight] = [magnification / speed, (magnification * (speed - 1)) / speed];
+  const [x, y] = offset;
+  for (let k = 0; k < unitAreas.length; k++) {
     const j = bubbles ? bubbles[k] : k;
-    allAreas[j] = verticalWeight * horizontalWeight * areas[k];
-    centroids[2 * j] = verticalWeight * verticalCenters[2 * k] + horizontalWeight * horizontalCenters[2 * k] + x;
-    centroids[2 * j + 1] =
-      verticalWeight * verticalCenters[2 * k + 1] + horizontalWeight * horizontalCenters[2 * k + 1] + y;
+    areas[j] = verticalWeight * horizontalWeight * unitAreas[k];
+    centroids[2 * j] = verticalWeight * vertical[2 * k] + horizontalWeight * horizontal[2 * k] + x;
+    centroids[2 * j + 1] = verticalWeight * vertical[2 * k + 1] + horizontalWeight * horizontal[2 * k + 1] + y;
   }
 }
 
@@ -61,7 +56,8 @@ function curveIn({ shapes, magnification, speed, offset, pose }: Flow, bubble: n
 /**
  * A solved scene of steady bubbles, from `Engine.solve`. Positions and areas are in the scene's own coordinates, speeds
  * are in units of the far fluid's, and bubbles are indexed from 0 in the scene's order. A flow works with any engine
- * and outlives its own. The library never changes one, so copy its arrays before you do.
+ * and outlives its own. The library never changes one, so copy its arrays before you do. Its methods throw an
+ * `InputError` for an argument out of range.
  */
 export class Flow {
   /** The scene's geometry. */
@@ -98,9 +94,7 @@ export class Flow {
     const { areas } = whole.measures;
     const { scale, geometry, pose } = shapes.scene;
     const magnification = pose.unit * (scale ? speed * Math.sqrt(scale.area / (areas[scale.bubble] * (speed - 1))) : 1);
-    const [verticalWeight, horizontalWeight] = [magnification / speed, (magnification * (speed - 1)) / speed];
     const [x, y] = shapes.offset ?? [0, 0];
-    const offset = [pose.origin[0] + pose.unit * x, pose.origin[1] + pose.unit * y] as const;
     Object.defineProperty(this, "unwrapped", { value: () => this, configurable: true, writable: true });
     this.geometry = geometry;
     this.speed = speed;
@@ -111,13 +105,11 @@ export class Flow {
     this.probes = probes;
     this.shapes = shapes;
     this.magnification = magnification;
-    this.offset = offset;
+    this.offset = [pose.origin[0] + pose.unit * x, pose.origin[1] + pose.unit * y];
     this.areas = new Float64Array(areas.length);
     this.centroids = new Float64Array(2 * areas.length);
-    const write = (measures: UnitMeasures, bubbles?: Uint32Array) =>
-      writeMeasures(measures, bubbles, verticalWeight, horizontalWeight, offset, this.areas, this.centroids);
-    write(whole.measures);
-    for (const { measures, bubbles } of layers) write(measures, bubbles);
+    writeMeasures(this, whole.measures);
+    for (const { measures, bubbles } of layers) writeMeasures(this, measures, bubbles);
     turnFromStream(pose.turn, this.centroids);
   }
 
@@ -132,27 +124,21 @@ export class Flow {
   }
 
   /**
-   * The flow of the same preimage circles at another speed, with no solve. Areas and centroids change with it.
-   * @param speed U, from 1.000001 to 1,000,000.
-   * @throws `InputError` for any other speed.
+   * The flow of the same preimage circles at another speed, from 1.000001 to 1,000,000. It takes no solve, and areas
+   * and centroids change with the speed.
    */
   withSpeed(speed: number): Flow {
     const { shapes, diagnostics } = this.unwrapped();
     checkSpeed(speed);
     // The effect of f32 rounding on the bubbles depends on the speed.
-    const errorEstimate = Math.max(diagnostics.errorEstimate, shapes.noise ? noiseAt(shapes.noise, speed) : 0);
-    return new Flow(
-      shapes,
-      speed,
-      errorEstimate > diagnostics.errorEstimate ? { ...diagnostics, errorEstimate } : diagnostics,
-    );
+    const noise = shapes.noise ? noiseAt(shapes.noise, speed) : 0;
+    const isNoisier = noise > diagnostics.errorEstimate;
+    return new Flow(shapes, speed, isNoisier ? { ...diagnostics, errorEstimate: noise } : diagnostics);
   }
 
   /**
-   * One bubble's outline, as pairs (x, y). It runs counterclockwise, repeats no point, and is denser where it bends.
-   * @param bubble The bubble's index, from 0.
-   * @param points The number of points, from 3 to 2²⁰. Default 128.
-   * @throws `InputError` if either is out of range.
+   * One bubble's outline, as `points` pairs (x, y): from 3 to 2²⁰, and 128 by default. It runs counterclockwise,
+   * repeats no point, and is denser where it bends.
    */
   boundary(bubble: number, points = DEFAULT_BOUNDARY_POINTS): Float64Array {
     const flow = this.unwrapped();
@@ -163,11 +149,7 @@ export class Flow {
     return turnFromStream(pose.turn, polygon);
   }
 
-  /**
-   * Every `boundary` in one array, in which bubble j starts at index 2·`points`·j.
-   * @param points The number of points on each outline, from 3 to 2²⁰. Default 128.
-   * @throws `InputError` if that is out of range, or makes more than 2²⁷ points in all.
-   */
+  /** Every `boundary` in one array, where bubble j starts at index 2·`points`·j. The limit is 2²⁷ points in all. */
   boundaries(points = DEFAULT_BOUNDARY_POINTS): Float64Array {
     return allBoundaries(this, points);
   }
@@ -184,9 +166,7 @@ export class Flow {
 
   /**
    * Four numbers for each bubble: (φ, ψ) at the two ends of the slit onto which a complex potential maps its boundary.
-   * @param plane `"w"` for the fixed frame's potential, whose slits are vertical, or `"tau"` for the moving frame's, τ
-   * = w − Uz, whose slits are horizontal.
-   * @throws `InputError` for any other plane.
+   * The slits of `"w"`, the fixed frame's, are vertical, and those of `"tau"`, τ = w − Uz, are horizontal.
    */
   slits(plane: "w" | "tau"): Float64Array {
     const factor = checkChoice("plane", plane, ["w", "tau"]) === "w" ? 1 : 1 - this.speed;
@@ -205,11 +185,7 @@ export class Flow {
     return surroundings(this.unwrapped());
   }
 
-  /**
-   * A scene for `Engine.move` whose deformable bubbles start from this flow's shapes.
-   * @param tension The surface tension B > 0, as in a scene's `tension`.
-   * @throws `InputError` if it is not positive.
-   */
+  /** A scene for `Engine.move` whose deformable bubbles start from this flow's shapes, with a `tension` B > 0. */
   release(tension: number): Scene {
     const flow = this.unwrapped();
     const { geometry, pose, areas } = flow;
@@ -222,8 +198,8 @@ export class Flow {
 
   /**
    * The scene of preimage circles that gives this flow. Outside a channel its `scale` is the area of bubble 0, whose
-   * error stretches the layout, so call it on a flow with a tight tolerance.
-   * @throws `SolveError` of reason `"limit"` if a circle is too small for f64, as in a long channel.
+   * error stretches the layout, so call it on a flow with a tight tolerance. It throws a `SolveError` of reason
+   * `"limit"` if a circle is too small for f64, as in a long channel.
    */
   circleScene(): Scene {
     return circleSceneOf(this.unwrapped());

@@ -65,11 +65,8 @@ function checkedUniformFlow(domain: Domain, points: Float64Array): Complex[] {
     const point = pairAt(points, s);
     const hole = domain.curves ? curveHolding(domain, point, false) : circleHolding(domain.circles, point, -TOUCHING);
     if (!(modulus(point) <= 1 + TOUCHING) || hole >= 0) {
-      throw badValue(
-        `points[${s}]`,
-        point,
-        `Choose a point of the unit disk that is not inside ${domain.curves ? "a curve" : "an inner circle"}.`,
-      );
+      const kind = domain.curves ? "a curve" : "an inner circle";
+      throw badValue(`points[${s}]`, point, `Choose a point of the unit disk that is not inside ${kind}.`);
     }
     const value = uniformFlow(domain.geometry, toU(point));
     if (Number.isFinite(value[0] + value[1])) return value;

@@ -22,10 +22,7 @@ const BUBBLE_MARGIN = 0.5;
 /** The visible depth of a wall: a fraction of the window for the half-plane, and of the half-width for a channel. */
 const WALL_DEPTH = 0.015;
 const CHANNEL_WALL_DEPTH = 0.08;
-/**
- * The smallest ratio of the window's length along the flow to its width. More shows more of the flow up- and
- * downstream.
- */
+/** The least ratio of the window's length along the flow to its width. More shows further up- and downstream. */
 const MIN_ASPECT = 1.2;
 
 /** A window that shows every bubble and the walls, with a margin. */
@@ -50,10 +47,8 @@ export function surroundings(flow: Outlined): Window {
   const [floor, ceiling] = pose.fluid;
   const depth =
     geometry === "channel" ? CHANNEL_WALL_DEPTH * pose.unit : WALL_DEPTH * Math.max(x[1] - x[0], y[1] - floor);
-  const [bottom, top] = [
-    Number.isFinite(floor) ? floor - depth : y[0],
-    Number.isFinite(ceiling) ? ceiling + depth : y[1],
-  ];
+  const bottom = Number.isFinite(floor) ? floor - depth : y[0];
+  const top = Number.isFinite(ceiling) ? ceiling + depth : y[1];
   const padding = Math.max(0, MIN_ASPECT * (top - bottom) - (x[1] - x[0])) / 2;
   return windowFromStream(pose.turn, { x: [x[0] - padding, x[1] + padding], y: [bottom, top] });
 }

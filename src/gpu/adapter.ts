@@ -1,13 +1,11 @@
 import { messageOf, SolveError } from "../errors.js";
 import GPU_DEVICE_FILES from "./device-files.json" with { type: "json" };
 
-const OR_USE_CPU = 'Or use the backend "cpu".';
-
 /** Dawn's entry point. It is never released, because its adapters crash once it has been garbage-collected. */
 let dawn: GPU | undefined;
 
 function noAdapter(message: string): SolveError {
-  return new SolveError("no-adapter", `${message} ${OR_USE_CPU}`);
+  return new SolveError("no-adapter", `${message} Or use the backend "cpu".`);
 }
 
 async function requestFromDawn(options: GPURequestAdapterOptions): Promise<GPUAdapter> {

@@ -5,9 +5,7 @@ import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from "./usages.js";
 
 /** Room for one element of any type that the shaders use, since WebGPU refuses an empty binding. */
 const MIN_BYTES = 64;
-/**
- * A buffer that must grow gets this multiple of the needed size. More wastes memory, and less reallocates more often.
- */
+/** A buffer that must grow gets this multiple of the needed size. More wastes memory, and less reallocates often. */
 const GROWTH_FACTOR = 1.25;
 
 type Contents = Float32Array | Int32Array | Uint32Array;

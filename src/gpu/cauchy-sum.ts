@@ -53,6 +53,8 @@ function packSources(sources: PointGroups, tileSize: number) {
   return { tiles, offsets, tileCount: runs.length };
 }
 
+const lanesOf = (targetsPerThread: number) => Math.min(4, targetsPerThread);
+
 /** Each field of Targets and Sums is a vector of `lanes` numbers. Returns the word of a target's first field. */
 function slotOf({ words }: { words: number }, index: number, lanes: number): number {
   return words * (index - (index % lanes)) + (index % lanes);
@@ -88,22 +90,12 @@ function unpackSums(byLane: Float32Array, blocks: TargetBlock[], perThread: numb
   return sums;
 }
 
-function lanesOf(targetsPerThread: number): number {
-  return Math.min(4, targetsPerThread);
-}
-
 export function cauchyKernel(gpu: Gpu, { targetsPerThread, tiled, workgroupSize } = variantFor(gpu)) {
   const lanes = lanesOf(targetsPerThread);
   const [lanesType, anchorsType] = lanes === 1 ? ["f32", "i32"] : [`vec${lanes}f`, `vec${lanes}i`];
   const repeats = targetsPerThread / lanes;
-  return gpu.kernel(cauchySumShader, {
-    lanesType,
-    anchorsType,
-    repeats,
-    tiled,
-    workgroupSize,
-    anchorUnit: ANCHOR_UNIT,
-  });
+  const constants = { lanesType, anchorsType, repeats, tiled, workgroupSize, anchorUnit: ANCHOR_UNIT };
+  return gpu.kernel(cauchySumShader, constants);
 }
 
 /** Direct, matrix-free Cauchy sums in f32 shaders. */
@@ -116,6 +108,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
     const points = targets ?? sources.points;
     const blocks = targetBlocks(sources, targets, targetsPerThread);
     const { tiles, offsets, tileCount } = packSources(sources, tiled ? workgroupSize : UNTILED_SOURCES);
+    const groups = Int32Array.from(blocks, (block) => block.group);
     const sumBytes = GpuSums.bytes * targetsPerThread * blocks.length;
     const pairsPerTile = (points.length / 2) * (offsets.length / 2 / tileCount);
     const tilesPerSubmit = Math.max(1, Math.floor(PAIRS_PER_SUBMIT / pairsPerTile));
@@ -127,10 +120,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
         offsets: buffers.storage("source offsets", offsets),
         charges: buffers.storage("charges", 8 * offsets.length),
         targets: buffers.storage("targets", packTargets(points, blocks, targetsPerThread, lanesOf(targetsPerThread))),
-        groups: buffers.storage(
-          "target groups",
-          Int32Array.from(blocks, (block) => block.group),
-        ),
+        groups: buffers.storage("target groups", groups),
         sums: buffers.storage("sums", sumBytes),
       };
       const dispatch = { ...kernel.bind(bound), workgroups: Math.ceil(blocks.length / workgroupSize) };

@@ -23,12 +23,8 @@ export class Gpu {
     const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
     const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize };
     const requiredFeatures = (["timestamp-query"] as const).filter((feature) => adapter.features.has(feature));
-    const device = await adapter
-      .requestDevice({ label: "heleshaw", requiredLimits, requiredFeatures })
-      .catch((error) => {
-        throw deviceFailure(error);
-      });
-    return new Gpu(device, true);
+    const pending = adapter.requestDevice({ label: "heleshaw", requiredLimits, requiredFeatures });
+    return new Gpu(await pending.catch((error) => Promise.reject(deviceFailure(error))), true);
   }
 
   constructor(device: GPUDevice, owned = false) {
@@ -48,11 +44,8 @@ export class Gpu {
     constants: ShaderConstants<NoInfer<Placeholder>>,
   ): Promise<Kernel<Binding>> {
     const key = [shader.label, ...shader.placeholders.map((name) => constants[name])].join();
-    let kernel = this.#kernels.get(key);
-    if (!kernel) {
-      kernel = this.#compile(shader, constants);
-      this.#kernels.set(key, kernel);
-    }
+    const kernel = this.#kernels.get(key) ?? this.#compile(shader, constants);
+    this.#kernels.set(key, kernel);
     return kernel as Promise<Kernel<Binding>>;
   }
 
@@ -62,10 +55,8 @@ export class Gpu {
     if (this.owned) this.device.destroy();
   }
 
-  async #compile(
-    { label, sources, bindings }: Shader<string, string>,
-    constants: ShaderConstants,
-  ): Promise<Kernel<string>> {
+  async #compile(shader: Shader<string, string>, constants: ShaderConstants): Promise<Kernel<string>> {
+    const { label, sources, bindings } = shader;
     const { device, queue } = this;
     const module = device.createShaderModule({ label, code: expandShader(sources.join("\n"), constants) });
     const entries = bindings.map(({ binding, type }) => ({ binding, visibility: COMPUTE, buffer: { type } }));
@@ -78,10 +69,8 @@ export class Gpu {
           const resource = resources[name];
           return { binding, resource: "buffer" in resource ? resource : { buffer: resource } };
         });
-        return {
-          pipeline,
-          bindings: queue.guard(() => device.createBindGroup({ label, layout: groupLayout, entries })),
-        };
+        const group = queue.guard(() => device.createBindGroup({ label, layout: groupLayout, entries }));
+        return { pipeline, bindings: group };
       },
     };
   }

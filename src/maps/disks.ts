@@ -66,12 +66,8 @@ function boxOf({ circles, isLogarithmic }: DiskSet, j: number): Box {
   if (!isLogarithmic) return [x, y, radius, radius];
   const ratio = radius / Math.sqrt(x * x + y * y);
   const [along, across] = uniformFlow("channel", [x, y]);
-  return [
-    along + Math.log1p(-ratio * ratio) / Math.PI,
-    across,
-    (2 / Math.PI) * Math.atanh(ratio),
-    (2 / Math.PI) * Math.asin(ratio),
-  ];
+  const center = along + Math.log1p(-ratio * ratio) / Math.PI;
+  return [center, across, (2 / Math.PI) * Math.atanh(ratio), (2 / Math.PI) * Math.asin(ratio)];
 }
 
 /** The bounding box of disk j in the plane s = Ψ(u). */

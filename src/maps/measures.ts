@@ -6,10 +6,8 @@ import { NEGLIGIBLE_FRACTION } from "../gpu/generated.js";
 import type { SlitMaps, UnitMeasures } from "./slit-maps.js";
 
 /** The area and centroid of each bubble. Terms that are negligible at this tolerance are left out of the moments. */
-export function measureBubbles(
-  { starts, orders, horizontal: h, vertical: v }: SlitMaps,
-  tolerance: number,
-): UnitMeasures {
+export function measureBubbles(maps: SlitMaps, tolerance: number): UnitMeasures {
+  const { starts, orders, horizontal: h, vertical: v } = maps;
   const areas = new Float64Array(orders.length);
   const horizontalCenters = new Float64Array(2 * orders.length);
   const verticalCenters = new Float64Array(2 * orders.length);

@@ -54,10 +54,8 @@ export function addSeries(to: SlitMaps, factor: number, from: SlitMaps): void {
 export function gather(sources: { subset: Piece; index: number }[], { geometry }: SlitMaps["disks"]): Piece {
   const count = sources.length;
   const disks = { geometry, circles: new Float64Array(3 * count), datum: undefined };
-  const maps = emptyMaps(
-    disks,
-    new Uint32Array(count).map((_, k) => sources[k].subset.maps.orders[sources[k].index]),
-  );
+  const orders = new Uint32Array(count).map((_, k) => sources[k].subset.maps.orders[sources[k].index]);
+  const maps = emptyMaps(disks, orders);
   const [verticalCenters, horizontalCenters] = [0, 1].map(() => new Float64Array(2 * count));
   const measures = { areas: new Float64Array(count), verticalCenters, horizontalCenters };
   sources.forEach(({ subset, index }, k) => {

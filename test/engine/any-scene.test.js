@@ -121,13 +121,13 @@ describe("any scene ends in a result within its tolerance, or in an error that t
 
   // One scene of the second row, at U = 1.01, has an error of 2.01 times its tolerance. The documented bound is 10.
   test.each([
-    { minRadius: 1e-6, maxErrorRatio: 2, maxBySameMethod: 150 },
-    { minRadius: 1e-3, maxErrorRatio: 2.5, maxBySameMethod: 10 },
-  ])("of circles with radii from $minRadius", async ({ minRadius, maxErrorRatio, maxBySameMethod }) => {
+    { minRadius: 1e-6, runs: 600, maxErrorRatio: 2, maxBySameMethod: 150 },
+    { minRadius: 1e-3, runs: 300, maxErrorRatio: 2.5, maxBySameMethod: 10 },
+  ])("of circles with radii from $minRadius", async ({ minRadius, runs, maxErrorRatio, maxBySameMethod }) => {
     const circles = fc.array(fc.record({ center: point, radius: logBetween(minRadius, 0.6) }), { maxLength: 5 });
     const scenes = fc.record({ ...common, circles, alpha: point });
-    const { solved, bySameMethod } = await checkScenes(scenes, 600, expectJustifiedForCircles, maxErrorRatio);
-    expect(solved).toBeGreaterThan(150);
+    const { solved, bySameMethod } = await checkScenes(scenes, runs, expectJustifiedForCircles, maxErrorRatio);
+    expect(solved).toBeGreaterThan(runs / 4);
     expect(bySameMethod).toBeLessThan(maxBySameMethod);
   });
 

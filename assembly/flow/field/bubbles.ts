@@ -48,10 +48,8 @@ export function fitBox(field: Field, ball: Ball): void {
   }
   let halfSides = f64x2.splat(0);
   for (let k = 1; k <= ball.basis.order; k++) {
-    halfSides = add(
-      halfSides,
-      complex(modulus(v128.load(term(ball.secondSeries.at, k))), modulus(v128.load(term(ball.series.at, k)))),
-    );
+    const horizontal = modulus(v128.load(term(ball.secondSeries.at, k)));
+    halfSides = add(halfSides, complex(horizontal, modulus(v128.load(term(ball.series.at, k)))));
   }
   halfSides = times(f64x2.mul(halfSides, v128.shuffle<f64>(field.weights, field.weights, 1, 0)), 2);
   v128.store(box, subtract(boundaryMean(field, ball), halfSides));

@@ -139,9 +139,7 @@ function localToLocal(from: usize, terms: i32, to: usize): void {
   addComposition(from, terms - 1, false, to, terms);
 }
 
-/**
- * Traverses the parent's near list. Well-separated balls enter the cell's expansions by M2L, and the rest stay near.
- */
+/** Traverses the parent's near list. Well-separated balls enter the cell's expansions by M2L; the rest stay near. */
 function classifySources(field: Field, cell: Cell, from: usize, count: i32): void {
   const target = asBall(cell, 0);
   const margin = 1 / field.plan.separation - 1;
@@ -175,9 +173,7 @@ function classifySources(field: Field, cell: Cell, from: usize, count: i32): voi
   cell.isLeaf = disks <= MAX_NEAR || cell.radius <= MIN_CELL_RATIO * minRadius;
 }
 
-/**
- * In a lattice, adds the far images of every top-level ball to the first sum's expansion, and classifies the near ones.
- */
+/** In a lattice, adds each top-level ball's far images to the first sum's expansion, and classifies the near ones. */
 function classifyImages(field: Field, cell: Cell): void {
   const plan = field.plan;
   const target = asBall(cell, 0);

@@ -23,9 +23,7 @@ class Region {
 }
 
 const REGION_BYTES: usize = (offsetof<Region>() + 15) & ~15;
-/**
- * The levels that have a list of regions, at four bytes a tile. No quadtree in f32 is deeper; below, nothing is culled.
- */
+/** The levels that have a list of regions, at four bytes a tile. No f32 quadtree is deeper. Below, none is culled. */
 const MAX_DEPTH: i32 = 64;
 /** Scratch space for a tile's region, and for its entry in each level's list. */
 export const COVER_BYTES_PER_TILE: usize = REGION_BYTES + 4 * usize(MAX_DEPTH + 1);

@@ -33,9 +33,9 @@ export let derivativeRe: v128 = f64x2(0, 0);
 export let derivativeIm: v128 = f64x2(0, 0);
 export let lengthScale: f64 = 0;
 /** The largest |1/v|² of any near disk, which is above 1 inside it. */
-export let depth: f64 = 0;
+export let proximity: f64 = 0;
 /** That disk's flagged address. */
-export let deepest: usize = 0;
+export let nearestDisk: usize = 0;
 
 function expm1(x: v128): v128 {
   let sum = f64x2.splat(0);
@@ -58,7 +58,7 @@ export function evaluate(field: Field, s: v128): bool {
   let dRe = times(slopeRe, 1 / cell.radius);
   let dIm = times(slopeIm, 1 / cell.radius);
   let length = cell.radius;
-  depth = 0;
+  proximity = 0;
 
   for (let i = 0; i < cell.nearCount; i++) {
     const flagged = load<usize>(cell.near + 4 * i);
@@ -72,9 +72,9 @@ export function evaluate(field: Field, s: v128): bool {
     const stretch = disk.radius * (1 - squaredModulus(disk.basis.focus));
     const x = subtract(times(inverse, stretch), conjugate(disk.basis.focus));
     const square = squaredModulus(x);
-    if (!(square <= depth)) {
-      depth = square;
-      deepest = flagged;
+    if (!(square <= proximity)) {
+      proximity = square;
+      nearestDisk = flagged;
     }
     if (!(square * square <= disk.basis.growth)) return false;
     const bits = max(disk.series.logStrength, disk.secondSeries.logStrength) - field.logTolerance;
@@ -125,5 +125,5 @@ export function evaluateAt(field: Field, x: f64, y: f64, output: Evaluation): vo
   output.derivativeRe = derivativeRe;
   output.derivativeIm = derivativeIm;
   output.lengthScale = lengthScale;
-  output.proximity = depth;
+  output.proximity = proximity;
 }

@@ -63,18 +63,14 @@ export function setWeights(field: Field, verticalWeight: f64): void {
   field.weights = complex(verticalWeight, 1 - verticalWeight);
 }
 
-/**
- * The last terms from which a series' decay is estimated. Symmetry can zero a single one, and more underestimate it.
- */
+/** The last terms from which a series' decay is estimated. Symmetry can zero one alone, and more underestimate it. */
 const TAIL_TERMS: i32 = 3;
 
 function largestPart(first: usize, second: usize, from: i32, to: i32): f64 {
   let largest = f64x2.splat(0);
   for (let k = max(1, from); k <= to; k++) {
-    largest = f64x2.pmax(
-      largest,
-      f64x2.pmax(f64x2.abs(v128.load(term(first, k))), f64x2.abs(v128.load(term(second, k)))),
-    );
+    const parts = f64x2.pmax(f64x2.abs(v128.load(term(first, k))), f64x2.abs(v128.load(term(second, k))));
+    largest = f64x2.pmax(largest, parts);
   }
   return max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }

@@ -20,7 +20,7 @@ import {
 import { larger, smaller } from "../../numerics/scalars";
 import { useArena } from "./arena";
 import { boundaryMean, boxOf, contains, parameter, squaredBoxDistance, squaredDistanceTo } from "./bubbles";
-import { depth, derivativeIm, derivativeRe, evaluate, lengthScale, valueIm, valueRe } from "./evaluate";
+import { derivativeIm, derivativeRe, evaluate, lengthScale, proximity, valueIm, valueRe } from "./evaluate";
 import { combineMaps, Field } from "./field";
 
 /** Newton steps from the initial guess. With fewer, more points need the robust fallback, which costs far more. */
@@ -90,7 +90,7 @@ function newton(field: Field, z: v128, start: v128, steps: i32, slack: f64): boo
   let stepLength: f64 = 1;
   const rounding = 4 * f64.EPSILON * (modulus(z) + modulus(start));
   for (let i = 0; i < steps; i++) {
-    const isValid = evaluate(field, s) && (!isStrict || i === 0 || depth <= 1);
+    const isValid = evaluate(field, s) && (!isStrict || i === 0 || proximity <= 1);
     const residual = subtract(z, combineMaps(field, valueRe, valueIm));
     if (isValid && squaredModulus(residual) < best) {
       best = squaredModulus(residual);
@@ -105,7 +105,7 @@ function newton(field: Field, z: v128, start: v128, steps: i32, slack: f64): boo
       // Where the map is nearly flat, at the tip of a thin bubble, the velocity changes fastest.
       const stepTolerance = larger(rounding, 0.25 * field.tolerance * lengthScale * smaller(1, modulus(dzds)));
       if (squaredModulus(step) <= stepTolerance * stepTolerance || best <= rounding * rounding)
-        return isStrict || depth <= 1;
+        return isStrict || proximity <= 1;
     } else {
       stepLength /= 2;
       if (i === 0) return false;
@@ -117,10 +117,7 @@ function newton(field: Field, z: v128, start: v128, steps: i32, slack: f64): boo
   return false;
 }
 
-/**
- * The fallback starts from the nearest boundary point. The segment from there to z is all fluid, so no bubble blocks
- * it.
- */
+/** The fallback starts from the nearest boundary point, from which no bubble blocks the straight path to z. */
 function solveRobustly(field: Field, z: v128, first: Ball): bool {
   let nearest = first;
   let minDistance = squaredDistanceTo(field, first, z);

@@ -9,7 +9,8 @@ import { roughLog2 } from "../../numerics/scalars";
 import { fitBox } from "./bubbles";
 import { Field, fitDecay } from "./field";
 
-function swapWithTwin(ball: Ball): void {
+/** The upward pass works on a ball's first series, so the second takes its turn there. */
+function swapSeries(ball: Ball): void {
   const at = ball.secondSeries.at;
   const terms = ball.secondSeries.terms;
   const logStrength = ball.secondSeries.logStrength;
@@ -34,19 +35,17 @@ export function replaceDisk(
   second: usize,
 ): void {
   moveDisk(field.plan, disk, complex(x, y), radius);
-  for (
-    let ball = field.plan.root;
-    !isDisk(ball);
-    ball = addressOf(disk) < addressOf(rightOf(ball)) ? leftOf(ball) : rightOf(ball)
-  )
+  for (let ball = field.plan.root; !isDisk(ball); ) {
     ball.changed = true;
+    ball = addressOf(disk) < addressOf(rightOf(ball)) ? leftOf(ball) : rightOf(ball);
+  }
   disk.leaf.start = start;
   disk.basis.order = order;
   fitDecay(disk, seriesIn(first, disk), seriesIn(second, disk));
   for (let i = 0; i < 2; i++) {
     disk.series.at = seriesIn(i === 0 ? first : second, disk);
     boundSeries(disk, order, field.logTolerance);
-    swapWithTwin(disk);
+    swapSeries(disk);
   }
 }
 
@@ -60,9 +59,9 @@ export function refreshClusters(field: Field, ball: Ball): void {
     useScratch(field.plan, 0);
     for (let i = 0; i < 2; i++) {
       expandCluster(ball, f32(-roughLog2(field.plan.separation)), field.logTolerance);
-      swapWithTwin(ball);
-      swapWithTwin(leftOf(ball));
-      swapWithTwin(rightOf(ball));
+      swapSeries(ball);
+      swapSeries(leftOf(ball));
+      swapSeries(rightOf(ball));
     }
   }
   fitBox(field, ball);

@@ -1,7 +1,15 @@
 // The field around round bubbles. Their disks lie in the flow plane itself, so the evaluator's first sum is w.
 
 import { useArena } from "../../flow/field/arena";
-import { deepest, depth, derivativeIm, derivativeRe, evaluate, valueIm, valueRe } from "../../flow/field/evaluate";
+import {
+  derivativeIm,
+  derivativeRe,
+  evaluate,
+  nearestDisk,
+  proximity,
+  valueIm,
+  valueRe,
+} from "../../flow/field/evaluate";
 import { Field } from "../../flow/field/field";
 import { POINTS_PER_TASK } from "../../flow/field/invert";
 import { FLUID } from "../../generated";
@@ -13,8 +21,8 @@ import { MotionSample } from "../sample";
 
 /** The reference point is the centre, and the potential there is L₀ + r conj U. */
 function sampleInside(field: Field, z: v128, sample: MotionSample): void {
-  const disk = sourceOf(deepest);
-  const center = centerOf(deepest);
+  const disk = sourceOf(nearestDisk);
+  const center = centerOf(nearestDisk);
   const ownPart = 2 * real(sumSeries(disk.series.at, disk.basis.order, complex(1, 0)));
   sample.bubble = disk.leaf.index;
   sample.slope = subtract(z, center);
@@ -30,7 +38,10 @@ export function sampleRound(task: i32, thread: i32, field: Field, points: usize,
     const sample = changetype<MotionSample>(output + usize(i) * offsetof<MotionSample>());
     const isKnown = evaluate(field, z);
     // A point that only rounding has put inside is on the boundary.
-    if (!isKnown || (depth > 1 && depth > 1 + 64 * f64.EPSILON * (1 + modulus(z) / sourceOf(deepest).radius))) {
+    if (
+      !isKnown ||
+      (proximity > 1 && proximity > 1 + 64 * f64.EPSILON * (1 + modulus(z) / sourceOf(nearestDisk).radius))
+    ) {
       sampleInside(field, z, sample);
       continue;
     }

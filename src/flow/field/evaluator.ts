@@ -135,13 +135,8 @@ export class Evaluator {
     const count = points.length / 2;
     const output = cpu.allocate(8 * doubles * count);
     try {
-      cpu.run(kernel, Math.ceil(count / POINTS_PER_TASK), {
-        field,
-        points: cpu.store(points),
-        count,
-        output,
-        ...extra,
-      });
+      const given = { field, points: cpu.store(points), count, output, ...extra };
+      cpu.run(kernel, Math.ceil(count / POINTS_PER_TASK), given);
       return cpu.doubles(output, doubles * count);
     } finally {
       cpu.release(output);

@@ -19,11 +19,7 @@ export function extentOf(sum: SeriesSum): Extent {
   if (!extent) {
     let minSize = Infinity;
     for (let j = 0; j < sum.orders.length; j++) minSize = Math.min(minSize, nominalSize(sum.disks, j));
-    extent = {
-      bounds: boundsOf(sum.disks),
-      minSize,
-      maxOrder: sum.orders.reduce((a, b) => Math.max(a, b), 0),
-    };
+    extent = { bounds: boundsOf(sum.disks), minSize, maxOrder: sum.orders.reduce((a, b) => Math.max(a, b), 0) };
     extents.set(sum, extent);
   }
   return extent;

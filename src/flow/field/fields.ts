@@ -30,9 +30,8 @@ function applyPatches(entry: Entry, shapes: Shapes): boolean {
   const { layers } = layersOf(shapes);
   let shared = 0;
   while (shared < layers.length && entry.layers[shared]?.patch.deref() === layers[shared]) shared++;
-  const bubbles = [
-    ...new Set([...entry.layers.slice(shared), ...layers.slice(shared)].flatMap((layer) => [...layer.bubbles])),
-  ];
+  const changed = [...entry.layers.slice(shared), ...layers.slice(shared)];
+  const bubbles = [...new Set(changed.flatMap((layer) => [...layer.bubbles]))];
   if (bubbles.length === 0) return true;
   if (!entry.evaluator.replaceDisks(bubbles, seriesSumOf(pieceOf(shapes, bubbles).maps))) return false;
   entry.deviceCopy.invalidate();
@@ -53,17 +52,11 @@ export class Fields {
     this.#threads = threads;
   }
 
-  /**
-   * The flow's field, prepared for points of the window, which is in the maps' coordinates. The flow must have a
-   * bubble.
-   */
+  /** The field of a flow that has a bubble, prepared for points of a window in the maps' coordinates. */
   async load({ shapes, speed }: Flow, window: Window, tolerance: number): Promise<LoadedField> {
     this.cpu ??= await Cpu.create(this.#threads);
     const { whole, layers } = layersOf(shapes);
-    const spare = layers.reduce(
-      (slots, { maps }) => slots + maps.vertical.length / 2,
-      layers.length > 0 ? SPARE_SLOTS : 0,
-    );
+    const spare = layers.reduce((slots, { maps }) => slots + maps.vertical.length / 2, layers[0] ? SPARE_SLOTS : 0);
     const sum = seriesSumOf(whole.maps);
     let entry = this.#find(sum, tolerance);
     if (!entry || !applyPatches(entry, shapes)) {

@@ -13,12 +13,23 @@ import type { LoadedSum } from "./loaded-sum.js";
 /** Points between cancellation checks. More take more memory and delay a cancellation, and fewer idle the threads. */
 export const POINTS_PER_ROUND = 2 ** 17;
 
+/** The parts of a call's context that sampling uses. */
+export interface FieldContext {
+  fields: Fields;
+  monitor: Monitor;
+}
+
+/** The points are pairs in the user's coordinates. */
+export interface FieldRequest {
+  flow: Flow;
+  points: Float64Array;
+  frame: Frame;
+  tolerance: number;
+}
+
 /** Converts stream coordinates to the maps'. Points beyond a wall, which get no value, are clamped to it. */
-export function inMapCoordinates(
-  flow: Flow,
-  points: Float64Array,
-  [floor, ceiling] = FLUID_RANGES[flow.geometry],
-): Float64Array {
+export function inMapCoordinates(flow: Flow, points: Float64Array, range = FLUID_RANGES[flow.geometry]): Float64Array {
+  const [floor, ceiling] = range;
   const { magnification, pose, shapes } = flow;
   // The flow's offset is subtracted in two parts, since their sum is rounded if the origin is far.
   const [[originX, originY], [x, y]] = [pose.origin, times(shapes.offset ?? [0, 0], pose.unit)];
@@ -32,17 +43,12 @@ export function inMapCoordinates(
 
 const { potential: POTENTIAL, velocity: VELOCITY, verdict: BUBBLE } = SampleRecord.at;
 
+/** The samples being filled, and their points in stream coordinates. */
+type Target = { flow: Flow; frameSpeed: number; points: Float64Array; samples: Samples };
+
 /** Fills in sample i, in stream coordinates, from the SampleRecord at `records[at]`. */
-function storeSample(
-  flow: Flow,
-  frameSpeed: number,
-  points: Float64Array,
-  samples: Samples,
-  i: number,
-  records: Float64Array,
-  at: number,
-  series?: LoadedSum["series"],
-): void {
+function storeSample(target: Target, i: number, records: Float64Array, at: number, series?: LoadedSum["series"]): void {
+  const { flow, frameSpeed, points, samples } = target;
   const { magnification, offset, speed } = flow;
   const x = points[2 * i];
   const y = points[2 * i + 1];
@@ -51,10 +57,8 @@ function storeSample(
   samples.bubble[i] = bubble;
   if (bubble === BEYOND_WALL) return;
   if (bubble === UNRESOLVED) {
-    throw new SolveError(
-      "not-converged",
-      `The flow at (${fromStream(flow.pose.turn, [x, y]).join(", ")}) could not be found. Solve with a tighter tolerance.`,
-    );
+    const point = fromStream(flow.pose.turn, [x, y]).join(", ");
+    throw new SolveError("not-converged", `The flow at (${point}) could not be found. Solve with a tighter tolerance.`);
   }
   let phi = magnification * records[at + POTENTIAL] + offset[0];
   let psi = magnification * records[at + POTENTIAL + 1] + offset[1];
@@ -70,21 +74,6 @@ function storeSample(
   samples.pressure[i] = 0 - phi;
 }
 
-export async function sampleOnCpu(
-  fields: Fields,
-  flow: Flow,
-  points: Float64Array,
-  frame: Frame,
-  tolerance: number,
-  monitor: Monitor,
-): Promise<Samples> {
-  const { turn } = flow.pose;
-  return samplesFromStream(
-    turn,
-    await sampleStream(fields, flow, pairsToStream(turn, points), frame, tolerance, monitor),
-  );
-}
-
 /** Converts samples from stream coordinates to the user's, in place. */
 export function samplesFromStream(turn: Turn, samples: Samples): Samples {
   const { potential, velocity } = samples;
@@ -93,26 +82,20 @@ export function samplesFromStream(turn: Turn, samples: Samples): Samples {
   return samples;
 }
 
-async function sampleStream(
-  fields: Fields,
-  flow: Flow,
-  points: Float64Array,
-  frame: Frame,
-  tolerance: number,
-  monitor: Monitor,
-): Promise<Samples> {
+export async function sampleOnCpu({ fields, monitor }: FieldContext, request: FieldRequest): Promise<Samples> {
+  const { flow, frame, tolerance } = request;
+  const points = pairsToStream(flow.pose.turn, request.points);
   const count = points.length / 2;
-  const samples = emptySamples(count);
-  const frameSpeed = frame === "moving" ? flow.speed : 0;
+  const target = { flow, frameSpeed: frame === "moving" ? flow.speed : 0, points, samples: emptySamples(count) };
   const mapPoints = inMapCoordinates(flow, points);
   if (flow.areas.length === 0 || count === 0) {
     const uniform = new Float64Array(SampleRecord.doubles);
     [uniform[VELOCITY], uniform[BUBBLE]] = [1, FLUID];
     for (let i = 0; i < count; i++) {
       uniform.set(mapPoints.subarray(2 * i, 2 * i + 2), POTENTIAL);
-      storeSample(flow, frameSpeed, points, samples, i, uniform, 0);
+      storeSample(target, i, uniform, 0);
     }
-    return samples;
+    return samplesFromStream(flow.pose.turn, target.samples);
   }
 
   const { evaluator } = await fields.load(flow, windowAround(mapPoints), tolerance);
@@ -120,8 +103,8 @@ async function sampleStream(
     const records = evaluator.locate(mapPoints.subarray(2 * first, 2 * (first + POINTS_PER_ROUND)));
     const { series } = evaluator.sum;
     for (let i = first, at = 0; at < records.length; i++, at += SampleRecord.doubles)
-      storeSample(flow, frameSpeed, points, samples, i, records, at, series);
+      storeSample(target, i, records, at, series);
     await monitor.checkpoint();
   }
-  return samples;
+  return samplesFromStream(flow.pose.turn, target.samples);
 }

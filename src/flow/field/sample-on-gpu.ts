@@ -3,16 +3,14 @@ import { Buffers } from "../../gpu/buffers.js";
 import { GpuFieldSettings, GpuSample, sampleFieldShader } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
 import { asFloats, packRecord } from "../../gpu/records.js";
-import type { Monitor } from "../../monitor.js";
 import { FLUID_RANGES, type Geometry, type Point } from "../../scene/scene.js";
 import { fromStream, handednessOf, pairsToStream } from "../../scene/turn.js";
 import { longerSide, windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 import type { Evaluator } from "./evaluator.js";
 import { extentOfShapes } from "./extent.js";
-import { BEYOND_WALL, emptySamples, type Frame, type Samples } from "./field.js";
-import type { Fields } from "./fields.js";
-import { inMapCoordinates } from "./sample-on-cpu.js";
+import { BEYOND_WALL, emptySamples, type Samples } from "./field.js";
+import { type FieldContext, type FieldRequest, inMapCoordinates } from "./sample-on-cpu.js";
 import { tilesAround } from "./tiles.js";
 
 /** The shaders' best accuracy. A tighter tolerance would add terms that f32 rounding drowns. */
@@ -25,18 +23,14 @@ const TERMS_PER_SUBMIT = 2 ** 24;
 const TERMS_PER_POINT = 40;
 /** Submits between cancellation checks. More save round trips, and delay a cancellation. */
 const SUBMITS_PER_WAIT = 4;
+/** Threads, a multiple of the SIMD width of common GPUs. */
 const WORKGROUP_SIZE = 64;
 /** The host does not know how many points the second pass gets, so this many workgroups loop over them. */
 const SECOND_PASS_WORKGROUPS = 64;
 /** The largest coordinate for the shaders. Much beyond it, squares overflow in f32. */
 const MAX_F32_COORDINATE = 1e15;
 
-export interface GpuRequest {
-  flow: Flow;
-  points: Float64Array;
-  frame: Frame;
-  tolerance: number;
-}
+type GpuContext = FieldContext & { gpu: Gpu };
 
 /** The error that f32 positions cause in the velocity. It is largest at the tips of small and slender bubbles. */
 export function f32FieldError({ shapes, speed }: Flow): number {
@@ -54,7 +48,7 @@ export function fieldKernels(gpu: Gpu, geometry: Geometry) {
   );
 }
 
-function settingsOf(evaluator: Evaluator, { flow, frame }: GpuRequest, base: Point) {
+function settingsOf(evaluator: Evaluator, { flow, frame }: FieldRequest, base: Point) {
   const { center, half, tolerance, bounds, diskCount } = evaluator;
   const { speed, magnification, offset, pose } = flow;
   const [floor, ceiling] = FLUID_RANGES[flow.geometry].map((y) => Math.max(-3e38, Math.min(3e38, y - center[1])));
@@ -83,10 +77,8 @@ function narrowedPoints({ center }: Evaluator, flow: Flow, points: Float64Array)
   for (let i = 0; i < points.length; i++) {
     narrowed[i] = unclamped[i] - center[i & 1];
     if (Math.abs(narrowed[i]) <= MAX_F32_COORDINATE) continue;
-    throw new SolveError(
-      "gpu-limit",
-      `The coordinate ${points[i]} is too large for the shaders. Use the backend "cpu".`,
-    );
+    const problem = `The coordinate ${points[i]} is too large for the shaders.`;
+    throw new SolveError("gpu-limit", `${problem} Use the backend "cpu".`);
   }
   return narrowed;
 }
@@ -96,12 +88,10 @@ function narrowedPoints({ center }: Evaluator, flow: Flow, points: Float64Array)
  * to `base`, a point in stream coordinates.
  */
 async function submitSamples<Result>(
-  fields: Fields,
-  gpu: Gpu,
-  request: GpuRequest,
+  { fields, gpu, monitor }: GpuContext,
+  request: FieldRequest,
   samples: GPUBuffer,
   base: Point,
-  monitor: Monitor,
   onSubmitted: () => Promise<Result>,
 ): Promise<Result> {
   const { flow, tolerance } = request;
@@ -123,13 +113,11 @@ async function submitSamples<Result>(
       unresolved: buffers.storage("unresolved points", 8 + 8 * Math.min(count, perSubmit)),
       samples,
     };
+    const settings = settingsOf(evaluator, request, base);
     const [fast, robust] = kernels.map((kernel) => kernel.bind(bound));
     for (let first = 0, submits = 1; first < count; first += perSubmit, submits++) {
       const end = Math.min(count, first + perSubmit);
-      queue.write(
-        bound.settings,
-        packRecord(GpuFieldSettings, { ...settingsOf(evaluator, request, base), first, end }),
-      );
+      queue.write(bound.settings, packRecord(GpuFieldSettings, { ...settings, first, end }));
       const passes = [
         { ...fast, workgroups: Math.ceil((end - first) / WORKGROUP_SIZE) },
         { ...robust, workgroups: SECOND_PASS_WORKGROUPS },
@@ -148,18 +136,12 @@ async function submitSamples<Result>(
 }
 
 /** Resolves once the device has filled `output`. The flow must have a bubble. */
-export async function sampleIntoBuffer(
-  fields: Fields,
-  gpu: Gpu,
-  request: GpuRequest,
-  output: GPUBuffer,
-  monitor: Monitor,
-): Promise<void> {
-  await submitSamples(fields, gpu, request, output, [0, 0], monitor, () => gpu.queue.finish());
+export async function sampleIntoBuffer(context: GpuContext, request: FieldRequest, output: GPUBuffer): Promise<void> {
+  await submitSamples(context, request, output, [0, 0], () => context.gpu.queue.finish());
 }
 
 /** The shaders' potentials are relative to the flow's offset, so that a large offset costs no digits in f32. */
-function unpackSamples(words: Uint32Array, { flow, frame }: GpuRequest): Samples {
+function unpackSamples(words: Uint32Array, { flow, frame }: FieldRequest): Samples {
   const { offset, speed, pose } = flow;
   const factor = frame === "moving" ? 1 - speed : 1;
   const [phi, psi] = [factor * offset[0], factor * handednessOf(pose.turn) * offset[1]];
@@ -178,20 +160,21 @@ function unpackSamples(words: Uint32Array, { flow, frame }: GpuRequest): Samples
   return samples;
 }
 
-export async function sampleOnGpu(fields: Fields, gpu: Gpu, request: GpuRequest, monitor: Monitor): Promise<Samples> {
+export async function sampleOnGpu(context: GpuContext, request: FieldRequest): Promise<Samples> {
   const size = (GpuSample.bytes * request.points.length) / 2;
-  const buffers = new Buffers(gpu);
+  const buffers = new Buffers(context.gpu);
   try {
     const buffer = buffers.storage("samples", size);
     const read = () => buffers.read([{ buffer, size }], ([words]) => unpackSamples(words, request));
-    return await submitSamples(fields, gpu, request, buffer, request.flow.offset, monitor, read);
+    return await submitSamples(context, request, buffer, request.flow.offset, read);
   } finally {
     buffers.dispose();
   }
 }
 
-/** Samples in the layout that the shaders write. */
-export function packSamples({ potential, velocity, pressure, bubble }: Samples): Uint32Array {
+/** Fills `output` with samples from the CPU, in the layout that the shaders write. */
+export async function uploadSamples({ queue }: Gpu, output: GPUBuffer, samples: Samples): Promise<void> {
+  const { potential, velocity, pressure, bubble } = samples;
   const words = new Uint32Array(GpuSample.words * bubble.length);
   const [floats, { at }] = [asFloats(words), GpuSample];
   bubble.forEach((index, i) => {
@@ -201,5 +184,6 @@ export function packSamples({ potential, velocity, pressure, bubble }: Samples):
     floats[sample + at.pressure] = pressure[i];
     words[sample + at.bubble] = index;
   });
-  return words;
+  queue.write(output, words);
+  await queue.finish();
 }

@@ -4,9 +4,7 @@ import type { Window } from "../../scene/window.js";
 /** Tiles along each side of the window. More fit scattered points closely, and each is tested against the cells. */
 const TILES_ACROSS = 16;
 
-/**
- * Bins the points, which lie in the window, on a coarse grid. Returns a TileRecord with the bounding box of each bin.
- */
+/** Bins the points, which lie in the window, on a coarse grid. Returns each bin's bounding box as a TileRecord. */
 export function tilesAround(points: Float64Array, { x, y }: Window): Float64Array {
   const { doubles, at } = TileRecord;
   const tiles = new Float64Array(doubles * TILES_ACROSS ** 2);

@@ -6,9 +6,7 @@ import type { Flow } from "../flow.js";
 
 /** Which streamlines to trace. */
 export interface StreamlineChoice {
-  /**
-   * The frame of ψ. Default: `"moving"` for a flow, where the fluid goes around the bubbles, and `"fixed"` for a state.
-   */
+  /** The frame of ψ. Default: `"moving"` for a flow, in which the bubbles are at rest, and `"fixed"` for a state. */
   frame?: Frame;
   /** The number of levels of ψ, evenly spaced across the window: from 0 to 10,000. Default 30. */
   count?: number;

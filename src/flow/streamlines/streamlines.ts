@@ -1,12 +1,10 @@
 import { diskSetOf, nominalSize } from "../../maps/disks.js";
-import type { Monitor } from "../../monitor.js";
 import { add, type Complex, conjugate, modulus, subtract, times, unit } from "../../numerics/complex.js";
 import { FLUID_RANGES } from "../../scene/scene.js";
 import { handednessOf, turnFromStream, windowToStream } from "../../scene/turn.js";
 import { cornersOf, gridPoints, longerSide, type Window, windowAround, withinWalls } from "../../scene/window.js";
 import type { Evaluator } from "../field/evaluator.js";
-import type { Fields } from "../field/fields.js";
-import { inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
+import { type FieldContext, inMapCoordinates, sampleOnCpu } from "../field/sample-on-cpu.js";
 import type { Flow } from "../flow.js";
 import { boundaryPoint, pointOfDisk, Slit } from "../slits.js";
 import { type Choice, levelsAmong, type Streamline } from "./choice.js";
@@ -19,9 +17,7 @@ const FLATNESS = 1 / 8000;
 const LEVEL_RESOLUTION = 1e-6;
 /** Limits that snap to this fraction of the bubble's size. More would visibly bend lines beside small bubbles. */
 const MAX_SNAP = 1e-3;
-/**
- * The straight segment that ends on a bubble, in length scales. A shorter one nears the stagnation point's singularity.
- */
+/** The straight segment that ends on a bubble, in length scales. A shorter one nears the singular stagnation point. */
 const APPROACH_LENGTH = 0.02;
 /** Samples of ψ along the window's two edges that set the range of levels. More find its extremes better. */
 const EDGE_SAMPLES = 33;
@@ -29,17 +25,12 @@ const EDGE_SAMPLES = 33;
 const UPSTREAM_STEPS = 8;
 
 /** Evenly spaced levels strictly between the minimum and the maximum ψ on the window's edge. */
-async function evenLevels(
-  fields: Fields,
-  flow: Flow,
-  { window, frame, count }: Choice,
-  monitor: Monitor,
-): Promise<number[]> {
+async function evenLevels(context: FieldContext, flow: Flow, { window, frame, count }: Choice): Promise<number[]> {
   const fluid = withinWalls(window, flow.pose);
   if (!fluid) return [];
   const { turn } = flow.pose;
   const edge = turnFromStream(turn, gridPoints({ ...windowToStream(turn, fluid), columns: EDGE_SAMPLES, rows: 2 }));
-  const { potential } = await sampleOnCpu(fields, flow, edge, frame, flow.shapes.tolerance, monitor);
+  const { potential } = await sampleOnCpu(context, { flow, points: edge, frame, tolerance: flow.shapes.tolerance });
   return levelsAmong(potential, count);
 }
 
@@ -113,36 +104,26 @@ function upstreamPoint({ evaluator, map, level }: LevelCurve, window: Window, in
   return [x, y];
 }
 
-export async function findStreamlines(
-  fields: Fields,
-  flow: Flow,
-  choice: Choice,
-  monitor: Monitor,
-): Promise<Streamline[]> {
+export async function findStreamlines(context: FieldContext, flow: Flow, choice: Choice): Promise<Streamline[]> {
   const { magnification, offset, speed, geometry } = flow;
   const isMoving = choice.frame === "moving";
   const { turn } = flow.pose;
   const factor = handednessOf(turn) * (isMoving ? 1 - speed : 1);
   const streamWindow = windowToStream(turn, choice.window);
   const [floor, ceiling] = FLUID_RANGES[geometry];
-  const requested = (choice.levels ?? (await evenLevels(fields, flow, choice, monitor)))
+  const requested = (choice.levels ?? (await evenLevels(context, flow, choice)))
     .map((psi) => ({ psi, level: (psi / factor - offset[1]) / magnification }))
     .filter(({ level }) => level > floor && level < ceiling);
   const piecesOf = (psi: number, dividing: boolean, points: Complex[]) =>
     clipPolyline(points, streamWindow).map((piece) => ({ level: psi, dividing, points: turnFromStream(turn, piece) }));
   if (flow.areas.length === 0) {
-    return requested.flatMap(({ psi }) =>
-      piecesOf(
-        psi,
-        false,
-        streamWindow.x.map((x) => [x, psi / factor]),
-      ),
-    );
+    const straightLine = (psi: number) => streamWindow.x.map((x): Complex => [x, psi / factor]);
+    return requested.flatMap(({ psi }) => piecesOf(psi, false, straightLine(psi)));
   }
 
   const window = windowAround(inMapCoordinates(flow, Float64Array.from(cornersOf(streamWindow))));
-  const { evaluator } = await fields.load(flow, window, flow.shapes.tolerance);
-  const resolution = LEVEL_RESOLUTION * longerSide(window);
+  const { evaluator } = await context.fields.load(flow, window, flow.shapes.tolerance);
+  const [resolution, flatness] = [LEVEL_RESOLUTION * longerSide(window), FLATNESS * longerSide(window)];
   const contacts = new Contacts(flow, evaluator, isMoving, resolution);
   const lines = requested.filter(({ psi }, i) => requested.findIndex((other) => other.psi === psi) === i);
   for (const [j, level] of choice.dividing ? contacts.centers.entries() : []) {
@@ -155,29 +136,16 @@ export async function findStreamlines(
   for (const [i, { psi, level }] of lines.entries()) {
     const gaps = [level - (lines[i - 1]?.level ?? floor), (lines[i + 1]?.level ?? ceiling) - level];
     const spacing = Math.max(Math.min(...gaps), resolution / 10);
-    const curve = {
-      evaluator,
-      speed,
-      map: Number(isMoving),
-      level,
-      spacing,
-      flatness: FLATNESS * longerSide(window),
-      right: window.x[1],
-    };
+    const curve = { evaluator, speed, map: Number(isMoving), level, spacing, flatness, right: window.x[1] };
     const levelContacts = contacts.on(level);
     for (let k = 0; k <= levelContacts.length; k++) {
       const [from, to] = [levelContacts[k - 1]?.[1], levelContacts[k]?.[0]];
       if (from?.z[0] > window.x[1] || to?.z[0] < window.x[0]) continue;
       const points = traceStreamline(curve, from ?? upstreamPoint(curve, window, geometry === "channel"), to);
-      streamlines.push(
-        ...piecesOf(
-          psi,
-          isMoving && levelContacts.length > 0,
-          points.map((z) => add(times(z, magnification), offset)),
-        ),
-      );
+      const inStream = points.map((z) => add(times(z, magnification), offset));
+      streamlines.push(...piecesOf(psi, isMoving && levelContacts.length > 0, inStream));
     }
-    await monitor.checkpoint();
+    await context.monitor.checkpoint();
   }
   return streamlines;
 }

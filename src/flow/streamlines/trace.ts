@@ -51,14 +51,9 @@ interface Vertex {
   maxDeviation: number;
 }
 
-/**
- * The corrector: projects a guess onto the level. It fails if that leaves the fluid, or moves more than `maxDistance`.
- */
-function correct(
-  { evaluator, speed, map, level, spacing, flatness }: LevelCurve,
-  guess: Complex,
-  maxDistance: number,
-): Vertex | undefined {
+/** The corrector projects a guess onto the level. It fails on leaving the fluid, or moving more than `maxDistance`. */
+function correct(curve: LevelCurve, guess: Complex, maxDistance: number): Vertex | undefined {
+  const { evaluator, speed, map, level, spacing, flatness } = curve;
   const combineMaps = ([vertical, horizontal]: Complex[]) =>
     add(times(vertical, 1 / speed), times(horizontal, 1 - 1 / speed));
   let s = guess;

@@ -34,15 +34,11 @@ export interface BoundaryValues {
   productSeconds: number;
 }
 
-/**
- * Each source of error gets this fraction of the tolerance, since they add up. Less costs nodes, more costs retries.
- */
+/** Each source of error gets this fraction of the tolerance, as they add up. Less costs nodes, and more retries. */
 const SAFETY_FACTOR = 0.2;
 /** The most solves on circles, each with more nodes where the last fell short. It bounds the time before a failure. */
 const MAX_ATTEMPTS = 4;
-/**
- * The factor on the nodes from one attempt on curves to the next. More needs fewer attempts, and overshoots further.
- */
+/** The factor on the nodes from one attempt on curves to the next. More needs fewer attempts, and overshoots more. */
 const CURVE_GROWTH = 1.7;
 /** The most solves on curves. It is larger because the error hardly falls until the shape is resolved. */
 const MAX_CURVE_ATTEMPTS = 9;
@@ -75,18 +71,12 @@ function forcingOf(domain: Domain, contour: Contour, uniform: Float64Array, angl
 }
 
 /** Φ − Ψ = e^(iθ) (μ − i(γ + h)), plus the constant that the geometry's normalisation asks for. */
-function disturbanceOf(
-  domain: Domain,
-  contour: Contour,
-  angles: Float64Array,
-  forcing: Float64Array,
-  solved: Densities,
-) {
+function disturbanceOf(domain: Domain, contour: Contour, angles: Float64Array, gamma: Float64Array, solved: Densities) {
   const values = new Float64Array(contour.points.length);
   for (let j = 0; j < contour.circleCount; j++) {
     const [phase, level] = [unit(angles[j]), mean(onCircle(contour, solved.level, j))];
     for (let t = contour.starts[j]; t < contour.starts[j + 1]; t++) {
-      values.set(multiply(phase, [solved.density[t], -forcing[t] - level]), 2 * t);
+      values.set(multiply(phase, [solved.density[t], -gamma[t] - level]), 2 * t);
     }
   }
   if (domain.geometry === "free-space") return values;
@@ -177,10 +167,9 @@ async function solveOnContour(
 /** The nominal variation of the maps on C₀ and on each inner circle. */
 function nominalSizes(domain: Domain): Float64Array {
   const first = firstBubbleCircle(domain);
-  const sizes = domain.curves
-    ? sizesOfCurves(domain, domain.curves)
-    : new Float64Array(tripleCount(domain.circles) + 1);
-  const disks = domain.curves ? undefined : diskSetOf(disksOf(domain));
+  const { curves, circles } = domain;
+  const sizes = curves ? sizesOfCurves(domain, curves) : new Float64Array(tripleCount(circles) + 1);
+  const disks = curves ? undefined : diskSetOf(disksOf(domain));
   for (let j = first; disks && j < sizes.length; j++) sizes[j] = nominalSize(disks, j - first);
   if (first > 0) sizes[0] = largestDeviation(sizes) || 1;
   return sizes;
@@ -212,31 +201,17 @@ export async function solveBoundaryValues(
   let best: BoundaryValues | undefined;
   let [refinements, productSeconds] = [0, 0];
   for (let attempt = 1; ; attempt++) {
-    const { errors, ...found } = await solveOnContour(
-      domain,
-      angles,
-      discretize(domain, countsFor(attempt)),
-      alpha,
-      maxErrors,
-      settings,
-    );
+    const contour = discretize(domain, countsFor(attempt));
+    const { errors, ...found } = await solveOnContour(domain, angles, contour, alpha, maxErrors, settings);
     const errorEstimate = largestDeviation(errors);
     refinements += found.refinements;
     productSeconds += found.productSeconds;
     // When more nodes do not help, rounding has set the floor.
-    const hasStalled =
-      best !== undefined &&
-      !(errorEstimate < best.errorEstimate / 2) &&
-      !(curves && errorEstimate > MAX_ROUNDING_ERROR);
+    const isUnresolved = curves && errorEstimate > MAX_ROUNDING_ERROR;
+    const hasStalled = best !== undefined && !(errorEstimate < best.errorEstimate / 2) && !isUnresolved;
     if (!best || errorEstimate < best.errorEstimate) best = { ...found, errorEstimate };
-    if (
-      nodes ||
-      hasStalled ||
-      !(errorEstimate > tolerance) ||
-      attempt === (curves ? MAX_CURVE_ATTEMPTS : MAX_ATTEMPTS)
-    ) {
-      return { ...best, refinements, productSeconds };
-    }
+    const isLast = attempt === (curves ? MAX_CURVE_ATTEMPTS : MAX_ATTEMPTS);
+    if (nodes || hasStalled || isLast || !(errorEstimate > tolerance)) return { ...best, refinements, productSeconds };
     errors.forEach((error, j) => {
       if (error > tolerance && !curves) maxErrors[j] *= (SAFETY_FACTOR * SAFETY_FACTOR * tolerance) / error;
     });

@@ -61,21 +61,12 @@ export function sizesOfCurves(domain: Domain, curves: Curve[]): Float64Array {
 }
 
 /** The distance from a point to the nearest boundary other than `own` (0 is the unit circle), at most `limit`. */
-function clearanceAt(
-  { circles }: Domain,
-  polygons: Float64Array[],
-  x: number,
-  y: number,
-  own: number,
-  limit: number,
-): number {
+function clearanceAt({ circles }: Domain, polygons: Float64Array[], [x, y]: Complex, own: number, limit: number) {
   let clearance = own === 0 ? limit : Math.min(limit, 1 - Math.hypot(x, y));
-  for (let j = 1; j < polygons.length; j++)
-    if (
-      j !== own &&
-      Math.hypot(x - xAt(circles, j - 1), y - yAt(circles, j - 1)) - radiusAt(circles, j - 1) < clearance
-    )
-      clearance = Math.min(clearance, distanceTo(polygons[j], x, y));
+  for (let j = 1; j < polygons.length; j++) {
+    const lowerBound = Math.hypot(x - xAt(circles, j - 1), y - yAt(circles, j - 1)) - radiusAt(circles, j - 1);
+    if (j !== own && lowerBound < clearance) clearance = Math.min(clearance, distanceTo(polygons[j], x, y));
+  }
   return clearance;
 }
 
@@ -86,7 +77,7 @@ export function findAlphaAmongCurves(domain: Domain, curves: Curve[]): Complex {
   for (let side = SEARCH_GRID_SIDE; bestClearance === 0; side *= 3) {
     for (let k = 0; k < side * side; k++) {
       const point: Complex = [(2 * (k % side) + 1) / side - 1, (2 * Math.floor(k / side) + 1) / side - 1];
-      const clearance = clearanceAt(domain, polygons, ...point, -1, 1);
+      const clearance = clearanceAt(domain, polygons, point, -1, 1);
       if (clearance > bestClearance && curveHolding(domain, point, true) < 0)
         [best, bestClearance] = [point, clearance];
     }
@@ -98,13 +89,7 @@ export function findAlphaAmongCurves(domain: Domain, curves: Curve[]): Complex {
  * Node counts for curves. The rule's error decays like (1 + d/|ζ'|)^(−n/2), where d is the distance to another
  * boundary, to α or to a singularity of Ψ. What a curve's own shape needs shows only in a solve, which raises `growth`.
  */
-export function nodesForCurves(
-  domain: Domain,
-  curves: Curve[],
-  alpha: Complex,
-  digits: number,
-  growth: number,
-): Uint32Array {
+export function nodesForCurves(domain: Domain, curves: Curve[], alpha: Complex, digits: number, growth: number) {
   const polygons = polygonsOf(curves);
   const counts = polygons.map((points, j) => {
     const poles = [alpha, ...(j > 0 ? singularPoints(domain) : [])];
@@ -113,7 +98,8 @@ export function nodesForCurves(
       const [x, y, next] = [points[i], points[i + 1], (i + 2) % points.length];
       const speed = (Math.hypot(points[next] - x, points[next + 1] - y) * points.length) / (4 * Math.PI);
       const toPole = Math.min(...poles.map((pole) => Math.hypot(pole[0] - x, pole[1] - y)));
-      minRatio = Math.min(minRatio, clearanceAt(domain, polygons, x, y, j, Math.min(toPole, minRatio * speed)) / speed);
+      const clearance = clearanceAt(domain, polygons, [x, y], j, Math.min(toPole, minRatio * speed));
+      minRatio = Math.min(minRatio, clearance / speed);
     }
     const count =
       growth * Math.max(MIN_CURVE_NODES, j > 0 ? 3 * curves[j - 1].order : 0, (2 * digits) / Math.log10(1 + minRatio));

@@ -9,9 +9,7 @@ import type { CauchySumMaker } from "../../numerics/cauchy-sum.js";
 import { add, type Complex, divide, modulus, multiply, pairAt, subtract } from "../../numerics/complex.js";
 import type { Contour } from "./contour.js";
 
-/**
- * A point within this distance of a node takes the node's value. Much closer, the quotient's squares would overflow.
- */
+/** A point this close to a node takes the node's value. Much closer, the quotient's squares would overflow. */
 const AT_NODE = 1e-100;
 
 export function interpolate(contour: Contour, values: Float64Array, point: Complex): Complex {

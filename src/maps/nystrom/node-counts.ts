@@ -3,7 +3,6 @@ import type { Complex } from "../../numerics/complex.js";
 import { radiusAt, tripleAt, xAt, yAt } from "../../numerics/triples.js";
 import { smallest } from "../../numerics/vectors.js";
 import type { Domain } from "../../scene/scene.js";
-import { limitPointRatio } from "../circle-pairs.js";
 import { allCircles } from "./contour.js";
 
 /** The limit on all nodes together. A solve then takes some ten minutes on two cores, and grows with the square. */
@@ -41,6 +40,16 @@ export function singularPoints({ geometry, alpha }: Domain): Complex[] {
   ];
 }
 
+/**
+ * The distance, in radii, from a circle's centre to the limit point of the pair of circles that lies inside it.
+ * Repeated reflections in the two circles converge there, so Fourier coefficients on the first decay like its powers.
+ */
+function limitPointRatio(radius: number, otherRadius: number, distance: number): number {
+  const power = Math.abs(distance * distance + radius * radius - otherRadius * otherRadius);
+  const chord = 2 * distance * radius;
+  return chord / (power + Math.sqrt(Math.max(0, (power - chord) * (power + chord))));
+}
+
 /** How many terms of a geometric series with this `ratio` and `amplitude` leave a tail of `maxError`. */
 function termsFor(amplitude: number, maxError: number, ratio: number): number {
   return Math.log(Math.min(1, (maxError * (1 - ratio)) / amplitude)) / Math.log(ratio);
@@ -70,11 +79,8 @@ export function chooseNodeCounts(domain: Domain, sizes: Float64Array, maxErrors:
       const distance = Math.sqrt((xAt(circles, k) - x) ** 2 + (yAt(circles, k) - y) ** 2);
       const quadratureRatio = j === 0 ? distance + otherRadius : radius / Math.abs(distance - otherRadius);
       const modeRatio = limitPointRatio(radius, otherRadius, distance);
-      count = Math.max(
-        count,
-        2 + termsFor(size, strictest, quadratureRatio),
-        4 + 2 * termsFor(sizes[k], maxErrors[j], modeRatio),
-      );
+      const forQuadrature = 2 + termsFor(size, strictest, quadratureRatio);
+      count = Math.max(count, forQuadrature, 4 + 2 * termsFor(sizes[k], maxErrors[j], modeRatio));
     }
     return NODE_STEP * Math.ceil(count / NODE_STEP);
   });

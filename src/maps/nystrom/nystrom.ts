@@ -25,11 +25,8 @@ export async function solveByNystrom(domain: Domain, settings: NystromSettings):
   const count = bubbleCount(domain);
   const walls = circleCount - count;
   const angles = [new Float64Array(circleCount).fill(Math.PI / 2, walls), new Float64Array(circleCount)];
-  const { contour, values, errorEstimate, refinements, productSeconds } = await solveBoundaryValues(
-    domain,
-    angles,
-    settings,
-  );
+  const solved = await solveBoundaryValues(domain, angles, settings);
+  const { contour, values, errorEstimate, refinements, productSeconds } = solved;
 
   const nodeStarts = contour.starts.subarray(walls);
   const orders = new Uint32Array(count).map((_, j) => (nodeStarts[j + 1] - nodeStarts[j] - 1) >> 1);
