@@ -11,7 +11,7 @@ export interface Workload extends Work {
   /** Compiles the shaders that it is likely to need. */
   compile(gpu: Gpu): Promise<unknown>;
   /** Makes a problem of the same kind and of about this size. */
-  standIn(size: number): { size: number; perform(run: Run): Promise<unknown> };
+  scaledDown(size: number): { size: number; perform(run: Run): Promise<unknown> };
   /** Whether the CPU's time cannot be extrapolated from a scaled-down problem, as for a warm start. */
   isIrregular?: boolean;
 }
@@ -145,7 +145,7 @@ export class BackendSelector {
   }
 
   async #runScaledTrial(workload: Workload, context: SelectorContext, gpu: Gpu): Promise<void> {
-    const { size, perform } = workload.standIn(TRIAL_SIZE_FRACTION * workload.size);
+    const { size, perform } = workload.scaledDown(TRIAL_SIZE_FRACTION * workload.size);
     const work = { ...workload, size };
     const time = async (choice?: GpuChoice) => {
       const began = performance.now();

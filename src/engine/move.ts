@@ -8,7 +8,7 @@ import type { MotionScene } from "../scene/scene.js";
 import { isFiniteNumber } from "../scene/values.js";
 import { type Backend, checkOptions, DEFAULT_MOTION_TOLERANCE, type MoveOptions, type Settings } from "./options.js";
 import type { Resources } from "./resources.js";
-import { type Run, SLACK } from "./run.js";
+import { MAX_ERROR_RATIO, type Run } from "./run.js";
 import { motionWorkload } from "./workloads.js";
 
 const MOVE_KEYS = ["duration", "tolerance", "backend", "signal", "onProgress"];
@@ -55,7 +55,7 @@ async function solveProblem(run: Run, { integratorState: start, time, duration, 
   const { state, error, ...counters } = await integrate(start, time, duration, tolerance, run);
   const rounding = (Number.EPSILON * largestDeviation(state.positions)) / smallest(state.model.radii);
   const summary = run.summarize(Math.max(tolerance, error, state.error, rounding));
-  if (rounding > SLACK * tolerance)
+  if (rounding > MAX_ERROR_RATIO * tolerance)
     summary.warnings.push(
       `So far from the origin, f64 leaves an error of about ${rounding.toExponential(0)}, above the tolerance.`,
     );

@@ -1,6 +1,6 @@
 import { Cpu } from "../cpu/cpu.js";
 import { disposedError, messageOf, SolveError } from "../errors.js";
-import { Fields } from "../flow/field/fields.js";
+import { FieldCache } from "../flow/field/field-cache.js";
 import { mayHaveHardware } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { DeadlineExceeded } from "../gpu/queue.js";
@@ -24,7 +24,7 @@ function fallbackReasonFor(error: unknown, backend: Backend): string | undefined
 export class Resources {
   /** The default for calls that name no backend. */
   readonly backend: Backend;
-  readonly fields: Fields;
+  readonly fields: FieldCache;
   /** The device that the application supplied, even after it is lost. */
   readonly externalGpu: Gpu | undefined;
   readonly #cpu: Cpu;
@@ -44,7 +44,7 @@ export class Resources {
 
   private constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
     this.backend = backend;
-    this.fields = new Fields(cpu.threads);
+    this.fields = new FieldCache(cpu.threads);
     this.#cpu = cpu;
     this.externalGpu = gpu?.owned ? undefined : gpu;
     this.#gpu = gpu;

@@ -3,7 +3,7 @@ import type { Cpu } from "../cpu/cpu.js";
 import { SolveError } from "../errors.js";
 import type { Diagnostics } from "../flow/diagnostics.js";
 import type { FieldDiagnostics } from "../flow/field/field.js";
-import type { Fields } from "../flow/field/fields.js";
+import type { FieldCache } from "../flow/field/field-cache.js";
 import { gpuCauchySums } from "../gpu/cauchy-sum.js";
 import type { Gpu } from "../gpu/gpu.js";
 import type { MultipoleSettings } from "../maps/multipole/multipole.js";
@@ -13,7 +13,7 @@ import type { Monitor } from "../monitor.js";
 import type { Settings } from "./options.js";
 
 /** The largest accepted ratio of error estimate to tolerance. With less, results near the rounding floor would fail. */
-export const SLACK = 10;
+export const MAX_ERROR_RATIO = 10;
 
 function deviceUsageOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
   const { waitSeconds, deviceSeconds, dispatches, readBacks } = queue.usage;
@@ -27,7 +27,7 @@ type RunParts = "cpu" | "fields" | "gpu" | "monitor" | "warnings";
 export class Run {
   readonly settings: Settings;
   readonly cpu: Cpu;
-  readonly fields: Fields;
+  readonly fields: FieldCache;
   /** Present if the call is to use shaders. */
   readonly gpu: Gpu | undefined;
   readonly monitor: Monitor;
@@ -87,7 +87,7 @@ export class Run {
       Number.isFinite(errorEstimate) && errorEstimate > tolerance && (warning || (nodes && method === "nystrom"));
     if (isWarning) {
       summary.warnings.push(warning ?? `${missed}, with ${nodes} nodes a circle. Raise nodes, or leave it out.`);
-    } else if (!(errorEstimate <= SLACK * tolerance)) {
+    } else if (!(errorEstimate <= MAX_ERROR_RATIO * tolerance)) {
       const remedy = "Loosen the tolerance, widen the narrowest gaps or enlarge the smallest bubbles.";
       const sentences = [`${missed}, and further work does not lower it.`, cause, remedy];
       throw new SolveError("not-converged", sentences.filter(Boolean).join(" "));

@@ -25,7 +25,7 @@ import { isState, type MotionState } from "../motion/state.js";
 import { pairAt } from "../numerics/complex.js";
 import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import { type Run, SLACK } from "./run.js";
+import { MAX_ERROR_RATIO, type Run } from "./run.js";
 import { sampleOfState, streamlinesOfState } from "./sample-state.js";
 import { fieldWorkload } from "./workloads.js";
 
@@ -60,7 +60,7 @@ export async function sample(resources: Resources, given: Flow | MotionState, op
   const { flow, points, tolerance } = request;
   const hasWork = points.length > 0 && flow.areas.length > 0;
   const gpuError = tolerance >= MIN_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
-  const isWithinF32 = gpuError <= SLACK * tolerance && hasWork;
+  const isWithinF32 = gpuError <= MAX_ERROR_RATIO * tolerance && hasWork;
   const workloadOf = () =>
     fieldWorkload(
       { geometry: flow.geometry, points, newBubbles: resources.fields.has(flow, tolerance) ? 0 : flow.areas.length },

@@ -60,7 +60,7 @@ export function multipoleWorkload(
         gmresKernels(gpu, false),
         measureKernel(gpu),
       ]),
-    standIn(size) {
+    scaledDown(size) {
       const count = Math.ceil(size);
       const scene = checkScene(generate({ ...(isPlaced ? STAND_IN_CLOUD : { layout: "sunflower" }), count, geometry }));
       return { size: count, perform: (run) => solve(run, scene) };
@@ -80,7 +80,7 @@ export function nystromWorkload(
     usualSeconds: SECONDS_PER_PAIR_OF_BUBBLES,
     roundTrips: MIN_PRODUCTS.nystrom,
     compile: (gpu) => cauchyKernel(gpu),
-    standIn(size) {
+    scaledDown(size) {
       const fitting = nodes ? (32 * Math.sqrt(size)) / nodes - 1 : Math.sqrt(size) - OUTER_BUBBLES;
       const count = Math.max(1, Math.round(fitting));
       const scene = checkScene(generate({ layout: "sunflower", count, geometry }));
@@ -109,7 +109,7 @@ export function motionWorkload(
         planKernels(gpu, true, false, geometry === "channel"),
         isRound ? roundKernels(gpu) : deformableKernels(gpu),
       ]),
-    standIn(size) {
+    scaledDown(size) {
       const count = Math.min(radii.length, Math.ceil(size));
       const cloud = generate({ ...STAND_IN_CLOUD, count, geometry });
       const scene = isRound ? cloud : { ...cloud, tension: cloud.bubbles?.[0].area };
@@ -135,7 +135,7 @@ export function fieldWorkload(
     usualSeconds: SECONDS_PER_POINT,
     roundTrips: 1,
     compile: (gpu) => fieldKernels(gpu, geometry),
-    standIn(size) {
+    scaledDown(size) {
       const count = Math.ceil(size);
       const first = 2 * Math.floor((points.length / 2 - count) / 2);
       return { size: count, perform: (run) => sample(run, points.subarray(first, first + 2 * count)) };

@@ -1,6 +1,6 @@
 import { SolveError } from "../errors.js";
 import type { Gpu, Kernel } from "./gpu.js";
-import { type BoundKernel, type Part, TIMESTAMP_BYTES } from "./queue.js";
+import { type BoundKernel, type BufferRange, TIMESTAMP_BYTES } from "./queue.js";
 import { COPY_DST, COPY_SRC, MAP_READ, STORAGE, UNIFORM } from "./usages.js";
 
 /** Room for one element of any type that the shaders use, since WebGPU refuses an empty binding. */
@@ -50,7 +50,7 @@ export class Buffers {
   /** A bind group, cached until any buffer is replaced. `variant` distinguishes several bind groups of one kernel. */
   bind<Binding extends string>(
     kernel: Kernel<Binding>,
-    resources: () => Record<NoInfer<Binding>, GPUBuffer | Part>,
+    resources: () => Record<NoInfer<Binding>, GPUBuffer | BufferRange>,
     variant = 0,
   ): BoundKernel {
     const variants = this.#bindGroups.get(kernel) ?? [];
@@ -60,7 +60,7 @@ export class Buffers {
   }
 
   /** Reads the ranges back, after the work submitted so far. `consume` must copy what it keeps. */
-  read<Result>(ranges: Part[], consume: (words: Uint32Array[]) => Result): Promise<Result> {
+  read<Result>(ranges: BufferRange[], consume: (words: Uint32Array[]) => Result): Promise<Result> {
     const bytes = ranges.reduce((sum, { buffer, offset = 0, size = buffer.size - offset }) => sum + size, 0);
     const { maxBufferSize } = this.#gpu.device.limits;
     const staging = this.#acquire("read back", MAP_READ | COPY_DST, TIMESTAMP_BYTES + bytes, maxBufferSize);

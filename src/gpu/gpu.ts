@@ -1,11 +1,11 @@
 import { type AdapterSummary, requestAdapter, summarizeAdapter } from "./adapter.js";
-import { type BoundKernel, deviceFailure, type Part, Queue } from "./queue.js";
+import { type BoundKernel, type BufferRange, deviceFailure, Queue } from "./queue.js";
 import { expandShader, type Shader, type ShaderConstants } from "./shader.js";
 import { COMPUTE } from "./usages.js";
 
 /** A compiled shader. */
 export interface Kernel<Binding extends string> {
-  bind: (resources: Record<Binding, GPUBuffer | Part>) => BoundKernel;
+  bind: (resources: Record<Binding, GPUBuffer | BufferRange>) => BoundKernel;
 }
 
 /** A WebGPU device with its pipelines. A device that the application supplied is never destroyed. */

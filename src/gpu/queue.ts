@@ -13,7 +13,7 @@ export interface Dispatch extends BoundKernel {
 }
 
 /** All of a buffer, or `size` bytes from `offset`. */
-export interface Part {
+export interface BufferRange {
   buffer: GPUBuffer;
   offset?: number;
   size?: number;
@@ -109,7 +109,7 @@ export class Queue {
   }
 
   /** Clears `cleared`, and then runs one compute pass, in which each dispatch sees what the ones before it wrote. */
-  submit(dispatches: Dispatch[], cleared: Part[] = []): void {
+  submit(dispatches: Dispatch[], cleared: BufferRange[] = []): void {
     const querySet = this.#timestamps?.querySet;
     const beginningOfPassWriteIndex = this.#isTiming ? undefined : 0;
     const timestampWrites = querySet && { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex: 1 };
@@ -128,7 +128,11 @@ export class Queue {
   }
 
   /** One round trip. `staging` must hold TIMESTAMP_BYTES and the ranges. `consume` must copy what it keeps. */
-  async read<Result>(staging: GPUBuffer, ranges: Part[], consume: (words: Uint32Array[]) => Result): Promise<Result> {
+  async read<Result>(
+    staging: GPUBuffer,
+    ranges: BufferRange[],
+    consume: (words: Uint32Array[]) => Result,
+  ): Promise<Result> {
     const timestamps = this.#isTiming ? this.#timestamps : undefined;
     const starts = [TIMESTAMP_BYTES];
     this.#isTiming = false;

@@ -2,7 +2,7 @@
 
 import { MotionSampleRecord } from "../cpu/generated.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples } from "../flow/field/field.js";
-import type { Fields } from "../flow/field/fields.js";
+import type { FieldCache } from "../flow/field/field-cache.js";
 import { POINTS_PER_ROUND, samplesFromStream } from "../flow/field/sample-on-cpu.js";
 import type { SeriesSum } from "../multipole/series-sum.js";
 import { radiusAt } from "../numerics/triples.js";
@@ -79,7 +79,7 @@ export interface SampleRequest {
 
 export async function sampleState(
   { state, points: given, frame, tolerance }: SampleRequest,
-  context: Context & { fields: Fields },
+  context: Context & { fields: FieldCache },
 ): Promise<Samples> {
   const { integratorState, pose } = state;
   const { radii, period } = integratorState.model;

@@ -19,7 +19,7 @@ import {
   M2M,
 } from "../gpu/generated.js";
 import type { Gpu, Kernel } from "../gpu/gpu.js";
-import type { Dispatch, Part } from "../gpu/queue.js";
+import type { BufferRange, Dispatch } from "../gpu/queue.js";
 import { type Fields, packRecord } from "../gpu/records.js";
 import { type PlanKernels, threadLayoutFor, WORKGROUP_SIZE } from "./gpu-kernels.js";
 import type { GpuTree, Span } from "./gpu-tree.js";
@@ -132,7 +132,7 @@ export class GpuPlan {
   over<Name extends string>(
     kernel: Kernel<Name>,
     threads: number,
-    resources: () => Record<NoInfer<Name>, GPUBuffer | Part>,
+    resources: () => Record<NoInfer<Name>, GPUBuffer | BufferRange>,
     use = 0,
   ): Dispatch {
     return { ...this.buffers.bind(kernel, resources, use), workgroups: Math.ceil(threads / WORKGROUP_SIZE) };

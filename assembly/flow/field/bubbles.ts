@@ -18,7 +18,7 @@ import {
   times,
   timesI,
 } from "../../numerics/complex";
-import { combineMaps, Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
+import { combineMaps, Field, hornerPair, slopeIm, slopeRe, sumIm, sumRe } from "./field";
 
 /** Bisections of the boundary's angle, which reach about f64's resolution. Fewer would misjudge the closest points. */
 const BISECTIONS: i32 = 50;
@@ -77,7 +77,7 @@ export let parameter: v128 = f64x2(0, 0);
 
 function evaluateBoundary(field: Field, disk: Ball, v: v128): void {
   const x = conjugate(v);
-  sumPair(disk.series.at, disk.secondSeries.at, disk.basis.order, x);
+  hornerPair(disk.series.at, disk.secondSeries.at, disk.basis.order, x);
   const stretch = times(v128.shuffle<f64>(field.weights, field.weights, 1, 0), 2);
   const rateRe = productRe(slopeRe, slopeIm, lows(x, x), highs(x, x));
   const rateIm = productIm(slopeRe, slopeIm, lows(x, x), highs(x, x));

@@ -19,7 +19,7 @@ import {
 import { crudeLog2, smaller } from "../../numerics/scalars";
 import { useArena } from "./arena";
 import { leafAt } from "./cells";
-import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "./field";
+import { Field, hornerPair, slopeIm, slopeRe, sumIm, sumRe } from "./field";
 
 /** Taylor terms of e^x − 1. They reach f64's accuracy within a channel's cell, and a larger cell would need more. */
 const EXPONENTIAL_TERMS: i32 = 13;
@@ -52,7 +52,7 @@ export function evaluate(field: Field, s: v128): bool {
   let offset = subtract(clamped, cell.center);
   if (field.isChannel) offset = multiply(cell.ballCenter, expm1(times(offset, Math.PI / 2)));
   const second = term(cell.series, cell.terms);
-  sumPair(cell.series, second, cell.terms - 1, times(offset, 1 / cell.radius));
+  hornerPair(cell.series, second, cell.terms - 1, times(offset, 1 / cell.radius));
   let re = add(sumRe, lows(v128.load(cell.series), v128.load(second)));
   let im = add(sumIm, highs(v128.load(cell.series), v128.load(second)));
   let dRe = times(slopeRe, 1 / cell.radius);
@@ -82,7 +82,12 @@ export function evaluate(field: Field, s: v128): bool {
       disk.basis.order,
       1 + i32(bits / (disk.basis.logDecay - crudeLog2(square) / 2 - 0.05 * min<f32>(1, disk.basis.logDecay))),
     );
-    sumPair(disk.series.at, disk.secondSeries.at, square > FULL_ORDER_PROXIMITY ? disk.basis.order : max(1, terms), x);
+    hornerPair(
+      disk.series.at,
+      disk.secondSeries.at,
+      square > FULL_ORDER_PROXIMITY ? disk.basis.order : max(1, terms),
+      x,
+    );
     const chain = times(multiply(inverse, inverse), -stretch);
     re = add(re, sumRe);
     im = add(im, v128.xor(sumIm, flip));

@@ -104,7 +104,7 @@ export let slopeRe: v128 = f64x2(0, 0);
 export let slopeIm: v128 = f64x2(0, 0);
 
 /** Σ a_k x^k for k = 1 … terms and its derivative by Horner's rule, for two series at once. */
-export function sumPair(first: usize, second: usize, terms: i32, x: v128): void {
+export function hornerPair(first: usize, second: usize, terms: i32, x: v128): void {
   const xRe = lows(x, x);
   const xIm = highs(x, x);
   let re = f64x2.splat(0);

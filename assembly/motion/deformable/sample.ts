@@ -3,7 +3,7 @@
 
 import { useArena } from "../../flow/field/arena";
 import { leafAt } from "../../flow/field/cells";
-import { Field, slopeIm, slopeRe, sumIm, sumPair, sumRe } from "../../flow/field/field";
+import { Field, hornerPair, slopeIm, slopeRe, sumIm, sumRe } from "../../flow/field/field";
 import { POINTS_PER_TASK } from "../../flow/field/invert";
 import { FLUID } from "../../generated";
 import { MIRRORED, sourceOf, term } from "../../multipole/ball";
@@ -86,7 +86,7 @@ function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): v
   const halfSide = f64x2.splat(field.half);
   const inside = f64x2.pmin(f64x2.pmax(z, subtract(field.center, halfSide)), add(field.center, halfSide));
   const cell = leafAt(field, inside);
-  sumPair(cell.series, cell.series, cell.terms - 1, times(subtract(inside, cell.center), 1 / cell.radius));
+  hornerPair(cell.series, cell.series, cell.terms - 1, times(subtract(inside, cell.center), 1 / cell.radius));
   value = add(z, add(lows(sumRe, sumIm), v128.load(cell.series)));
   slope = add(complex(1, 0), times(lows(slopeRe, slopeIm), 1 / cell.radius));
   container = 0;
@@ -97,7 +97,7 @@ function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): v
     const own = flagged & MIRRORED ? conjugate(offset) : offset;
     if (squaredModulus(own) >= disk.radius * disk.radius) {
       const x = divide(complex(disk.radius, 0), own);
-      sumPair(disk.series.at, disk.series.at, disk.basis.order, x);
+      hornerPair(disk.series.at, disk.series.at, disk.basis.order, x);
       addPart(lows(sumRe, sumIm), multiply(lows(slopeRe, slopeIm), divide(times(x, -1), own)), flagged);
       continue;
     }

@@ -7,7 +7,7 @@ import { fromStream, handednessOf, pairsToStream, type Turn, turnFromStream } fr
 import { windowAround } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples, UNRESOLVED } from "./field.js";
-import type { Fields } from "./fields.js";
+import type { FieldCache } from "./field-cache.js";
 import type { LoadedSum } from "./loaded-sum.js";
 
 /** Points between cancellation checks. More take more memory and delay a cancellation, and fewer idle the threads. */
@@ -15,7 +15,7 @@ export const POINTS_PER_ROUND = 2 ** 17;
 
 /** The parts of a call's context that sampling uses. */
 export interface FieldContext {
-  fields: Fields;
+  fields: FieldCache;
   monitor: Monitor;
 }
 

@@ -1,6 +1,6 @@
 import { GpuPlanStatus } from "../../gpu/generated.js";
 import type { Gpu } from "../../gpu/gpu.js";
-import type { Dispatch, Part } from "../../gpu/queue.js";
+import type { BufferRange, Dispatch } from "../../gpu/queue.js";
 import type { Monitor } from "../../monitor.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
 import { GpuPlanner, type PlanRequest, type PlanStatus } from "../../multipole/gpu-planner.js";
@@ -20,7 +20,7 @@ export interface Job<Result> {
   /** Dispatches for when the last run has ended. They must do nothing if it has not. */
   ending: Dispatch[];
   /** What to read back, if the vectors have this many slots. */
-  parts(slots: number): Part[];
+  parts(slots: number): BufferRange[];
   readBack(words: Uint32Array[], status: PlanStatus): Result;
 }
 

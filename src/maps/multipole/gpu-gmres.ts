@@ -1,6 +1,6 @@
 import { GMRES_STATE_BYTES, GpuGmresSettings, GpuProgress } from "../../gpu/generated.js";
 import type { Kernel } from "../../gpu/gpu.js";
-import type { Dispatch, Part } from "../../gpu/queue.js";
+import type { BufferRange, Dispatch } from "../../gpu/queue.js";
 import { type Fields, packRecord, unpackRecord } from "../../gpu/records.js";
 import type { Monitor } from "../../monitor.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
@@ -52,7 +52,7 @@ export class GpuGmres {
     this.#work = diskCount + (hasOrders ? (maxOrder * slotCapacity) / 1000 : 0);
   }
 
-  get progressPart(): Part {
+  get progressPart(): BufferRange {
     return { buffer: this.bindings.state, size: GpuProgress.bytes };
   }
 

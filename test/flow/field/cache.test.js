@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { Fields } from "../../../src/flow/field/fields.ts";
+import { FieldCache } from "../../../src/flow/field/field-cache.ts";
 import { createEngine, generate, preset } from "../../../src/index.ts";
 import { useChrome, useEngine } from "../../support/fixtures.js";
 import { circle, GEOMETRIES } from "../../support/scenes.js";
@@ -9,7 +9,7 @@ const [node, chrome] = [useEngine(), useChrome()];
 const cloud = (geometry, count = 200) => generate({ layout: "cloud", count, geometry, fill: 0.2 });
 
 test("a field in use is loaded once, whatever is solved or sampled in between", async () => {
-  const load = vi.spyOn(Fields.prototype, "load");
+  const load = vi.spyOn(FieldCache.prototype, "load");
   const flow = await node.engine.solve(cloud("channel"), { tolerance: 1e-4 });
   const evaluators = new Set();
   for (let round = 0; round < 6; round++) {

@@ -40,7 +40,7 @@ function applyPatches(entry: Entry, shapes: Shapes): boolean {
 }
 
 /** An LRU cache of evaluators. It has its own WebAssembly memory, so that no solve clears it. */
-export class Fields {
+export class FieldCache {
   /** Absent until the first field. */
   cpu: Cpu | undefined;
   readonly #threads: number;
