@@ -35,7 +35,7 @@ export class BatchSizer {
   batchFor({ progress, maxSteps }: GpuGmres, digits: number, slots: number, isLast: boolean): Batch {
     const mayRead = progress !== undefined || this.hasHistory || slots <= MAX_SPECULATIVE_SLOTS;
     const expected = (this.#last?.stepsPerDigit ?? TYPICAL_STEPS_PER_DIGIT) * Math.max(0, digits);
-    // Only the last run of a job can be continued if it falls short.
+    // Only the last run of a job can be continued if it falls short, so the others get half a step more.
     let wanted = mayRead ? Math.floor(expected + (isLast ? 1.2 : 1.7)) : Math.ceil(FIRST_FRACTION * expected);
     if (progress) {
       const remaining = Math.log(progress.goal / progress.error) / Math.log(progress.rate);
