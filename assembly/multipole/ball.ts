@@ -51,7 +51,7 @@ export class Leaf {
   index: i32;
   /** Its slot 0 in the vectors, counted in complex numbers. */
   start: u32;
-  /** Its error scale as a fraction of its size. It is less than 1 if neighbours flatten its bubble. */
+  /** Its error scale as a fraction of its size. A caller lowers it for a disk that needs more accuracy. */
   scaleFraction: f32;
   /** An error in its constant is relative to this many error scales: 1, unless f64 cannot resolve that. */
   positionScale: f32;
