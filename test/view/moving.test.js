@@ -72,6 +72,9 @@ describe("moving bubbles", BROWSER, () => {
 
   test("are drawn within the period by their speed, and are interpolated between states", async () => {
     const { picture, picks, progress } = await chrome.page.evaluate(async (scene) => {
+      // The test owns the clock, so that a slow machine draws the same frames.
+      let now = performance.now();
+      performance.now = () => now;
       const engine = await window.heleshaw.createEngine();
       const viewer = window.view.createViewer(document.querySelector("canvas"), {
         frame: "fixed",
@@ -95,13 +98,15 @@ describe("moving bubbles", BROWSER, () => {
 
       viewer.set({ frame: "moving", color: "none", streamlines: false });
       const [from, progress] = [viewer.window.x[0], []];
-      await new Promise((resolve) => setTimeout(resolve, 500));
+      now += 500;
       state = await engine.move(state, { duration: 0.5 });
       viewer.show(state);
       while (progress.at(-1) !== 1 && progress.length < 1000) {
+        now += 115;
         await new Promise(requestAnimationFrame);
         progress.push(Number(((viewer.window.x[0] - from) / (0.5 * state.speed)).toFixed(9)));
       }
+      delete performance.now;
       viewer.dispose();
       engine.dispose();
       return { picture, picks, progress };
@@ -118,6 +123,7 @@ describe("moving bubbles", BROWSER, () => {
       Math.abs(pillar[0] - pillar[2]) < 40,
     ]).toEqual([true, true, true]);
     expect(picks).toEqual([0, 1, 2, -1]);
-    expect([progress.length > 3, progress.at(-1), progress]).toEqual([true, 1, progress.toSorted((a, b) => a - b)]);
+    // The interpolation lasts 1.15 times the interval between the states.
+    expect(progress).toEqual([0.2, 0.4, 0.6, 0.8, 1]);
   });
 });
