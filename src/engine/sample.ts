@@ -136,6 +136,6 @@ export async function streamlines(
   if (isState(given)) return streamlinesOfState(resources, given, options, STREAMLINE_KEYS);
   const flow = checkFlow("flow", given);
   const settings = checkOptions(options, STREAMLINE_KEYS, "cpu");
-  const choice = checkStreamlineChoice(flow, options);
+  const choice = checkStreamlineChoice(flow, options, "moving");
   return resources.use(settings, undefined, (run) => findStreamlines(run, flow, choice));
 }

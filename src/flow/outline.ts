@@ -29,9 +29,8 @@ export function curveOf(maps: SlitMaps, bubble: number, verticalWeight: number, 
  * turning angle, so the points equidistribute the square root of that product.
  */
 export function traceOutline(curve: Curve, slenderness: number, polygon: Float64Array): void {
-  const sampleCount = nextPowerOfTwo(
-    Math.max(MIN_SAMPLES, 4 * curve.order, 16 * Math.min(slenderness, MAX_SLENDERNESS)),
-  );
+  const forTips = 16 * Math.min(slenderness, MAX_SLENDERNESS);
+  const sampleCount = nextPowerOfTwo(Math.max(MIN_SAMPLES, 4 * curve.order, forTips));
   const tangents = pointsOn(curve, sampleCount, 1);
   const lengths = new Float64Array(sampleCount);
   const bends = new Float64Array(sampleCount);

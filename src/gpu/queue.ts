@@ -199,9 +199,8 @@ export class Queue {
     pending.catch(() => {});
     this.usage.waits++;
     this.#deadline += this.#extraMsPerWait;
-    return this.wait(
-      scopeErrors.then((found) => (found.some(Boolean) ? Promise.reject(found.find(Boolean)) : pending)),
-    );
+    const firstError = scopeErrors.then((messages) => messages.find(Boolean));
+    return this.wait(firstError.then((message) => (message ? Promise.reject(message) : pending)));
   }
 
   #encode(fill: (encoder: GPUCommandEncoder) => void): void {

@@ -47,9 +47,7 @@ export function expandShader(source: string, constants: ShaderConstants): string
 }
 
 /** `Promise.all` for the values of an object, such as shaders that compile concurrently. */
-export async function allOf<Pending extends object>(
-  pending: Pending,
-): Promise<{ [Name in keyof Pending]: Awaited<Pending[Name]> }> {
+export async function allOf<Of extends object>(pending: Of): Promise<{ [Name in keyof Of]: Awaited<Of[Name]> }> {
   const compiled = await Promise.all(Object.values(pending));
   return Object.fromEntries(Object.keys(pending).map((name, i) => [name, compiled[i]])) as never;
 }

@@ -28,15 +28,9 @@ const sums = new WeakMap<SlitMaps, SeriesSum>();
 
 /** Φ − Ψ of both maps, vertical first. The same maps always give the same object, so it can be a cache key. */
 export function seriesSumOf(maps: SlitMaps): SeriesSum {
-  const { disks, foci, starts, orders, vertical, horizontal, shifts } = maps;
-  const sum = sums.get(maps) ?? {
-    disks: diskSetOf(disks),
-    foci,
-    starts,
-    orders,
-    vectors: [vertical, horizontal],
-    datumValues: shifts,
-  };
+  const { disks, foci, starts, orders, shifts: datumValues } = maps;
+  const vectors: SeriesSum["vectors"] = [maps.vertical, maps.horizontal];
+  const sum = sums.get(maps) ?? { disks: diskSetOf(disks), foci, starts, orders, vectors, datumValues };
   sums.set(maps, sum);
   return sum;
 }

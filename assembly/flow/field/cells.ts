@@ -240,10 +240,8 @@ function buildCell(field: Field, parent: usize, center: v128, half: f64): Cell {
   cell.isComplete = false;
   cell.terms = 0;
   const hasLattice = field.plan.latticeAt !== 0;
-  if (
-    (field.isChannel && half > MAX_CHANNEL_HALF) ||
-    (hasLattice && Math.SQRT2 * half > maxRootRadius(field.plan.lattice))
-  ) {
+  const isTooWideForLattice = hasLattice && Math.SQRT2 * half > maxRootRadius(field.plan.lattice);
+  if (isTooWideForLattice || (field.isChannel && half > MAX_CHANNEL_HALF)) {
     arena().top = cell.near;
     return cell;
   }

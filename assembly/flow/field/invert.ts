@@ -162,9 +162,8 @@ function locate(field: Field, z: v128): i32 {
     const left = squaredBoxDistance(field, leftOf(near), z);
     near = left <= squaredBoxDistance(field, rightOf(near), z) ? leftOf(near) : rightOf(near);
   }
-  return newton(field, z, initialGuess(field, near, z), FAST_STEPS, 0) || solveRobustly(field, z, near)
-    ? FLUID
-    : UNRESOLVED;
+  if (newton(field, z, initialGuess(field, near, z), FAST_STEPS, 0)) return FLUID;
+  return solveRobustly(field, z, near) ? FLUID : UNRESOLVED;
 }
 
 @unmanaged

@@ -15,13 +15,11 @@ const extents = new WeakMap<SeriesSum, Extent>();
 
 /** The result is cached, so only the first call passes over the disks. */
 export function extentOf(sum: SeriesSum): Extent {
-  let extent = extents.get(sum);
-  if (!extent) {
-    let minSize = Infinity;
-    for (let j = 0; j < sum.orders.length; j++) minSize = Math.min(minSize, nominalSize(sum.disks, j));
-    extent = { bounds: boundsOf(sum.disks), minSize, maxOrder: sum.orders.reduce((a, b) => Math.max(a, b), 0) };
-    extents.set(sum, extent);
-  }
+  const cached = extents.get(sum);
+  if (cached) return cached;
+  const minSize = sum.orders.reduce((min, _, j) => Math.min(min, nominalSize(sum.disks, j)), Infinity);
+  const extent = { bounds: boundsOf(sum.disks), minSize, maxOrder: sum.orders.reduce((a, b) => Math.max(a, b), 0) };
+  extents.set(sum, extent);
   return extent;
 }
 

@@ -37,13 +37,9 @@ const MAX_LEVELS = 10_000;
 /** With more bubbles, a dividing streamline for each would fill the picture and dominate the time. */
 const MAX_BUBBLES_FOR_DIVIDING = 100;
 
-export function checkStreamlineChoice(
-  flow: Pick<Flow, "areas" | "window">,
-  choice: StreamlineChoice,
-  defaultFrame: Frame = "moving",
-) {
+export function checkStreamlineChoice(flow: Pick<Flow, "areas" | "window">, choice: StreamlineChoice, usual: Frame) {
   const { levels, dividing } = choice;
-  const frame = checkFrame(choice.frame, defaultFrame);
+  const frame = checkFrame(choice.frame, usual);
   if (levels !== undefined && !(Array.isArray(levels) && levels.length <= MAX_LEVELS && levels.every(isFiniteNumber))) {
     throw badValue("levels", levels, `Give a list of at most ${MAX_LEVELS} finite values of ψ.`);
   }

@@ -74,11 +74,11 @@ function correct(curve: LevelCurve, guess: Complex, maxDistance: number): Vertex
   return undefined;
 }
 
-/** Estimates the deviation of the chord between two vertices from the curve, from the tangents at its ends. */
-function chordDeviation(from: Vertex, to: Vertex): number {
+/** A chord's deviation from the curve, estimated from the tangents at its ends, over the deviation allowed. */
+function errorRatioOf(from: Vertex, to: Vertex): number {
   const chord = subtract(to.z, from.z);
   const offsetOf = ({ tangent }: Vertex) => Math.abs(multiply(chord, conjugate(tangent))[1]) / modulus(tangent);
-  return Math.max(offsetOf(from), offsetOf(to)) / 4;
+  return Math.max(offsetOf(from), offsetOf(to)) / 4 / Math.min(from.maxDeviation, to.maxDeviation);
 }
 
 /** The first vertex after a bubble, by backtracking from its approach point. */
@@ -106,9 +106,7 @@ export function traceStreamline(curve: LevelCurve, from: Contact | Complex, to: 
     if (step < 1e-9 * current.lengthScale || count > MAX_STEPS) break;
     const next = correct(curve, add(current.s, times(current.direction, step)), 0.3 * step);
     const advances = next && next.phi > current.phi && next.phi < (to?.phi ?? Infinity);
-    const errorRatio = advances
-      ? chordDeviation(current, next) / Math.min(current.maxDeviation, next.maxDeviation)
-      : Infinity;
+    const errorRatio = advances ? errorRatioOf(current, next) : Infinity;
     step *= Math.max(0.3, Math.min(2, 0.9 / Math.sqrt(errorRatio)));
     if (!(errorRatio <= 1)) continue;
     current = next as Vertex;

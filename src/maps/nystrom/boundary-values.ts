@@ -137,13 +137,10 @@ async function solveOnContour(
     const singlePrecision = settings.f32Sums !== undefined;
     const innerOperators = await open(settings.f32Sums ?? settings.f64Sums);
     const noise = F32_REDUCTION * Math.max(...forcings.map((forcing) => largestDeviation(forcing)));
-    const residualOperators =
-      singlePrecision && (contour.hasCurves || noise > smallest(maxErrors))
-        ? await open(settings.f64Sums)
-        : innerOperators;
-    const targetNorm = smallest(
-      maxErrors.map((error, j) => error * Math.sqrt(contour.starts[j + 1] - contour.starts[j])),
-    );
+    const needsRefinement = singlePrecision && (contour.hasCurves || noise > smallest(maxErrors));
+    const residualOperators = needsRefinement ? await open(settings.f64Sums) : innerOperators;
+    const { starts } = contour;
+    const targetNorm = smallest(maxErrors.map((error, j) => error * Math.sqrt(starts[j + 1] - starts[j])));
     const equation = { forcings, innerOperators, residualOperators, singlePrecision, targetNorm };
     const { solved, refinements } = await solveIntegralEquation(equation, settings.monitor);
 

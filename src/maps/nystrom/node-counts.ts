@@ -33,11 +33,7 @@ export function checkNodeCounts(counts: Float64Array | number[], key: string, re
 /** The points of the ζ-plane where Ψ is singular. */
 export function singularPoints({ geometry, alpha }: Domain): Complex[] {
   if (geometry === "free-space") return [alpha ?? [0, 0]];
-  if (geometry === "half-plane") return [[0, 1]];
-  return [
-    [1, 0],
-    [-1, 0],
-  ];
+  return geometry === "half-plane" ? [[0, 1]] : [1, -1].map((x) => [x, 0]);
 }
 
 /**
