@@ -1,4 +1,5 @@
 import { badValue } from "../errors.js";
+import type { Diagnostics } from "../flow/diagnostics.js";
 import { FLUID } from "../flow/field/field.js";
 import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
 import { Flow, type Probe } from "../flow/flow.js";
@@ -9,10 +10,10 @@ import { solveByMultipole } from "../maps/multipole/multipole.js";
 import { solveByNystrom } from "../maps/nystrom/nystrom.js";
 import type { Solution } from "../maps/slit-maps.js";
 import { pairAt } from "../numerics/complex.js";
-import { type Choice, regionsFor } from "../placement/local/choice.js";
-import { stepWithin } from "../placement/local/local-step.js";
 import type { Outcome } from "../placement/outcome.js";
-import { placeBubbles } from "../placement/placement.js";
+import { type Placed, placeBubbles } from "../placement/placement.js";
+import { localStep } from "../placement/subdomain/local-step.js";
+import { type Candidate, subdomainsFor } from "../placement/subdomain/selection.js";
 import { checkScene } from "../scene/check.js";
 import { inPaperPlane, isSameCell, paperPose } from "../scene/pose.js";
 import { axesOf, bubbleCount, type CheckedScene, type Domain, type Pose, pairsOf, type Scene } from "../scene/scene.js";
@@ -28,7 +29,7 @@ async function solveCircles(
   method: Method,
   scene: CheckedScene,
   domain: Domain,
-  missSoFar = 0,
+  placed?: Placed,
 ): Promise<Flow> {
   const { tolerance } = run.settings;
   const { maps, warm, noise, measures, ...solved }: Solution = await (method === "nystrom"
@@ -45,11 +46,9 @@ async function solveCircles(
     isContinued: run.settings.start !== undefined,
     measures: measures ?? measureBubbles(maps, tolerance),
   };
-  return new Flow(
-    shapes,
-    scene.speed,
-    run.diagnose(method, { ...solved, errorEstimate: Math.hypot(missSoFar, solved.errorEstimate) }),
-  );
+  const errorEstimate = Math.hypot(placed?.solution.errorEstimate ?? 0, solved.errorEstimate);
+  const diagnostics = run.diagnose(method, { ...solved, errorEstimate });
+  return new Flow(shapes, scene.speed, placed ? { ...diagnostics, placement: placed.strategy } : diagnostics);
 }
 
 /** An earlier flow as it lies in the paper's plane of a new scene, unless its walls or its direction are others. */
@@ -60,28 +59,33 @@ function startIn(pose: Pose, { shapes, pose: old, geometry, diagnostics }: Flow,
   return new Flow({ ...shapes, scene: { ...shapes.scene, pose: relative } }, speed, diagnostics);
 }
 
-function placedFlow(run: Run, shapes: Shapes, { solution, unsettled, obstacle }: Outcome): Flow {
-  const diagnostics = { ...run.diagnose("multipole", solution, unsettled), ...(obstacle ? { obstacle } : {}) };
-  return new Flow(
-    shapes,
-    shapes.scene.speed,
-    shapes.patch ? { ...diagnostics, region: shapes.patch.bubbles.length } : diagnostics,
-  );
+function placedFlow(
+  run: Run,
+  shapes: Shapes,
+  { solution, warning, obstacle }: Outcome,
+  placement?: Diagnostics["placement"],
+): Flow {
+  return new Flow(shapes, shapes.scene.speed, {
+    ...run.diagnose("multipole", solution, warning),
+    ...(placement && { placement }),
+    ...(obstacle && { obstacle }),
+    ...(shapes.patch && { region: shapes.patch.bubbles.length }),
+  });
 }
 
-/** An edit that is solved only where it is felt, if one of the regions proves large enough. */
+/** Solves an edit in the first of the subdomains that proves large enough, if any does. */
 async function solveLocally(
   run: Run,
   scene: CheckedScene,
   start: Flow,
-  regions: Iterable<Choice> = [],
+  subdomains: Iterable<Candidate> = [],
 ): Promise<Flow | undefined> {
-  for (const region of regions) {
+  for (const candidate of subdomains) {
     const settings = { ...run.multipoleSettings(scene.speed), start: start.shapes, steps: run.settings.steps };
-    const stepped = await stepWithin(region, scene, settings);
+    const stepped = await localStep(candidate, scene, settings);
     if (!stepped) continue;
     run.solves ||= 1;
-    return placedFlow(run, stepped.shapes, stepped.outcome);
+    return placedFlow(run, stepped.shapes, stepped.outcome, "subdomain");
   }
   return undefined;
 }
@@ -90,7 +94,7 @@ async function solveLocally(
 async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbles: Float64Array): Promise<Flow> {
   const { geometry, speed, pose } = scene;
   const { tolerance, start, steps } = run.settings;
-  const placed = await placeBubbles(geometry, speed, inPaperPlane(pose, bubbles), {
+  const placed = await placeBubbles(geometry, inPaperPlane(pose, bubbles), {
     ...run.multipoleSettings(speed),
     earlier: start && startIn(pose, start, speed),
     steps,
@@ -100,15 +104,15 @@ async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbl
   run.solves += placed.solves;
   const isContinued = start !== undefined;
   const shapes = { scene, maps, warm, noise, tolerance, measures, offset, secants, ownError, isContinued };
-  const flow = placedFlow(run, shapes, placed);
-  // A frame's step may leave only the edited bubble and its neighbours short.
-  if (placed.unsettled && start)
-    return (await solveLocally(run, scene, flow, regionsFor(flow, scene, tolerance))) ?? flow;
+  const flow = placedFlow(run, shapes, placed, placed.strategy);
+  // A frame's step may leave only the edited bubble and its neighbours unconverged.
+  if (placed.warning && start)
+    return (await solveLocally(run, scene, flow, subdomainsFor(flow, scene, tolerance))) ?? flow;
   if (method === "multipole" || bubbles.length === 0) return flow;
   const circles = checkScene(flow.circleScene());
   // The walls stay exactly as they were given.
   const equivalent = axesOf(pose) ? { ...circles, pose } : circles;
-  return solveCircles(run, method, equivalent, equivalent.domain as Domain, solution.errorEstimate);
+  return solveCircles(run, method, equivalent, equivalent.domain as Domain, placed);
 }
 
 async function withProbes(run: Run, flow: Flow, points: Float64Array): Promise<Flow> {
@@ -148,10 +152,11 @@ export function solveChecked(resources: Resources, scene: CheckedScene, settings
   const bubbles = scene.domain ? bubbleCount(scene.domain) : scene.bubbles.length / 3;
   const summary = { geometry: scene.geometry, bubbles, isPlaced: !scene.domain };
   const workloadOf = () => (method === "nystrom" ? nystromWorkload : multipoleWorkload)(summary, settings, solve);
-  const regions = method === "multipole" && settings.start && regionsFor(settings.start, scene, settings.tolerance);
-  // A region is too small to be worth a trial of the GPU.
-  return resources.use(settings, bubbles > 0 && !regions ? workloadOf : undefined, async (run) => {
-    const local = regions && (await solveLocally(run, scene, settings.start as Flow, regions));
+  const subdomains =
+    method === "multipole" && settings.start && subdomainsFor(settings.start, scene, settings.tolerance);
+  // A subdomain is too small to be worth a trial of the GPU.
+  return resources.use(settings, bubbles > 0 && !subdomains ? workloadOf : undefined, async (run) => {
+    const local = subdomains && (await solveLocally(run, scene, settings.start as Flow, subdomains));
     const flow = await withProbes(run, local || (await solve(run, scene)), scene.probes);
     run.monitor.finish();
     return flow;

@@ -1,27 +1,32 @@
-/** What really ran. */
+/** What a solve really ran, and what it cost. */
 export interface Diagnostics {
+  /** The method that found the slit maps. */
   method: "nystrom" | "multipole";
+  /** Where the matrix products ran. */
   backend: "cpu" | "gpu";
   /** The WebGPU adapter, marked "(software)" if it runs on the CPU; or the CPU kernels and their threads. */
   adapter: string;
-  /** Products inside GMRES. */
+  /** Matrix products inside GMRES, over all solves. */
   iterations: number;
   /** The largest error to expect in any bubble, relative to its size. */
   errorEstimate: number;
-  /** From the checked scene to the areas and centroids. */
+  /** The wall time from the checked scene to the areas and centroids. */
   seconds: number;
   /** The part of `seconds` inside matrix products. */
   productSeconds: number;
   /** Forward solves: one for circles, and several to place bubbles. A step within a `region` counts as one. */
   solves: number;
-  /** If a step was solved only around an edit, how many bubbles that took in. */
+  /** The strategy that placed a scene's `bubbles`. Absent for circles, and if there are no bubbles. */
+  placement?: "subdomain" | "warm-start" | "anderson" | "gauss-newton" | "newton-krylov" | "continuation";
+  /** If `placement` is `"subdomain"`, the number of bubbles around the edit that were solved. */
   region?: number;
   /** Real unknowns in each map's linear system. */
   unknowns: number;
-  /** Restarts of GMRES from a residual computed in f64. */
+  /** Rounds of iterative refinement: restarts of GMRES from a residual computed in f64. */
   refinements: number;
-  /** The most memory that the solve held in the CPU kernels, and on the GPU. */
+  /** The most memory that the solve held in the CPU kernels. */
   cpuBytes: number;
+  /** The most memory that it held on the GPU. */
   gpuBytes: number;
   /** Only if the GPU did the work. */
   device?: {
@@ -29,7 +34,9 @@ export interface Diagnostics {
     hostSeconds: number;
     /** The device's own time, if it has timestamp queries. */
     seconds?: number;
+    /** Compute dispatches submitted. */
     dispatches: number;
+    /** Waits for a copy from the device to the host. */
     readBacks: number;
   };
   /** If `steps` ran out with bubbles in each other's way, a clause that names them. */

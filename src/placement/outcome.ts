@@ -1,49 +1,35 @@
 import { describeFlattening } from "../maps/multipole/budget.js";
 import type { Solution } from "../maps/slit-maps.js";
-import type { LeastGap } from "../multipole/least-gap.js";
-import { describeLeastGap, renumbered } from "./refusal.js";
-import type { Trials } from "./trials.js";
+import { largestDeviation } from "../numerics/vectors.js";
+import type { ForwardSolver, SolvedIterate } from "./forward-solver.js";
+import { describeGap, renumberGap } from "./refusal.js";
 
-/** A gap this narrow is worth naming when a step has been cut short. */
+/** A gap below this many radii is named as an obstacle. More blames gaps that block nothing. */
 const BLOCKING_GAP = 0.05;
 
-/** What the diagnostics say of a placement. */
 export interface Outcome {
-  /** Its estimate counts the bubbles' misses too. */
+  /** Its estimate includes the bubbles' misses. */
   solution: Solution;
-  /** Why the bubbles are not yet where they should be, if the steps ran out. */
-  unsettled?: string;
+  /** If the steps ran out: why the bubbles are not yet in place, and the gap that may be in the way. */
+  warning?: string;
   obstacle?: string;
 }
 
-export interface Findings {
-  miss: number;
-  bubble: number;
-  leastGap: LeastGap;
-  /** The scene's number for each of the solution's bubbles, if those differ. */
-  order: ArrayLike<number> | undefined;
-}
-
+/** `indices` has the scene's index of each bubble, if those differ, and `missOutside` the worst miss of all others. */
 export function outcomeOf(
-  { geometry, productSeconds }: Trials,
-  solution: Solution,
-  { miss, bubble, leastGap, order }: Findings,
-  { tolerance, steps }: { tolerance: number; steps: number | undefined },
+  { geometry, productSeconds }: ForwardSolver,
+  { solution, leastGap }: SolvedIterate["solved"],
+  { misses, indices, missOutside = 0 }: { misses: Float64Array; indices?: ArrayLike<number>; missOutside?: number },
+  { tolerance, steps }: { tolerance: number; steps?: number },
 ): Outcome {
+  const [worst, inScene] = [largestDeviation(misses), (j: number) => indices?.[j] ?? j];
+  const miss = Math.max(worst, missOutside);
   const errorEstimate = Math.hypot(miss, solution.errorEstimate);
-  const obstacle =
-    leastGap.gap < BLOCKING_GAP
-      ? describeLeastGap(order ? renumbered({ leastGap }, order).leastGap : leastGap, geometry).problem
-      : undefined;
-  const missed = `bubbles[${order?.[bubble] ?? bubble}] is ${miss.toExponential(1)} of its size from where it should be`;
-  const flattened = solution.flattened && {
-    ...solution.flattened,
-    bubble: order?.[solution.flattened.bubble] ?? solution.flattened.bubble,
-  };
+  const obstacle = leastGap.gap < BLOCKING_GAP ? describeGap(renumberGap(leastGap, indices), geometry) : undefined;
+  const missed = `bubbles[${inScene(misses.indexOf(worst))}] is ${miss.toExponential(1)} of its size from where it should be`;
+  const flattened = solution.flattened && { ...solution.flattened, bubble: inScene(solution.flattened.bubble) };
   const cause = describeFlattening(flattened) ?? `${missed}${obstacle ? `, and ${obstacle}` : ""}.`;
-  const isUnsettled = steps && errorEstimate > tolerance;
-  return {
-    solution: { ...solution, errorEstimate, cause, productSeconds },
-    ...(isUnsettled ? { unsettled: `${cause} Solve again with this flow as the start.`, obstacle } : {}),
-  };
+  const unfinished = { warning: `${cause} Solve again with this flow as the start.`, obstacle };
+  const outcome = { solution: { ...solution, errorEstimate, cause, productSeconds } };
+  return steps && errorEstimate > tolerance ? { ...outcome, ...unfinished } : outcome;
 }

@@ -1,19 +1,15 @@
-import type { SlitMaps } from "../maps/slit-maps.js";
+import type { SlitMaps } from "../../maps/slit-maps.js";
+import { radiusAt, xAt, yAt } from "../../numerics/triples.js";
 
-/**
- * Four numbers a disk: the slopes dΦv/ds and dΦh/ds of the flow that it stands in, from the dipoles with which it
- * answers. Those of a lone disk are 1.
- */
+/** For each disk, dΦv/ds and dΦh/ds of its incident flow as two pairs, found from its dipoles. A lone disk's are 1. */
 export function slopesOf({ disks, foci, starts, orders, vertical, horizontal }: SlitMaps): Float64Array {
-  const { circles, geometry } = disks;
-  const slopes = new Float64Array(4 * orders.length);
+  const [{ circles, geometry }, slopes] = [disks, new Float64Array(4 * orders.length)];
   for (let j = 0; j < orders.length; j++) {
     const focusX = foci[2 * j];
     const focusY = foci[2 * j + 1];
-    const radius = circles[3 * j + 2];
     // ds/du is 2/(πu) in a channel.
-    const scaleX = (geometry === "channel" ? (Math.PI / 2) * circles[3 * j] : 1) / radius;
-    const scaleY = (geometry === "channel" ? (Math.PI / 2) * circles[3 * j + 1] : 0) / radius;
+    const scaleX = (geometry === "channel" ? (Math.PI / 2) * xAt(circles, j) : 1) / radiusAt(circles, j);
+    const scaleY = (geometry === "channel" ? (Math.PI / 2) * yAt(circles, j) : 0) / radiusAt(circles, j);
     for (let map = 0; map < 2; map++) {
       const series = map === 0 ? vertical : horizontal;
       // The dipole is (1 − |b|²) Σ k a_k (−b̄)^(k−1), for the focus b.

@@ -1,31 +1,25 @@
-// The derivatives of a whole layout in all of its unknowns, from the dipoles that stand for the two maps.
+// The dense Jacobian of F, from a reduced model in which a few dipoles replace each disk's series.
 
 import type { Disks } from "../../maps/disks.js";
+import { tripleAt, tripleCount } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
-import { DipoleMap } from "./dipole-map.js";
+import { logRadiusAt } from "../unknowns.js";
+import { solveDipoleMap } from "./dipole-map.js";
 import type { Pole } from "./poles.js";
 
-/** A difference quotient changes a strength by this share of the disk's largest. */
-const DIFFERENCE = 1e-7;
+/** A difference quotient's step, as a fraction of the disk's largest strength. More biases it, and less is noisy. */
+const DIFFERENCE_STEP = 1e-7;
 
-/** For each unknown, how its disk moves in the plane u: a triple (δx, δy, δr). */
+/** For each unknown, the derivative of its disk in the plane u: a triple (δx, δy, δr). */
 export function motionsOf({ geometry, circles }: Disks, unknowns: Float64Array): Float64Array {
-  const motions = new Float64Array(3 * circles.length);
-  for (let i = 0; i < circles.length; i += 3) {
-    const [x, y, radius] = circles.subarray(i, i + 3);
-    if (geometry === "channel") {
-      const size = Math.exp(unknowns[i + 2]);
-      const tanh = Math.tanh((Math.PI / 2) * size);
-      const motion = [x, y, radius, -y, x, 0, x * size * tanh, y * size * tanh, (radius * size) / tanh];
-      motions.set(
-        motion.map((value) => (Math.PI / 2) * value),
-        3 * i,
-      );
-    } else {
-      motions.set([1, 0, 0, 0, 1, 0, 0, 0, radius], 3 * i);
-    }
-  }
-  return motions;
+  const motions = Array.from({ length: tripleCount(circles) }, (_, j) => {
+    const [[x, y, radius], size] = [tripleAt(circles, j), Math.exp(logRadiusAt(unknowns, j))];
+    if (geometry !== "channel") return [1, 0, 0, 0, 1, 0, 0, 0, radius];
+    const tanh = Math.tanh((Math.PI / 2) * size);
+    const motion = [x, y, radius, -y, x, 0, x * size * tanh, y * size * tanh, (radius * size) / tanh];
+    return motion.map((value) => (Math.PI / 2) * value);
+  });
+  return Float64Array.from(motions.flat());
 }
 
 /**
@@ -68,12 +62,12 @@ function measure(poles: Pole[], h: Float64Array, v: Float64Array): number[] {
 /** The three measures' derivatives in each of one map's strengths, which `evaluate` reads. */
 function gradientOf(strengths: Float64Array, evaluate: () => number[]): Float64Array {
   const gradient = new Float64Array(3 * strengths.length);
-  const step = DIFFERENCE * strengths.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const step = DIFFERENCE_STEP * strengths.reduce((max, value) => Math.max(max, Math.abs(value)), 0);
   for (const [k, value] of strengths.entries()) {
     strengths[k] = value - step;
     const below = evaluate();
     strengths[k] = value + step;
-    for (const [part, above] of evaluate().entries()) gradient[3 * k + part] = (above - below[part]) / (2 * step);
+    for (const [member, above] of evaluate().entries()) gradient[3 * k + member] = (above - below[member]) / (2 * step);
     strengths[k] = value;
   }
   return gradient;
@@ -82,22 +76,21 @@ function gradientOf(strengths: Float64Array, evaluate: () => number[]): Float64A
 /** The columns, one for each unknown. A channel's layout is not centred in them. */
 export function jacobianOf(disks: Disks, poles: Pole[][], motions: Float64Array, speed: number): Float64Array[] {
   const starts = runningTotals(poles.map((own) => own.length));
-  const maps = [1, -1].map((sign) => new DipoleMap(disks, poles.flat(), starts, sign));
-  const shares = [1 - 1 / speed, 1 / speed];
-  const responses = maps.map((map) => map.responsesTo(motions));
-  const columns = responses[0].map(() => new Float64Array(disks.circles.length));
+  const maps = [1, -1].map((sign) => solveDipoleMap(disks, poles.flat(), motions, sign));
+  const weights = [1 - 1 / speed, 1 / speed];
+  const columns = maps[0].derivatives.map(() => new Float64Array(disks.circles.length));
   for (const [j, own] of poles.entries()) {
     const first = 2 * starts[j];
     const [h, v] = maps.map(({ strengths }) => strengths.slice(first, first + 2 * own.length));
     for (const [map, values] of [h, v].entries()) {
       const gradient = gradientOf(values, () => measure(own, h, v));
       for (let i = 0; i < columns.length; i++) {
-        const [column, { strengths, constants }] = [columns[i], responses[map][i]];
-        column[3 * j] += shares[map] * constants[2 * j];
-        column[3 * j + 1] += shares[map] * constants[2 * j + 1];
+        const [column, { strengths, constants }] = [columns[i], maps[map].derivatives[i]];
+        column[3 * j] += weights[map] * constants[2 * j];
+        column[3 * j + 1] += weights[map] * constants[2 * j + 1];
         for (let k = 0; k < values.length; k++) {
-          column[3 * j] += shares[0] * gradient[3 * k] * strengths[first + k];
-          column[3 * j + 1] += shares[1] * gradient[3 * k + 1] * strengths[first + k];
+          column[3 * j] += weights[0] * gradient[3 * k] * strengths[first + k];
+          column[3 * j + 1] += weights[1] * gradient[3 * k + 1] * strengths[first + k];
           column[3 * j + 2] += gradient[3 * k + 2] * strengths[first + k];
         }
       }

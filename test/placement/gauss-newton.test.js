@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { Cholesky } from "../../src/numerics/cholesky.ts";
 import { ConstrainedLeastSquares } from "../../src/numerics/constrained-least-squares.ts";
-import { jacobianOf, motionsOf } from "../../src/placement/dense/jacobian.ts";
-import { choosePoles } from "../../src/placement/dense/poles.ts";
+import { jacobianOf, motionsOf } from "../../src/placement/gauss-newton/jacobian.ts";
+import { choosePoles } from "../../src/placement/gauss-newton/poles.ts";
 import { centerAlongChannel, disksFrom, targetOf, unknownsFrom } from "../../src/placement/unknowns.ts";
 import { useEngine } from "../support/fixtures.js";
 import { GEOMETRIES } from "../support/scenes.js";

@@ -1,0 +1,166 @@
+// Gauss–Newton with a dense Jacobian and a trust region. A long step in a crowd's soft modes upsets the stiff ones by more
+// than it gains, and the next step mends them. So steps are judged by their predicted residual, and not the actual one.
+
+import { andersonStep, type Secant } from "../../numerics/anderson.js";
+import { ConstrainedLeastSquares, type Constraint } from "../../numerics/constrained-least-squares.js";
+import { addScaled, difference, dot, largestDeviation, norm, product, sum } from "../../numerics/vectors.js";
+import type { ForwardSolver, Iterate, SolvedIterate } from "../forward-solver.js";
+import { insertBySize, sizeClasses } from "../insertion.js";
+import { PairModel } from "../pair-model/pair-model.js";
+import { isJam } from "../refusal.js";
+import { disksFrom, isLogRadius, maxRadius } from "../unknowns.js";
+import { WeightedNorm } from "../weighted-norm.js";
+import { jacobianOf, motionsOf } from "./jacobian.js";
+import { choosePoles } from "./poles.js";
+import { trustRegion } from "./trust-region.js";
+
+/** A disk can end on the wrong side of another, depending on the path. So a second attempt takes a more cautious one. */
+const ATTEMPTS = [
+  { classRatio: 4, maxTrustRadius: 0.7 },
+  { classRatio: 2, maxTrustRadius: 0.4 },
+];
+/** In radii. Less reaches tighter layouts, in slower solves. */
+const MIN_GAP = 0.02;
+/** The trust radius's factors after a better and a worse prediction, and its least value, below which a fit gives up. */
+const TRUST_RADIUS = { growth: 1.3, shrinkage: 0.6, min: 0.02 };
+/** It bounds a fit that gains too slowly to end. */
+const MAX_STEPS = 60;
+/** A step stalls if it leaves this fraction of the residual, and so many end a fit. More patience delays a refusal. */
+const STALL = { fraction: 0.93, stage: 2, final: 4 };
+/** A residual this many times its prediction is the last step's overshoot, and mending it is no stall. */
+const OVERSHOOT = 3;
+/** The growth asked of a radius, in trust radii. More than it can give would send disks to where the flow is faster. */
+const MAX_ASKED_GROWTH = 2;
+/** Steps with one Jacobian, and how many may fail to halve the residual. More saves Jacobians and costs solves. */
+const CHORD_STEPS = { max: 12, slow: 2 };
+/** The fraction of a bubble's flow that the dipoles may neglect, above and below `nearResidual`. Less takes more of them. */
+const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01, min: 1e-5 };
+/** A bubble that is this many times smaller than alone is in a flow that nearly cancels, and needs finer dipoles. */
+const MILD_FLATTENING = 4;
+/** A solve's tolerance: a fraction of the residual, from a fraction of the fit's tolerance to `max`. More is noisier. */
+const SOLVE_TOLERANCE = { ofResidual: 3e-3, ofTolerance: 0.1, max: 1e-3 };
+/** Orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. More risks slow solves. */
+const JUMP_ORDER = 4000;
+
+class GaussNewton {
+  readonly #weights: Float64Array;
+  /** The weighted effect of sliding the layout along a channel, which is no residual. */
+  readonly #slide: Float64Array | undefined;
+
+  /** A "stage" converges in the weighted norm alone. */
+  constructor(
+    readonly solver: ForwardSolver,
+    readonly target: Float64Array,
+    readonly tolerance: number,
+    readonly mode: "stage" | "final",
+    public iterate: SolvedIterate,
+  ) {
+    // With the plain length scales, a speck beside a large bubble would push all the others around.
+    const [{ lengthScales }, largest] = [new PairModel(solver, iterate.unknowns), maxRadius(target)];
+    const lengths = lengthScales.map((length) => Math.sqrt(length * largest));
+    this.#weights = new WeightedNorm(target, lengths).weights;
+    if (solver.geometry === "channel") this.#slide = this.#weights.map((weight, i) => (i % 3 === 0 ? weight : 0));
+  }
+
+  residual({ layout } = this.iterate): Float64Array {
+    return this.#weigh(difference(this.target, layout));
+  }
+
+  isConverged(iterate = this.iterate): boolean {
+    if (this.mode === "final") return this.solver.errorOf(iterate, this.target) <= this.tolerance;
+    return largestDeviation(this.residual(iterate)) <= this.tolerance;
+  }
+
+  /** Steps until it converges or stalls. */
+  async run(maxTrustRadius: number): Promise<SolvedIterate> {
+    let [trustRadius, lastPrediction, stalls] = [maxTrustRadius, Infinity, 0];
+    for (let count = 0; count < MAX_STEPS && stalls < STALL[this.mode] && !this.isConverged(); count++) {
+      const linear = this.#linearize(DIPOLE_TOLERANCE[lastPrediction > DIPOLE_TOLERANCE.nearResidual ? "far" : "near"]);
+      const before = norm(this.residual());
+      let prediction = await this.#step(linear, trustRadius);
+      while (prediction === undefined) {
+        trustRadius *= TRUST_RADIUS.shrinkage;
+        if (trustRadius < TRUST_RADIUS.min) return this.iterate;
+        prediction = await this.#step(linear, trustRadius);
+      }
+      // An unconstrained step predicts 0, and is judged by its actual residual.
+      const [merit, lastMerit] = prediction ? [prediction, lastPrediction] : [norm(this.residual()), before];
+      if (merit <= STALL.fraction * Math.min(before, lastMerit || before)) stalls = 0;
+      else if (before < OVERSHOOT * merit) stalls++;
+      trustRadius *= merit > lastMerit ? TRUST_RADIUS.shrinkage : TRUST_RADIUS.growth;
+      trustRadius = Math.max(TRUST_RADIUS.min, Math.min(maxTrustRadius, trustRadius));
+      lastPrediction = prediction;
+    }
+    return this.iterate;
+  }
+
+  #weigh(change: Float64Array): Float64Array {
+    const [weighted, slide] = [product(this.#weights, change), this.#slide];
+    if (slide) addScaled(weighted, -dot(slide, weighted) / dot(slide, slide), slide);
+    return weighted;
+  }
+
+  #linearize(tolerance: number): ConstrainedLeastSquares {
+    const { unknowns, layout } = this.iterate;
+    const disks = disksFrom(this.solver.geometry, unknowns);
+    const flattening = Math.max(MILD_FLATTENING, maxRadius(difference(unknowns, layout)));
+    const poles = choosePoles(disks, Math.max(DIPOLE_TOLERANCE.min, (tolerance * MILD_FLATTENING) / flattening));
+    const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), this.solver.settings.speed);
+    return new ConstrainedLeastSquares(columns.map((column) => this.#weigh(column)));
+  }
+
+  #solveAfter(origin: Float64Array, step: Float64Array, residual: number): Promise<SolvedIterate | undefined> {
+    const { ofResidual, ofTolerance, max } = SOLVE_TOLERANCE;
+    const unknowns = origin.map((value, i) => value + (isLogRadius(i) ? Math.log1p(step[i]) : step[i]));
+    const tolerance = Math.max(ofTolerance * this.tolerance, Math.min(max, ofResidual * residual));
+    return this.solver.solve(unknowns, tolerance, { minGap: Number.MIN_VALUE, jumpOrder: JUMP_ORDER });
+  }
+
+  /** Returns the norm of the predicted residual, or undefined if the disks were rejected. */
+  async #step(linear: ConstrainedLeastSquares, trustRadius: number): Promise<number | undefined> {
+    const [{ unknowns }, residual] = [this.iterate, this.residual()];
+    const region = trustRegion(disksFrom(this.solver.geometry, unknowns), unknowns, trustRadius, MIN_GAP);
+    const maxGrowth = MAX_ASKED_GROWTH * trustRadius;
+    const asked = residual.map((value, i) => (isLogRadius(i) ? Math.min(maxGrowth, value) : value));
+    const free = asked.every((value, i) => value === residual[i]) && linear.solveIfFeasible(residual, region);
+    const step = free || linear.solve(asked, region);
+    const prediction = free ? 0 : norm(linear.residual(step, residual));
+    const next = await this.#solveAfter(unknowns, step, prediction || largestDeviation(residual));
+    if (!next) return undefined;
+    this.iterate = next;
+    if (free) await this.#chordSteps(linear, region, unknowns, residual);
+    return prediction;
+  }
+
+  /** The chord method with Anderson acceleration, after the right side `first` has led from `origin` to the iterate. */
+  async #chordSteps(linear: ConstrainedLeastSquares, region: Constraint[], origin: Float64Array, first: Float64Array) {
+    const [secants, weights] = [[] as Secant[], first.map(() => 1)];
+    let [rightSide, residual] = [first, this.residual()];
+    for (let count = 0, slow = 0; count < CHORD_STEPS.max && slow < CHORD_STEPS.slow && !this.isConverged(); count++) {
+      const correction = andersonStep(residual, secants, weights);
+      rightSide = sum(rightSide, correction);
+      const step = linear.solveIfFeasible(rightSide, region);
+      const next = step && (await this.#solveAfter(origin, step, largestDeviation(residual)));
+      if (!next) return;
+      secants.unshift({ step: correction, change: difference(residual, this.residual(next)) });
+      residual = this.residual(next);
+      const ratio = norm(residual) / norm(this.residual());
+      if (ratio > 0.5) slow++;
+      if (ratio < 1 || this.isConverged(next)) this.iterate = next;
+    }
+  }
+}
+
+/** Fits each size class in turn, or first the iterate `near`. Larger bubbles need not converge without the smaller. */
+export async function fitBySize(solver: ForwardSolver, target: Float64Array, tolerance: number, near?: Iterate) {
+  for (const [count, { classRatio, maxTrustRadius }] of ATTEMPTS.entries()) {
+    const correct = async (first: SolvedIterate, layout: Float64Array, stage?: number) =>
+      stage ? new GaussNewton(solver, layout, stage, "stage", first).run(maxTrustRadius) : first;
+    const classes = sizeClasses(target, classRatio);
+    const first = (count === 0 && near) || (await insertBySize(solver, target, { classes, mayMove: true, correct }));
+    if (isJam(first)) continue;
+    const last = await new GaussNewton(solver, target, tolerance, "final", first as SolvedIterate).run(maxTrustRadius);
+    if (solver.errorOf(last, target) <= tolerance) return last;
+  }
+  return undefined;
+}

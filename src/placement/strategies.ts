@@ -1,0 +1,115 @@
+// The strategies that place a whole layout, from the quickest to the most robust. The first that gives a result wins.
+// The engine tries one more before them: "subdomain", in subdomain/local-step.ts.
+
+import type { Diagnostics } from "../flow/diagnostics.js";
+import { tripleCount } from "../numerics/triples.js";
+import { growBySize } from "./continuation.js";
+import { FixedPoint, hasSimilarSizes } from "./fixed-point.js";
+import { type ForwardSolver, type Iterate, loneDisks } from "./forward-solver.js";
+import { fitBySize } from "./gauss-newton/gauss-newton.js";
+import { newtonKrylov } from "./newton-krylov.js";
+import { isSmallLayout } from "./pair-model/relaxation.js";
+import { isJam, type Jam } from "./refusal.js";
+import { NEIGHBOURHOODS, screen } from "./screening.js";
+import { radiusRange } from "./unknowns.js";
+
+/** Gauss–Newton's limits. A step costs the cube of the count, and past this ratio of radii rounding hides the smallest. */
+const GAUSS_NEWTON = { maxCount: 80, maxRatio: 1e12 };
+/** Where Gauss–Newton can take over, Anderson acceleration stops at this expansion order. More wastes seconds a solve. */
+const MAX_ANDERSON_ORDER = 3000;
+/** Mixed sizes make much room for each other, so they are first screened at this fraction of their areas. */
+const MIXED_SCREENING_FRACTION = 0.1;
+/** An iterate whose error is below this, relative to a bubble's size, is refined. More refines some that then stall. */
+const NEAR_ERROR = 1e-3;
+
+interface Problem {
+  solver: ForwardSolver;
+  target: Float64Array;
+  tolerance: number;
+  /** The most forward solves to make, after which an unconverged iterate is a result. */
+  steps?: number;
+  /** An earlier flow's disks. */
+  warm?: Iterate;
+  /** Where Anderson acceleration stalled, if that was near the target. */
+  near?: Iterate;
+}
+
+interface Strategy {
+  name: Diagnostics["placement"];
+  /** Returns the disks, or the jam that refuses the layout, or undefined to pass to the next strategy. */
+  place(problem: Problem): Promise<Iterate | Jam | undefined>;
+}
+
+function suitsGaussNewton(target: Float64Array): boolean {
+  const [min, max] = radiusRange(target);
+  return tripleCount(target) <= GAUSS_NEWTON.maxCount && !hasSimilarSizes(target) && max < GAUSS_NEWTON.maxRatio * min;
+}
+
+/** A layout that is little larger than a neighbourhood is as quick to grow whole. */
+function screenIfLarge({ solver, target, steps }: Problem): Promise<Jam | undefined> | undefined {
+  return !steps && tripleCount(target) > 2 * Math.max(...NEIGHBOURHOODS) ? screen(solver, target, 1) : undefined;
+}
+
+async function anderson({ solver, target, tolerance, steps }: Problem, first: Iterate) {
+  const iteration = new FixedPoint(solver, target, tolerance, "fast");
+  // A small layout that stalls gets one Newton step, which is far cheaper than the next strategy.
+  const run = () => (isSmallLayout(target) ? newtonKrylov(iteration, first) : iteration.run(first));
+  const last = await (steps ? iteration.advance(first, steps) : run());
+  return { last, isDone: steps ? last.solved !== undefined : iteration.isConverged(last) };
+}
+
+function refine({ solver, target, tolerance }: Problem, first: Iterate): Promise<Iterate> {
+  return newtonKrylov(new FixedPoint(solver, target, tolerance, "accurate"), first);
+}
+
+export const STRATEGIES: readonly Strategy[] = [
+  {
+    // The fixed-point iteration, from an earlier flow's disks and secants.
+    name: "warm-start",
+    async place(problem) {
+      const { solver, tolerance, steps, warm } = problem;
+      const result = warm && (await anderson(problem, warm));
+      if (result?.isDone) return result.last;
+      // A frame whose step is blocked keeps the disks that it has.
+      return warm && steps ? solver.solve(warm.unknowns, tolerance / 2) : undefined;
+    },
+  },
+  {
+    // The same from lone disks, once screening has found no plain jam.
+    name: "anderson",
+    async place(problem) {
+      const { solver, target, steps } = problem;
+      const isMixed = suitsGaussNewton(target);
+      const jam = await (isMixed && !steps ? screen(solver, target, MIXED_SCREENING_FRACTION) : screenIfLarge(problem));
+      if (jam) return jam;
+      solver.maxOrder = isMixed ? MAX_ANDERSON_ORDER : Infinity;
+      const { last, isDone } = await anderson(problem, loneDisks(target));
+      solver.maxOrder = Infinity;
+      if (isDone) return last;
+      if (solver.errorOf(last, target) < NEAR_ERROR) problem.near = last;
+      return undefined;
+    },
+  },
+  {
+    // Size-class insertion, and Gauss–Newton with a trust region. It needs no path of layouts that all exist.
+    name: "gauss-newton",
+    async place(problem) {
+      const { solver, target, tolerance, near } = problem;
+      if (!suitsGaussNewton(target)) return undefined;
+      return (await fitBySize(solver, target, tolerance, near)) ?? screenIfLarge(problem);
+    },
+  },
+  {
+    // Newton–Krylov steps from where Anderson acceleration stalled.
+    name: "newton-krylov",
+    place: async (problem) => problem.near && refine(problem, problem.near),
+  },
+  {
+    // Size-class insertion, and continuation in the areas. It always gives a result.
+    name: "continuation",
+    async place(problem) {
+      const grown = await growBySize(problem.solver, problem.target);
+      return isJam(grown) ? grown : refine(problem, grown);
+    },
+  },
+];
