@@ -100,7 +100,12 @@ export async function trips({ heleshaw, server }) {
       const found = await engine
         .solve({ geometry, speed, bubbles }, { tolerance: 1e-7, signal: AbortSignal.timeout(TRIP_MS) })
         .catch((error) => error);
-      rows.push({ seed, seconds: found.diagnostics?.seconds, failure: found.message });
+      rows.push({
+        seed,
+        seconds: found.diagnostics?.seconds,
+        strategy: found.diagnostics?.placement,
+        failure: found.message,
+      });
     }
   });
   const seconds = rows.flatMap((row) => row.seconds ?? []);

@@ -72,6 +72,11 @@ test.each([
   expect(stderr).toMatch(message);
 });
 
+test("a result names the strategy that placed its bubbles", () => {
+  const input = JSON.stringify({ geometry: "channel", bubbles: [{ centroid: [0, 0.3], area: 0.1 }] });
+  expect(JSON.parse(heleshaw("solve - --points 0", { input }).stdout).diagnostics.placement).toBe("anderson");
+});
+
 test("a generated scene solves through a pipe", () => {
   const input = heleshaw("generate random --count 200 --geometry channel --seed 4").stdout;
   const result = JSON.parse(heleshaw("solve - --points 0", { input }).stdout);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fft, hilbertTransform } from "../../src/numerics/fft.ts";
 import { Gmres } from "../../src/numerics/gmres.ts";
-import { expandAt, PolynomialFit } from "../../src/numerics/polynomial-fit.ts";
+import { PolynomialFit, taylorAt } from "../../src/numerics/polynomial-fit.ts";
 
 describe("fft", () => {
   test.each([1, 2, 8, 12, 31, 64])("equals the direct sum for %d points", (size) => {
@@ -36,7 +36,7 @@ describe("Gmres", () => {
     return { steps, solution: [...solver.solution()].map((value) => Number(value.toFixed(12))) };
   }
 
-  test("solves an unsymmetric system in as many steps as it has rows", () => {
+  test("solves an nonsymmetric system in as many steps as it has rows", () => {
     expect(
       solve(
         [
@@ -66,16 +66,16 @@ describe("Gmres", () => {
   });
 });
 
-test("a fit recovers a complex polynomial with its derivatives, and is least sure far from its points", () => {
+test("a fit recovers a complex polynomial with its derivatives, and its standard error is largest far from its points", () => {
   const points = Array.from({ length: 60 }, (_, k) => [
     0.9 * Math.sqrt(k / 60) * Math.cos(2.4 * k),
     Math.abs(0.9 * Math.sqrt(k / 60) * Math.sin(2.4 * k)),
   ]);
   const fit = new PolynomialFit(points, 3);
   // i + t³
-  const coefficients = fit.through(points.map(([x, y]) => [x ** 3 - 3 * x * y * y, 1 + 3 * x * x * y - y ** 3]));
+  const coefficients = fit.fit(points.map(([x, y]) => [x ** 3 - 3 * x * y * y, 1 + 3 * x * x * y - y ** 3]));
   const taylor = new Float64Array(6);
-  expandAt(coefficients, [0, 0.5], taylor);
+  taylorAt(coefficients, [0, 0.5], taylor);
   expect([...taylor]).toEqual([0, 0.875, -0.75, 0, 0, 1.5].map((value) => expect.closeTo(value, 2)));
   expect(fit.leverage([0, 0.1], [0, -0.5])).toBeGreaterThan(2 * fit.leverage([0, 0.1], [0, 0.7]));
 });

@@ -9,7 +9,7 @@ import { GEOMETRIES } from "../support/scenes.js";
 
 const node = useEngine();
 
-test.each([1, 2, 7, 12])("Cholesky's factor of size %i solves for five sides at once", (size) => {
+test.each([1, 2, 7, 12])("a Cholesky factor of size %i solves for five right-hand sides at once", (size) => {
   const entry = (i, k) => 1 / (1 + Math.abs(i - k)) + (i === k ? 1 : 0);
   const places = [...Array(size).keys()];
   const solutions = [0, 1, 2, 3, 4].map((side) => places.map((i) => Math.sin(1 + i + 10 * side)));
@@ -19,7 +19,7 @@ test.each([1, 2, 7, 12])("Cholesky's factor of size %i solves for five sides at 
   expect([...found]).toEqual(solutions.flat().map((value) => expect.closeTo(value, 12)));
 });
 
-test("least squares slide along a bound that is in their way", () => {
+test("constrained least squares end on an active constraint", () => {
   const squares = new ConstrainedLeastSquares([Float64Array.of(1, 0), Float64Array.of(0, 1)]);
   const bounds = [{ indices: [0, 1], factors: [1, 1], min: -1, max: 1 }];
   expect(squares.solveIfFeasible(Float64Array.of(3, 0), bounds)).toBeUndefined();

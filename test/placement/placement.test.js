@@ -36,9 +36,9 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
       if (!(outcome instanceof LayoutError))
         return expect(worstError(outcome.bubbles, scene.bubbles)).toBeLessThan(1e-8);
       // Just short of the areas that it names, the layout exists and those two almost touch.
-      const share = (Number(/at ([\d.]+)%/.exec(outcome.message)[1]) - 2) / 100;
+      const fraction = (Number(/at ([\d.]+)%/.exec(outcome.message)[1]) - 2) / 100;
       const almost = await solve(
-        { ...scene, bubbles: scene.bubbles.map(({ centroid, area }) => ({ centroid, area: share * area })) },
+        { ...scene, bubbles: scene.bubbles.map(({ centroid, area }) => ({ centroid, area: fraction * area })) },
         { tolerance: 1e-4 },
       );
       const [first, second] = outcome.bubbles.map((j) => almost.boundary(j, 256));

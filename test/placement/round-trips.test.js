@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { solveDisksOf } from "../support/drags.js";
 import { useEngine } from "../support/fixtures.js";
 import { roundTripFlow } from "../support/round-trips.js";
 import { circle, worstError } from "../support/scenes.js";
@@ -12,15 +13,24 @@ const TINY = {
   circles: [circle(-0.3, 0, 0.3), circle(0.3, 0.3, 2e-6), circle(0.1, -0.5, 1e-4)],
 };
 
-/** The bubbles are found again by their centroids and areas, with the same shapes. */
+/** The tolerance bounds the hypotenuse of the miss and the solve's error, whose sum can be √2 times as large. */
+const MAX_ERROR = Math.SQRT2 * TOLERANCE;
+/**
+ * The condition number of the shapes in the areas and centroids: a large bubble's miss deforms a speck beside it by more
+ * than that fraction of the speck. It is below 60 for these layouts. Other disks with the same layout would be off by O(1).
+ */
+const MAX_CONDITION = 100;
+
+/** The truth is the flow of the given circles, and a solve of the disks found that is a hundred times as tight. */
 async function expectFoundAgain(flow) {
   const { geometry, speed, bubbles, areas } = flow;
   const placed = await node.engine.solve({ geometry, speed, bubbles }, { tolerance: TOLERANCE });
-  expect(worstError(placed.bubbles, bubbles)).toBeLessThan(2 * TOLERANCE);
+  const actual = await solveDisksOf(node.engine, placed, TOLERANCE / 100);
+  expect(worstError(placed.bubbles, bubbles)).toBeLessThan(TOLERANCE);
+  expect(worstError(actual.bubbles, bubbles)).toBeLessThan(MAX_ERROR);
   const [found, tips] = [placed.stagnationPoints(), flow.stagnationPoints()];
-  // Areas and centroids settle the shapes less sharply in a crowd.
-  for (const [j, area] of areas.entries())
-    expect(Math.abs(found[4 * j] - tips[4 * j]) / Math.sqrt(area)).toBeLessThan(1e-3);
+  const errors = found.map((value, i) => Math.abs(value - tips[i]) / Math.sqrt(areas[i >> 2]));
+  expect(Math.max(...errors)).toBeLessThan(MAX_CONDITION * TOLERANCE);
 }
 
 test.each([
@@ -32,7 +42,7 @@ test.each([
 
 test.each([
   ["small bubbles that jam while they grow", 155],
-  ["a centroid that the larger bubbles bury", 345],
+  ["a centroid that lies inside a larger bubble until the others are in", 345],
   ["a tight channel, whose disks can move far with little effect", 215],
   ["a bubble that is flattened beside a far larger one", 831],
 ])("a random layout is found again with %s", async (_name, seed) => {

@@ -1,10 +1,10 @@
 import { seededRandom } from "../../src/numerics/random.ts";
 
 const GEOMETRIES = ["free-space", "half-plane", "channel"];
-/** Circles keep this share of the smaller radius apart, and α this share of a radius at the least. */
+/** Circles keep this fraction of the smaller radius apart, and α at least this fraction of a radius. */
 const MIN_GAP = 0.05;
 const NEAREST_ALPHA = 0.01;
-/** Below this share of its layout's extent, f64 cannot state where a bubble is to 1e-7 of its size. */
+/** Below this fraction of its layout's extent, f64 cannot state where a bubble is to 1e-7 of its size. */
 const MIN_SIZE = 1e-6;
 
 /**
@@ -12,7 +12,7 @@ const MIN_SIZE = 1e-6;
  * ones are put beside a larger one, and in every other scene of free space so is α.
  */
 function drawScene(seed, random) {
-  const between = (least, most) => least * (most / least) ** random();
+  const between = (min, max) => min * (max / min) ** random();
   const beside = ({ center: [x, y], radius }, gap) => {
     const angle = 2 * Math.PI * random();
     return [x + (radius + gap) * Math.cos(angle), y + (radius + gap) * Math.sin(angle)];

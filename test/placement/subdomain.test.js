@@ -23,24 +23,27 @@ test.each([
   ["free-space", 2, 10],
   ["half-plane", 2.6, 600],
   ["channel", 1.6, 100],
-])("a long drag in %s at U = %d keeps its promise, and mostly keeps to a region", async (geometry, speed, bubble) => {
-  const sceneAt = dragAlongLane({ ...cloud(geometry), speed }, bubble, 60);
-  let [flow, regions] = [await begin(sceneAt(0)), 0];
-  for (let k = 1; k <= 60; k++) {
-    flow = await step(sceneAt(k), flow);
-    const { errorEstimate, region, solves } = flow.diagnostics;
-    expect([errorEstimate <= TOLERANCE, solves]).toEqual([true, 1]);
-    regions += Number(region < 1000);
-    if (k % 6 === 0)
-      expect(worstError((await truthOf(flow)).bubbles, sceneAt(k).bubbles)).toBeLessThan(1.2 * errorEstimate);
-  }
-  expect(regions).toBeGreaterThan(40);
-  const cold = await begin(sceneAt(60));
-  expect(worstError(flow.bubbles, cold.bubbles)).toBeLessThan(TOLERANCE);
-  const [tips, exact] = [flow.stagnationPoints(), cold.stagnationPoints()];
-  const misses = cold.areas.map((area, j) => Math.abs(tips[4 * j] - exact[4 * j]) / Math.sqrt(area));
-  expect(Math.max(...misses)).toBeLessThan(TOLERANCE);
-});
+])(
+  "a long drag in %s at U = %d is within its error estimate, and mostly keeps to a subdomain",
+  async (geometry, speed, bubble) => {
+    const sceneAt = dragAlongLane({ ...cloud(geometry), speed }, bubble, 60);
+    let [flow, regions] = [await begin(sceneAt(0)), 0];
+    for (let k = 1; k <= 60; k++) {
+      flow = await step(sceneAt(k), flow);
+      const { errorEstimate, region, solves } = flow.diagnostics;
+      expect([errorEstimate <= TOLERANCE, solves]).toEqual([true, 1]);
+      regions += Number(region < 1000);
+      if (k % 6 === 0)
+        expect(worstError((await truthOf(flow)).bubbles, sceneAt(k).bubbles)).toBeLessThan(1.2 * errorEstimate);
+    }
+    expect(regions).toBeGreaterThan(40);
+    const cold = await begin(sceneAt(60));
+    expect(worstError(flow.bubbles, cold.bubbles)).toBeLessThan(TOLERANCE);
+    const [tips, exact] = [flow.stagnationPoints(), cold.stagnationPoints()];
+    const misses = cold.areas.map((area, j) => Math.abs(tips[4 * j] - exact[4 * j]) / Math.sqrt(area));
+    expect(Math.max(...misses)).toBeLessThan(TOLERANCE);
+  },
+);
 
 test.each(GEOMETRIES)("in %s a step leaves far bubbles and its start as they were", async (geometry) => {
   const scene = cloud(geometry);
@@ -71,7 +74,7 @@ test("edits in several places, with and without steps, stay right", async () => 
   expect([exact.diagnostics.region, worstError(exact.bubbles, scene.bubbles) < 1e-8]).toEqual([undefined, true]);
 });
 
-test("a step in the user's coordinates keeps to a region", async () => {
+test("a step in the user's coordinates keeps to a subdomain", async () => {
   const turned = cloud("channel").bubbles.map(({ centroid: [x, y], area }) => ({
     centroid: [70 + 70 * y, 9000 - 70 * x],
     area: 4900 * area,
@@ -83,7 +86,7 @@ test("a step in the user's coordinates keeps to a region", async () => {
   expect(worstError((await truthOf(flow)).bubbles, edited.bubbles)).toBeLessThan(flow.diagnostics.errorEstimate);
 });
 
-test("a speck far away keeps a step from leaving it behind", async () => {
+test("a speck far away rules out subdomains", async () => {
   const scene = cloud("free-space");
   const speck = { centroid: [40, 0], area: 1e-9 };
   const withSpeck = { ...scene, bubbles: [...scene.bubbles, speck] };
@@ -99,15 +102,15 @@ test("a bubble that is pushed into another says so, by the scene's numbers", asy
   const away = scene.bubbles.map(({ centroid }, j) => (j === 700 ? Infinity : distance(centroid, from)));
   const nearest = away.indexOf(Math.min(...away));
   let flow = await begin(scene);
-  for (let share = 0.05; share < 0.95 && !flow.diagnostics.obstacle; share += 0.05) {
-    const centroid = from.map((value, axis) => value + share * (scene.bubbles[nearest].centroid[axis] - value));
+  for (let fraction = 0.05; fraction < 0.95 && !flow.diagnostics.obstacle; fraction += 0.05) {
+    const centroid = from.map((value, axis) => value + fraction * (scene.bubbles[nearest].centroid[axis] - value));
     flow = await step({ ...scene, bubbles: scene.bubbles.with(700, { ...scene.bubbles[700], centroid }) }, flow);
   }
   const [first, second] = [700, nearest].sort((a, b) => a - b);
   expect(flow.diagnostics.obstacle).toBe(`bubbles[${first}] and bubbles[${second}] press against each other`);
 });
 
-test.each(GEOMETRIES)("in %s a field that is amended step by step is the field of the whole", async (geometry) => {
+test.each(GEOMETRIES)("in %s a field that is patched step by step is the field of the whole", async (geometry) => {
   // In a channel this passes the point of the wall at which the maps' constants are set.
   const scene = cloud(geometry);
   const remoteness = scene.bubbles.map(({ centroid }) => distance(centroid, [0, geometry === "channel" ? 1 : 3]));
@@ -134,7 +137,7 @@ describe("in Chrome", BROWSER, () => {
   const sceneAt = dragAlongLane(cloud("channel", 1000), 300, 4);
   const scenes = [0, 1, 2, 3, 4].map(sceneAt);
 
-  test("the GPU steps within a region, and samples what it gives", async () => {
+  test("the GPU steps within a subdomain, and samples what it gives", async () => {
     const { diagnostics, circles, samples } = await chrome.page.evaluate(async (scenes) => {
       const engine = await window.heleshaw.createEngine();
       let start = await engine.solve(scenes[0], { tolerance: 1e-3 });
@@ -188,6 +191,7 @@ describe("in Chrome", BROWSER, () => {
         }
         // The worker has forgotten this one, though not what it is a patch over.
         const back = await solver.solve(scenes[2], { start: flows[1], steps: 1, tolerance: 2e-2 });
+        outcome.placement = flows[4].diagnostics.placement;
         outcomes.push({ ...outcome, outline: [...flows[4].boundary(0, 8)], back: back.bubbles[0] });
         for (const engine of [solver, sampler]) engine.dispose();
       }
@@ -195,6 +199,7 @@ describe("in Chrome", BROWSER, () => {
       return outcomes;
     }, scenes);
     expect(remote.outline).toEqual(local.outline);
+    expect([remote.placement, local.placement]).toEqual(["subdomain", "subdomain"]);
     expect([remote.bubbles, local.bubbles]).toEqual([0, 1].map(() => [0, 0, 0, -1]));
     expect(worstError([remote.back], [scenes[2].bubbles[0]])).toBeLessThan(TOLERANCE);
     // The scene alone has 24 bytes a bubble, and the maps about 250.
