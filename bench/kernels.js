@@ -2,13 +2,16 @@
 import { cpuCauchySums } from "../src/cpu/cauchy-sum.ts";
 import { Cpu } from "../src/cpu/cpu.ts";
 import { Buffers } from "../src/gpu/buffers.ts";
-import { describeVariant, gpuCauchySums, variantFor } from "../src/gpu/cauchy-sum.ts";
+import { gpuCauchySums, variantFor } from "../src/gpu/cauchy-sum.ts";
 import { Gpu } from "../src/gpu/gpu.ts";
 import { discretize } from "../src/maps/nystrom/contour.ts";
 import { Monitor } from "../src/monitor.ts";
 import { checkScene } from "../src/scene/check.ts";
 import plainSource from "./plain-cauchy-sum.wgsl?raw";
 import { timeTogether } from "./timing.js";
+
+const describeVariant = ({ targetsPerThread, tiled, workgroupSize }) =>
+  `${targetsPerThread} a thread, ${tiled ? "tiled" : "untiled"}, workgroups of ${workgroupSize}`;
 
 async function plainKernel(gpu, points, charges) {
   const count = points.length / 2;

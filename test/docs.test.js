@@ -90,3 +90,9 @@ test.each(PAGES)("every link in %s leads somewhere", (page) => {
   });
   expect(broken).toEqual([]);
 });
+
+test("every source file that the manual names by its path exists", () => {
+  const paths = PAGES.flatMap((page) => matchesIn(page, /`((?:src|assembly|shaders|test|tools|bench)\/[\w/.-]*)`/g));
+  expect(paths).toContain("assembly/multipole/m2l.ts");
+  expect(paths.filter((path) => !existsSync(path))).toEqual([]);
+});

@@ -36,10 +36,6 @@ export function variantFor(gpu: Gpu): KernelVariant {
   return gpu.adapter.software ? FOR_SOFTWARE : FOR_HARDWARE;
 }
 
-export function describeVariant({ targetsPerThread, tiled, workgroupSize }: KernelVariant): string {
-  return `${targetsPerThread} a thread, ${tiled ? "tiled" : "untiled"}, workgroups of ${workgroupSize}`;
-}
-
 function packSources(sources: PointGroups, tileSize: number) {
   const runs = targetBlocks(sources, undefined, tileSize);
   const tiles = new Uint32Array(GpuTile.words * runs.length);
