@@ -23,6 +23,7 @@ export default defineConfig({
     tags: [
       { name: "browser", description: "Needs Chrome" },
       { name: "dawn", description: "Needs WebGPU in Node" },
+      { name: "slow", description: "Takes more than about a second" },
       { name: "long", description: "Takes tens of seconds" },
     ],
     // Most tests keep only one core busy, so each core gets a file, and the engines of the fixtures one thread.

@@ -8,6 +8,7 @@ import { apiMarkdown } from "../tools/api-reference/markdown.js";
 import { readPublicTypes } from "../tools/api-reference/read-types.js";
 import { browserProgramsIn, outputIn, PAGES, programIn, samplesIn, textOf } from "../tools/samples.js";
 import { useScratchFolder } from "./support/command.js";
+import { SLOW } from "./support/tags.js";
 
 const matchesIn = (page, pattern) => [...textOf(page).matchAll(pattern)].map(([, found]) => found);
 
@@ -25,13 +26,13 @@ describe("the samples", () => {
     expect(run(page)).toBe(outputIn(page));
   });
 
-  test.each(["docs/library.md", "docs/motion.md"])("of %s run, and print no NaN", (page) => {
+  test.each(["docs/library.md", "docs/motion.md"])("of %s run, and print no NaN", SLOW, (page) => {
     const output = run(page);
     expect(output).toMatch(/Float64Array/);
     expect(output).not.toMatch(/NaN|undefined$/m);
   });
 
-  test("of every page pass as strict TypeScript", () => {
+  test("of every page pass as strict TypeScript", SLOW, () => {
     const files = PAGES.flatMap((page) =>
       [programIn(page), ...browserProgramsIn(page)].filter(Boolean).map((program, i) => {
         const file = `${basename(page, ".md")}-${i}.mts`;
@@ -92,7 +93,7 @@ test.each(PAGES)("every link in %s leads somewhere", (page) => {
 });
 
 test("every source file that the manual names by its path exists", () => {
-  const paths = PAGES.flatMap((page) => matchesIn(page, /`((?:src|assembly|shaders|test|tools|bench)\/[\w/.-]*)`/g));
+  const paths = PAGES.flatMap((page) => matchesIn(page, /`((?:src|assembly|shaders|test|tools)\/[\w/.-]*)`/g));
   expect(paths).toContain("assembly/multipole/m2l.ts");
   expect(paths.filter((path) => !existsSync(path))).toEqual([]);
 });

@@ -1,9 +1,11 @@
 // Each kernel and record is described once. These tests change one side alone, in a copy, and see it refused.
+
 import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { useScratchFolder } from "./support/command.js";
+import { SLOW } from "./support/tags.js";
 
 const folder = useScratchFolder();
 
@@ -20,7 +22,7 @@ function complaintsAfter(name, changes) {
   return built.status === 0 ? run("node_modules/typescript/bin/tsc").stdout : built.stderr;
 }
 
-test("the host does not compile against a changed kernel, report, record or binding", () => {
+test("the host does not compile against a changed kernel, report, record or binding", SLOW, () => {
   const complaints = complaintsAfter("host", [
     ["assembly/maps/multipole/gmres.ts", "fromNewer", "fromLatest"],
     ["assembly/multipole/rates.ts", "isStale", "isOutdated"],
@@ -30,7 +32,7 @@ test("the host does not compile against a changed kernel, report, record or bind
   for (const name of ["fromNewer", "isStale", "bias", "weights"]) expect(complaints).toContain(name);
 });
 
-test("the WebAssembly does not compile against a changed record of the shaders", () => {
+test("the WebAssembly does not compile against a changed record of the shaders", SLOW, () => {
   const changes = [["shaders/multipole/records.wgsl", "left: u32", "firstChild: u32"]];
   expect(complaintsAfter("assembly", changes)).toMatch(/'left' does not exist on type.*GpuBall/);
 });

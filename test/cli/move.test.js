@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { readScene } from "../../src/index.ts";
 import { CLI, heleshaw, useScratchFolder } from "../support/command.js";
 import { farthest, round } from "../support/rounds.js";
+import { SLOW } from "../support/tags.js";
 
 const folder = useScratchFolder();
 const run = (line, input) => heleshaw(`move ${line}`, { cwd: folder, input });
@@ -85,7 +86,7 @@ test("a table's radius is a bubble's own, and tracks go out as CSV and SVG in it
   expect(read("paths.svg")).toMatch(/^<svg.*class="start".*class="bubbles".*class="paths".*t = 1</s);
 });
 
-test("a run that is killed or interrupted keeps its frames", async () => {
+test("a run that is killed or interrupted keeps its frames", SLOW, async () => {
   const relay = 'data:text/javascript,process.stdin.once("data", () => process.emit("SIGINT", "SIGINT"))';
   for (const [name, stop, failure] of [
     ["killed.json", (child) => child.kill("SIGKILL"), /stopped before its end/],
@@ -103,7 +104,7 @@ test("a run that is killed or interrupted keeps its frames", async () => {
   }
 });
 
-test("a run that fails keeps its frames, and one that cannot begin leaves an old file alone", () => {
+test("a run that fails keeps its frames, and one that cannot begin leaves an old file alone", SLOW, () => {
   // The tiny bubble reaches a pillar, whose expansion order would then exceed the limit.
   const scene = { geometry: "free-space", clearance: 1e-4, bubbles: [round(0, 0, 1, 0), round(-1.5, 0, 1e-4)] };
   const failed = run("- --until 50 --every 0.1 --tolerance 1e-3 --out failed.json", JSON.stringify(scene));

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { heleshaw, useScratchFolder } from "../support/command.js";
 import { ellipse, TOO_WIDE } from "../support/outlines.js";
 import { farthest, round } from "../support/rounds.js";
+import { SLOW } from "../support/tags.js";
 
 const folder = useScratchFolder();
 const run = (line, input) => heleshaw(line, { cwd: folder, input: input && JSON.stringify(input) });
@@ -40,7 +41,7 @@ const STORED_RUN = {
   ],
 };
 
-test("a stored run keeps its outlines, and resumes as if it had not stopped", () => {
+test("a stored run keeps its outlines, and resumes as if it had not stopped", SLOW, () => {
   const whole = run("move - --until 0.4 --tolerance 1e-8", SCENE).stdout;
   run("move - --until 0.2 --tolerance 1e-8 --out first.json", SCENE);
   const resumed = run("move first.json --until 0.4 --tolerance 1e-8");
@@ -52,7 +53,7 @@ test("a stored run keeps its outlines, and resumes as if it had not stopped", ()
   expect(run("move bare.json").stderr).toMatch(/bubbles\[0\] is empty, so it begins as a circle/);
 });
 
-test("steady shapes are released from a preset, a scene or a stored result", () => {
+test("steady shapes are released from a preset, a scene or a stored result", SLOW, () => {
   const steady = { geometry: "channel", speed: 2.5, bubbles: [round(0, 0.2, 0.4), round(1.5, -0.3, 0.3)] };
   run("solve - --out steady.json", steady);
   for (const [line, input] of [["- --release", steady], ["steady.json"]])
@@ -69,7 +70,7 @@ test("steady shapes are released from a preset, a scene or a stored result", () 
   });
 });
 
-test("a release takes a steady scene's flags, and what needs a release says so", () => {
+test("a release takes a steady scene's flags, and what needs a release says so", SLOW, () => {
   const flags = "--geometry channel --tension 1e-9 --radius-of bubbles --speed 3";
   const onTable = (more) => heleshaw(`move - ${flags}${more}`, { input: "x,y,r\n0,0,0.3\n" });
   const { stdout } = onTable(" --release");

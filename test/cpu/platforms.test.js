@@ -1,4 +1,5 @@
 // These platforms are not available to the tests, so each test mocks the behaviour in its bug report.
+
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
@@ -6,6 +7,7 @@ import threads from "node:worker_threads";
 import { afterEach, expect, test, vi } from "vitest";
 import { ThreadPool } from "../../src/cpu/thread-pool.ts";
 import { createEngine, generate } from "../../src/index.ts";
+import { SLOW } from "../support/tags.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -48,8 +50,11 @@ test("where no memory can be had, the error names the remedy", async () => {
   await expect(createEngine()).rejects.toMatchObject({ reason: "limit", message: expect.stringMatching(/ulimit -v/) });
 });
 
-test("workers go on after the memory has grown, though their instances trap then, as in Safari 26.2", async () => {
-  const stale = `
+test(
+  "workers go on after the memory has grown, though their instances trap then, as in Safari 26.2",
+  SLOW,
+  async () => {
+    const stale = `
     const { Instance } = WebAssembly;
     WebAssembly.Instance = function (module, imports) {
       const size = () => imports.env.memory.grow(0);
@@ -60,25 +65,26 @@ test("workers go on after the memory has grown, though their instances trap then
       };
       return { exports: Object.values(new Instance(module, imports).exports).map(guard) };
     };`;
-  const { getBuiltinModule } = process;
-  const started = [];
-  class Worker extends threads.Worker {
-    constructor(source, options) {
-      super(stale + source, options);
-      started.push(once(this, "online"));
+    const { getBuiltinModule } = process;
+    const started = [];
+    class Worker extends threads.Worker {
+      constructor(source, options) {
+        super(stale + source, options);
+        started.push(once(this, "online"));
+      }
     }
-  }
-  vi.spyOn(process, "getBuiltinModule").mockImplementation((name) =>
-    name === "node:worker_threads" ? { Worker } : getBuiltinModule(name),
-  );
-  const engine = await createEngine({ threads: 2 });
-  const solve = (count) => engine.solve(generate({ layout: "sunflower", count }), { tolerance: 1e-4 });
-  await solve(1000);
-  await Promise.all(started);
-  await expect.poll(async () => (await solve(1000)).diagnostics.adapter, { timeout: 30_000 }).toMatch(/2 threads/);
-  expect((await solve(20_000)).diagnostics.adapter).toMatch(/2 threads/);
-  engine.dispose();
-});
+    vi.spyOn(process, "getBuiltinModule").mockImplementation((name) =>
+      name === "node:worker_threads" ? { Worker } : getBuiltinModule(name),
+    );
+    const engine = await createEngine({ threads: 2 });
+    const solve = (count) => engine.solve(generate({ layout: "sunflower", count }), { tolerance: 1e-4 });
+    await solve(1000);
+    await Promise.all(started);
+    await expect.poll(async () => (await solve(1000)).diagnostics.adapter, { timeout: 30_000 }).toMatch(/2 threads/);
+    expect((await solve(20_000)).diagnostics.adapter).toMatch(/2 threads/);
+    engine.dispose();
+  },
+);
 
 test("a worker's blob URL outlives its start, as WebKit needs, and is revoked with it", () => {
   const revoke = vi.spyOn(URL, "revokeObjectURL");

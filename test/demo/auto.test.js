@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
 import { describeDemo, STORED_LINKS } from "../support/demo.js";
-import { DISTANT, pretendHardware, QUICK, SLOW } from "../support/pretend.js";
+import { DISTANT_GPU, pretendHardware, QUICK_GPU, SLOW_GPU } from "../support/pretend.js";
 
 /** In a new page: has each worker run `text` first. */
 function prependToWorkers(text) {
@@ -43,12 +43,12 @@ function suite({ visit }) {
     }
 
     test("settles on a quick GPU", async () => {
-      expect(await backendsWith(QUICK, (backends) => backends.endsWith("gggg"))).toMatch(/^c.*gggg$/);
+      expect(await backendsWith(QUICK_GPU, (backends) => backends.endsWith("gggg"))).toMatch(/^c.*gggg$/);
     });
 
     test.each([
-      ["a slow GPU", SLOW],
-      ["round trips of 100 ms", { ...DISTANT, hostFactor: 1 }],
+      ["a slow GPU", SLOW_GPU],
+      ["round trips of 100 ms", { ...DISTANT_GPU, hostFactor: 1 }],
     ])("stays on the CPU with %s", async (_name, pretence) => {
       expect(await backendsWith(pretence, (backends) => backends.length === 20)).toMatch(/^c.*c{8}$/);
     });

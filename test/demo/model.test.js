@@ -3,6 +3,7 @@ import { BubbleEdit } from "../../demo/bubble-edit.ts";
 import { SteadyModel } from "../../demo/steady-model.ts";
 import { steadyTarget } from "../../demo/steady-target.ts";
 import { useEngine } from "../support/fixtures.js";
+import { SLOW } from "../support/tags.js";
 
 const node = useEngine();
 const PAIR = { geometry: "channel", bubbles: [-0.6, 0.6].map((x) => ({ centroid: [x, 0], area: 0.3 })) };
@@ -73,7 +74,7 @@ test("the method switch applies to the final refinement only", async () => {
 
 const LARGE = { layout: "cloud", count: 3000, geometry: "channel", speed: 2 };
 
-test("a large scene is sketched before any solve, and then refined", async () => {
+test("a large scene is sketched before any solve, and then refined", SLOW, async () => {
   const { onSketch, onFlow, solve } = watchModel();
   const opening = model.generate(LARGE);
   expect([onSketch.mock.calls[0][0].bubbles.length, model.isSketching]).toEqual([3000, true]);

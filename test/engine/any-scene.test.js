@@ -4,7 +4,7 @@ import { InputError, LayoutError, readScene } from "../../src/index.ts";
 import { longerSide, windowAround } from "../../src/scene/window.ts";
 import { useEngine } from "../support/fixtures.js";
 import { distance, GEOMETRIES, worstError } from "../support/scenes.js";
-import { LONG } from "../support/tags.js";
+import { LONG, SLOW } from "../support/tags.js";
 
 /** The signed area and first moments of the polygon through every `stride`-th point, about its first point. */
 function polygonMoments(points, stride) {
@@ -123,7 +123,7 @@ describe("any scene ends in a result within its tolerance, or in an error that t
   test.each([
     { minRadius: 1e-6, runs: 600, maxErrorRatio: 2, maxBySameMethod: 150 },
     { minRadius: 1e-3, runs: 300, maxErrorRatio: 2.5, maxBySameMethod: 10 },
-  ])("of circles with radii from $minRadius", async ({ minRadius, runs, maxErrorRatio, maxBySameMethod }) => {
+  ])("of circles with radii from $minRadius", SLOW, async ({ minRadius, runs, maxErrorRatio, maxBySameMethod }) => {
     const circles = fc.array(fc.record({ center: point, radius: logBetween(minRadius, 0.6) }), { maxLength: 5 });
     const scenes = fc.record({ ...common, circles, alpha: point });
     const { solved, bySameMethod } = await checkScenes(scenes, runs, expectJustifiedForCircles, maxErrorRatio);
@@ -133,7 +133,7 @@ describe("any scene ends in a result within its tolerance, or in an error that t
 
   const bubbles = fc.array(fc.record({ centroid: point, area: logBetween(1e-6, 1) }), { maxLength: 5 });
 
-  test("of bubbles at usual speeds", async () => {
+  test("of bubbles at usual speeds", SLOW, async () => {
     const scenes = fc.record({ ...common, speed: logBetween(0.2, 4).map((excess) => 1 + excess), bubbles });
     expect((await checkScenes(scenes, 200, expectJustifiedForBubbles)).solved).toBeGreaterThan(80);
   });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Timings } from "../../src/engine/timings.ts";
 import { useChrome } from "../support/fixtures.js";
-import { DISTANT, pretendHardware, QUICK, SLOW } from "../support/pretend.js";
+import { DISTANT_GPU, pretendHardware, QUICK_GPU, SLOW_GPU } from "../support/pretend.js";
 import { BROWSER } from "../support/tags.js";
 
 describe("timings", () => {
@@ -68,12 +68,12 @@ describe("auto", BROWSER, () => {
   ];
 
   test.each(SHORT_CALLS)("selects a fast GPU for %s", async (kind, size) => {
-    const [{ backends }] = await run(QUICK, [kind, size, 6]);
+    const [{ backends }] = await run(QUICK_GPU, [kind, size, 6]);
     expect(backends).toMatch(/^cpu .* gpu gpu$/);
   });
 
   test.each(SHORT_CALLS)("rejects a slow GPU for %s, with a warning", async (kind, size) => {
-    const [{ backends, warnings }] = await run(SLOW, [kind, size, 8]);
+    const [{ backends, warnings }] = await run(SLOW_GPU, [kind, size, 8]);
     expect(backends).toMatch(/^cpu .* cpu cpu cpu$/);
     expect(warnings.length).toBeLessThanOrEqual(2);
     expect(warnings.length + backends.split("gpu").length - 1).toBeGreaterThan(0);
@@ -81,7 +81,12 @@ describe("auto", BROWSER, () => {
   });
 
   test("with round trips of 100 ms, keeps short calls on the CPU and gives long ones to a quick GPU", async () => {
-    const [short, nystrom, long] = await run(DISTANT, ["circles", 300, 8], ["nystrom", 12, 6], ["circles", 8000, 4]);
+    const [short, nystrom, long] = await run(
+      DISTANT_GPU,
+      ["circles", 300, 8],
+      ["nystrom", 12, 6],
+      ["circles", 8000, 4],
+    );
     expect([short, nystrom]).toMatchObject(
       [8, 6].map((times) => ({ backends: Array(times).fill("cpu").join(" "), warnings: [] })),
     );
@@ -94,8 +99,8 @@ describe("auto", BROWSER, () => {
   });
 
   test.each([
-    ["quick", QUICK, "gpu"],
-    ["slow", SLOW, "cpu"],
+    ["quick", QUICK_GPU, "gpu"],
+    ["slow", SLOW_GPU, "cpu"],
   ])("tries a %s GPU on a scaled-down problem for a first call that is long", async (_name, pretence, backends) => {
     const [outcome] = await run({ ...pretence, hostFactor: 1 }, ["field", 1100, 1]);
     expect(outcome).toEqual({ backends, warnings: [] });

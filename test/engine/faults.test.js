@@ -3,7 +3,7 @@ import { Cpu } from "../../src/cpu/cpu.ts";
 import { generate, preset } from "../../src/index.ts";
 import { useChrome, useEngine } from "../support/fixtures.js";
 import { worstError } from "../support/scenes.js";
-import { BROWSER } from "../support/tags.js";
+import { BROWSER, SLOW } from "../support/tags.js";
 
 const [node, chrome] = [useEngine(), useChrome()];
 
@@ -99,7 +99,7 @@ test("running out of the kernels' memory is a named error, after which they stil
   expect([...cpu.doubles(cpu.store(Float64Array.of(1, 2)), 2)]).toEqual([1, 2]);
 });
 
-test("a scene too large for that memory is refused before the long work", async () => {
+test("a scene too large for that memory is refused before the long work", SLOW, async () => {
   const iterations = [];
   const solving = node.engine.solve(generate({ layout: "sunflower", count: 900_000 }), {
     tolerance: 1e-13,

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { useEverySolver } from "../support/fixtures.js";
 import { arbitraryScene, narrowScene, polygonArea, worstError } from "../support/scenes.js";
-import { LONG } from "../support/tags.js";
+import { LONG, SLOW } from "../support/tags.js";
 
 const solvers = useEverySolver();
 
@@ -50,7 +50,7 @@ for (const [name, solve, tags] of solvers)
       await fc.assert(property, { seed: 6, numRuns: runs, unbiased: true, endOnFailure: true });
     }
     for (const row of hardest) {
-      const options = name.includes("nystrom") && row[0].leastGap < 0.01 ? LONG : {};
+      const options = row[0].leastGap < 0.01 ? (name.includes("nystrom") ? LONG : SLOW) : {};
       test(`meets its tolerance and its error estimate beside narrow gaps: ${JSON.stringify(row[0])}`, options, () =>
         meetsTolerance(...row),
       );

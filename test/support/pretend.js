@@ -43,9 +43,9 @@ export function pretendHardware(given) {
   }
 }
 
-export const QUICK = { deviceFactor: 1e-4, hostFactor: 4 };
-export const SLOW = { deviceFactor: 20, hostFactor: 4 };
-export const DISTANT = { ...QUICK, roundTripMs: 100 };
+export const QUICK_GPU = { deviceFactor: 1e-4, hostFactor: 4 };
+export const SLOW_GPU = { deviceFactor: 20, hostFactor: 4 };
+export const DISTANT_GPU = { ...QUICK_GPU, roundTripMs: 100 };
 
 /** In a page: counts what is asked of any device, until `stop`. */
 export function countRequests() {

@@ -13,5 +13,8 @@ export function requireTag(options) {
   throw new Error(`This test needs the tag ${name} of test/support/tags.js. Write test(title, ${name}, …).`);
 }
 
+/** For tests of more than about a second, which `npm run test:quick` leaves to `npm test`. */
+export const SLOW = { tags: ["slow"] };
+
 /** For tests of tens of seconds, which `npm test` leaves to `npm run test:all`. */
 export const LONG = { tags: ["long"] };

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { createEngine, generate } from "../../../src/index.ts";
 import { useChrome, useEngine } from "../../support/fixtures.js";
 import { circle, GEOMETRIES, worstError } from "../../support/scenes.js";
-import { BROWSER } from "../../support/tags.js";
+import { BROWSER, SLOW } from "../../support/tags.js";
 
 const [node, chrome] = [useEngine(), useChrome()];
 const solve = (scene, options) => node.engine.solve(scene, { method: "multipole", ...options });
@@ -12,6 +12,7 @@ const solveOnGpu = (scene, options) =>
 describe.each(GEOMETRIES)("in %s", (geometry) => {
   test.each(["sunflower", "lattice", "random"])(
     "the tree on a %s of 80 agrees with the dense method",
+    SLOW,
     async (layout) => {
       const scene = generate({ layout, count: 80, geometry });
       const dense = await node.engine.solve(scene, { method: "nystrom", tolerance: 1e-9 });
@@ -19,7 +20,7 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
     },
   );
 
-  test("3,000 bubbles meet each tolerance, every one of them", async () => {
+  test("3,000 bubbles meet each tolerance, every one of them", SLOW, async () => {
     const scene = generate({ layout: "random", count: 3000, geometry });
     const exact = await solve(scene, { tolerance: 1e-11 });
     for (const tolerance of [1e-2, 1e-5, 1e-8]) {
@@ -50,7 +51,7 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
     ["a circle 1e-3 from α", [0, 0.301], [circle(0, 0, 0.3), circle(0.6, 0, 0.1), circle(-0.2, 0.6, 0.05)]],
     ["a circle 1e-3 from ζ = i", [0, -0.5], [circle(0, 0.6, 0.399)]],
     ["circles 1e-3 from ζ = ±1", [0, 0.5], [circle(0.6, 0, 0.399), circle(-0.6, 0, 0.399), circle(0, 0, 0.15)]],
-  ])("%s meets the default tolerance", async (_name, alpha, circles) => {
+  ])("%s meets the default tolerance", SLOW, async (_name, alpha, circles) => {
     const scene = { geometry, alpha, circles };
     const [flow, tighter] = [await solve(scene), await solve(scene, { tolerance: 3e-12 })];
     expect(flow.diagnostics.errorEstimate).toBeLessThanOrEqual(1e-10);

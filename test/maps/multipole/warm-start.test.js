@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { createEngine, generate, preset } from "../../../src/index.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { circle, GEOMETRIES, worstError } from "../../support/scenes.js";
+import { SLOW } from "../../support/tags.js";
 
 const [node, checker] = [useEngine(), useEngine()];
 
@@ -43,7 +44,7 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
     }
   });
 
-  test("errors do not pile up over a long drag", async () => {
+  test("errors do not pile up over a long drag", SLOW, async () => {
     let [current, flow] = [scene, undefined];
     for (let step = 0; step < 120; step++) {
       current = nudged(current, 399, step / 5, 0.1);

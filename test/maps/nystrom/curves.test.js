@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { useChrome, useEngine } from "../../support/fixtures.js";
 import { ellipse, polar, sampled } from "../../support/outlines.js";
 import { farthest } from "../../support/rounds.js";
-import { BROWSER } from "../../support/tags.js";
+import { BROWSER, SLOW } from "../../support/tags.js";
 
 const [node, chrome] = [useEngine(), useChrome()];
 
@@ -102,7 +102,7 @@ test("circles given as curves, either way round, have the circles' map", async (
   expect(farthest(first.values, second.values)).toBeLessThan(1e-11);
 });
 
-test("a thin or a wavy curve gets the nodes that its tolerance needs", async () => {
+test("a thin or a wavy curve gets the nodes that its tolerance needs", SLOW, async () => {
   const holes = [ellipse(0, 0.65, 0.5, 0.02).boundary, polar(40, (t) => 0.35 + 0.15 * Math.cos(7 * t)).boundary];
   const at = (tolerance) =>
     mapAt(node.engine, { geometry: "half-plane", angles: 0.7, curves: holes }, [0.5, 0.65, 0.5, 0, 0, -0.8], {

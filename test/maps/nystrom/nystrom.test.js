@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { preset } from "../../../src/index.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { circle, GEOMETRIES, worstError } from "../../support/scenes.js";
+import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
 const solve = (scene, options) => node.engine.solve(scene, { method: "nystrom", ...options });
@@ -19,7 +20,7 @@ describe("node counts", () => {
     expect(flows.map((flow) => flow.diagnostics.warnings.length)).toEqual([1, 1, 0]);
   });
 
-  test("a looser tolerance takes fewer nodes and iterations", async () => {
+  test("a looser tolerance takes fewer nodes and iterations", SLOW, async () => {
     const [loose, tight] = await Promise.all(
       [1e-3, 1e-12].map((tolerance) => solve(preset("half-plane-25"), { tolerance })),
     );

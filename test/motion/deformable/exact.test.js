@@ -3,7 +3,7 @@ import { preset } from "../../../src/index.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { ellipse, polar } from "../../support/outlines.js";
 import { farthest, round } from "../../support/rounds.js";
-import { LONG } from "../../support/tags.js";
+import { LONG, SLOW } from "../../support/tags.js";
 import { selectedSpeeds } from "./selected-speed.js";
 
 const node = useEngine();
@@ -104,10 +104,14 @@ test("a scene beside a wall is half of its mirrored scene", async () => {
   expect(farthest(beside.velocities, both.velocities.subarray(0, 4))).toBeLessThan(3e-9);
 });
 
-test("a periodic channel is the middle of a long train, also of bubbles longer than the channel is wide", async () => {
-  const cell = (x) => [ellipse(x, 0.35, 1.3, 0.4), round(x + 1.4, -0.4, 0.45)];
-  const periodic = await move({ geometry: "channel", period: 3, tension: 0.1, bubbles: cell(30) });
-  const bubbles = [0, -1, 1, -2, 2, -3, 3, -4, 4].flatMap((k) => cell(3 * k));
-  const train = await move({ geometry: "channel", tension: 0.1, bubbles });
-  expect(farthest(periodic.velocities, train.velocities.subarray(0, 4))).toBeLessThan(3e-9);
-});
+test(
+  "a periodic channel is the middle of a long train, also of bubbles longer than the channel is wide",
+  SLOW,
+  async () => {
+    const cell = (x) => [ellipse(x, 0.35, 1.3, 0.4), round(x + 1.4, -0.4, 0.45)];
+    const periodic = await move({ geometry: "channel", period: 3, tension: 0.1, bubbles: cell(30) });
+    const bubbles = [0, -1, 1, -2, 2, -3, 3, -4, 4].flatMap((k) => cell(3 * k));
+    const train = await move({ geometry: "channel", tension: 0.1, bubbles });
+    expect(farthest(periodic.velocities, train.velocities.subarray(0, 4))).toBeLessThan(3e-9);
+  },
+);

@@ -4,6 +4,7 @@ import { distanceTo, isWithin } from "../../../src/scene/polygons.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { COLLISION, ellipse, sampled } from "../../support/outlines.js";
 import { farthest, round } from "../../support/rounds.js";
+import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
 const [A, B, TENSION] = [0.9, 0.35, 0.05];
@@ -17,6 +18,7 @@ const CELLS = [
 
 test.each(CELLS)(
   "on a boundary φ − Bκ is constant, and the flux through it moves the centroid, in %o",
+  SLOW,
   async (cell) => {
     const state = await node.engine.move(
       { ...cell, tension: TENSION, clearance: 1e-3, bubbles: BUBBLES },
@@ -75,7 +77,7 @@ test("with a loaded film the field is the last step's, within its error estimate
   );
 });
 
-test("streamlines end on the outlines and never enter them, and figures draw those", async () => {
+test("streamlines end on the outlines and never enter them, and figures draw those", SLOW, async () => {
   const state = await node.engine.move(
     { geometry: "channel", tension: TENSION, bubbles: BUBBLES },
     { tolerance: 1e-4 },

@@ -5,12 +5,13 @@ import { polygonArea } from "../../../src/scene/polygons.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { COLLISION, leastGapOf, polar, TOO_WIDE } from "../../support/outlines.js";
 import { crowdedScene, farthest, radiusOf, round } from "../../support/rounds.js";
+import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
 const move = (scene, options) => node.engine.move(scene, options);
 const presetOf = (wanted) => motionPresets().find(({ name }) => name === wanted).scene;
 
-test("velocities keep their tolerance beside narrow gaps, among mixed sizes, in every geometry", async () => {
+test("velocities keep their tolerance beside narrow gaps, among mixed sizes, in every geometry", SLOW, async () => {
   for (let seed = 0; seed < 10; seed++) {
     const { geometry, period, bubbles } = crowdedScene(seededRandom(seed), { most: 5, spread: 8, narrowest: 4e-3 });
     const free = bubbles.map(({ centroid, area }) => ({ centroid, area }));
@@ -76,7 +77,7 @@ test("a bubble that pinches off ends the run, at a time that the tolerance hardl
   }
 });
 
-test("a crowd with very thin films goes on, and pinches off when it would with the usual ones", async () => {
+test("a crowd with very thin films goes on, and pinches off when it would with the usual ones", SLOW, async () => {
   const { drag: radius, period: _, ...stream } = generate({ layout: "stream", count: 20, fill: 0.2, seed: 14 });
   async function endWith(clearance) {
     let state = await move({ ...stream, clearance, tension: 0.3 * radius * radius }, { tolerance: 1e-2 });
@@ -96,7 +97,7 @@ test("a shape that needs more nodes than the limit is refused by name", async ()
   await expect(refusal).rejects.toMatchObject({ name: "ShapeError", reason: "limit", bubble: 1, time: 0 });
 });
 
-test("the work grows in proportion to the bubbles", async () => {
+test("the work grows in proportion to the bubbles", SLOW, async () => {
   const diagnosticsFor = async (count) => {
     const { drag, ...stream } = generate({ layout: "stream", count });
     return (await move({ ...stream, tension: 0.3 * drag * drag }, { tolerance: 1e-2, duration: drag / 5 })).diagnostics;

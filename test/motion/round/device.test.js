@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { generate } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { useChrome, useEngine } from "../../support/fixtures.js";
-import { pretendHardware, QUICK, SLOW } from "../../support/pretend.js";
+import { pretendHardware, QUICK_GPU, SLOW_GPU } from "../../support/pretend.js";
 import { crowdedScene, farthest, round } from "../../support/rounds.js";
 import { BROWSER } from "../../support/tags.js";
 
@@ -108,8 +108,8 @@ describe("on the device", BROWSER, () => {
   });
 
   test.each([
-    ["quick", QUICK, /^cpu .* gpu gpu$/],
-    ["slow", SLOW, /^cpu .* cpu cpu cpu$/],
+    ["quick", QUICK_GPU, /^cpu .* gpu gpu$/],
+    ["slow", SLOW_GPU, /^cpu .* cpu cpu cpu$/],
   ])("auto settles on the right backend with a %s GPU", async (_name, pretence, backends) => {
     if (!(await chrome.page.evaluate(() => window.pretence))) await chrome.page.evaluate(pretendHardware, {});
     await chrome.page.evaluate((given) => {

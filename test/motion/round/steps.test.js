@@ -5,6 +5,7 @@ import { generate, InputError, motionPresets } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { crowdedScene, farthest, leastGap, radiusOf, round } from "../../support/rounds.js";
+import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
 const move = (...args) => node.engine.move(...args);
@@ -27,7 +28,7 @@ test("three equal bubbles in line act as a Newton's cradle", async () => {
   expect(second - first).toBeGreaterThan(8);
 });
 
-test("positions keep their tolerance through collisions and separations", async () => {
+test("positions keep their tolerance through collisions and separations", SLOW, async () => {
   const ratios = [];
   for (let seed = 0; seed < 14; seed++) {
     const scene = crowdedScene(seededRandom(seed), { most: 6, spread: 5, narrowest: 0.03 });
@@ -102,7 +103,7 @@ test("a stream takes a step a frame on an updated plan, and keeps its gaps", asy
   expect(farthest(state.velocities, (await move(state, { tolerance: 1e-6 })).velocities)).toBeLessThan(1e-2);
 });
 
-test("10,000 frames leave memory flat", async () => {
+test("10,000 frames leave memory flat", SLOW, async () => {
   setFlagsFromString("--expose-gc");
   const [collect, used] = [runInNewContext("gc"), []];
   const scene = generate({ layout: "stream", count: 12, fill: 0.2 });

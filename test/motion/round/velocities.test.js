@@ -3,6 +3,7 @@ import { generate } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { useEngine } from "../../support/fixtures.js";
 import { crowdedScene, farthest, round } from "../../support/rounds.js";
+import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
 const velocitiesOf = async (scene, tolerance = 1e-12) => (await node.engine.move(scene, { tolerance })).velocities;
@@ -68,7 +69,7 @@ describe("exact results", () => {
   });
 });
 
-test("velocities keep their tolerance beside narrow gaps, among mixed sizes, in every geometry", async () => {
+test("velocities keep their tolerance beside narrow gaps, among mixed sizes, in every geometry", SLOW, async () => {
   const ratios = [];
   for (let seed = 0; seed < 30; seed++) {
     const scene = crowdedScene(seededRandom(seed), { most: 8 });
