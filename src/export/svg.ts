@@ -12,6 +12,7 @@ import { Plot } from "./plot.js";
 import { fluidRegion, SOLID_STYLE, UNBOUNDED, wallShapes } from "./walls.js";
 
 export const PLANES = ["z", "zeta", "w", "tau"] as const;
+/** The flow plane z, the plane ζ of the circles, or the slit plane of the potential w or τ. */
 export type Plane = (typeof PLANES)[number];
 
 /** What `toSvg` draws. */

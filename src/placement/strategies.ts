@@ -34,7 +34,7 @@ interface Problem {
   near?: Iterate;
 }
 
-interface Strategy {
+export interface Strategy {
   name: Diagnostics["placement"];
   /** Returns the disks, or the jam that refuses the layout, or undefined to pass to the next strategy. */
   place(problem: Problem): Promise<Iterate | Jam | undefined>;

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { generate, LayoutError, preset } from "../../src/index.ts";
 import { useEngine } from "../support/fixtures.js";
 import { GEOMETRIES, worstError } from "../support/scenes.js";
+import { SLOW } from "../support/tags.js";
 
 const node = useEngine();
 const solve = (scene, options) => node.engine.solve(scene, options);
@@ -30,6 +31,7 @@ describe.each(GEOMETRIES)("in %s", (geometry) => {
 
   test.each([1.5, 2, 3])(
     "one that fills two fifths is placed at U = %d, or two bubbles are shown to close up",
+    SLOW,
     async (speed) => {
       const scene = { ...generate({ layout: "grid", count: 100, geometry, fill: 0.4 }), speed };
       const outcome = await solve(scene, { tolerance: 1e-8 }).catch((error) => error);

@@ -3,7 +3,7 @@ import { generate } from "../../src/index.ts";
 import { dragAlongLane, solveDisksOf } from "../support/drags.js";
 import { useChrome, useEngine } from "../support/fixtures.js";
 import { distance, GEOMETRIES, worstError } from "../support/scenes.js";
-import { BROWSER } from "../support/tags.js";
+import { BROWSER, SLOW } from "../support/tags.js";
 
 const [node, other] = [useEngine(), useEngine()];
 const TOLERANCE = 2e-2;
@@ -25,6 +25,7 @@ test.each([
   ["channel", 1.6, 100],
 ])(
   "a long drag in %s at U = %d is within its error estimate, and mostly keeps to a subdomain",
+  SLOW,
   async (geometry, speed, bubble) => {
     const sceneAt = dragAlongLane({ ...cloud(geometry), speed }, bubble, 60);
     let [flow, regions] = [await begin(sceneAt(0)), 0];

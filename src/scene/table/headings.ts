@@ -2,6 +2,7 @@
 // scikit-image, trackpy and MATLAB write.
 
 export const SIZES = ["area", "radius", "diameter"] as const;
+/** What a table's column of sizes holds. */
 export type Size = (typeof SIZES)[number];
 export type Role = "x" | "y" | "z" | Size | "frame";
 

@@ -8,6 +8,7 @@ import type { Warn } from "./rows.js";
 import type { Row } from "./sheet.js";
 
 export const ENTRY_KINDS = ["bubbles", "circles"] as const;
+/** What a table's rows are: bubbles in the flow plane, or the paper's circles in the unit disk. */
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
 /** Rows that reach farther from the origin are bubbles. With 1, a circle just outside the disk would get no error. */
