@@ -27,7 +27,10 @@ export class InteractionRange {
 /** The variable of a ball's expansions, and the expected decay of their terms. */
 @unmanaged
 export class Basis {
-  /** The b of the variable v = (s − b)/(1 − b̄s), where s = (u − center)/radius. */
+  /**
+   * The b of the variable v = (t − b)/(1 − b̄t), where t = (u − center)/radius. Moving it from 0 towards a very near
+   * neighbour makes the expansion converge faster.
+   */
   focus: v128;
   /** The expected magnitude of the first term. */
   size: f64;

@@ -60,8 +60,8 @@ function raiseOrder(amplitude: f64, rho: f64, reach: f64, logTail: f64): void {
 }
 
 /** |v| at the worst of the points with |s| = `ratio`. */
-function maxVariable(ratio: f64, shift: f64): f64 {
-  return (ratio + shift) / (1 + ratio * shift);
+function maxVariable(ratio: f64, focusModulus: f64): f64 {
+  return (ratio + focusModulus) / (1 + ratio * focusModulus);
 }
 
 /**
@@ -70,10 +70,10 @@ function maxVariable(ratio: f64, shift: f64): f64 {
  */
 function raiseForSingularities(plan: Plan, disk: Ball, weight: f64, reach: f64, logTail: f64): f64 {
   const focus = disk.basis.focus;
-  const shift = modulus(focus);
-  let nearest = maxVariable(disk.leaf.farRatio, shift);
+  const focusModulus = modulus(focus);
+  let nearest = maxVariable(disk.leaf.farRatio, focusModulus);
   raiseOrder(FAR_AMPLITUDE * weight, nearest, reach, logTail);
-  if (disk.basis.hasFocus) raiseOrder(weight, shift, reach, logTail);
+  if (disk.basis.hasFocus) raiseOrder(weight, focusModulus, reach, logTail);
   if (plan.isLogarithmic) raiseOrder(weight, modulus(variableAt(reflectedOrigin(disk), focus)), reach, logTail);
 
   for (let i = disk.interactions.first; i < disk.interactions.end; i++) {
@@ -84,7 +84,10 @@ function raiseForSingularities(plan: Plan, disk: Ball, weight: f64, reach: f64, 
     const rho = disk.basis.hasFocus ? modulus(variableAt(limitPoint(disk, tagged), focus)) : centered;
     raiseOrder((weight * source.basis.size * source.radius) / (disk.basis.size * distance), rho, reach, logTail);
     // A disk's singularities lie around its limit point, but a cluster's members may be anywhere in its ball.
-    nearest = larger(nearest, isDisk(source) ? rho : maxVariable(disk.radius / (distance - source.radius), shift));
+    nearest = larger(
+      nearest,
+      isDisk(source) ? rho : maxVariable(disk.radius / (distance - source.radius), focusModulus),
+    );
     if (!isDisk(source) || source.radius + disk.radius < MIN_COUPLED_FRACTION * distance) continue;
     // The largest eigenvalue of the pair on its own, and what the rounding of their centres does to this disk.
     const eigenvalue = centered * limitRatio(source.radius, disk.radius, distance);

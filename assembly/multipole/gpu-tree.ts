@@ -144,10 +144,10 @@ function packLeaf(disk: Ball, number: u32): void {
   if (!withOrders || !disk.basis.hasFocus) return;
   const focus = disk.basis.focus;
   const packed = packedBall(number);
-  packed.focus = nextIndex(FOCUS_COUNTER);
-  packed.shift = narrow(focus);
+  packed.focusBall = nextIndex(FOCUS_COUNTER);
+  packed.focus = narrow(focus);
   const radius = disk.radius * (1 - squaredModulus(focus));
-  packPosition(packedBall(packed.focus), add(disk.center, times(focus, disk.radius)), radius);
+  packPosition(packedBall(packed.focusBall), add(disk.center, times(focus, disk.radius)), radius);
 }
 
 function packSubtree(ball: Ball, parent: u32, next: u32): void {
@@ -167,8 +167,8 @@ function packSubtree(ball: Ball, parent: u32, next: u32): void {
   packed.extraBits = -logToleranceOn(ball, 0);
   packed.size = f32(ball.basis.size * inverseUnit);
   packed.logDecay = ball.basis.logDecay;
-  packed.focus = number;
-  packed.shift = 0;
+  packed.focusBall = number;
+  packed.focus = 0;
   if (isDisk(ball)) {
     packLeaf(ball, number);
     return;

@@ -1,5 +1,7 @@
 // M2L over one target's interaction list. Each translation is truncated by its source's strength in the current
-// product, so weak sources cost little or nothing.
+// product, so weak sources cost little or nothing. With the rates σ and τ of rates.ts, in bits a term, source term k adds
+// about 2^(logStrength − kσ − lτ) to target term l. So with B = logStrength − logTolerance, only k ≤ B/σ matters, and
+// since k ≥ 1, only l ≤ (B − σ)/τ. An interaction with B ≤ σ is skipped.
 
 import { add, conjugate, highs, lows, subtract } from "../numerics/complex";
 import { clear } from "../numerics/scalars";
@@ -27,7 +29,7 @@ function countTerms(job: Job, logTolerance: f32): v128 {
     i32x4.extend_low_i16x8_u(v128.load32_splat(changetype<usize>(job), offsetof<Job>("rates"))),
   );
   const bits = f32x4.splat((seriesOf(job.source).logStrength - logTolerance) / RATE_UNIT);
-  // bits/sourceRate, and (bits − sourceRate + targetRate)/targetRate.
+  // B/σ, and (B − σ)/τ + 1.
   const counts = f32x4.div(f32x4.add(bits, f32x4.sub(rates, v128.shuffle<f32>(rates, rates, 0, 0, 0, 0))), rates);
   v128.store64_lane(changetype<usize>(job), i32x4.trunc_sat_f32x4_s(counts), 0, offsetof<Job>("sourceTerms"));
   return counts;

@@ -1,8 +1,11 @@
-// M2L, multipole to local, from two sources at once, one in each SIMD lane. With d from the source to the target,
+// M2L turns the multipole expansion Σ a_k (r_s/(u − c_s))^k, k ≥ 1, of a source of centre c_s and radius r_s into a local
+// expansion Σ L_l ((u − c_t)/r_t)^l, l ≥ 0, about a target. With the complex d = c_t − c_s, x = r_s/d and y = −r_t/d,
 //
-//     L_l += (−r_target/d)^l Σ_k C(k + l − 1, l) (r_source/d)^k a_k.
+//     L_l += y^l Σ_k C(k + l − 1, l) x^k a_k,
 //
-// By Pascal's rule the inner sum for each l is one more pass of suffix sums over the scaled terms: additions alone.
+// where C is the binomial coefficient. By Pascal's rule the inner sum for each l is one more pass of suffix sums over the
+// scaled terms, so it takes additions alone. Two sources run at once, one in each SIMD lane, so a term takes 32 bytes: two
+// real parts, and then two imaginary ones. m2l-list.ts decides where both sums are truncated.
 
 import { add, complex, highs, lows, productIm, productRe, subtract } from "../numerics/complex";
 import { Ball, MIRRORED, seriesOf, sourceOf, term } from "./ball";
@@ -93,7 +96,10 @@ function addSums(sourceTerms: i32, targetTerms: i32, yRe: v128, yIm: v128): void
   }
 }
 
-/** The same for high orders. The moduli x and y weight each step of the sums, and the powers carry only the phases. */
+/**
+ * The same for high orders, whose binomials would overflow. Here x = r_s/|d| and y = −r_t/|d| are real, and weight each
+ * step: a pass makes S_k ← x S_(k+1) + y S_k, with x for y in the first. The powers carry only the phase of 1/d.
+ */
 function addWeightedSums(sourceTerms: i32, targetTerms: i32, x: v128, y: v128, phaseRe: v128, phaseIm: v128): void {
   const first = workSpace;
   const last = first + 32 * usize(sourceTerms - 1);
@@ -139,11 +145,11 @@ export function m2lPair(
   const signs = mirrorSigns(first, second);
   const dx = subtract(lows(target.center, target.center), lows(one.center, two.center));
   const minusDy = subtract(v128.xor(highs(one.center, two.center), signs), highs(target.center, target.center));
-  let inverse = f64x2.div(f64x2.splat(1), add(f64x2.mul(dx, dx), f64x2.mul(minusDy, minusDy)));
+  const inverseSquare = f64x2.div(f64x2.splat(1), add(f64x2.mul(dx, dx), f64x2.mul(minusDy, minusDy)));
   const radii = complex(one.radius, two.radius);
 
   if (sourceTerms + targetTerms > MAX_TOTAL_TERMS && min(sourceTerms, targetTerms) > MAX_SHORT_TERMS) {
-    inverse = f64x2.sqrt(inverse);
+    const inverse = f64x2.sqrt(inverseSquare);
     const phaseRe = f64x2.mul(dx, inverse);
     const phaseIm = f64x2.mul(minusDy, inverse);
     const y = f64x2.mul(f64x2.splat(-target.radius), inverse);
@@ -151,8 +157,9 @@ export function m2lPair(
     addWeightedSums(sourceTerms, targetTerms, f64x2.mul(radii, inverse), y, phaseRe, phaseIm);
     return;
   }
-  const x = f64x2.mul(radii, inverse);
-  const y = f64x2.mul(f64x2.splat(-target.radius), inverse);
-  scaleTerms(a.at, a.terms, b.at, secondTerms, sourceTerms, signs, f64x2.mul(dx, x), f64x2.mul(minusDy, x));
-  addSums(sourceTerms, targetTerms, f64x2.mul(dx, y), f64x2.mul(minusDy, y));
+  // 1/d is conj d over |d|².
+  const toX = f64x2.mul(radii, inverseSquare);
+  const toY = f64x2.mul(f64x2.splat(-target.radius), inverseSquare);
+  scaleTerms(a.at, a.terms, b.at, secondTerms, sourceTerms, signs, f64x2.mul(dx, toX), f64x2.mul(minusDy, toX));
+  addSums(sourceTerms, targetTerms, f64x2.mul(dx, toY), f64x2.mul(minusDy, toY));
 }

@@ -1,4 +1,4 @@
-// The convergence rates of each M2L's two sums. With x and y the radii over the distance, and a source whose terms
+// The convergence rates of each M2L's two sums. With |x| and |y| of m2l.ts written as x and y, and a source whose terms
 // decay like ρ^k, the source's terms contribute like (ρx/(1 − y))^k and the target's like (y/(1 − ρx))^l.
 
 import { SEPARATION_SLACK } from "../generated";

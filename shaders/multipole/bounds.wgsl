@@ -30,8 +30,9 @@ fn termAt(slot: u32, k: u32, terms: u32) -> vec2f {
   return select(vec2f(), series[slot + k], k <= terms);
 }
 
-/// The numbers of source and target terms that an M2L needs, before any cap.
-fn countTerms(rates: u32, bits: f32) -> vec2f {
-  let perBit = bitcast<vec2f>(vec2u(rates & 0xffff0000u, rates << 16));
+/// The numbers of source and target terms that an M2L needs, before any cap, for a source that is `bits` above the
+/// tolerance. They are B/σ and (B − σ)/τ + 1, as assembly/multipole/m2l-list.ts derives.
+fn countTerms(termsPerBit: u32, bits: f32) -> vec2f {
+  let perBit = bitcast<vec2f>(vec2u(termsPerBit & 0xffff0000u, termsPerBit << 16));
   return vec2f(bits * perBit.x, (bits - 1 / perBit.x) * perBit.y + 1);
 }

@@ -37,9 +37,9 @@ fn jobOf(ball: u32, index: u32) -> Job {
   if (span.first == L2L) { return Job(l2lMap(source, dest), slot, vec2f(1), CLUSTER_TERMS - 1u, allTerms, vec2f()); }
   let bound = boundAt(slot);
   if (span.first == M2M) { return Job(m2mMap(source, dest), slot, vec2f(1), bound.terms, CLUSTER_SLOTS, vec2f()); }
-  let counts = vec2u(clamp(countTerms(interaction.rates, bound.logStrength - control.logTolerance + targets[ball].extraBits), vec2f(), vec2f(65535)));
+  let counts = vec2u(clamp(countTerms(interaction.termsPerBit, bound.logStrength - control.logTolerance + targets[ball].extraBits), vec2f(), vec2f(65535)));
   let flip = vec2f(1, select(1.0, -1.0, isMirrored));
-  return Job(m2lMap(source, dest), slot, flip, min(counts.x, bound.terms), clamp(counts.y, 1u, allTerms), -conjugate(source.shift));
+  return Job(m2lMap(source, dest), slot, flip, min(counts.x, bound.terms), clamp(counts.y, 1u, allTerms), -conjugate(source.focus));
 }
 
 fn sourceTerm(job: Job, k: u32) -> vec2f {

@@ -1,6 +1,7 @@
 // M2L, with a thread for each target. An interaction runs in the smallest square tile of source and target terms that
 // holds what it needs in this product. Tiles are unrolled, so that their sums stay in registers, and each size has its
-// own loop, so that neighbouring threads run the same one. m2l-terms.wgsl has the formula.
+// own loop, so that neighbouring threads run the same one. m2l-terms.wgsl has the formula, and `M2L_TILES` in
+// src/multipole/gpu-kernels.ts has the sizes. Longer translations are queued for m2l-long.wgsl.
 
 // #include "m2l-terms.wgsl"
 
@@ -61,6 +62,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let ball = id.x;
   if (control.isDone != 0u || ball >= settings.ballCount) { return; }
   let order = targets[ball].order;
+  // A ball's M2L entries end where its M2M entries begin.
   let end = targets[ball].firstM2m;
   let logTolerance = control.logTolerance - targets[ball].extraBits;
   var total = Local();
@@ -92,8 +94,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       }
 #for $n in ${tiles}
       if (waiting$n != 0u) {
-        // The constant is large beside a disk, so it is summed in groups, whose roundings are relative to their own
-        // sizes.
+        // L_0 can be far larger than the disk's radius. Each tile's contributions are therefore summed from zero before
+        // they are added to it, which limits f32's rounding.
         let constant = total[0];
         total[0] = vec2f();
         loop {

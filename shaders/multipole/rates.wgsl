@@ -36,8 +36,8 @@ fn packRates(rates: vec2f) -> u32 {
 }
 
 #if ${hasFoci}
-fn writeWithFocus(index: u32, kind: u32, flags: u32, source: u32, rates: u32) {
-  interactions[index] = Interaction(slotOf(source) | flags | HAS_FOCUS, rates);
+fn writeWithFocus(index: u32, kind: u32, flags: u32, source: u32, termsPerBit: u32) {
+  interactions[index] = Interaction(slotOf(source) | flags | HAS_FOCUS, termsPerBit);
   translations[index] = Translation(0, 0, f32(source));
   focusKinds |= kind;
 }
@@ -57,11 +57,11 @@ fn writeM2l(index: u32, ball: u32, position: Position, tagged: u32) -> bool {
   interactions[index] = Interaction(slotOf(source) | flags, packRates(rates));
   translations[index] = Translation(x.x, x.y, radii.y / radii.x);
 #if ${hasFoci}
-  if (balls[source].focus != source || balls[ball].focus != ball) {
+  if (balls[source].focusBall != source || balls[ball].focusBall != ball) {
     let variables = array(variableOf(source, flags != 0u), variableOf(ball, false));
     // The source's value at infinity is subtracted, and there its terms contribute like the focus's powers.
     let reaches = vec2f(
-      max(maxModulus(m2lMap(variables[0], variables[1])), length(variables[0].shift)),
+      max(maxModulus(m2lMap(variables[0], variables[1])), length(variables[0].focus)),
       maxModulus(m2lMap(variables[1], variables[0])),
     );
     writeWithFocus(index, M2L, flags, source, packRates(vec2f(logDecay, 0) - log2(reaches + 1e-3)));
@@ -76,7 +76,7 @@ fn writeShift(index: u32, kind: u32, inner: u32, outer: u32, source: u32) {
   interactions[index] = Interaction(slotOf(source), 0u);
   translations[index] = Translation(pair.offset.x / pair.sourceRadius, pair.offset.y / pair.sourceRadius, pair.targetRadius / pair.sourceRadius);
 #if ${hasFoci}
-  if (balls[inner].focus != inner) { writeWithFocus(index, kind, 0u, source, 0u); }
+  if (balls[inner].focusBall != inner) { writeWithFocus(index, kind, 0u, source, 0u); }
 #endif
 }
 

@@ -43,9 +43,9 @@ struct Ball {
   extraBits: f32,
   size: f32, logDecay: f32,
   /// The ball whose position is this one's focus point: itself, or one past the tree's, whose `radius` is r(1 − |b|²).
-  focus: u32,
-  /// The focus b.
-  shift: vec2f,
+  focusBall: u32,
+  /// The focus b, as assembly/multipole/ball.ts defines it.
+  focus: vec2f,
 }
 
 /// The fields that only a disk has. `start` and `order` count only if the host has chosen the orders.
@@ -104,8 +104,8 @@ struct Target {
 /// A block of a target's terms, and the first of its interactions that is too long for a tile.
 struct LongBlock { ball: u32, block: u32, firstLong: u32 }
 
-/// `source` is a tagged slot. `rates` has the source's and the target's terms for each bit, in 16 bits each.
-struct Interaction { source: u32, rates: u32 }
+/// `source` is a tagged slot. `termsPerBit` has the reciprocals of the source's and the target's rate, in 16 bits each.
+struct Interaction { source: u32, termsPerBit: u32 }
 /// M2L: r_source/d and r_target/r_source. M2M and L2L: the inner ball's centre and radius relative to the outer. With a
 /// focus, `ratio` is the source's number.
 struct Translation { re: f32, im: f32, ratio: f32 }

@@ -9,7 +9,7 @@ export const TRANSLATION_FRACTION = 1 / 12;
 /** A stalled solve is accepted up to this many times the tolerance. Larger trades accuracy for fewer failures. */
 const MAX_STALLED_ERROR = 5;
 
-/** The fraction of the tolerance for one solve. Tight tolerances bring high orders, which magnify a solve's error. */
+/** The tolerance's fraction for one solve: an empirical law, since tight tolerances bring high orders, which magnify noise. */
 export function solveFractionFor(tolerance: number): number {
   return Math.max(0.02, Math.min(1, 2 * tolerance ** 0.2));
 }

@@ -66,9 +66,9 @@ export type Outcome<State> =
   /** The step must be retried: shorter by `stepFactor` or else as its error ratio suggests, from `state` if that is given. */
   | { kind: "invalid"; stepFactor?: number; state?: State }
   /** The step ends on a jump in the velocities, so the integrator must restart from `state`. */
-  | { kind: "event"; state: State }
+  | { kind: "jump-at-end"; state: State }
   /** The velocities jumped within the step. Those of `state` are right, but it has no history before them. */
-  | { kind: "discontinuous"; state: State }
+  | { kind: "jump-within"; state: State }
   | SmoothOutcome<State>;
 
 export interface SmoothOutcome<State> {

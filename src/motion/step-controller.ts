@@ -1,5 +1,6 @@
-// The step controller of both integrators: the accept/reject loop, step-size selection and order selection. A step of
-// order p and error ratio E suggests a step that is (TARGET_ERROR_RATIO/E)^(1/(p + 1)) times as long.
+// The step controller of both integrators: the accept/reject loop, step-size selection and order selection. A step's error
+// ratio E is its local error estimate over the error allowed for one step, in the maximum norm over the bubbles. Each model's
+// budget.ts has that allowance. A step of order p suggests a step that is (TARGET_ERROR_RATIO/E)^(1/(p + 1)) times as long.
 
 import { SolveError } from "../errors.js";
 import type { Monitor } from "../monitor.js";
@@ -13,8 +14,10 @@ const MAX_ERROR_RATIO = 2;
 const STRETCHED_ERROR_RATIO = 1.6;
 /** Within this many steps of the end time, the rest is split evenly. Fewer leaves less even steps. */
 const MAX_EVEN_STEPS = 3;
-/** The largest ratio of a step to the last, up to `maxLowOrder` and above it. Larger ratios risk instability. */
-const MAX_GROWTH = { maxLowOrder: 3, low: 4, high: 2 };
+/** The highest order that counts as low. Variable-step formulas of higher orders tolerate less uneven steps. */
+const MAX_LOW_ORDER = 3;
+/** The factor by which a step may grow, unless it returns to its planned size. Larger risks instability. */
+const MAX_GROWTH = { lowOrder: 4, highOrder: 2 };
 /** The range of the factor by which a rejected step shrinks. Smaller wastes short steps, and larger wastes rejections. */
 const RETRY_FACTOR = { min: 0.1, max: 0.7 };
 /** Two time levels that are closer than this fraction of a step magnify noise. Larger discards more of the history. */
@@ -37,7 +40,7 @@ function fitStep({ step, order }: BaseState, remaining: number): number {
 /** The step after an accepted one. A step that was cut far short of the planned size says little about that size. */
 function selectStep(planned: number, { step, order, errorRatio }: Attempt<unknown>): number {
   if (step < MIN_LEVEL_SPACING * planned) return planned;
-  const grown = (order <= MAX_GROWTH.maxLowOrder ? MAX_GROWTH.low : MAX_GROWTH.high) * step;
+  const grown = (order <= MAX_LOW_ORDER ? MAX_GROWTH.lowOrder : MAX_GROWTH.highOrder) * step;
   return Math.min(step * stepFactorFor(order, errorRatio), Math.max(grown, planned));
 }
 
@@ -105,7 +108,7 @@ export class StepController<State extends BaseState> {
     this.steps++;
     const elapsed = attempt.step;
     if (outcome.kind === "smooth") return { next: this.#acceptSmooth(state, attempt, outcome), elapsed };
-    if (outcome.kind === "discontinuous") return { next: this.#acceptJump(state, attempt, outcome.state), elapsed };
+    if (outcome.kind === "jump-within") return { next: this.#acceptJumpWithin(state, attempt, outcome.state), elapsed };
     return { next: await this.restart(outcome.state, time + state.model.pose.unit * elapsed), elapsed };
   }
 
@@ -119,12 +122,13 @@ export class StepController<State extends BaseState> {
   #acceptSmooth(start: State, attempt: Attempt<State>, outcome: SmoothOutcome<State>): State {
     const order = selectOrder(attempt.order, this.#integrator.maxOrder, outcome);
     const end = outcome.accept(order, isSliver(start, attempt.step));
+    // The size comes from the order just used. That errs on the short side, since a new order was chosen to allow more.
     const step = Math.min(outcome.maxNextStep, selectStep(start.step, attempt));
     return { ...end, id: Math.random(), order: Math.min(order, end.history.length), step };
   }
 
   /** The order falls to 1, for which the error ratio of a higher order says nothing. */
-  #acceptJump(start: State, attempt: Attempt<State>, end: State): State {
+  #acceptJumpWithin(start: State, attempt: Attempt<State>, end: State): State {
     const step =
       attempt.order > 1 ? Math.min(attempt.step, this.#integrator.initialStep(end)) : selectStep(start.step, attempt);
     return { ...end, id: Math.random(), order: 1, step };

@@ -1,5 +1,6 @@
 // The integrator of round bubbles: a variable-step Adams–Bashforth–Moulton pair in PEC mode, so with one solve a step.
-// The difference between the predicted and the corrected positions estimates the local error.
+// Adams–Bashforth of order p predicts, and Adams–Moulton of order p + 1 corrects (local extrapolation). Their difference
+// estimates the predictor's local error, which is O(h^(p + 1)).
 
 import { difference, largestDeviation, smallest } from "../../numerics/vectors.js";
 import { requireConverged, solveToleranceFor } from "../budget.js";
@@ -83,8 +84,8 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
       const contacts = contactsOf(constraints.neighbours, active);
       const history = [{ ...level, time: 0 }];
       const end = { ...state, positions, velocities: level.velocities, contacts, error, history };
-      if (prediction.endsOnCollision) return { kind: "event", state: end };
-      if (!haveSameLoadedPairs(constraints.active, active)) return { kind: "discontinuous", state: end };
+      if (prediction.endsOnCollision) return { kind: "jump-at-end", state: end };
+      if (!haveSameLoadedPairs(constraints.active, active)) return { kind: "jump-within", state: end };
       return smoothOutcome(state, end, level, constraints);
     };
     return { step, order, errorRatio, validate };

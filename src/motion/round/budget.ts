@@ -12,7 +12,7 @@ export const EARLY_CONTACT_FRACTION = 1 / 10;
 /** A velocity's error over the largest residual times the amplification. Larger is safer, and costs products. */
 export const RESIDUAL_WEIGHT = 0.5;
 
-/** How far a step's corrector may move a bubble from its predicted position, in its radii. */
+/** How far a step's corrector may move a bubble from its predicted position, in its radii. The floor is empirical. */
 export function stepToleranceFor(tolerance: number): number {
   return Math.max(0.2, solveFractionFor(tolerance)) * tolerance;
 }
