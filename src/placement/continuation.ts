@@ -17,7 +17,6 @@ const CLOSING_GAP = 5e-3;
 const WIDE_GAP = 0.2;
 /** A stage may close the least gap to this fraction of itself. Less lets one that overshoots make slow solves. */
 const STAGE_CLOSING = 0.04;
-
 /** A stage's length in the logarithm of the areas: its least, and its factors after a success and a failure. */
 const STAGE_LENGTH = { min: 2e-3, growth: 1.5, shrinkage: 1 / 3 };
 /** More follows a slowly closing gap further, and delays its refusal. */
@@ -84,7 +83,12 @@ export async function growBySize(solver: ForwardSolver, target: Float64Array): P
   const classes = sizeClasses(target, CLASS_RATIO);
   let firstJam: Jam | undefined;
   for (const fraction of INSERTION_FRACTIONS) {
-    const result = await insertBySize(solver, scaleAreas(target, fraction), { classes, mayMove: false, correct });
+    const result = await insertBySize(solver, {
+      target: scaleAreas(target, fraction),
+      classes,
+      mayMove: false,
+      correct,
+    });
     if (!isJam(result)) return fraction === 1 ? result : continueTo(solver, result, target);
     const logFraction = (result.logFraction ?? 0) + Math.log(fraction);
     const isFinal = result.isCertain && (result.hasAllClasses || logFraction < Math.log(MAX_FINAL_JAM));

@@ -8,21 +8,23 @@ import type { Neighbours } from "./pair-model/neighbours.js";
 import { CLOSING_FRACTION, PairModel } from "./pair-model/pair-model.js";
 import { invertModel, isSmallLayout, type Step } from "./pair-model/relaxation.js";
 import { slopesOf } from "./pair-model/slopes.js";
-import { maxRadius, radiusRange } from "./unknowns.js";
-import { frozenFrom, WeightedNorm } from "./weighted-norm.js";
+import { disksFrom, maxRadius, radiusRange, shrinkageOf } from "./unknowns.js";
+import { WeightedNorm } from "./weighted-norm.js";
 
 /** The least gap of a "fast" iteration and of the others, in radii. Less reaches tighter layouts, at higher orders. */
 export const MIN_GAPS = { fast: 2e-3, accurate: 5e-5 };
 /** The secants that a flow keeps for a warm start. More takes memory, and the older ones are stale. */
 export const KEPT_SECANTS = 6;
 /** A solve's tolerance, as a fraction of the residual. More makes it cheaper, and its secant noisier. */
-const SOLVE_FRACTIONS = { usual: 0.03, loose: 0.3 };
+const SOLVE_FRACTIONS = { stiff: 0.003, usual: 0.03, loose: 0.3 };
 /** From this tolerance up, a large layout takes too few steps to need accurate secants. */
 const LOOSE_TOLERANCE = 3e-4;
 /** The tightest solve of the other modes, as a fraction of the tolerance. More lets the solves' errors stall them. */
 const ACCURATE_SOLVE_FRACTION = 0.01;
 /** Of a step whose disks are rejected. More gets past narrower gaps, and each inverts the model again. */
 const MAX_HALVINGS = 6;
+/** Disks that overlap after a step shrink to this factor below contact. More loses more of the step. */
+const OVERLAP_MARGIN = 1.04;
 /** It has stalled once so many steps fail to cut the residual by this factor. More patience delays the next strategy. */
 const STALL = { steps: 4, factor: 0.7 };
 /** Where Newton steps are cheap, they take over once the residual grows by this factor. More wastes diverging steps. */
@@ -79,10 +81,13 @@ export class FixedPoint {
 
   /** Iterates until it converges or stalls, and returns the best iterate. */
   async run(first: Iterate, patience = STALL.steps): Promise<Iterate> {
-    const isLoose = this.tolerance >= LOOSE_TOLERANCE && !isSmallLayout(this.target);
+    const isSmall = isSmallLayout(this.target);
+    const isStiff = isSmall && (this.mode !== "fast" || !this.#isSimilar);
+    const fraction =
+      SOLVE_FRACTIONS[isStiff ? "stiff" : isSmall || this.tolerance < LOOSE_TOLERANCE ? "usual" : "loose"];
     let [iterate, best, checkpoint] = [first, first, first];
     for (let step = 0, stalls = 0; stalls < patience && step < MAX_STEPS && !this.isConverged(iterate); step++) {
-      const next = await this.#step(iterate, SOLVE_FRACTIONS[isLoose ? "loose" : "usual"]);
+      const next = await this.#step(iterate, fraction);
       if (!next) return best;
       const { l2 } = this.#norm.of(next);
       if (!best.solved || l2 < this.#norm.of(best).l2) best = next;
@@ -114,12 +119,9 @@ export class FixedPoint {
     return model;
   }
 
-  updateNorm({ solved, layout }: Iterate, model: PairModel | undefined): WeightedNorm {
-    const { target, solver, tolerance } = this;
-    const mayFreeze = solved && this.mode !== "stage" && !this.#isSimilar;
-    const lengthScales = model?.lengthScales ?? new Float64Array(tripleCount(target)).fill(this.#maxRadius);
-    const frozen = mayFreeze ? frozenFrom(target, solver.missesOf(layout, target), tolerance) : Infinity;
-    this.#norm = new WeightedNorm(target, lengthScales, frozen);
+  updateNorm(model: PairModel | undefined): WeightedNorm {
+    const lengthScales = model?.lengthScales ?? new Float64Array(tripleCount(this.target)).fill(this.#maxRadius);
+    this.#norm = new WeightedNorm(this.target, lengthScales);
     return this.#norm;
   }
 
@@ -133,11 +135,8 @@ export class FixedPoint {
     const wideGap = WIDE_GAPS[this.solver.settings.gpu ? "gpu" : "cpu"];
     const skipsModel = this.#isSimilar && !from.slopes && (from.solved?.leastGap.gap ?? Infinity) > wideGap;
     const model = skipsModel ? undefined : this.modelAt(from);
-    const { weights, frozen } = this.updateNorm(from, model);
-    const residual = difference(this.target, from.layout);
-    for (const i of frozen) residual[i] = 0;
-    const secants = from.secants.filter(({ step }) => frozen.every((i) => step[i] === 0));
-    const [wanted, tolerance] = [andersonStep(residual, secants, weights), this.solveTolerance(from, solveFraction)];
+    const wanted = andersonStep(difference(this.target, from.layout), from.secants, this.updateNorm(model).weights);
+    const tolerance = this.solveTolerance(from, solveFraction);
     const solve = ({ unknowns, expected }: Step, minGap: number) =>
       this.solver.solve(unknowns, tolerance, { minGap, from, expected });
     const plain = skipsModel ? { unknowns: sum(from.unknowns, wanted), expected: wanted } : undefined;
@@ -146,8 +145,13 @@ export class FixedPoint {
     for (let halvings = 0; !next && halvings < (isGuess(from) ? 1 : MAX_HALVINGS); halvings++) {
       const change = scaled(wanted, 0.5 ** halvings);
       const modelTolerance = isGuess(from) ? MODEL_TOLERANCE.max : this.#modelTolerance(change);
-      const step = invertModel((halvings === 0 && model) || this.modelAt(from), change, modelTolerance, weights);
+      const step = invertModel((halvings === 0 && model) || this.modelAt(from), change, modelTolerance);
       next = await solve(step, this.minGap);
+      if (next) break;
+      // Disks that were not neighbours in the model may have met.
+      const shrinkage = shrinkageOf(disksFrom(this.solver.geometry, step.unknowns).circles, OVERLAP_MARGIN);
+      const shrunk = { unknowns: sum(step.unknowns, shrinkage), expected: sum(step.expected, shrinkage) };
+      if (shrinkage.some((value) => value < 0)) next = await solve(shrunk, this.minGap);
     }
     return next;
   }

@@ -22,7 +22,6 @@ export interface Iterate {
 }
 export type SolvedIterate = Iterate & Required<Pick<Iterate, "solved">>;
 
-export const isSolved = (iterate: Iterate): iterate is SolvedIterate => iterate.solved !== undefined;
 /** The initial guess: the disks that the bubbles would have alone, which may overlap. */
 export const loneDisks = (layout: Float64Array): Iterate => ({ unknowns: layout, layout, secants: [] });
 

@@ -7,8 +7,8 @@ import { FLUID } from "../flow/field/field.js";
 import { seriesSumOf } from "../maps/slit-maps.js";
 import { WALL } from "../multipole/least-gap.js";
 import { pairAt } from "../numerics/complex.js";
-import { radiusAt, setTriple, tripleAt, tripleCount } from "../numerics/triples.js";
-import { overlapsOf } from "../scene/overlaps.js";
+import { setTriple, tripleAt, tripleCount } from "../numerics/triples.js";
+import { sum } from "../numerics/vectors.js";
 import { FLUID_RANGES, type Geometry } from "../scene/scene.js";
 import { windowAround } from "../scene/window.js";
 import { FixedPoint } from "./fixed-point.js";
@@ -20,10 +20,8 @@ import * as layouts from "./unknowns.js";
 export const STAGE_TOLERANCE = 3e-3;
 /** The first class's areas are cut by `factor` until its gaps exceed `minGap` radii. A lower start leaves more to grow. */
 const FIRST_STAGE = { factor: 0.1, minGap: 0.02, minFraction: 1e-20 };
-
 /** A new disk takes at most this fraction of the room around it. More leaves it less to grow, in narrower gaps. */
 const ROOM_FRACTION = 0.4;
-
 /** The search for fluid: points on a ring, the ratio of successive rings, and their number. Coarser misses thin films. */
 const RINGS = { points: 32, ratio: 1.4, count: 60 };
 /** Larger bubbles are first placed to this fraction of the next class's radius. More misplaces the new disks. */
@@ -57,20 +55,8 @@ function diskNear(evaluator: Evaluator, geometry: Geometry, x: number, y: number
   return best;
 }
 
-/** Shrinks new disks that would be too near each other. */
-function keepApart(unknowns: Float64Array): Float64Array {
-  const rooms = unknowns.map((value, i) => (layouts.isLogRadius(i) ? Math.exp(value) / (2 * ROOM_FRACTION) : value));
-  for (const { first, second, gap } of overlapsOf(rooms, 0)) {
-    const factor = 2 * ROOM_FRACTION * (1 + gap / (radiusAt(rooms, first) + radiusAt(rooms, second)));
-    for (const j of [first, second]) {
-      const [x, y, logRadius] = tripleAt(unknowns, j);
-      setTriple(unknowns, j, x, y, Math.min(logRadius, Math.log(factor * radiusAt(rooms, j))));
-    }
-  }
-  return unknowns;
-}
-
 interface Insertion {
+  target: Float64Array;
   classes: number[][];
   /** Whether a centroid that lies inside a larger bubble starts nearby. Otherwise that is a jam. */
   mayMove: boolean;
@@ -91,24 +77,20 @@ async function firstStage(solver: ForwardSolver, target: Float64Array): Promise<
 }
 
 /** Appends disks for the `added` bubbles, in the maps' coordinates. They may be too small, but overlap none. */
-function addDisks(
-  evaluator: Evaluator,
-  geometry: Geometry,
-  placed: Float64Array,
-  added: Float64Array,
-  mayMove: boolean,
-) {
+function addDisks(map: Evaluator, geometry: Geometry, placed: Float64Array, added: Float64Array, mayMove: boolean) {
   const [disks, anchor] = [new Float64Array(added.length), geometry === "channel" ? layouts.anchorOf(placed) : 0];
   for (let j = 0; j < tripleCount(added); j++) {
     const bubble = tripleAt(added, j);
-    const found = diskAt(evaluator, geometry, ...bubble) ?? (mayMove && diskNear(evaluator, geometry, ...bubble));
+    const found = diskAt(map, geometry, ...bubble) ?? (mayMove && diskNear(map, geometry, ...bubble));
     if (!found) {
-      const first = Math.max(0, evaluator.locate(Float64Array.of(bubble[0], bubble[1]))[SampleRecord.at.verdict]);
+      const first = Math.max(0, map.locate(Float64Array.of(bubble[0], bubble[1]))[SampleRecord.at.verdict]);
       return { leastGap: { gap: 0, first, second: tripleCount(placed) + j } };
     }
     setTriple(disks, j, found.disk[0] + anchor, found.disk[1], found.disk[2]);
   }
-  return Float64Array.from([...placed, ...keepApart(disks)]);
+  // New disks also share the room between them.
+  const rooms = disks.map((value, i) => (layouts.isLogRadius(i) ? Math.exp(value) / (2 * ROOM_FRACTION) : value));
+  return Float64Array.from([...placed, ...sum(disks, layouts.shrinkageOf(rooms, 1))]);
 }
 
 /** The bubbles from the largest down, in classes whose radii are within `ratio`. */
@@ -123,11 +105,8 @@ export function sizeClasses(target: Float64Array, ratio: number): number[][] {
 }
 
 /** Returns the last result of `correct`, in the target's order. */
-export async function insertBySize(
-  solver: ForwardSolver,
-  target: Float64Array,
-  { classes, mayMove, correct }: Insertion,
-): Promise<SolvedIterate | Jam> {
+export async function insertBySize(solver: ForwardSolver, insertion: Insertion): Promise<SolvedIterate | Jam> {
+  const { target, classes, mayMove, correct } = insertion;
   const [{ geometry }, { cpu, speed }] = [solver, solver.settings];
   let members = classes[0].toSorted((a, b) => a - b);
   let result = await firstStage(solver, layouts.subLayout(geometry, target, members));

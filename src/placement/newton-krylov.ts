@@ -5,7 +5,7 @@ import { Subspace } from "../numerics/subspace.js";
 import { tripleCount, xAt } from "../numerics/triples.js";
 import { difference, largestDeviation, norm, product, scaled, sum } from "../numerics/vectors.js";
 import type { FixedPoint } from "./fixed-point.js";
-import { type Iterate, isSolved, type SolvedIterate } from "./forward-solver.js";
+import type { Iterate, SolvedIterate } from "./forward-solver.js";
 import { CLOSING_FRACTION } from "./pair-model/pair-model.js";
 import { invertModel } from "./pair-model/relaxation.js";
 import { isLogRadius, logRadiusAt } from "./unknowns.js";
@@ -13,11 +13,10 @@ import type { WeightedNorm } from "./weighted-norm.js";
 
 /** A difference quotient's step: a fraction of a radius or gap, bounded in the weighted norm. More biases it; less is noisy. */
 const PROBE = { fraction: 1 / 30, min: 1e-9, max: 1e-3 };
-/** The tolerances of its solves and of the model, as fractions of that step, and of the residual. Less costs products. */
+/** The tolerances of its solves and of the model, as fractions of that step, and of the residual. Less costs more products. */
 const TOLERANCES = { solve: 0.01, model: 1e-3, residual: 3e-4 };
 /** The forcing term, a fraction of the residual, and the Krylov dimension. Each dimension costs a solve. */
 const KRYLOV = { forcing: 0.05, maxSize: 60 };
-
 /** For each mode. The first two give up early, since the next strategy or a shorter stage is cheaper than more steps. */
 const LIMITS = {
   fast: { maxSteps: 1, maxResidual: 0.6, minStepFraction: 0.02 },
@@ -32,8 +31,7 @@ async function newtonStep(iteration: FixedPoint, from: SolvedIterate, weighted: 
   const [{ solver, target }, { weights }] = [iteration, weighted];
   let minRadius = 1;
   for (let j = 0; j < tripleCount(weights); j++)
-    minRadius = Math.min(minRadius, xAt(weights, j) * Math.exp(logRadiusAt(from.unknowns, j)) || 1);
-
+    minRadius = Math.min(minRadius, xAt(weights, j) * Math.exp(logRadiusAt(from.unknowns, j)));
   const length = PROBE.fraction * minRadius * Math.min(1, from.solved.leastGap.gap);
   const probe = Math.max(PROBE.min, Math.min(PROBE.max, weighted.of(from).max, length));
   const tolerance = iteration.solveTolerance(from, TOLERANCES.residual);
@@ -41,12 +39,12 @@ async function newtonStep(iteration: FixedPoint, from: SolvedIterate, weighted: 
   const base = await solver.solve(from.unknowns, accuracy);
   if (!base) return undefined;
   const weigh = (a: Float64Array, b: Float64Array) => product(weights, difference(a, b));
-  const scales = weights.map((weight) => weight && 1 / weight);
+  const scales = weights.map((weight) => 1 / weight);
   const asProbe = (direction: Float64Array) => scaled(product(scales, direction), probe / largestDeviation(direction));
   const residual = weigh(target, base.layout);
   const space = new Subspace(residual);
   while (space.size < KRYLOV.maxSize && norm(space.residual) > KRYLOV.forcing * norm(residual)) {
-    const modelled = invertModel(iteration.modelAt(base), asProbe(space.residual), TOLERANCES.model * probe, weights);
+    const modelled = invertModel(iteration.modelAt(base), asProbe(space.residual), TOLERANCES.model * probe);
     const preconditioned = weigh(modelled.unknowns, base.unknowns);
     const direction = space.orthonormalize(preconditioned) ?? space.orthonormalize(space.residual);
     const probed = direction && (await solver.solve(sum(base.unknowns, asProbe(direction)), accuracy, { from: base }));
@@ -60,9 +58,10 @@ async function newtonStep(iteration: FixedPoint, from: SolvedIterate, weighted: 
 export async function newtonKrylov(iteration: FixedPoint, first: Iterate): Promise<Iterate> {
   const { maxSteps, maxResidual, minStepFraction } = LIMITS[iteration.mode];
   let best = await iteration.run(first);
-  for (let count = 0; count < maxSteps && isSolved(best) && !iteration.isConverged(best); count++) {
-    const weighted = iteration.updateNorm(best, iteration.modelAt(best));
-    const newton = weighted.of(best).max <= maxResidual && (await newtonStep(iteration, best, weighted));
+  for (let count = 0; count < maxSteps && best.solved && !iteration.isConverged(best); count++) {
+    const weighted = iteration.updateNorm(iteration.modelAt(best));
+    const newton =
+      weighted.of(best).max <= maxResidual && (await newtonStep(iteration, best as SolvedIterate, weighted));
     if (!newton) break;
     const { base, step, tolerance } = newton;
     const minGap = Math.max(iteration.minGap, CLOSING_FRACTION * Math.min(0.1, base.solved.leastGap.gap));
@@ -73,7 +72,6 @@ export async function newtonKrylov(iteration: FixedPoint, first: Iterate): Promi
       if (trial && weighted.of(trial).l2 < (1 - SUFFICIENT_DECREASE * fraction) * weighted.of(base).l2) next = trial;
     }
     if (!next) break;
-
     best = await iteration.run(next, iteration.prefersNewton ? 1 : undefined);
   }
   return best;

@@ -1,24 +1,22 @@
-import type { Diagnostics } from "../flow/diagnostics.js";
 import type { Flow } from "../flow/flow.js";
 import type { Shapes } from "../flow/shapes.js";
 import { measureBubbles } from "../maps/measures.js";
 import { type MultipoleSettings, solveByMultipole } from "../maps/multipole/multipole.js";
 import type { PackedBubbles } from "../numerics/triples.js";
-
 import type { Geometry } from "../scene/scene.js";
 import { KEPT_SECANTS } from "./fixed-point.js";
 import { ForwardSolver, type SolvedIterate } from "./forward-solver.js";
 import { type Outcome, outcomeOf } from "./outcome.js";
 import { cannotExist, isJam, renumberGap } from "./refusal.js";
 import { inSceneOrder, inSpatialOrder, spatialOrder } from "./spatial-order.js";
-import { STRATEGIES } from "./strategies.js";
+import { STRATEGIES, type Strategy } from "./strategies.js";
 import { centerAlongChannel, disksFrom, pickTriples, targetOf } from "./unknowns.js";
 import { warmIterate } from "./warm-start.js";
 
 export interface Placed extends Outcome, Pick<Shapes, "measures" | "offset" | "secants" | "ownError"> {
   solves: number;
   /** Absent if there are no bubbles. */
-  strategy?: Diagnostics["placement"];
+  strategy?: Strategy;
 }
 
 export interface PlacementSettings extends MultipoleSettings {
@@ -27,12 +25,12 @@ export interface PlacementSettings extends MultipoleSettings {
   steps?: number;
 }
 
-/** Finds the disks whose bubbles have the given centroids and areas. A test forces a strategy by passing it alone. */
+/** Finds the disks whose bubbles have the given centroids and areas. A test forces a strategy by naming it alone. */
 export async function placeBubbles(
   geometry: Geometry,
   bubbles: PackedBubbles,
   settings: PlacementSettings,
-  strategies = STRATEGIES,
+  strategies = Object.keys(STRATEGIES) as Strategy[],
 ): Promise<Placed> {
   const { tolerance, speed, steps, earlier } = settings;
   const given = targetOf(bubbles, speed);
@@ -48,8 +46,8 @@ export async function placeBubbles(
   const order = (steps && warm) || settings.gpu ? undefined : spatialOrder(given);
   const target = order ? pickTriples(given, order) : given;
   const problem = { solver, target, tolerance, steps, warm: warm && order ? inSpatialOrder(warm, order) : warm };
-  for (const { name: strategy, place } of strategies) {
-    const found = await place(problem);
+  for (const strategy of strategies) {
+    const found = await STRATEGIES[strategy](problem);
     if (!found) continue;
     if (isJam(found)) throw cannotExist(geometry, { ...found, leastGap: renumberGap(found.leastGap, order) });
     const { solved, layout, secants } = found as SolvedIterate;

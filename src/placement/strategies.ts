@@ -1,7 +1,6 @@
 // The strategies that place a whole layout, from the quickest to the most robust. The first that gives a result wins.
 // The engine tries one more before them: "subdomain", in subdomain/local-step.ts.
 
-import type { Diagnostics } from "../flow/diagnostics.js";
 import { tripleCount } from "../numerics/triples.js";
 import { growBySize } from "./continuation.js";
 import { FixedPoint, hasSimilarSizes } from "./fixed-point.js";
@@ -34,12 +33,6 @@ interface Problem {
   near?: Iterate;
 }
 
-export interface Strategy {
-  name: Diagnostics["placement"];
-  /** Returns the disks, or the jam that refuses the layout, or undefined to pass to the next strategy. */
-  place(problem: Problem): Promise<Iterate | Jam | undefined>;
-}
-
 function suitsGaussNewton(target: Float64Array): boolean {
   const [min, max] = radiusRange(target);
   return tripleCount(target) <= GAUSS_NEWTON.maxCount && !hasSimilarSizes(target) && max < GAUSS_NEWTON.maxRatio * min;
@@ -50,7 +43,7 @@ function screenIfLarge({ solver, target, steps }: Problem): Promise<Jam | undefi
   return !steps && tripleCount(target) > 2 * Math.max(...NEIGHBOURHOODS) ? screen(solver, target, 1) : undefined;
 }
 
-async function anderson({ solver, target, tolerance, steps }: Problem, first: Iterate) {
+async function iterate({ solver, target, tolerance, steps }: Problem, first: Iterate) {
   const iteration = new FixedPoint(solver, target, tolerance, "fast");
   // A small layout that stalls gets one Newton step, which is far cheaper than the next strategy.
   const run = () => (isSmallLayout(target) ? newtonKrylov(iteration, first) : iteration.run(first));
@@ -62,54 +55,45 @@ function refine({ solver, target, tolerance }: Problem, first: Iterate): Promise
   return newtonKrylov(new FixedPoint(solver, target, tolerance, "accurate"), first);
 }
 
-export const STRATEGIES: readonly Strategy[] = [
-  {
-    // The fixed-point iteration, from an earlier flow's disks and secants.
-    name: "warm-start",
-    async place(problem) {
-      const { solver, tolerance, steps, warm } = problem;
-      const result = warm && (await anderson(problem, warm));
-      if (result?.isDone) return result.last;
-      // A frame whose step is blocked keeps the disks that it has.
-      return warm && steps ? solver.solve(warm.unknowns, tolerance / 2) : undefined;
-    },
+/** Each returns the disks, or the jam that refuses the layout, or undefined to pass to the next. */
+export const STRATEGIES = {
+  /** The fixed-point iteration with Anderson acceleration, from an earlier flow's disks and secants. */
+  async "warm-start"(problem: Problem) {
+    const { solver, tolerance, steps, warm } = problem;
+    const result = warm && (await iterate(problem, warm));
+    if (result?.isDone) return result.last;
+    // A frame whose step is blocked keeps the disks that it has.
+    return warm && steps ? solver.solve(warm.unknowns, tolerance / 2) : undefined;
   },
-  {
-    // The same from lone disks, once screening has found no plain jam.
-    name: "anderson",
-    async place(problem) {
-      const { solver, target, steps } = problem;
-      const isMixed = suitsGaussNewton(target);
-      const jam = await (isMixed && !steps ? screen(solver, target, MIXED_SCREENING_FRACTION) : screenIfLarge(problem));
-      if (jam) return jam;
-      solver.maxOrder = isMixed ? MAX_ANDERSON_ORDER : Infinity;
-      const { last, isDone } = await anderson(problem, loneDisks(target));
-      solver.maxOrder = Infinity;
-      if (isDone) return last;
-      if (solver.errorOf(last, target) < NEAR_ERROR) problem.near = last;
-      return undefined;
-    },
+
+  /** The same from lone disks, once screening has found no plain jam. */
+  async anderson(problem: Problem) {
+    const { solver, target, steps } = problem;
+    const isMixed = suitsGaussNewton(target);
+    const jam = await (isMixed && !steps ? screen(solver, target, MIXED_SCREENING_FRACTION) : screenIfLarge(problem));
+    if (jam) return jam;
+    solver.maxOrder = isMixed ? MAX_ANDERSON_ORDER : Infinity;
+    const { last, isDone } = await iterate(problem, loneDisks(target));
+    solver.maxOrder = Infinity;
+    if (!isDone && solver.errorOf(last, target) < NEAR_ERROR) problem.near = last;
+    return isDone ? last : undefined;
   },
-  {
-    // Size-class insertion, and Gauss–Newton with a trust region. It needs no path of layouts that all exist.
-    name: "gauss-newton",
-    async place(problem) {
-      const { solver, target, tolerance, near } = problem;
-      if (!suitsGaussNewton(target)) return undefined;
-      return (await fitBySize(solver, target, tolerance, near)) ?? screenIfLarge(problem);
-    },
+
+  /** Size-class insertion, and Gauss–Newton with a trust region. It needs no path of layouts that all exist. */
+  async "gauss-newton"(problem: Problem) {
+    const { solver, target, tolerance, near } = problem;
+    if (!suitsGaussNewton(target)) return undefined;
+    return (await fitBySize(solver, target, tolerance, near)) ?? screenIfLarge(problem);
   },
-  {
-    // Newton–Krylov steps from where Anderson acceleration stalled.
-    name: "newton-krylov",
-    place: async (problem) => problem.near && refine(problem, problem.near),
+
+  /** Newton–Krylov steps from where Anderson acceleration stalled. */
+  "newton-krylov": (problem: Problem) => problem.near && refine(problem, problem.near),
+
+  /** Size-class insertion, and continuation in the areas. It always gives a result. */
+  async continuation(problem: Problem) {
+    const grown = await growBySize(problem.solver, problem.target);
+    return isJam(grown) ? grown : refine(problem, grown);
   },
-  {
-    // Size-class insertion, and continuation in the areas. It always gives a result.
-    name: "continuation",
-    async place(problem) {
-      const grown = await growBySize(problem.solver, problem.target);
-      return isJam(grown) ? grown : refine(problem, grown);
-    },
-  },
-];
+};
+
+export type Strategy = keyof typeof STRATEGIES;

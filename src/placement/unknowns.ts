@@ -6,6 +6,7 @@ import { CHANNEL_DATUM, type Disks, footprintOf } from "../maps/disks.js";
 import type { UnitMeasures } from "../maps/slit-maps.js";
 import { pick } from "../numerics/sorting.js";
 import { type PackedBubbles, radiusAt, setTriple, tripleCount, xAt, yAt } from "../numerics/triples.js";
+import { overlapsOf } from "../scene/overlaps.js";
 import type { Geometry } from "../scene/scene.js";
 
 export const logRadiusAt = radiusAt;
@@ -109,4 +110,14 @@ export function largestFirst(layout: Float64Array): number[] {
 
 export function scaleAreas(layout: Float64Array, factor: number): Float64Array {
   return layout.map((value, i) => (isLogRadius(i) ? value + Math.log(factor) / 2 : value));
+}
+
+/** The change of the unknowns that shrinks overlapping circles until their radii times `margin` would just touch. */
+export function shrinkageOf(circles: Float64Array, margin: number): Float64Array {
+  const change = new Float64Array(circles.length);
+  for (const { first, second, gap } of overlapsOf(circles, 0)) {
+    const factor = (1 + gap / (radiusAt(circles, first) + radiusAt(circles, second))) / margin;
+    for (const j of [first, second]) setTriple(change, j, 0, 0, Math.min(logRadiusAt(change, j), Math.log(factor)));
+  }
+  return change;
 }

@@ -150,7 +150,8 @@ test("a speck of a ten-millionth of its neighbour's size is placed as exactly as
 });
 
 test("a speck that is too small for the tolerance is not said to press against anything", async () => {
-  const bubbles = [bubble(0, 0, 1e-40), bubble(1, 0.4, 0.05)];
+  // At the middle of the layout, no rounding of its own position excuses its miss.
+  const bubbles = [bubble(0, 0, 1e-40), bubble(1, 0.4, 0.05), bubble(-1, 0.3, 0.05)];
   await expect(solve({ geometry: "channel", bubbles })).rejects.toMatchObject({
     reason: "not-converged",
     message: expect.stringMatching(/enlarge the smallest bubbles/),

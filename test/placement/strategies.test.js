@@ -6,7 +6,7 @@ import { measureBubbles } from "../../src/maps/measures.ts";
 import { solveByMultipole } from "../../src/maps/multipole/multipole.ts";
 import { Monitor } from "../../src/monitor.ts";
 import { placeBubbles } from "../../src/placement/placement.ts";
-import { STRATEGIES } from "../../src/placement/strategies.ts";
+
 import { localStep } from "../../src/placement/subdomain/local-step.ts";
 import { subdomainsFor } from "../../src/placement/subdomain/selection.ts";
 import { layoutOf } from "../../src/placement/unknowns.ts";
@@ -28,9 +28,9 @@ const placementOf = async (scene, options) =>
 /** Places a layout by the named strategies alone, checks the disks by a tighter solve, and returns the winner. */
 async function force(names, { geometry, speed = 2, bubbles }, earlier) {
   const packed = Float64Array.from(bubbles.flatMap(({ centroid, area }) => [...centroid, area]));
-  const strategies = STRATEGIES.filter(({ name }) => names.includes(name));
+
   const settings = { ...settingsFor(speed, TOLERANCE), earlier };
-  const { solution, offset, strategy } = await placeBubbles(geometry, packed, settings, strategies);
+  const { solution, offset, strategy } = await placeBubbles(geometry, packed, settings, names);
   const { maps } = await solveByMultipole(solution.maps.disks, settingsFor(speed, TOLERANCE / 100));
   const layout = layoutOf(measureBubbles(maps, TOLERANCE / 100), speed);
   const actual = bubbles.map((_, j) => ({

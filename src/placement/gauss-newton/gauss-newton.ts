@@ -157,7 +157,7 @@ export async function fitBySize(solver: ForwardSolver, target: Float64Array, tol
     const correct = async (first: SolvedIterate, layout: Float64Array, stage?: number) =>
       stage ? new GaussNewton(solver, layout, stage, "stage", first).run(maxTrustRadius) : first;
     const classes = sizeClasses(target, classRatio);
-    const first = (count === 0 && near) || (await insertBySize(solver, target, { classes, mayMove: true, correct }));
+    const first = (count === 0 && near) || (await insertBySize(solver, { target, classes, mayMove: true, correct }));
     if (isJam(first)) continue;
     const last = await new GaussNewton(solver, target, tolerance, "final", first as SolvedIterate).run(maxTrustRadius);
     if (solver.errorOf(last, target) <= tolerance) return last;

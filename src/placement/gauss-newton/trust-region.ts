@@ -28,10 +28,9 @@ export function trustRegion(disks: Disks, unknowns: Float64Array, trustRadius: n
   const constraints: Constraint[] = [];
   for (const [rank, j] of order.entries()) {
     const [[x, y, radius], own] = [tripleAt(circles, j), indicesOf(j)];
-    const maxima = geometry === "channel" ? [trustRadius, trustRadius] : [];
-    for (const [member, max] of maxima.entries())
-      constraints.push({ indices: [own[member]], factors: [1], min: -shrinkage, max });
-    constraints.push({ indices: [own[2]], factors: [1], min: -shrinkage, max: MAX_GROWTH * trustRadius });
+    const bound = (i: number, max: number) => constraints.push({ indices: [i], factors: [1], min: -shrinkage, max });
+    if (geometry === "channel") for (const i of own.slice(0, 2)) bound(i, trustRadius);
+    bound(own[2], MAX_GROWTH * trustRadius);
     /** Bounds the change of a gap with the normal (nx, ny), less the part that grows with the disk to stay clear. */
     const boundGap = (gap: number, nx: number, ny: number, other?: number) => {
       const smaller = Math.min(radius, radiusAt(circles, other ?? j));

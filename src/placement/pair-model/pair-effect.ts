@@ -9,8 +9,10 @@ export class PairEffect {
   /** How far the centroid is drawn towards the other disk, in the map whose slits are across the axis and along it. */
   across = 0;
   along = 0;
-  /** The factor by which the area changes. */
+  /** The factors by which the area and those two maps' slopes change. */
   area = 1;
+  acrossSlope = 1;
+  alongSlope = 1;
 
   update(radius: number, otherRadius: number, distance: number, reflections: number): void {
     const far = distance / radius;
@@ -31,8 +33,9 @@ export class PairEffect {
         inverse = 1 / (far - square * scale);
       }
     }
-    const along1 = 1 - odd[1] + even[1];
-    const across1 = 1 + odd[1] + even[1];
+    this.alongSlope = 1 - odd[1] + even[1];
+    this.acrossSlope = 1 + odd[1] + even[1];
+    const { alongSlope: along1, acrossSlope: across1 } = this;
     const along2 = even[2] - odd[2];
     const across2 = even[2] + odd[2];
     // Green's theorem on the first two terms, as in maps/measures.ts.

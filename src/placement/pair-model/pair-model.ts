@@ -2,6 +2,7 @@
 // to it. It has what makes placement stiff, which is narrow gaps and small bubbles in the flow around large ones.
 
 import type { Disks } from "../../maps/disks.js";
+import { type Complex, divide, multiply, pairAt, times } from "../../numerics/complex.js";
 import { radiusAt, setTriple, tripleCount, xAt, yAt } from "../../numerics/triples.js";
 import type { ForwardSolver } from "../forward-solver.js";
 import { anchorOf, disksFrom, maxRadius } from "../unknowns.js";
@@ -146,26 +147,33 @@ export class PairModel {
     for (let pair = starts[j], at = PAIR.size * pair; pair < starts[j + 1]; pair++, at += PAIR.size) {
       const k = others[pair];
       const other = radiusAt(circles, k);
+      const dx = xAt(circles, k) - xAt(circles, j);
       const dy = k === j ? -2 * yAt(circles, j) : yAt(circles, k) - yAt(circles, j);
-      const actualGap = Math.sqrt((xAt(circles, k) - xAt(circles, j)) ** 2 + dy * dy) - radius - other;
-      const gap = slopes ? actualGap : Math.max(actualGap, WIDE_GAP * Math.min(radius, other));
+      const distance = Math.sqrt(dx * dx + dy * dy);
+      const gap = Math.max(distance - radius - other, slopes ? -Infinity : WIDE_GAP * Math.min(radius, other));
+      const reflections = reflectionsFor(radius, other, gap / 2);
       pairs[at + PAIR.minGap] = CLOSING_FRACTION * Math.min(gap, WIDE_GAP * Math.max(radius, other));
       pairs[at + PAIR.minRelativeGap] = CLOSING_FRACTION * Math.min(gap / Math.min(radius, other), WIDE_GAP);
-      pairs[at + PAIR.reflections] = reflectionsFor(radius, other, gap / 2);
+      pairs[at + PAIR.reflections] = reflections;
       if (other > DOMINANT_RATIO * radius)
         this.lengthScales[j] = Math.min(this.lengthScales[j], this.stretchAt(j) * (gap + radius));
 
-      // The pair stands in the incident flow of its larger disk, where ds/du is (rateX, rateY).
+      // The pair stands in the incident flow of its larger disk, less what the smaller adds there.
       const larger = other > radius ? k : j;
-      const scale = geometry === "channel" ? (Math.PI / 2) * this.stretchAt(larger) ** 2 : 0;
-      const rateX = scale ? scale * xAt(circles, larger) : 1;
-      const rateY = -scale * yAt(circles, larger);
+      effect.acrossSlope = effect.alongSlope = 1;
+      if (slopes && reflections > 1)
+        effect.update(Math.max(radius, other), Math.min(radius, other), distance, reflections);
+      const axis: Complex = [dx / distance, dy / distance];
+      // The derivative of s along that axis.
+      const center: Complex = [xAt(circles, larger), yAt(circles, larger)];
+      const rate = geometry === "channel" ? divide(axis, times(center, Math.PI / 2)) : axis;
       for (let map = 0; map < 2; map++) {
+        const slope = slopes ? multiply(pairAt(slopes, 2 * larger + map), rate) : rate;
         const weight = map === 0 ? 1 / speed : 1 - 1 / speed;
-        const slopeX = slopes ? slopes[4 * larger + 2 * map] : 1;
-        const slopeY = slopes ? slopes[4 * larger + 2 * map + 1] : 0;
-        pairs[at + 2 * map] = weight * (slopeX * rateX - slopeY * rateY);
-        pairs[at + 2 * map + 1] = weight * (slopeX * rateY + slopeY * rateX);
+        const re = (weight * slope[0]) / (map === 0 ? effect.acrossSlope : effect.alongSlope);
+        const im = (weight * slope[1]) / (map === 0 ? effect.alongSlope : effect.acrossSlope);
+        pairs[at + 2 * map] = re * axis[0] + im * axis[1];
+        pairs[at + 2 * map + 1] = im * axis[0] - re * axis[1];
       }
     }
   }

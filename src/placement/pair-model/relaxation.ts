@@ -38,7 +38,6 @@ class GaussSeidel {
   readonly #isActive: Uint8Array;
   readonly #isLimited: Uint8Array;
   readonly #restarts: Uint8Array;
-
   /** The disk that blocked the last step, or −1. */
   #blocker = -1;
 
@@ -53,7 +52,7 @@ class GaussSeidel {
     this.#restarts = this.#isLimited.slice();
   }
 
-  run(sweeps: number, weights: Float64Array): Step & { isConverged: boolean } {
+  run(sweeps: number): Step & { isConverged: boolean } {
     const [{ unknowns, neighbours }, { wanted }, isActive] = [this.model, this, this.#isActive];
     // Each disk begins with the step that a lone bubble would need.
     for (let j = 0; j < isActive.length; j++)
@@ -65,7 +64,6 @@ class GaussSeidel {
         const j = neighbours.order[rank];
         if (!isActive[j]) continue;
         isActive[j] = 0;
-        if (xAt(weights, j) === 0) continue;
         isMoving = true;
         this.#newtonStep(j);
         if (this.#isLimited[j] && (!isActive[j] || sweep % RESTARTS.interval === 0)) this.#restart(j);
@@ -216,12 +214,12 @@ class GaussSeidel {
   }
 }
 
-/** Moves the model's disks to change its layout as `wanted`, to a `tolerance` in radii. Disks of no weight stay. */
-export function invertModel(model: PairModel, wanted: Float64Array, tolerance: number, weights: Float64Array): Step {
+/** Moves the model's disks to change its layout as `wanted`, to a `tolerance` in radii. */
+export function invertModel(model: PairModel, wanted: Float64Array, tolerance: number): Step {
   // In a large layout, the few disks that never converge are no reason to discard the others' steps.
   const saved = isSmallLayout(wanted) && model.unknowns.slice();
-  const step = new GaussSeidel(model, wanted, tolerance).run(SWEEPS.max, weights);
+  const step = new GaussSeidel(model, wanted, tolerance).run(SWEEPS.max);
   if (step.isConverged || !saved) return step;
   model.unknowns.set(saved);
-  return new GaussSeidel(model, wanted, tolerance).run(SWEEPS.ifDiverged, weights);
+  return new GaussSeidel(model, wanted, tolerance).run(SWEEPS.ifDiverged);
 }
