@@ -71,8 +71,8 @@ async function continueTo(solver: ForwardSolver, first: SolvedIterate, target: F
 }
 
 /**
- * Grows each class by continuation. Bubbles make room for each other, so a jam among some of them proves little: then all
- * are inserted with smaller areas, and grown together.
+ * Grows each class by continuation. Bubbles make room for each other, so a jam among some of them proves little. All
+ * are then inserted with smaller areas, and grown together.
  */
 export async function growBySize(solver: ForwardSolver, target: Float64Array): Promise<SolvedIterate | Jam> {
   const correct = async (first: SolvedIterate, layout: Float64Array, tolerance?: number) => {

@@ -25,7 +25,7 @@ const ACCURATE_SOLVE_FRACTION = 0.01;
 const MAX_HALVINGS = 6;
 /** Disks that overlap after a step shrink to this factor below contact. More loses more of the step. */
 const OVERLAP_MARGIN = 1.04;
-/** It has stalled once so many steps fail to cut the residual by this factor. More patience delays the next strategy. */
+/** It has stalled once so many steps fail to cut the residual by this factor. More steps delay the next strategy. */
 const STALL = { steps: 4, factor: 0.7 };
 /** Where Newton steps are cheap, they take over once the residual grows by this factor. More wastes diverging steps. */
 const MAX_GROWTH = 3;
@@ -33,9 +33,9 @@ const MAX_GROWTH = 3;
 const MAX_STEPS = 200;
 /** Up to this ratio of radii, sizes count as similar. More skips the model and Gauss–Newton where they are needed. */
 const SIMILAR_RATIO = 4;
-/** Similar bubbles skip the model above this gap, in radii. Less saves host work, which a GPU cannot hide, for solves. */
+/** Similar sizes skip the model above this gap, in radii. Less costs solves, and saves work that a GPU cannot hide. */
 const WIDE_GAPS = { cpu: 0.25, gpu: 0.01 };
-/** The model is inverted to a fraction of the step's RMS change of radius, at most `max` radii. Less takes more sweeps. */
+/** The model's tolerance: a fraction of the step's RMS change of radius, up to `max` radii. Less takes more sweeps. */
 const MODEL_TOLERANCE = { fraction: 0.05, max: 0.01 };
 
 /**

@@ -29,13 +29,13 @@ export const loneDisks = (layout: Float64Array): Iterate => ({ unknowns: layout,
 export const FINAL_SOLVE_FRACTION = 0.8;
 /** No solve is asked for less, since rounding in f64 would keep it from ending. */
 const MIN_SOLVE_TOLERANCE = 1e-13;
-/** Solves below this tolerance and within this ratio of the last share its FMM plan. More replans less, at higher orders. */
+/** Solves below this tolerance, and within this ratio of the last, use its FMM plan. More saves plans, not products. */
 const SHARED_PLAN = { tolerance: 1e-3, ratio: 1e3 };
-/** A step is rejected if the expansion order grows by this factor, to past this order. More risks solves of a minute. */
+/** A step is rejected if the expansion order grows by this factor and past this order. More risks very slow solves. */
 const ORDER_JUMP = { factor: 2.5, order: 400 };
 /** The depth of Anderson acceleration. More converges in fewer solves, and a step costs its square. */
 const MAX_SECANTS = 24;
-/** The rounding of a position, relative to its magnitude. A miss this small is not counted, since no step can mend it. */
+/** The rounding of a position, relative to its magnitude. It is no miss, since no step can remove it. */
 const POSITION_ROUNDING = 32 * Number.EPSILON;
 
 interface StepOptions {
@@ -94,7 +94,7 @@ export class ForwardSolver {
     return { unknowns, layout, secants, solved: { solution, measures, leastGap, meanX } };
   }
 
-  /** Each bubble's miss: the error of its centroid over the root of its area, or its area's relative error if larger. */
+  /** Each bubble's miss: the larger of its centroid's error over √area, and its area's relative error. */
   missesOf(layout: Float64Array, target: Float64Array): Float64Array {
     const rootAreaPerRadius = Math.sqrt(4 * Math.PI * (this.settings.speed - 1)) / this.settings.speed;
     const misses = new Float64Array(tripleCount(target));

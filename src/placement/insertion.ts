@@ -1,5 +1,5 @@
 // Size-class insertion: the largest bubbles are placed first, and smaller ones are added class by class. Small bubbles
-// follow the map that the large ones set, and hardly act back, so the inverse of that map says where their disks belong.
+// follow the map of the large ones, and hardly act back, so the inverse of that map says where their disks belong.
 
 import { SampleRecord } from "../cpu/generated.js";
 import { Evaluator } from "../flow/field/evaluator.js";
@@ -18,11 +18,11 @@ import * as layouts from "./unknowns.js";
 
 /** The tolerance of intermediate layouts, in the weighted norm. More is cheaper, and starts the next one worse. */
 export const STAGE_TOLERANCE = 3e-3;
-/** The first class's areas are cut by `factor` until its gaps exceed `minGap` radii. A lower start leaves more to grow. */
+/** The first class's areas are cut by `factor` until its gaps exceed `minGap` radii. Less leaves more to grow. */
 const FIRST_STAGE = { factor: 0.1, minGap: 0.02, minFraction: 1e-20 };
 /** A new disk takes at most this fraction of the room around it. More leaves it less to grow, in narrower gaps. */
 const ROOM_FRACTION = 0.4;
-/** The search for fluid: points on a ring, the ratio of successive rings, and their number. Coarser misses thin films. */
+/** The search for fluid: points on a ring, the ratio of rings, and their number. A coarser one misses thin films. */
 const RINGS = { points: 32, ratio: 1.4, count: 60 };
 /** Larger bubbles are first placed to this fraction of the next class's radius. More misplaces the new disks. */
 const PLACED_TOLERANCE = { fraction: 0.03, min: 1e-11 };

@@ -11,13 +11,13 @@ import { invertModel } from "./pair-model/relaxation.js";
 import { isLogRadius, logRadiusAt } from "./unknowns.js";
 import type { WeightedNorm } from "./weighted-norm.js";
 
-/** A difference quotient's step: a fraction of a radius or gap, bounded in the weighted norm. More biases it; less is noisy. */
+/** A difference step, as a fraction of a radius or gap, and its bounds. More biases the quotient; less is noisy. */
 const PROBE = { fraction: 1 / 30, min: 1e-9, max: 1e-3 };
-/** The tolerances of its solves and of the model, as fractions of that step, and of the residual. Less costs more products. */
+/** Tolerances of solves and of the model, as fractions of that step or of the residual. Less costs more products. */
 const TOLERANCES = { solve: 0.01, model: 1e-3, residual: 3e-4 };
 /** The forcing term, a fraction of the residual, and the Krylov dimension. Each dimension costs a solve. */
 const KRYLOV = { forcing: 0.05, maxSize: 60 };
-/** For each mode. The first two give up early, since the next strategy or a shorter stage is cheaper than more steps. */
+/** By mode. The first two give up early, since the next strategy or a shorter stage is cheaper than more steps. */
 const LIMITS = {
   fast: { maxSteps: 1, maxResidual: 0.6, minStepFraction: 0.02 },
   stage: { maxSteps: 4, maxResidual: 0.6, minStepFraction: 0.4 },

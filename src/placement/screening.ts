@@ -9,14 +9,14 @@ import { ForwardSolver } from "./forward-solver.js";
 import { isJam, type Jam, renumberGap } from "./refusal.js";
 import { isLogRadius, scaleAreas, subLayout } from "./unknowns.js";
 
-/** Lone bubbles are suspect if they overlap at `max` of their lengths. More screens layouts that exist, which takes time. */
+/** Lone bubbles are suspect if they overlap at `max` of their lengths. More wastes time on layouts that exist. */
 const SUSPECT_FRACTION = { max: 0.6, factor: 0.7, min: 1e-6 };
 /** The bubbles in each neighbourhood that is grown. More is surer and slower. */
 export const NEIGHBOURHOODS = [6, 18];
 /** Each must jam below this fraction of its areas, and within this factor of the last. More may refuse wrongly. */
 const JAM = { maxFraction: 0.5, maxRelief: 1.3 };
 
-/** The smaller bubble of the pair that overlaps most, and the one that reaches furthest into a wall, if they are suspect. */
+/** The smaller bubble of the pair that overlaps most, and the one furthest into a wall, if they are suspect. */
 function suspectsAmong(circles: Float64Array, geometry: Geometry, speed: number): number[] {
   const [floor, ceiling] = FLUID_RANGES[geometry].map((y) => (y * speed) / 2);
   let [inPair, atWall, minRoom] = [-1, -1, SUSPECT_FRACTION.max];

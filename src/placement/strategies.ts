@@ -12,9 +12,9 @@ import { isJam, type Jam } from "./refusal.js";
 import { NEIGHBOURHOODS, screen } from "./screening.js";
 import { radiusRange } from "./unknowns.js";
 
-/** Gauss–Newton's limits. A step costs the cube of the count, and past this ratio of radii rounding hides the smallest. */
+/** A Gauss–Newton step costs the cube of the count, and past this ratio of radii rounding hides the smallest bubble. */
 const GAUSS_NEWTON = { maxCount: 80, maxRatio: 1e12 };
-/** Where Gauss–Newton can take over, Anderson acceleration stops at this expansion order. More wastes seconds a solve. */
+/** Where Gauss–Newton can take over, "anderson" stops at this expansion order. More wastes seconds on each solve. */
 const MAX_ANDERSON_ORDER = 3000;
 /** Mixed sizes make much room for each other, so they are first screened at this fraction of their areas. */
 const MIXED_SCREENING_FRACTION = 0.1;

@@ -1,5 +1,5 @@
-// Placement solves F(unknowns) = target, where F is a forward solve. A layout has a triple for each bubble: its centroid,
-// and the logarithm of the radius that its disk would have if it were alone. The unknowns are the same triple for each
+// Placement solves F(unknowns) = target, where F is a forward solve. A layout has a triple for each bubble: its
+// centroid, and the logarithm of the radius that its disk would have alone. The unknowns are the same triple for each
 // disk, in the plane s = Ψ(u), so F is near the identity.
 
 import { CHANNEL_DATUM, type Disks, footprintOf } from "../maps/disks.js";

@@ -10,7 +10,7 @@ import { centerAlongChannel, logRadiusAt, logRadiusOf, unknownsFrom } from "./un
 /** With more new bubbles than this, a cold start is quicker, since each is compared with all others. */
 const MAX_ADDED = 64;
 
-/** Gives new bubble j a disk that fits, displaced as its nearest neighbour's is or else not at all, if there is room. */
+/** Gives new bubble j a disk that fits, displaced like its nearest neighbour's or else not at all, if there is room. */
 function addDisk(geometry: Geometry, { unknowns, layout }: Iterate, others: number[], j: number): boolean {
   const distance = (triples: Float64Array, k: number, x: number, y: number) =>
     Math.hypot(xAt(triples, k) - x, yAt(triples, k) - y);

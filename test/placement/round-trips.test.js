@@ -17,7 +17,7 @@ const TINY = {
 const MAX_ERROR = Math.SQRT2 * TOLERANCE;
 /**
  * The condition number of the shapes in the areas and centroids: a large bubble's miss deforms a speck beside it by more
- * than that fraction of the speck. It is below 60 for these layouts. Other disks with the same layout would be off by O(1).
+ * than that fraction of the speck. It is below 60 for these layouts, while another branch would be off by O(1).
  */
 const MAX_CONDITION = 100;
 

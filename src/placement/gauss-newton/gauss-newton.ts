@@ -1,5 +1,5 @@
-// Gauss–Newton with a dense Jacobian and a trust region. A long step in a crowd's soft modes upsets the stiff ones by more
-// than it gains, and the next step mends them. So steps are judged by their predicted residual, and not the actual one.
+// Gauss–Newton with a dense Jacobian and a trust region. A long step in a crowd's soft modes upsets the stiff ones,
+// which the next step mends. So steps are judged by their predicted residual, and not by the actual one.
 
 import { andersonStep, type Secant } from "../../numerics/anderson.js";
 import { ConstrainedLeastSquares, type Constraint } from "../../numerics/constrained-least-squares.js";
@@ -21,7 +21,7 @@ const ATTEMPTS = [
 ];
 /** In radii. Less reaches tighter layouts, in slower solves. */
 const MIN_GAP = 0.02;
-/** The trust radius's factors after a better and a worse prediction, and its least value, below which a fit gives up. */
+/** Its factors after a better and a worse prediction, and the value at which a fit gives up. Bolder ones overshoot. */
 const TRUST_RADIUS = { growth: 1.3, shrinkage: 0.6, min: 0.02 };
 /** It bounds a fit that gains too slowly to end. */
 const MAX_STEPS = 60;
@@ -33,13 +33,13 @@ const OVERSHOOT = 3;
 const MAX_ASKED_GROWTH = 2;
 /** Steps with one Jacobian, and how many may fail to halve the residual. More saves Jacobians and costs solves. */
 const CHORD_STEPS = { max: 12, slow: 2 };
-/** The fraction of a bubble's flow that the dipoles may neglect, above and below `nearResidual`. Less takes more of them. */
+/** The fraction of a bubble's flow that dipoles may neglect, above and below `nearResidual`. Less takes more poles. */
 const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01, min: 1e-5 };
 /** A bubble that is this many times smaller than alone is in a flow that nearly cancels, and needs finer dipoles. */
 const MILD_FLATTENING = 4;
-/** A solve's tolerance: a fraction of the residual, from a fraction of the fit's tolerance to `max`. More is noisier. */
+/** A solve's tolerance, as a fraction of the residual, and its bounds. More is cheaper, and makes steps noisier. */
 const SOLVE_TOLERANCE = { ofResidual: 3e-3, ofTolerance: 0.1, max: 1e-3 };
-/** Orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. More risks slow solves. */
+/** Expansion orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. */
 const JUMP_ORDER = 4000;
 
 class GaussNewton {

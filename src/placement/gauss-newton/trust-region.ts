@@ -7,13 +7,13 @@ import { radiusAt, tripleAt, xAt, yAt } from "../../numerics/triples.js";
 import { largestFirst } from "../unknowns.js";
 import { motionsOf } from "./jacobian.js";
 
-/** A gap at its least may still close by this fraction, since the feasible set needs an interior. More lets it creep. */
+/** A gap at its minimum may still close by this fraction, so that the feasible set has an interior. More creeps. */
 const MIN_CLOSING = 0.005;
 /** A disk may grow by this many trust radii, since its gaps have bounds of their own. Less takes more steps. */
 const MAX_GROWTH = 2.5;
 
 /**
- * The constraints on a step, whose third members are relative changes of radius. `trustRadius` is the fraction of its own
+ * The constraints on a step, whose triples end in relative changes of radius. `trustRadius` is the fraction of its own
  * scale by which anything may change, and no gap closes past `minGap` radii.
  */
 export function trustRegion(disks: Disks, unknowns: Float64Array, trustRadius: number, minGap: number): Constraint[] {

@@ -6,7 +6,7 @@ import { logRadiusAt, radiusRange } from "../unknowns.js";
 
 /** A disk acts within this many of its radii. Below 3 the iteration slows, and above 4 it gains nothing. */
 const CUTOFF = 3.3;
-/** Sizes are sorted to within this logarithm. Less breaks up the order in memory, and more lets small disks push large. */
+/** Radii are sorted to within this logarithm. Less scatters memory accesses, and more lets small disks push large. */
 const SIZE_BIN = 0.7;
 /** A disk of a larger radius, in a channel's half-widths, is no longer like one beside a single wall. */
 const MAX_RADIUS_BESIDE_WALL = 0.3;

@@ -45,7 +45,7 @@ export class PairEffect {
   }
 }
 
-/** Reflections are summed until they decay by about e^(−2·decay), up to `max`. More is slower, and little more accurate. */
+/** Reflections are summed until they decay by about e^(−2·decay), up to `max`. More is slower, and gains little. */
 const REFLECTIONS = { decay: 2, max: 60 };
 
 /** The number of reflections to and fro that matter, which grows like 1/√gap. */

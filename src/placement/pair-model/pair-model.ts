@@ -9,7 +9,7 @@ import { anchorOf, disksFrom, maxRadius } from "../unknowns.js";
 import { findNeighbours, type Neighbours } from "./neighbours.js";
 import { PairEffect, reflectionsFor } from "./pair-effect.js";
 
-/** A step may close a gap to this fraction of itself, or of WIDE_GAP radii. Less takes longer steps, which overshoot. */
+/** A step may close a gap to this fraction of itself, or of WIDE_GAP radii. Less allows steps that overshoot. */
 export const CLOSING_FRACTION = 0.25;
 const WIDE_GAP = 0.5;
 /** A pair enters the Jacobian if it changes a slope by this fraction. Less costs more a sweep, and saves sweeps. */
@@ -18,7 +18,7 @@ const MIN_COUPLING = 0.08;
 const DIFFERENCE_STEP = 1e-4;
 /** A neighbour this many times as large sets a disk's length scale. Less weights the positions of more disks up. */
 const DOMINANT_RATIO = 3;
-/** A directed pair's record: dΦv/du and dΦh/du as they enter z, its least gap and that in radii, and its reflections. */
+/** A directed pair's record: dΦv/du and dΦh/du weighted as in z, its least gaps, and its number of reflections. */
 const PAIR = { vertical: 0, horizontal: 2, minGap: 4, minRelativeGap: 5, reflections: 6, size: 7 } as const;
 
 const [effect, perturbed] = [new PairEffect(), new PairEffect()];

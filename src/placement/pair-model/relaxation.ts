@@ -1,5 +1,5 @@
-// Inverts the pair model by nonlinear Gauss–Seidel: the disks take Newton steps one by one, from the largest down. Each is
-// projected clear of those before it, so one narrow gap never shortens the step of all.
+// Inverts the pair model by nonlinear Gauss–Seidel: the disks take Newton steps one by one, from the largest down.
+// Each is projected clear of those before it, so one narrow gap never shortens the step of all.
 
 import { type Complex, divide, times, unit } from "../../numerics/complex.js";
 import { radiusAt, setTriple, tripleAt, tripleCount, xAt, yAt } from "../../numerics/triples.js";
@@ -9,7 +9,7 @@ import { CLOSING_FRACTION, type PairModel } from "./pair-model.js";
 
 /** Up to this many bubbles, repeated work costs little. More makes large layouts more robust, and slower. */
 const MAX_SMALL_COUNT = 500;
-/** Sweeps in all, and if they diverge, as in a tight crowd. More of the first is slower, and of the second overshoots. */
+/** More sweeps are slower. If they diverge, as in a tight crowd, only the first few give a useful direction. */
 const SWEEPS = { max: 60, ifDiverged: 2 };
 /** A Newton step's length, as a fraction of the distance to a neighbour's centre. More may jump past it. */
 const MAX_MOVE = 0.3;
@@ -17,9 +17,9 @@ const MAX_MOVE = 0.3;
 const MAX_GROWTH = { step: 0.5, total: 1.5 };
 /** Projections before a disk is shrunk instead. More spends time on disks that have no room. */
 const MAX_PROJECTIONS = 4;
-/** A blocked disk's restarts: starting points, steps from each, tries, and sweeps between. More is slower, and frees more. */
+/** Restarts of a blocked disk: points, steps from each, tries, and sweeps between tries. More frees more, slowly. */
 const RESTARTS = { points: 6, steps: 8, max: 3, interval: 8 };
-/** A gap to a wall counts as at most this many radii when CLOSING_FRACTION is applied. More takes more steps to a wall. */
+/** For CLOSING_FRACTION, a gap to a wall counts as at most this many radii. More takes more steps to reach a wall. */
 const WIDE_WALL_GAP = 0.25;
 
 export const isSmallLayout = (layout: Float64Array) => tripleCount(layout) <= MAX_SMALL_COUNT;
@@ -76,7 +76,7 @@ class GaussSeidel {
     return { unknowns, expected, isConverged: !isMoving };
   }
 
-  /** The nearest y to this one at which disk j, with this radius, closes its gap to a wall no further than is allowed. */
+  /** The nearest y at which disk j, with this radius, closes its gap to a wall no further than is allowed. */
   #clearOfWalls(j: number, y: number, radius: number): number {
     const isChannel = this.model.disks.geometry === "channel";
     // The greatest |y| of a disk in a channel, or its least y beside a wall.

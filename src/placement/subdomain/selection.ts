@@ -13,7 +13,7 @@ import { middleOf, windowAround } from "../../scene/window.js";
 import { extentPerRootArea, type Subdomain, squaredMiss, subdomainAround, ZONES } from "./subdomain.js";
 import type { SubdomainSolver } from "./subdomain-solver.js";
 
-/** The bubbles of level 0, the ratio of levels, and the largest fraction of all that saves time. Smaller ones leak more. */
+/** Level 0's count, the ratio of counts, and the largest fraction of all bubbles. Smaller is quicker and leaks more. */
 const LEVELS = { firstCount: 160, ratio: 4, maxFraction: 0.35 };
 /** More edited bubbles than this seldom fit in one core, and take longer to find. */
 const MAX_EDITS = 64;
@@ -126,7 +126,7 @@ function* candidates(start: Flow, given: PackedBubbles, tolerance: number): Gene
   }
 }
 
-/** The subdomains that are expected to take a start to a scene within the tolerance, cheapest first, if there are any. */
+/** The subdomains in which an edit is expected to meet the tolerance, cheapest first, if there are any. */
 export function subdomainsFor(start: Flow, scene: CheckedScene, tolerance: number): Iterable<Candidate> | undefined {
   const [{ bubbles, speed, pose }, before] = [scene, start.shapes.scene];
   const isSamePose = isSameCell(before.pose, pose) && String(before.pose.origin) === String(pose.origin);

@@ -69,7 +69,7 @@ export class SubdomainSolver {
     this.#addPolynomials(incident, own, -1);
   }
 
-  /** Solves with the core's disks at `unknowns`. Returns the series that were solved for, beside the members' whole maps. */
+  /** Solves with the core's disks at `unknowns`. Returns the members' whole maps, and the series solved for. */
   async solve(unknowns: Float64Array, guess: SlitMaps, settings: MultipoleSettings) {
     const disks = { ...this.own.disks, circles: this.own.disks.circles.slice() };
     for (let j = 0; j < tripleCount(unknowns); j++) writeDisk(disks, unknowns, 0, j);

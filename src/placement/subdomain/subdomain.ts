@@ -4,7 +4,7 @@ import type { Flow } from "../../flow/flow.js";
 import { areaAt, type PackedBubbles, xAt, yAt } from "../../numerics/triples.js";
 import type { Point } from "../../scene/scene.js";
 
-/** Fractions of the radius. The outer flow is smooth within the first two. Wider zones admit more edits, and fit worse. */
+/** Fractions of the radius. The outer flow is smooth in the first two. Wider ones admit more edits, and fit worse. */
 export const ZONES = { core: 0.55, fitted: 0.7, rim: 0.84 };
 /** The fewest bubbles to fit the outer flow at. With fewer, the polynomial is ill-determined. */
 const MIN_FITTED = 40;
