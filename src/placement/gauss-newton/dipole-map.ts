@@ -17,6 +17,11 @@ function addAt(pairs: Float64Array, index: number, factor: number, z: Complex): 
   pairs[2 * index + 1] += factor * z[1];
 }
 
+function addProductAt(pairs: Float64Array, index: number, factor: number, a: Complex, b: Complex): void {
+  pairs[2 * index] += factor * (a[0] * b[0] - a[1] * b[1]);
+  pairs[2 * index + 1] += factor * (a[0] * b[1] + a[1] * b[0]);
+}
+
 /** The lower triangle of the Galerkin matrix, in the real and imaginary parts of α. */
 function galerkinMatrix({ geometry, circles }: Disks, poles: Pole[], sign: number): Float64Array {
   const size = 2 * poles.length;
@@ -85,9 +90,10 @@ export function solveDipoleMap(disks: Disks, poles: Pole[], motions: Float64Arra
         const overCube = multiply(overSquare, inverse);
         addAt(slopes, m, -1, overSquare);
         addAt(curvatures, m, 2, overCube);
-        for (const { column, shift, growth } of moves) {
+        for (let i = 0; i < moves.length; i++) {
+          const { column, shift, growth } = moves[i];
           addAt(slopeChanges, column * poles.length + m, -growth, overSquare);
-          addAt(slopeChanges, column * poles.length + m, -2, multiply(shift, overCube));
+          addProductAt(slopeChanges, column * poles.length + m, -2, shift, overCube);
         }
         if (poles[m - 1]?.disk === disk) continue;
         // A disk's first pole is its centre.

@@ -34,9 +34,7 @@ const MAX_ASKED_GROWTH = 2;
 /** Steps with one Jacobian, and how many may fail to halve the residual. More saves Jacobians and costs solves. */
 const CHORD_STEPS = { max: 12, slow: 2 };
 /** The fraction of a bubble's flow that dipoles may neglect, above and below `nearResidual`. Less takes more poles. */
-const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01, min: 1e-5 };
-/** A bubble that is this many times smaller than alone is in a flow that nearly cancels, and needs finer dipoles. */
-const MILD_FLATTENING = 4;
+const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01 };
 /** A solve's tolerance, as a fraction of the residual, and its bounds. More is cheaper, and makes steps noisier. */
 const SOLVE_TOLERANCE = { ofResidual: 3e-3, ofTolerance: 0.1, max: 1e-3 };
 /** Expansion orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. */
@@ -101,10 +99,9 @@ class GaussNewton {
   }
 
   #linearize(tolerance: number): ConstrainedLeastSquares {
-    const { unknowns, layout } = this.iterate;
+    const { unknowns } = this.iterate;
     const disks = disksFrom(this.solver.geometry, unknowns);
-    const flattening = Math.max(MILD_FLATTENING, maxRadius(difference(unknowns, layout)));
-    const poles = choosePoles(disks, Math.max(DIPOLE_TOLERANCE.min, (tolerance * MILD_FLATTENING) / flattening));
+    const poles = choosePoles(disks, tolerance);
     const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), this.solver.settings.speed);
     return new ConstrainedLeastSquares(columns.map((column) => this.#weigh(column)));
   }

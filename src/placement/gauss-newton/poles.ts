@@ -35,16 +35,17 @@ export const sidesOf = (geometry: Geometry) => (geometry === "free-space" ? [1] 
 const depthOf = ({ offsetX, offsetY }: Pole) => 1 - offsetX * offsetX - offsetY * offsetY;
 
 function reflect(source: Image, side: number, circles: Float64Array, disk: number, tolerance: number) {
+  const { origin } = source;
   const radius = radiusAt(circles, disk);
   const dx = (source.x - xAt(circles, disk)) / radius;
   const dy = (side * source.y - yAt(circles, disk)) / radius;
   const square = dx * dx + dy * dy;
   const strength = (source.strength * depthOf(source) * radiusAt(circles, source.disk)) / radius / (square - 1);
-  const weight = Math.max(strength / Math.min(source.origin, radius), depthOf(source) === 1 ? MIN_WEIGHT / square : 0);
+  const weight = Math.max(strength / Math.min(origin, radius), depthOf(source) === 1 ? MIN_WEIGHT / square : 0);
   if (!(weight > tolerance)) return undefined;
   const [offsetX, offsetY] = [dx / square, dy / square];
   const [x, y] = [xAt(circles, disk) + radius * offsetX, yAt(circles, disk) + radius * offsetY];
-  return { ...source, disk, x, y, offsetX, offsetY, strength, weight: Math.min(1, weight), row: [], pivot: 1 };
+  return { disk, x, y, offsetX, offsetY, strength, origin, weight: Math.min(1, weight), row: [], pivot: 1 };
 }
 
 /** Appends an entry to an image's row of the Cholesky factor of the Gram matrix 1/(1 − ω ω̄′)² of unit dipoles. */
@@ -71,7 +72,7 @@ function addPivots(poles: Image[], images: Image[], tolerance: number): Image[] 
     if (open.length === 0) return poles.slice(known);
     const best = open.reduce((a, b) => (errorOf(b) > errorOf(a) ? b : a));
     poles.push(best);
-    open = open.filter((image) => image !== best);
+    open.splice(open.indexOf(best), 1);
     for (const image of open) projectOut(image, best);
   }
 }
