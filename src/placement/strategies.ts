@@ -21,7 +21,7 @@ const MIXED_SCREENING_FRACTION = 0.1;
 /** An iterate whose error is below this, relative to a bubble's size, is refined. More refines some that then stall. */
 const NEAR_ERROR = 1e-3;
 
-interface Problem {
+export interface Problem {
   solver: ForwardSolver;
   target: Float64Array;
   tolerance: number;
