@@ -14,10 +14,13 @@ import { jacobianOf, motionsOf } from "./jacobian.js";
 import { choosePoles } from "./poles.js";
 import { trustRegion } from "./trust-region.js";
 
-/** A disk can end on the wrong side of another, depending on the path. So a second attempt takes a more cautious one. */
+/**
+ * A disk can end on the wrong side of another, depending on the path, so a second attempt is slower and more cautious.
+ * A bubble that is flattened past `maxFlattening` lies in a flow that nearly cancels, and then dipoles are chosen finer.
+ */
 const ATTEMPTS = [
-  { classRatio: 4, maxTrustRadius: 0.7 },
-  { classRatio: 2, maxTrustRadius: 0.4 },
+  { classRatio: 4, maxTrustRadius: 0.7, maxFlattening: Infinity },
+  { classRatio: 2, maxTrustRadius: 0.4, maxFlattening: 4 },
 ];
 /** In radii. Less reaches tighter layouts, in slower solves. */
 const MIN_GAP = 0.02;
@@ -34,7 +37,7 @@ const MAX_ASKED_GROWTH = 2;
 /** Steps with one Jacobian, and how many may fail to halve the residual. More saves Jacobians and costs solves. */
 const CHORD_STEPS = { max: 12, slow: 2 };
 /** The fraction of a bubble's flow that dipoles may neglect, above and below `nearResidual`. Less takes more poles. */
-const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01 };
+const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01, min: 1e-5 };
 /** A solve's tolerance, as a fraction of the residual, and its bounds. More is cheaper, and makes steps noisier. */
 const SOLVE_TOLERANCE = { ofResidual: 3e-3, ofTolerance: 0.1, max: 1e-3 };
 /** Expansion orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. */
@@ -70,10 +73,10 @@ class GaussNewton {
   }
 
   /** Steps until it converges or stalls. */
-  async run(maxTrustRadius: number): Promise<SolvedIterate> {
+  async run({ maxTrustRadius, maxFlattening }: (typeof ATTEMPTS)[number]): Promise<SolvedIterate> {
     let [trustRadius, lastPrediction, stalls] = [maxTrustRadius, Infinity, 0];
     for (let count = 0; count < MAX_STEPS && stalls < STALL[this.mode] && !this.isConverged(); count++) {
-      const linear = this.#linearize(DIPOLE_TOLERANCE[lastPrediction > DIPOLE_TOLERANCE.nearResidual ? "far" : "near"]);
+      const linear = this.#linearize(lastPrediction > DIPOLE_TOLERANCE.nearResidual ? "far" : "near", maxFlattening);
       const before = norm(this.residual());
       let prediction = await this.#step(linear, trustRadius);
       while (prediction === undefined) {
@@ -98,10 +101,11 @@ class GaussNewton {
     return weighted;
   }
 
-  #linearize(tolerance: number): ConstrainedLeastSquares {
-    const { unknowns } = this.iterate;
+  #linearize(range: "far" | "near", maxFlattening: number): ConstrainedLeastSquares {
+    const { unknowns, layout } = this.iterate;
     const disks = disksFrom(this.solver.geometry, unknowns);
-    const poles = choosePoles(disks, tolerance);
+    const factor = Math.min(1, maxFlattening / maxRadius(difference(unknowns, layout)));
+    const poles = choosePoles(disks, Math.max(DIPOLE_TOLERANCE.min, factor * DIPOLE_TOLERANCE[range]));
     const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), this.solver.settings.speed);
     return new ConstrainedLeastSquares(columns.map((column) => this.#weigh(column)));
   }
@@ -150,13 +154,13 @@ class GaussNewton {
 
 /** Fits each size class in turn, or first the iterate `near`. Larger bubbles need not converge without the smaller. */
 export async function fitBySize(solver: ForwardSolver, target: Float64Array, tolerance: number, near?: Iterate) {
-  for (const [count, { classRatio, maxTrustRadius }] of ATTEMPTS.entries()) {
+  for (const [count, attempt] of ATTEMPTS.entries()) {
     const correct = async (first: SolvedIterate, layout: Float64Array, stage?: number) =>
-      stage ? new GaussNewton(solver, layout, stage, "stage", first).run(maxTrustRadius) : first;
-    const classes = sizeClasses(target, classRatio);
+      stage ? new GaussNewton(solver, layout, stage, "stage", first).run(attempt) : first;
+    const classes = sizeClasses(target, attempt.classRatio);
     const first = (count === 0 && near) || (await insertBySize(solver, { target, classes, mayMove: true, correct }));
     if (isJam(first)) continue;
-    const last = await new GaussNewton(solver, target, tolerance, "final", first as SolvedIterate).run(maxTrustRadius);
+    const last = await new GaussNewton(solver, target, tolerance, "final", first as SolvedIterate).run(attempt);
     if (solver.errorOf(last, target) <= tolerance) return last;
   }
   return undefined;
