@@ -65,7 +65,7 @@ describe.each(GEOMETRIES)("a forced strategy places a layout of mixed sizes in %
 });
 
 describe("each strategy has a layout that needs it", () => {
-  test("anderson: a grid of 1,000, on which continuation takes several times the solves", async () => {
+  test("anderson: a grid of 1,000, like most layouts", async () => {
     const scene = generate({ layout: "grid", count: 1000 });
     expect([await force(["anderson"], scene), await placementOf(scene)]).toEqual(["anderson", "anderson"]);
   });
@@ -77,8 +77,8 @@ describe("each strategy has a layout that needs it", () => {
   });
 
   // It refines the iterate at which Anderson acceleration stalls, so the two are forced together.
-  test("newton-krylov: two fingers abreast, behind a bubble", async () => {
-    const circles = [circle(-0.55, 0.33, 0.31), circle(-0.55, -0.33, 0.31), circle(0.05, 0.18, 0.165)];
+  test("newton-krylov: two long bubbles abreast, and a third beside them", async () => {
+    const circles = [circle(0, 0.5, 0.45), circle(0, -0.5, 0.45), circle(0.45, 0, 0.16)];
     const scene = await layoutOfCircles({ geometry: "channel", circles });
     await expect(force(["anderson"], scene)).rejects.toThrow(NO_WINNER);
     expect(await force(["anderson", "newton-krylov"], scene)).toBe("newton-krylov");
