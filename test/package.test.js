@@ -133,7 +133,7 @@ describe("the packed package", () => {
       mode === "dev" ? await (await createServer(config)).listen() : await build(config).then(() => preview(config));
     const page = await openPage(chrome.browser, server.resolvedUrls.local[0]);
     await expect.poll(() => page.title(), PATIENT).toBe("gpu 0.275594");
-    await expect.poll(async () => (await survey(page)).fluid.share, PATIENT).toBeGreaterThan(0.2);
+    await expect.poll(async () => (await survey(page)).fluid.fraction, PATIENT).toBeGreaterThan(0.2);
     expect(page.problems).toEqual([]);
     await page.close();
     await server.close();
@@ -153,9 +153,9 @@ test.each(["plain.html", "shared-device.html"])(
       width: 900,
       height: 500,
     });
-    const shares = () =>
-      survey(page).then(({ bubble, fluid }) => bubble.share > 0.1 && bubble.share < 0.5 && fluid.share > 0.05);
-    await expect.poll(shares, PATIENT).toBe(true);
+    const fractions = () =>
+      survey(page).then(({ bubble, fluid }) => bubble.fraction > 0.1 && bubble.fraction < 0.5 && fluid.fraction > 0.05);
+    await expect.poll(fractions, PATIENT).toBe(true);
     expect(page.problems).toEqual([]);
     await page.close();
     await server.close();
@@ -180,7 +180,7 @@ test.each(["react", "vue"])(
     });
     const picture = () =>
       survey(page).then(
-        ({ bubble, fluid }) => fluid.share > 0.2 && bubble.share,
+        ({ bubble, fluid }) => fluid.fraction > 0.2 && bubble.fraction,
         () => 0,
       );
     await expect.poll(picture, PATIENT).toBeGreaterThan(0.05);

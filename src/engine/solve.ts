@@ -10,6 +10,7 @@ import { solveByMultipole } from "../maps/multipole/multipole.js";
 import { solveByNystrom } from "../maps/nystrom/nystrom.js";
 import type { Solution } from "../maps/slit-maps.js";
 import { pairAt } from "../numerics/complex.js";
+import { tripleCount } from "../numerics/triples.js";
 import type { Outcome } from "../placement/outcome.js";
 import { type Placed, placeBubbles } from "../placement/placement.js";
 import { localStep } from "../placement/subdomain/local-step.js";
@@ -149,7 +150,7 @@ export function solveChecked(resources: Resources, scene: CheckedScene, settings
     checked.domain
       ? solveCircles(run, method, checked, checked.domain)
       : solveBubbles(run, method, checked, checked.bubbles);
-  const bubbles = scene.domain ? bubbleCount(scene.domain) : scene.bubbles.length / 3;
+  const bubbles = scene.domain ? bubbleCount(scene.domain) : tripleCount(scene.bubbles);
   const summary = { geometry: scene.geometry, bubbles, isPlaced: !scene.domain };
   const workloadOf = () => (method === "nystrom" ? nystromWorkload : multipoleWorkload)(summary, settings, solve);
   const subdomains =

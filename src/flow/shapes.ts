@@ -1,8 +1,8 @@
 // A local step changes few bubbles, so its result is a patch over earlier shapes. The full maps and measures are
 // assembled lazily.
 
-import { gather, type Layer, overlayMaps, overlayMeasures, type Piece } from "../maps/pieces.js";
 import type { Noise, SlitMaps, UnitMeasures, WarmState } from "../maps/slit-maps.js";
+import { gather, type Layer, overlayMaps, overlayMeasures, type Subset } from "../maps/subsets.js";
 import type { Secant } from "../numerics/anderson.js";
 import type { CheckedScene, Point } from "../scene/scene.js";
 
@@ -72,7 +72,7 @@ function indexIn(bubbles: Uint32Array): Map<number, number> {
 }
 
 /** @internal The maps and measures of some bubbles, at a cost proportional to their number. */
-export function pieceOf(shapes: Shapes, bubbles: ArrayLike<number>): Piece {
+export function subsetOf(shapes: Shapes, bubbles: ArrayLike<number>): Subset {
   const { whole, layers } = layersOf(shapes);
   const newestFirst = layers.reverse().map((subset) => ({ subset, positions: indexIn(subset.bubbles) }));
   const sources = Array.from(bubbles, (j) => {

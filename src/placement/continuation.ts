@@ -9,17 +9,21 @@ import { newtonKrylov } from "./newton-krylov.js";
 import { isJam, type Jam } from "./refusal.js";
 import { maxRadius, scaleAreas } from "./unknowns.js";
 
-/** The loosest stage on the way, in the weighted norm. More is cheaper, and predicts worse. */
-const MAX_STAGE_TOLERANCE = 0.04;
+/** A stage's loosest tolerance, and that as fractions of the least gap and of its length. More predicts worse. */
+const LOOSEST = { max: 0.04, ofGap: 1 / 3, ofLength: 1 / 8 };
 /** Below this gap, in radii, a steady closing is taken to go on. More refuses sooner, and perhaps wrongly. */
 const CLOSING_GAP = 5e-3;
+/** That refuses the layout if it closes within this fraction of the way left, in log area. More may refuse wrongly. */
+const CLOSING_WITHIN = 1 / 3;
+/** A stage goes at most this fraction of the way to where the gap would close. More overshoots, and less takes stages. */
+const APPROACH = 0.7;
 /** Above this gap, in radii, stages that stall are short of accuracy and not of room. */
 const WIDE_GAP = 0.2;
 /** A stage may close the least gap to this fraction of itself. Less lets one that overshoots make slow solves. */
 const STAGE_CLOSING = 0.04;
 /** A stage's length in the logarithm of the areas: its least, and its factors after a success and a failure. */
 const STAGE_LENGTH = { min: 2e-3, growth: 1.5, shrinkage: 1 / 3 };
-/** More follows a slowly closing gap further, and delays its refusal. */
+/** The most stages, with those that fail. More follows a slowly closing gap further, and delays its refusal. */
 const MAX_STAGES = 80;
 /** The ratio of radii within a size class. More takes fewer classes, each of which is stiffer. */
 const CLASS_RATIO = 6;
@@ -28,7 +32,7 @@ const INSERTION_FRACTIONS = [1, 0.5, 0.1, 1e-2, 1e-4, 1e-8, 1e-20];
 /** Smaller bubbles are not expected to undo a jam below this fraction of the areas. More refuses sooner. */
 const MAX_FINAL_JAM = 0.7;
 
-/** `logFraction` is the logarithm of the fraction of the areas that it has reached. */
+/** A point of the continuation. `logFraction` is the logarithm of the fraction of the areas that it has reached. */
 type Stage = SolvedIterate & { logFraction: number };
 
 /** Where the least gap will close. Its root goes like the gap between the bubbles, which closes linearly. */
@@ -45,19 +49,22 @@ async function continueTo(solver: ForwardSolver, first: SolvedIterate, target: F
   for (let count = 0, length = 1; last.logFraction < 0; count++) {
     const [{ leastGap }, reached] = [last.solved, last.logFraction];
     const closing = previous ? closingPoint(previous, last) : Infinity;
-    if (leastGap.gap < CLOSING_GAP && closing - reached < -reached / 3)
-      return { leastGap, logFraction: closing, isCertain: true };
+    if (leastGap.gap < CLOSING_GAP && closing - reached < -reached * CLOSING_WITHIN)
+      return { leastGap, logFraction: closing, isClosingSteadily: true };
     if (length < STAGE_LENGTH.min || count === MAX_STAGES) {
       if (!solver.blockingGap && leastGap.gap > WIDE_GAP) break;
       return { leastGap: solver.blockingGap ?? leastGap, logFraction: reached };
     }
-    // A stage stops well short of where the gap would close.
-    const logFraction = Math.min(0, reached + Math.min(length, Math.max(STAGE_LENGTH.min, 0.7 * (closing - reached))));
+    const logFraction = Math.min(
+      0,
+      reached + Math.min(length, Math.max(STAGE_LENGTH.min, APPROACH * (closing - reached))),
+    );
     length = logFraction - reached;
     const layout = sum(target, scaled(difference(last.layout, target), logFraction / reached));
     const minGap = Math.max(MIN_GAPS.accurate, STAGE_CLOSING * Math.min(1, leastGap.gap));
-    const loosest = logFraction < 0 ? Math.min(MAX_STAGE_TOLERANCE, leastGap.gap / 3, length / 8) : 0;
-    const corrector = new FixedPoint(solver, layout, Math.max(STAGE_TOLERANCE, loosest), "stage", minGap);
+    const loosest =
+      logFraction < 0 ? Math.min(LOOSEST.max, LOOSEST.ofGap * leastGap.gap, LOOSEST.ofLength * length) : 0;
+    const corrector = new FixedPoint(solver, layout, Math.max(STAGE_TOLERANCE, loosest), "intermediate", minGap);
     solver.blockingGap = undefined;
     const step =
       previous && scaled(difference(last.unknowns, previous.unknowns), length / (reached - previous.logFraction));
@@ -78,7 +85,7 @@ export async function growBySize(solver: ForwardSolver, target: Float64Array): P
   const correct = async (first: SolvedIterate, layout: Float64Array, tolerance?: number) => {
     const grown = await continueTo(solver, first, layout);
     if (isJam(grown) || !tolerance) return grown;
-    return (await newtonKrylov(new FixedPoint(solver, layout, tolerance, "stage"), grown)) as SolvedIterate;
+    return (await newtonKrylov(new FixedPoint(solver, layout, tolerance, "intermediate"), grown)) as SolvedIterate;
   };
   const classes = sizeClasses(target, CLASS_RATIO);
   let firstJam: Jam | undefined;
@@ -91,7 +98,7 @@ export async function growBySize(solver: ForwardSolver, target: Float64Array): P
     });
     if (!isJam(result)) return fraction === 1 ? result : continueTo(solver, result, target);
     const logFraction = (result.logFraction ?? 0) + Math.log(fraction);
-    const isFinal = result.isCertain && (result.hasAllClasses || logFraction < Math.log(MAX_FINAL_JAM));
+    const isFinal = result.isClosingSteadily && (result.hasAllClasses || logFraction < Math.log(MAX_FINAL_JAM));
     if (isFinal || classes.length === 1) return { ...result, logFraction };
     firstJam ??= result;
   }

@@ -21,7 +21,7 @@ const SOLVE_FRACTIONS = { stiff: 0.003, usual: 0.03, loose: 0.3 };
 const LOOSE_TOLERANCE = 3e-4;
 /** The tightest solve of the other modes, as a fraction of the tolerance. More lets the solves' errors stall them. */
 const ACCURATE_SOLVE_FRACTION = 0.01;
-/** Of a step whose disks are rejected. More gets past narrower gaps, and each inverts the model again. */
+/** The tries of a step whose disks are rejected, each half the last. More gets past narrower gaps, and each inverts the model again. */
 const MAX_HALVINGS = 6;
 /** Disks that overlap after a step shrink to this factor below contact. More loses more of the step. */
 const OVERLAP_MARGIN = 1.04;
@@ -29,7 +29,7 @@ const OVERLAP_MARGIN = 1.04;
 const STALL = { steps: 4, factor: 0.7 };
 /** Where Newton steps are cheap, they take over once the residual grows by this factor. More wastes diverging steps. */
 const MAX_GROWTH = 3;
-/** It bounds an iteration that gains too slowly to end. */
+/** The iteration limit. More lets a slow iteration run on, and delays the next strategy. */
 const MAX_STEPS = 200;
 /** Up to this ratio of radii, sizes count as similar. More skips the model and Gauss–Newton where they are needed. */
 const SIMILAR_RATIO = 4;
@@ -39,10 +39,11 @@ const WIDE_GAPS = { cpu: 0.25, gpu: 0.01 };
 const MODEL_TOLERANCE = { fraction: 0.05, max: 0.01 };
 
 /**
- * "fast" solves no more accurately than its last solve must, and the others keep their solves' errors out of the way. A
- * "stage" converges in the weighted norm alone, however small a bubble is.
+ * "fast" keeps wider gaps, and solves no more accurately than the result needs.
+ * "accurate" allows the narrowest gaps, and solves far more accurately than the tolerance.
+ * "intermediate" does so for a layout on the way to the target, and converges in the weighted norm, not bubble by bubble.
  */
-export type Mode = "fast" | "accurate" | "stage";
+export type Mode = "fast" | "accurate" | "intermediate";
 
 export function hasSimilarSizes(layout: Float64Array): boolean {
   const [min, max] = radiusRange(layout);
@@ -75,7 +76,7 @@ export class FixedPoint {
   }
 
   isConverged(iterate: Iterate): boolean {
-    if (this.mode !== "stage") return this.solver.errorOf(iterate, this.target) <= this.tolerance;
+    if (this.mode !== "intermediate") return this.solver.errorOf(iterate, this.target) <= this.tolerance;
     return iterate.solved !== undefined && this.#norm?.of(iterate).max <= this.tolerance;
   }
 

@@ -1,6 +1,6 @@
 import { measureBubbles } from "../maps/measures.js";
-import { Crowding } from "../maps/multipole/crowding.js";
 import { type MultipoleSettings, type MultipoleSolution, solveByMultipole } from "../maps/multipole/multipole.js";
+import { NarrowGapError } from "../maps/multipole/narrow-gap.js";
 import type { Solution, UnitMeasures } from "../maps/slit-maps.js";
 import type { LeastGap } from "../multipole/least-gap.js";
 import type { Secant } from "../numerics/anderson.js";
@@ -15,7 +15,7 @@ export interface Iterate {
   layout: Float64Array;
   /** Newest first. */
   secants: Secant[];
-  /** For disks that are not solved as they stand: `slopesOf` an earlier solve. */
+  /** The incident flow's derivatives at each disk, from an earlier solve. The pair model uses them until `solved` is set. */
   slopes?: Float64Array;
   /** Absent for a guess. `meanX` was subtracted from the layout. */
   solved?: { solution: Solution; measures: UnitMeasures; leastGap: LeastGap; meanX: number };
@@ -47,13 +47,12 @@ interface StepOptions {
   expected?: Float64Array;
 }
 
-/** Evaluates F for one placement, and counts the work. */
+/** Evaluates the F of unknowns.ts for one placement, and counts the work. */
 export class ForwardSolver {
   solves = 0;
   productSeconds = 0;
   /** The gap for which a step was last rejected. */
   blockingGap: LeastGap | undefined;
-
   /** Steps that need a higher expansion order are rejected. */
   maxOrder = Infinity;
   #lastOrder = Infinity;
@@ -77,7 +76,7 @@ export class ForwardSolver {
     const solving =
       this.inSubdomain?.(unknowns, settings) ?? solveByMultipole(disksFrom(this.geometry, unknowns), settings);
     const solution = await solving.catch((error) => {
-      if (!(error instanceof Crowding)) throw error;
+      if (!(error instanceof NarrowGapError)) throw error;
       this.blockingGap = error.leastGap;
     });
     if (!solution) return undefined;

@@ -31,7 +31,7 @@ const PLACED_TOLERANCE = { fraction: 0.03, min: 1e-11 };
 function diskAt(evaluator: Evaluator, geometry: Geometry, x: number, y: number, logRadius: number) {
   const [floor, ceiling] = FLUID_RANGES[geometry];
   const found = y > floor && y < ceiling && evaluator.locate(Float64Array.of(x, y));
-  if (!found || found[SampleRecord.at.verdict] !== FLUID) return undefined;
+  if (!found || found[SampleRecord.at.bubble] !== FLUID) return undefined;
   const s = pairAt(found, SampleRecord.at.preimage / 2);
   const { derivatives, lengthScale, proximity } = evaluator.at(s);
   const areaFactor = derivatives[0][0] * derivatives[1][0] + derivatives[0][1] * derivatives[1][1];
@@ -68,7 +68,7 @@ interface Insertion {
 async function firstStage(solver: ForwardSolver, target: Float64Array): Promise<SolvedIterate | Jam> {
   for (let fraction = FIRST_STAGE.factor; ; fraction *= FIRST_STAGE.factor) {
     const layout = layouts.scaleAreas(target, fraction);
-    const iteration = new FixedPoint(solver, layout, STAGE_TOLERANCE, "stage", FIRST_STAGE.minGap);
+    const iteration = new FixedPoint(solver, layout, STAGE_TOLERANCE, "intermediate", FIRST_STAGE.minGap);
     const iterate = await iteration.run(loneDisks(layout));
     if (iteration.isConverged(iterate)) return iterate as SolvedIterate;
     const leastGap = solver.blockingGap ?? iterate.solved?.leastGap ?? { gap: 0, first: 0, second: WALL };
@@ -83,7 +83,7 @@ function addDisks(map: Evaluator, geometry: Geometry, placed: Float64Array, adde
     const bubble = tripleAt(added, j);
     const found = diskAt(map, geometry, ...bubble) ?? (mayMove && diskNear(map, geometry, ...bubble));
     if (!found) {
-      const first = Math.max(0, map.locate(Float64Array.of(bubble[0], bubble[1]))[SampleRecord.at.verdict]);
+      const first = Math.max(0, map.locate(Float64Array.of(bubble[0], bubble[1]))[SampleRecord.at.bubble]);
       return { leastGap: { gap: 0, first, second: tripleCount(placed) + j } };
     }
     setTriple(disks, j, found.disk[0] + anchor, found.disk[1], found.disk[2]);

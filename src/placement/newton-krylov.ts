@@ -17,10 +17,13 @@ const PROBE = { fraction: 1 / 30, min: 1e-9, max: 1e-3 };
 const TOLERANCES = { solve: 0.01, model: 1e-3, residual: 3e-4 };
 /** The forcing term, a fraction of the residual, and the Krylov dimension. Each dimension costs a solve. */
 const KRYLOV = { forcing: 0.05, maxSize: 60 };
-/** By mode. The first two give up early, since the next strategy or a shorter stage is cheaper than more steps. */
+/**
+ * By mode: the most Newton steps, the weighted residual above which none is tried, and the line search's shortest step.
+ * The first two give up early, since the next strategy or a shorter continuation step is cheaper than more of these.
+ */
 const LIMITS = {
   fast: { maxSteps: 1, maxResidual: 0.6, minStepFraction: 0.02 },
-  stage: { maxSteps: 4, maxResidual: 0.6, minStepFraction: 0.4 },
+  intermediate: { maxSteps: 4, maxResidual: 0.6, minStepFraction: 0.4 },
   accurate: { maxSteps: 12, maxResidual: Infinity, minStepFraction: 0.02 },
 };
 /** Armijo's constant: a full step must remove this fraction of the residual. More rejects useful steps. */

@@ -8,7 +8,7 @@ export interface Jam {
   /** The logarithm of the fraction of the areas at which it closes, if it does so during continuation. */
   logFraction?: number;
   /** A gap that closes steadily shows that the layout does not exist. One that is merely narrow leaves some doubt. */
-  isCertain?: boolean;
+  isClosingSteadily?: boolean;
   /** Set by size-class insertion if no smaller bubbles were yet to come. */
   hasAllClasses?: boolean;
 }
@@ -26,11 +26,11 @@ export function describeGap({ first, second }: LeastGap, geometry: Geometry): st
   return `bubbles[${first}] presses against ${geometry === "channel" ? "a wall, or is longer than the method resolves" : "the wall"}`;
 }
 
-export function cannotExist(geometry: Geometry, { leastGap, logFraction, isCertain }: Jam): LayoutError {
+export function cannotExist(geometry: Geometry, { leastGap, logFraction, isClosingSteadily }: Jam): LayoutError {
   const percent = Number((100 * Math.exp(logFraction ?? 0)).toPrecision(2));
   const when =
     logFraction === undefined ? "" : `at ${percent < 100 ? `${percent}% of` : "just under"} the given areas, `;
-  const doubt = isCertain ? "" : ", or has narrower gaps than the solver resolves";
+  const doubt = isClosingSteadily ? "" : ", or has narrower gaps than the solver resolves";
   const problem = `This layout cannot exist${doubt}: ${when}${describeGap(leastGap, geometry)}.`;
   const { first, second } = leastGap;
   if (second !== WALL)

@@ -44,7 +44,7 @@ async function jamAround(solver: ForwardSolver, target: Float64Array, circles: F
     const onCpu = new ForwardSolver(solver.geometry, { ...solver.settings, gpu: undefined });
     const found = await growBySize(onCpu, subLayout(solver.geometry, target, nearest.slice(0, count)));
     const limit = Math.min(Math.log(JAM.maxFraction), (jam?.logFraction ?? 0) + Math.log(JAM.maxRelief));
-    if (!isJam(found) || !found.isCertain || (found.logFraction ?? 0) > limit) return undefined;
+    if (!isJam(found) || !found.isClosingSteadily || (found.logFraction ?? 0) > limit) return undefined;
     jam = { ...found, leastGap: renumberGap(found.leastGap, nearest) };
     if (count >= nearest.length) break;
   }

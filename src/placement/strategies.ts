@@ -1,5 +1,5 @@
-// The strategies that place a whole layout, from the quickest to the most robust. The first that gives a result wins.
-// The engine tries one more before them: "subdomain", in subdomain/local-step.ts.
+// The strategies that solve F(unknowns) = target for a whole layout, from the quickest to the most robust. unknowns.ts
+// defines the problem. The first that gives a result wins. The engine has one more: "subdomain", in subdomain/local-step.ts.
 
 import { tripleCount } from "../numerics/triples.js";
 import { growBySize } from "./continuation.js";
@@ -14,8 +14,8 @@ import { radiusRange } from "./unknowns.js";
 
 /** A Gauss–Newton step costs the cube of the count, and past this ratio of radii rounding hides the smallest bubble. */
 const GAUSS_NEWTON = { maxCount: 80, maxRatio: 1e12 };
-/** Where Gauss–Newton can take over, "anderson" stops at this expansion order. More wastes seconds on each solve. */
-const MAX_ANDERSON_ORDER = 3000;
+/** Where Gauss–Newton can take over, "anderson" rejects steps that need more terms than this. More wastes seconds a solve. */
+const MAX_ORDER_WITH_FALLBACK = 3000;
 /** Mixed sizes make much room for each other, so they are first screened at this fraction of their areas. */
 const MIXED_SCREENING_FRACTION = 0.1;
 /** An iterate whose error is below this, relative to a bubble's size, is refined. More refines some that then stall. */
@@ -23,9 +23,13 @@ const NEAR_ERROR = 1e-3;
 
 export interface Problem {
   solver: ForwardSolver;
+  /** Triples (x, y, log r): each bubble's centroid, and the radius that its disk would have alone. */
   target: Float64Array;
   tolerance: number;
-  /** The most forward solves to make, after which an unconverged iterate is a result. */
+  /**
+   * For one frame of an animation: the fixed-point steps to take, after which an unconverged iterate is a result. If none
+   * gives disks that can be solved for, the later strategies run without this limit.
+   */
   steps?: number;
   /** An earlier flow's disks. */
   warm?: Iterate;
@@ -66,13 +70,15 @@ export const STRATEGIES = {
     return warm && steps ? solver.solve(warm.unknowns, tolerance / 2) : undefined;
   },
 
-  /** The same from lone disks, once screening has found no plain jam. */
+  /** The same from the disks that the bubbles would have alone, unless their most crowded neighbourhood jams by itself. */
   async anderson(problem: Problem) {
     const { solver, target, steps } = problem;
-    const isMixed = suitsGaussNewton(target);
-    const jam = await (isMixed && !steps ? screen(solver, target, MIXED_SCREENING_FRACTION) : screenIfLarge(problem));
+    const hasFallback = suitsGaussNewton(target);
+    const jam = await (hasFallback && !steps
+      ? screen(solver, target, MIXED_SCREENING_FRACTION)
+      : screenIfLarge(problem));
     if (jam) return jam;
-    solver.maxOrder = isMixed ? MAX_ANDERSON_ORDER : Infinity;
+    solver.maxOrder = hasFallback ? MAX_ORDER_WITH_FALLBACK : Infinity;
     const { last, isDone } = await iterate(problem, loneDisks(target));
     solver.maxOrder = Infinity;
     if (!isDone && solver.errorOf(last, target) < NEAR_ERROR) problem.near = last;
@@ -86,10 +92,10 @@ export const STRATEGIES = {
     return (await fitBySize(solver, target, tolerance, near)) ?? screenIfLarge(problem);
   },
 
-  /** Newton–Krylov steps from where Anderson acceleration stalled. */
+  /** Newton–Krylov steps from where Anderson acceleration stalled near the target. The result may be unconverged. */
   "newton-krylov": (problem: Problem) => problem.near && refine(problem, problem.near),
 
-  /** Size-class insertion, and continuation in the areas. It always gives a result. */
+  /** Size-class insertion, and continuation in the areas. It always gives a jam or its best iterate. */
   async continuation(problem: Problem) {
     const grown = await growBySize(problem.solver, problem.target);
     return isJam(grown) ? grown : refine(problem, grown);

@@ -1,6 +1,7 @@
 // Placement solves F(unknowns) = target, where F is a forward solve. A layout has a triple for each bubble: its
 // centroid, and the logarithm of the radius that its disk would have alone. The unknowns are the same triple for each
-// disk, in the plane s = Ψ(u), so F is near the identity.
+// disk, in the plane s = Ψ(u), so F is near the identity. Ψ is the uniform flow's potential: u itself, or in a channel the
+// logarithm that maps the half-plane to the strip.
 
 import { CHANNEL_DATUM, type Disks, footprintOf } from "../maps/disks.js";
 import type { UnitMeasures } from "../maps/slit-maps.js";

@@ -2,7 +2,7 @@
 
 import type { Flow } from "../flow/flow.js";
 import { curveOf, traceOutline } from "../flow/outline.js";
-import { differingBubbles, pieceOf } from "../flow/shapes.js";
+import { differingBubbles, subsetOf } from "../flow/shapes.js";
 import type { SlitMaps } from "../maps/slit-maps.js";
 import { unitCircle } from "../numerics/fft.js";
 import type { Point } from "../scene/scene.js";
@@ -118,7 +118,7 @@ export class BubbleMesh {
   tryUpdate(flow: Flow): boolean {
     const bubbles = differingBubbles(this.flow.shapes, flow.shapes);
     if (!bubbles) return false;
-    const { maps } = pieceOf(flow.shapes, bubbles);
+    const { maps } = subsetOf(flow.shapes, bubbles);
     if (bubbles.length > 0) this.flow = flow;
     return bubbles.every((j, k) => {
       const [count, slot] = [this.#pointCounts[j], this.#slots[j]];

@@ -2,7 +2,7 @@ import type { Diagnostics } from "../flow/diagnostics.js";
 import { Flow } from "../flow/flow.js";
 import { disksOf } from "../maps/disks.js";
 import { measureBubbles } from "../maps/measures.js";
-import { emptyMaps } from "../maps/pieces.js";
+import { emptyMaps } from "../maps/subsets.js";
 import { tripleAt, tripleCount } from "../numerics/triples.js";
 import { targetOf, unknownsFrom } from "../placement/unknowns.js";
 import { inPaperPlane } from "../scene/pose.js";

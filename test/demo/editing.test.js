@@ -6,7 +6,7 @@ import { survey } from "../support/pixels.js";
 describeDemo(({ adapter, openPair, selectInPair, openFile, save, picked, drag }) => {
   test("drags a bubble to where the pointer goes, and undoes and redoes that", async () => {
     const [page, before] = await selectInPair();
-    const pixelsPerUnit = Math.sqrt((before.picked.share * before.width * before.height) / 0.3);
+    const pixelsPerUnit = Math.sqrt((before.picked.fraction * before.width * before.height) / 0.3);
     const [x, y] = before.picked.middle;
     await untilRefined(page, () => drag([x, y], [x + 40, y - 60]));
     expect(await picked()).toEqual([

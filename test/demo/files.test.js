@@ -13,7 +13,7 @@ describeDemo(({ visit, openPair, selectInPair, openFile, save, picked }) => {
       await picked(),
     ];
     expect(String(await save("save-svg", "flow.svg"))).toMatch(/^<svg.*class="streamlines".*class="bubbles"/s);
-    expect(pixelStatistics(await save("save-png", "flow.png")).picked.share).toBeGreaterThan(0.01);
+    expect(pixelStatistics(await save("save-png", "flow.png")).picked.fraction).toBeGreaterThan(0.01);
     for (const [name, contents] of [
       ["again.json", scene],
       ["again.csv", table],

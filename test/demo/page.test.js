@@ -8,8 +8,8 @@ describeDemo(({ adapter, visit, openPair, selectInPair, picked }) => {
     // In a lower window the outlines would take much of these small bubbles.
     const page = await visit("", { width: 780, height: 900 }, "no-preference");
     expect(await numberOf(page, "bubbles")).toBe(1000);
-    await expect.poll(async () => (await survey(page)).fluid.share, LONG_POLL).toBeGreaterThan(0.3);
-    expect((await survey(page)).bubble.share).toBeCloseTo(0.17, 1);
+    await expect.poll(async () => (await survey(page)).fluid.fraction, LONG_POLL).toBeGreaterThan(0.3);
+    expect((await survey(page)).bubble.fraction).toBeCloseTo(0.17, 1);
     await expect.poll(() => numberOf(page, "rate"), LONG_POLL).toBeGreaterThan(0);
     await expect
       .poll(() => textOf(page, "webgpu"), LONG_POLL)

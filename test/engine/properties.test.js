@@ -34,10 +34,10 @@ for (const [name, solve, tags] of solvers)
     // The Nyström method needs digits/gap nodes, so its narrowest gaps and tightest tolerances are tested separately.
     const hardest = name.includes("nystrom")
       ? [
-          [{ leastGap: 1e-3, leastRadius: 0.75, mostRadius: 0.8, mostCircles: 1 }, [1], 1],
-          [{ leastGap: 0.05, leastRadius: 0.15, mostCircles: 3 }, [4, 5, 12], 5],
+          [{ leastGap: 1e-3, minRadius: 0.75, maxRadius: 0.8, maxCircles: 1 }, [1], 1],
+          [{ leastGap: 0.05, minRadius: 0.15, maxCircles: 3 }, [4, 5, 12], 5],
         ]
-      : [[{ leastGap: 1e-3, leastRadius: 0.1, mostCircles: 3 }, [3, 5, 6, 9, 11, 12], name.includes("gpu") ? 12 : 30]];
+      : [[{ leastGap: 1e-3, minRadius: 0.1, maxCircles: 3 }, [3, 5, 6, 9, 11, 12], name.includes("gpu") ? 12 : 30]];
 
     async function meetsTolerance(limits, allDigits, runs) {
       const property = fc.asyncProperty(narrowScene(limits), fc.constantFrom(...allDigits), async (scene, digits) => {

@@ -91,7 +91,7 @@ function useDemo(adapter, folder, serve) {
     let shown;
     const selectedArea = async () => {
       shown = await survey(page);
-      return shown.picked.share;
+      return shown.picked.fraction;
     };
     await expect.poll(selectedArea, LONG_POLL).toBeGreaterThan(0.01);
     return [page, shown];

@@ -25,7 +25,11 @@ export function pixelStatistics(bytes) {
     const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
     const span = (values) =>
       values.reduce((a, b) => Math.max(a, b), 0) - values.reduce((a, b) => Math.min(a, b), Infinity);
-    statistics[name] = { share: xs.length / (width * height), middle: [mean(xs), mean(ys)], box: [span(xs), span(ys)] };
+    statistics[name] = {
+      fraction: xs.length / (width * height),
+      middle: [mean(xs), mean(ys)],
+      box: [span(xs), span(ys)],
+    };
   }
   return statistics;
 }

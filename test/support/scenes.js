@@ -25,46 +25,46 @@ export function polygonArea(polygon) {
   );
 }
 
-const between = (least, most) => fc.integer({ min: 0, max: 1e6 }).map((k) => least + ((most - least) * k) / 1e6);
+const between = (min, max) => fc.integer({ min: 0, max: 1e6 }).map((k) => min + ((max - min) * k) / 1e6);
 
-/** Valid scenes: each circle takes a share of the room that the earlier ones and α = 0 leave it. */
-export function arbitraryScene({ mostCircles = 6, mostShare = 0.9, leastShare = 0.02 } = {}) {
-  const wish = fc.tuple(
+/** Valid scenes: each circle takes a fraction of the room that the earlier ones and α = 0 leave it. */
+export function arbitraryScene({ maxCircles = 6, maxFraction = 0.9, minFraction = 0.02 } = {}) {
+  const draw = fc.tuple(
     between(0.15, 0.9),
     between(0, 2 * Math.PI),
-    between(Math.log(leastShare), Math.log(mostShare)),
+    between(Math.log(minFraction), Math.log(maxFraction)),
   );
   return fc
     .tuple(
       fc.constantFrom(...GEOMETRIES),
       between(1.1, 8),
-      fc.array(wish, { minLength: 1, maxLength: mostCircles, size: "max" }),
+      fc.array(draw, { minLength: 1, maxLength: maxCircles, size: "max" }),
     )
-    .map(([geometry, speed, wishes]) => {
+    .map(([geometry, speed, draws]) => {
       const circles = [];
-      for (const [reach, angle, logShare] of wishes) {
+      for (const [reach, angle, logFraction] of draws) {
         const center = [reach * Math.cos(angle), reach * Math.sin(angle)];
         const room = Math.min(
           reach,
           1 - reach,
           ...circles.map((other) => distance(center, other.center) - other.radius),
         );
-        if (room > 0.02) circles.push({ center, radius: room * Math.exp(logShare) });
+        if (room > 0.02) circles.push({ center, radius: room * Math.exp(logFraction) });
       }
       return { geometry, speed, circles };
     });
 }
 
 /** Valid scenes in which each circle is `leastGap` to a tenth of its radius from the unit circle or an earlier circle. */
-export function narrowScene({ mostCircles = 4, leastGap = 1e-3, leastRadius = 0.02, mostRadius = 0.3 } = {}) {
-  const logBetween = (least, most) => between(Math.log(least), Math.log(most)).map(Math.exp);
-  const wish = fc.record({
-    radius: logBetween(leastRadius, mostRadius),
+export function narrowScene({ maxCircles = 4, leastGap = 1e-3, minRadius = 0.02, maxRadius = 0.3 } = {}) {
+  const logBetween = (min, max) => between(Math.log(min), Math.log(max)).map(Math.exp);
+  const draw = fc.record({
+    radius: logBetween(minRadius, maxRadius),
     gap: fc.oneof(fc.constant(leastGap), logBetween(leastGap, 0.1)),
     angle: between(0, 2 * Math.PI),
-    neighbour: fc.nat(mostCircles),
+    neighbour: fc.nat(maxCircles),
   });
-  const wishes = fc.array(wish, { minLength: 1, maxLength: mostCircles, size: "max" });
+  const draws = fc.array(draw, { minLength: 1, maxLength: maxCircles, size: "max" });
   // The points that go to infinity, beside which a bubble is flattened beyond what f64 holds.
   const poles = {
     "free-space": [[0, 0]],
@@ -75,10 +75,10 @@ export function narrowScene({ mostCircles = 4, leastGap = 1e-3, leastRadius = 0.
     ],
   };
   return fc
-    .tuple(fc.constantFrom(...GEOMETRIES), between(1.1, 8), wishes)
-    .map(([geometry, speed, wished]) => {
+    .tuple(fc.constantFrom(...GEOMETRIES), between(1.1, 8), draws)
+    .map(([geometry, speed, drawn]) => {
       const circles = [];
-      for (const { radius, gap, angle, neighbour } of wished) {
+      for (const { radius, gap, angle, neighbour } of drawn) {
         const beside = circles[neighbour % (circles.length + 1)];
         const [x, y] = beside?.center ?? [0, 0];
         const reach = beside ? beside.radius + (1 + gap) * radius : 1 - (1 + gap) * radius;

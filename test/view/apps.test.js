@@ -36,7 +36,7 @@ describe("a viewer", BROWSER, () => {
     await page.setViewport({ width: 700, height: 400 });
     await page.evaluate(prepare);
   });
-  const isDrawn = () => survey(page).then(({ bubble, fluid }) => bubble.share > 0.02 && fluid.share > 0.3);
+  const isDrawn = () => survey(page).then(({ bubble, fluid }) => bubble.fraction > 0.02 && fluid.fraction > 0.3);
 
   test.each([false, true])(
     "keeps its canvas's size when hidden and shown (hidden from the start: %s)",
@@ -104,7 +104,7 @@ describe("a viewer", BROWSER, () => {
       viewers[disposed].dispose();
       viewers[1 - disposed].set({ highlight: 0 });
     }, disposed);
-    const isPicked = () => survey(page).then(({ picked, fluid }) => picked.share > 0.02 && fluid.share > 0.3);
+    const isPicked = () => survey(page).then(({ picked, fluid }) => picked.fraction > 0.02 && fluid.fraction > 0.3);
     await expect.poll(isPicked, LONG_POLL).toBe(true);
   });
 

@@ -155,7 +155,7 @@ describe("the viewer", BROWSER, () => {
       return samples;
     });
     const { bubble, fluid } = await survey(page);
-    expect([samples, fluid.share < 0.01]).toEqual([0, true]);
+    expect([samples, fluid.fraction < 0.01]).toEqual([0, true]);
     expect([...bubble.box, bubble.middle[0]]).toEqual([400, 100, 350].map((pixels) => expect.closeTo(pixels, -1)));
     await page.close();
   });

@@ -173,7 +173,7 @@ class Sample {
   potential: v128;
   velocity: v128;
   /** A bubble's index, FLUID or UNRESOLVED. */
-  verdict: f64;
+  bubble: f64;
 }
 
 /** Writes a Sample for each point (x, y). */
@@ -181,12 +181,12 @@ export function samplePoints(task: i32, thread: i32, field: Field, points: usize
   useArena(field, thread);
   for (let i = task * POINTS_PER_TASK; i < min(count, (task + 1) * POINTS_PER_TASK); i++) {
     const z = v128.load(term(points, i));
-    const verdict = locate(field, z);
+    const bubble = locate(field, z);
     const velocity = divide(potentialDerivative, dzds);
     const sample = changetype<Sample>(output + usize(i) * offsetof<Sample>());
     sample.potential = add(potential, multiply(velocity, lastResidual));
     sample.velocity = velocity;
     sample.preimage = preimage;
-    sample.verdict = verdict;
+    sample.bubble = bubble;
   }
 }

@@ -3,7 +3,7 @@ import { seriesSumOf } from "../../maps/slit-maps.js";
 import type { SeriesSum } from "../../multipole/series-sum.js";
 import type { Window } from "../../scene/window.js";
 import type { Flow } from "../flow.js";
-import { layersOf, type Patch, pieceOf, type Shapes } from "../shapes.js";
+import { layersOf, type Patch, type Shapes, subsetOf } from "../shapes.js";
 import { DeviceCopy } from "./device-copy.js";
 import { Evaluator } from "./evaluator.js";
 
@@ -33,7 +33,7 @@ function applyPatches(entry: Entry, shapes: Shapes): boolean {
   const changed = [...entry.layers.slice(shared), ...layers.slice(shared)];
   const bubbles = [...new Set(changed.flatMap((layer) => [...layer.bubbles]))];
   if (bubbles.length === 0) return true;
-  if (!entry.evaluator.replaceDisks(bubbles, seriesSumOf(pieceOf(shapes, bubbles).maps))) return false;
+  if (!entry.evaluator.replaceDisks(bubbles, seriesSumOf(subsetOf(shapes, bubbles).maps))) return false;
   entry.deviceCopy.invalidate();
   entry.layers = layers.map((patch) => ({ patch: new WeakRef(patch), bubbles: patch.bubbles }));
   return true;

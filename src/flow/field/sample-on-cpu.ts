@@ -41,7 +41,7 @@ export function inMapCoordinates(flow: Flow, points: Float64Array, range = FLUID
   return moved;
 }
 
-const { potential: POTENTIAL, velocity: VELOCITY, verdict: BUBBLE } = SampleRecord.at;
+const { potential: POTENTIAL, velocity: VELOCITY, bubble: BUBBLE } = SampleRecord.at;
 
 /** The samples being filled, and their points in stream coordinates. */
 type Target = { flow: Flow; frameSpeed: number; points: Float64Array; samples: Samples };

@@ -1,6 +1,6 @@
 import { findLeastGap, type LeastGap } from "../../multipole/least-gap.js";
 import { driftFraction, type Estimate, estimateError, ITERATION_FRACTION, TRUNCATION_FRACTION } from "./budget.js";
-import { checkGap } from "./crowding.js";
+import { checkGap } from "./narrow-gap.js";
 import type { LinearSolver } from "./refinement.js";
 import type { ResidentSolution } from "./resident-solver.js";
 import type { Problem } from "./settings.js";

@@ -52,7 +52,10 @@ export async function solveByMultipole(disks: Disks, settings: MultipoleSettings
  * For series that are part of a larger solution: the same cut to the orders that they need alone, with the constants
  * that they give alone, and the incident flow in which those solve the slit conditions. Its constants are left at 0.
  */
-export function separate(maps: SlitMaps, settings: MultipoleSettings): { own: SlitMaps; incident: SlitMaps } {
+export function splitOffIncidentFlow(
+  maps: SlitMaps,
+  settings: MultipoleSettings,
+): { own: SlitMaps; incident: SlitMaps } {
   const workspace = planFor(settings.cpu, maps.disks, false, accuracyOf(settings));
   const systems = new Systems(maps.disks, workspace.plan);
   loadSeries(systems, maps);

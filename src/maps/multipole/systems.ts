@@ -10,7 +10,7 @@ import type { Plan } from "../../multipole/plan.js";
 import type { Disks } from "../disks.js";
 import type { SlitMaps } from "../slit-maps.js";
 import type { ErrorCheck } from "./budget.js";
-import { orderTooHigh } from "./crowding.js";
+import { orderTooHigh } from "./narrow-gap.js";
 import type { MultipoleSettings } from "./settings.js";
 
 /** The vertical map's, then the horizontal map's. */

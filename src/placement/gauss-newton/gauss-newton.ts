@@ -1,5 +1,7 @@
-// Gauss–Newton with a dense Jacobian and a trust region. A long step in a crowd's soft modes upsets the stiff ones,
-// which the next step mends. So steps are judged by their predicted residual, and not by the actual one.
+// Gauss–Newton with a dipole model's dense Jacobian, in a trust region that is a polytope of bounds on the gaps. The system
+// is square, so a step that meets no bound is Newton's. A long step along a crowd's small singular values leaves a large
+// second-order residual, which the next step removes. So no step is rejected for its residual, and the trust radius follows a
+// merit instead: the linearised residual of a constrained step, and the true residual of any other.
 
 import { andersonStep, type Secant } from "../../numerics/anderson.js";
 import { ConstrainedLeastSquares, type Constraint } from "../../numerics/constrained-least-squares.js";
@@ -22,15 +24,15 @@ const ATTEMPTS = [
   { classRatio: 4, maxTrustRadius: 0.7, maxFlattening: Infinity },
   { classRatio: 2, maxTrustRadius: 0.4, maxFlattening: 4 },
 ];
-/** In radii. Less reaches tighter layouts, in slower solves. */
+/** The least gap that a step may leave, in radii of the smaller disk. Less reaches tighter layouts, in slower solves. */
 const MIN_GAP = 0.02;
-/** Its factors after a better and a worse prediction, and the value at which a fit gives up. Bolder ones overshoot. */
+/** The trust radius's factors after a better and a worse merit, and the value at which a fit gives up. Bolder ones overshoot. */
 const TRUST_RADIUS = { growth: 1.3, shrinkage: 0.6, min: 0.02 };
-/** It bounds a fit that gains too slowly to end. */
+/** The iteration limit. More lets a slow fit run on, and delays the next attempt. */
 const MAX_STEPS = 60;
 /** A step stalls if it leaves this fraction of the residual, and so many end a fit. More patience delays a refusal. */
-const STALL = { fraction: 0.93, stage: 2, final: 4 };
-/** A residual this many times its prediction is the last step's overshoot, and mending it is no stall. */
+const STALL = { fraction: 0.93, intermediate: 2, final: 4 };
+/** A residual this many times its prediction is the last step's overshoot, and removing it is no stall. */
 const OVERSHOOT = 3;
 /** The growth asked of a radius, in trust radii. More than it can give would send disks to where the flow is faster. */
 const MAX_ASKED_GROWTH = 2;
@@ -48,12 +50,12 @@ class GaussNewton {
   /** The weighted effect of sliding the layout along a channel, which is no residual. */
   readonly #slide: Float64Array | undefined;
 
-  /** A "stage" converges in the weighted norm alone. */
+  /** An "intermediate" fit converges in the weighted norm alone. */
   constructor(
     readonly solver: ForwardSolver,
     readonly target: Float64Array,
     readonly tolerance: number,
-    readonly mode: "stage" | "final",
+    readonly mode: "intermediate" | "final",
     public iterate: SolvedIterate,
   ) {
     // With the plain length scales, a speck beside a large bubble would push all the others around.
@@ -155,8 +157,8 @@ class GaussNewton {
 /** Fits each size class in turn, or first the iterate `near`. Larger bubbles need not converge without the smaller. */
 export async function fitBySize(solver: ForwardSolver, target: Float64Array, tolerance: number, near?: Iterate) {
   for (const [count, attempt] of ATTEMPTS.entries()) {
-    const correct = async (first: SolvedIterate, layout: Float64Array, stage?: number) =>
-      stage ? new GaussNewton(solver, layout, stage, "stage", first).run(attempt) : first;
+    const correct = async (first: SolvedIterate, layout: Float64Array, stageTolerance?: number) =>
+      stageTolerance ? new GaussNewton(solver, layout, stageTolerance, "intermediate", first).run(attempt) : first;
     const classes = sizeClasses(target, attempt.classRatio);
     const first = (count === 0 && near) || (await insertBySize(solver, { target, classes, mayMove: true, correct }));
     if (isJam(first)) continue;

@@ -1,7 +1,7 @@
-// The "subdomain" strategy: it places the bubbles of one subdomain, and bounds the error outside by the leak, which is
+// The "subdomain" strategy: it places the bubbles of one subdomain, and estimates the error outside by the leak, which is
 // the change of the maps on the rim.
 
-import { patchedShapes, pieceOf, type Shapes } from "../../flow/shapes.js";
+import { patchedShapes, type Shapes, subsetOf } from "../../flow/shapes.js";
 import type { MultipoleSettings } from "../../maps/multipole/multipole.js";
 import { type Noise, noiseAt, type SlitMaps } from "../../maps/slit-maps.js";
 import { add, modulus, pairAt, subtract } from "../../numerics/complex.js";
@@ -43,7 +43,7 @@ export async function localStep(
   const [{ geometry, speed, pose }, { start, steps, tolerance }] = [scene, settings];
   const { members, core, missOutside } = subdomain;
   const inner = { ...settings, tolerance: SUBDOMAIN_FRACTION.tolerance * tolerance };
-  const [before, current] = [cache?.before ?? pieceOf(base, members).maps, pieceOf(start, members.subarray(0, core))];
+  const [before, current] = [cache?.before ?? subsetOf(base, members).maps, subsetOf(start, members.subarray(0, core))];
   if (hasFocus(before) || hasFocus(current.maps)) return undefined;
   const solver = cache?.solver ?? new SubdomainSolver(subdomain, before, inner);
   let series = cache?.series ?? solver.own;
@@ -63,7 +63,8 @@ export async function localStep(
   if (!last.solved || hasFocus(solver.own) || hasFocus(last.solved.solution.maps)) return undefined;
 
   const { solution, measures } = last.solved;
-  // `noiseAt` counts in a bubble's size at U = 2.
+  // z = (Φv + Φh)/2 − (1 − 2/U)(Φv − Φh)/2, so a leak splits into an even and an odd part, as f32's noise does. `noiseAt`
+  // takes both relative to a bubble's √area at U = 2, and the √area at U is 2√(U − 1)/U times that.
   const perLength = (subdomain.sensitivity * pose.unit * 2 * Math.sqrt(speed - 1)) / speed;
   const { even, odd } = changeAtRim(subdomain, before, solution.maps);
   const fitError = solver.fitError(solution.maps, measures.areas);

@@ -2,9 +2,9 @@
 // residual of their series in the subdomain alone. For a disk that moves, a polynomial gives the change.
 
 import { type Disks, uniformFlow } from "../../maps/disks.js";
-import { type MultipoleSettings, separate, solveByMultipole } from "../../maps/multipole/multipole.js";
-import { addSeries, emptyMaps } from "../../maps/pieces.js";
+import { type MultipoleSettings, solveByMultipole, splitOffIncidentFlow } from "../../maps/multipole/multipole.js";
 import type { SlitMaps } from "../../maps/slit-maps.js";
+import { addSeries, emptyMaps } from "../../maps/subsets.js";
 import { add, type Complex, divide, modulus, multiply, pairAt, subtract, times } from "../../numerics/complex.js";
 import { PolynomialFit, taylorAt } from "../../numerics/polynomial-fit.js";
 import { radiusAt, tripleCount, xAt, yAt } from "../../numerics/triples.js";
@@ -42,7 +42,7 @@ export class SubdomainSolver {
     // The rim's higher terms respond to neighbours outside, and would be taken for truncation error.
     const inner = structuredClone(maps);
     for (let j = subdomain.rim; j < maps.orders.length; j++) inner.orders[j] = 1;
-    const { own, incident } = separate(inner, settings);
+    const { own, incident } = splitOffIncidentFlow(inner, settings);
     this.own = own;
     this.#core = subdomain.core;
     this.#incident = incident;

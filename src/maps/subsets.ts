@@ -5,13 +5,13 @@ import { radiusAt, setTriple, xAt, yAt } from "../numerics/triples.js";
 import { runningTotals } from "../numerics/vectors.js";
 import type { SlitMaps, UnitMeasures } from "./slit-maps.js";
 
-export interface Piece {
+export interface Subset {
   maps: SlitMaps;
   measures: UnitMeasures;
 }
 
 /** A subset, with the indices of its bubbles in the whole scene. */
-export interface Layer extends Piece {
+export interface Layer extends Subset {
   bubbles: Uint32Array;
 }
 
@@ -51,7 +51,7 @@ export function addSeries(to: SlitMaps, factor: number, from: SlitMaps): void {
 }
 
 /** Builds a subset that has one bubble from each source. */
-export function gather(sources: { subset: Piece; index: number }[], { geometry }: SlitMaps["disks"]): Piece {
+export function gather(sources: { subset: Subset; index: number }[], { geometry }: SlitMaps["disks"]): Subset {
   const count = sources.length;
   const disks = { geometry, circles: new Float64Array(3 * count), datum: undefined };
   const orders = new Uint32Array(count).map((_, k) => sources[k].subset.maps.orders[sources[k].index]);
