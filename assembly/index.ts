@@ -1,6 +1,7 @@
 // The CPU kernels, and the constants that the host shares with them. The build gives both their types in
 // src/cpu/generated.ts. A kernel whose first arguments are `task` and `thread` is split among the threads.
 export { BLOCKS_PER_TASK, cauchySum } from "./cpu/cauchy-sum";
+export { CHOLESKY_BLOCK, factorCholesky, solveCholesky } from "./cpu/cholesky";
 export * from "./flow/kernels";
 export * from "./maps/kernels";
 export * from "./motion/kernels";

@@ -1,7 +1,11 @@
 // Linear least squares with two-sided bounds on sparse linear forms, by a primal-dual interior-point method.
 
-import { Cholesky } from "./cholesky.js";
 import { addScaled, difference, dot } from "./vectors.js";
+
+/** Solves in place for each of the right-hand sides, which follow one another. */
+type Solve = (rightSides: Float64Array) => Float64Array;
+/** Factorises a symmetric positive definite matrix in row-major order, of which it reads the lower triangle. */
+export type Factorize = (matrix: Float64Array, size: number) => Solve;
 
 /** min ≤ Σ factors[k] · x[indices[k]] ≤ max, where min < 0 < max. */
 export interface Constraint {
@@ -30,9 +34,10 @@ export function evaluateForm({ indices, factors }: Constraint, x: Float64Array):
 export class ConstrainedLeastSquares {
   readonly #columns: Float64Array[];
   readonly #normal: Float64Array;
-  readonly #factor: Cholesky;
+  readonly #factorize: Factorize;
+  readonly #solveNormal: Solve;
 
-  constructor(columns: Float64Array[]) {
+  constructor(columns: Float64Array[], factorize: Factorize) {
     const size = columns.length;
     this.#columns = columns;
     this.#normal = new Float64Array(size * size);
@@ -40,7 +45,8 @@ export class ConstrainedLeastSquares {
       for (let k = 0; k <= i; k++) this.#normal[i * size + k] = dot(columns[i], columns[k]);
       this.#normal[i * size + i] *= 1 + RIDGE;
     }
-    this.#factor = new Cholesky(this.#normal.slice(), size);
+    this.#factorize = factorize;
+    this.#solveNormal = factorize(this.#normal, size);
   }
 
   /** b − A x */
@@ -52,9 +58,9 @@ export class ConstrainedLeastSquares {
 
   /** The unconstrained minimiser, if it is feasible. */
   solveIfFeasible(b: Float64Array, constraints: Constraint[]): Float64Array | undefined {
-    const x = this.#factor.solve(this.#steepestDescent(new Float64Array(this.#columns.length), b));
+    const x = this.#solveNormal(this.#steepestDescent(new Float64Array(this.#columns.length), b));
     // The normal equations square the condition number, and one step of iterative refinement recovers the digits.
-    addScaled(x, 1, this.#factor.solve(this.#steepestDescent(x, b)));
+    addScaled(x, 1, this.#solveNormal(this.#steepestDescent(x, b)));
     const isFeasible = (each: Constraint) => evaluateForm(each, x) >= each.min && evaluateForm(each, x) <= each.max;
     return constraints.every(isFeasible) ? x : undefined;
   }
@@ -90,7 +96,7 @@ export class ConstrainedLeastSquares {
             matrix[indices[i] * size + indices[k]] += curvature * factors[i] * factors[k];
         }
       }
-      new Cholesky(matrix, size).solve(step);
+      this.#factorize(matrix, size)(step);
       let [primalLength, dualLength] = [1, 1];
       for (let s = 0; s < slacks.length; s++) {
         slackDrops[s] = s % 2 ? -slackDrops[s - 1] : evaluateForm(constraints[s / 2], step);

@@ -6,8 +6,8 @@
 // system is symmetric and positive definite. Arrays hold complex numbers as pairs.
 
 import type { Disks } from "../../maps/disks.js";
-import { Cholesky } from "../../numerics/cholesky.js";
 import { add, type Complex, conjugate, divide, multiply, pairAt, times } from "../../numerics/complex.js";
+import type { Factorize } from "../../numerics/constrained-least-squares.js";
 import { radiusAt, tripleAt, tripleCount } from "../../numerics/triples.js";
 import { dot } from "../../numerics/vectors.js";
 import { type Pole, sidesOf } from "./poles.js";
@@ -51,12 +51,12 @@ function galerkinMatrix({ geometry, circles }: Disks, poles: Pole[], sign: numbe
 }
 
 /** Returns α at each pole, and for each of the `motions` the derivatives of α and of L at each disk's centre. */
-export function solveDipoleMap(disks: Disks, poles: Pole[], motions: Float64Array, sign: number) {
+export function solveDipoleMap(disks: Disks, poles: Pole[], motions: Float64Array, sign: number, factorize: Factorize) {
   const [{ geometry, circles }, size] = [disks, 2 * poles.length];
-  const factor = new Cholesky(galerkinMatrix(disks, poles, sign), size);
+  const solveGalerkin = factorize(galerkinMatrix(disks, poles, sign), size);
   const scales = poles.flatMap(({ disk }) => [sign * radiusAt(circles, disk), -sign * radiusAt(circles, disk)]);
   /** Solves for any number of right sides, each given as L′ at the poles. */
-  const solve = (slopes: Float64Array) => factor.solve(slopes.map((value, i) => scales[i % size] * value));
+  const solve = (slopes: Float64Array) => solveGalerkin(slopes.map((value, i) => scales[i % size] * value));
   // L′ and L″ at the poles begin as Ψ′ and Ψ″.
   const [slopes, curvatures] = [new Float64Array(size), new Float64Array(size)];
   for (const [m, { x, y }] of poles.entries()) {

@@ -3,6 +3,7 @@
 // second-order residual, which the next step removes. So no step is rejected for its residual, and the trust radius follows a
 // merit instead: the linearised residual of a constrained step, and the true residual of any other.
 
+import { choleskyOn } from "../../cpu/cholesky.js";
 import { andersonStep, type Secant } from "../../numerics/anderson.js";
 import { ConstrainedLeastSquares, type Constraint } from "../../numerics/constrained-least-squares.js";
 import { addScaled, difference, dot, largestDeviation, norm, product, sum } from "../../numerics/vectors.js";
@@ -16,13 +17,10 @@ import { jacobianOf, motionsOf } from "./jacobian.js";
 import { choosePoles } from "./poles.js";
 import { trustRegion } from "./trust-region.js";
 
-/**
- * A disk can end on the wrong side of another, depending on the path, so a second attempt is slower and more cautious.
- * A bubble that is flattened past `maxFlattening` lies in a flow that nearly cancels, and then dipoles are chosen finer.
- */
+/** A disk can end on the wrong side of another, depending on the path, so a second attempt is slower and more cautious. */
 const ATTEMPTS = [
-  { classRatio: 4, maxTrustRadius: 0.7, maxFlattening: Infinity },
-  { classRatio: 2, maxTrustRadius: 0.4, maxFlattening: 4 },
+  { classRatio: 4, maxTrustRadius: 0.7 },
+  { classRatio: 2, maxTrustRadius: 0.4 },
 ];
 /** The least gap that a step may leave, in radii of the smaller disk. Less reaches tighter layouts, in slower solves. */
 const MIN_GAP = 0.02;
@@ -40,6 +38,8 @@ const MAX_ASKED_GROWTH = 2;
 const CHORD_STEPS = { max: 12, slow: 2 };
 /** The fraction of a bubble's flow that dipoles may neglect, above and below `nearResidual`. Less takes more poles. */
 const DIPOLE_TOLERANCE = { far: 4e-3, near: 1e-3, nearResidual: 0.01, min: 1e-5 };
+/** A disk over this many times its lone radius is in a flow that nearly cancels, and needs finer dipoles. Less costs poles. */
+const MAX_FLATTENING = 4;
 /** A solve's tolerance, as a fraction of the residual, and its bounds. More is cheaper, and makes steps noisier. */
 const SOLVE_TOLERANCE = { ofResidual: 3e-3, ofTolerance: 0.1, max: 1e-3 };
 /** Expansion orders jump when a disk gains or loses its focus, so only a jump past this rejects a step. */
@@ -75,10 +75,10 @@ class GaussNewton {
   }
 
   /** Steps until it converges or stalls. */
-  async run({ maxTrustRadius, maxFlattening }: (typeof ATTEMPTS)[number]): Promise<SolvedIterate> {
+  async run({ maxTrustRadius }: (typeof ATTEMPTS)[number]): Promise<SolvedIterate> {
     let [trustRadius, lastPrediction, stalls] = [maxTrustRadius, Infinity, 0];
     for (let count = 0; count < MAX_STEPS && stalls < STALL[this.mode] && !this.isConverged(); count++) {
-      const linear = this.#linearize(lastPrediction > DIPOLE_TOLERANCE.nearResidual ? "far" : "near", maxFlattening);
+      const linear = this.#linearize(lastPrediction > DIPOLE_TOLERANCE.nearResidual ? "far" : "near");
       const before = norm(this.residual());
       let prediction = await this.#step(linear, trustRadius);
       while (prediction === undefined) {
@@ -103,13 +103,16 @@ class GaussNewton {
     return weighted;
   }
 
-  #linearize(range: "far" | "near", maxFlattening: number): ConstrainedLeastSquares {
+  #linearize(range: "far" | "near"): ConstrainedLeastSquares {
     const { unknowns, layout } = this.iterate;
     const disks = disksFrom(this.solver.geometry, unknowns);
-    const factor = Math.min(1, maxFlattening / maxRadius(difference(unknowns, layout)));
+    const factor = Math.min(1, MAX_FLATTENING / maxRadius(difference(unknowns, layout)));
     const poles = choosePoles(disks, Math.max(DIPOLE_TOLERANCE.min, factor * DIPOLE_TOLERANCE[range]));
-    const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), this.solver.settings.speed);
-    return new ConstrainedLeastSquares(columns.map((column) => this.#weigh(column)));
+    const [{ speed }, cholesky] = [this.solver.settings, choleskyOn(this.solver.settings.cpu)];
+    const columns = jacobianOf(disks, poles, motionsOf(disks, unknowns), speed, cholesky).map((column) =>
+      this.#weigh(column),
+    );
+    return new ConstrainedLeastSquares(columns, cholesky);
   }
 
   #solveAfter(origin: Float64Array, step: Float64Array, residual: number): Promise<SolvedIterate | undefined> {

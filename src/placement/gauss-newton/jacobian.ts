@@ -1,6 +1,7 @@
 // The dense Jacobian of F, from a reduced model in which a few dipoles replace each disk's series.
 
 import type { Disks } from "../../maps/disks.js";
+import type { Factorize } from "../../numerics/constrained-least-squares.js";
 import { tripleAt, tripleCount } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import { logRadiusAt } from "../unknowns.js";
@@ -74,9 +75,9 @@ function gradientOf(strengths: Float64Array, evaluate: () => number[]): Float64A
 }
 
 /** The columns, one for each unknown. A channel's layout is not centred in them. */
-export function jacobianOf(disks: Disks, poles: Pole[][], motions: Float64Array, speed: number): Float64Array[] {
+export function jacobianOf(disks: Disks, poles: Pole[][], motions: Float64Array, speed: number, factorize: Factorize) {
   const starts = runningTotals(poles.map((own) => own.length));
-  const maps = [1, -1].map((sign) => solveDipoleMap(disks, poles.flat(), motions, sign));
+  const maps = [1, -1].map((sign) => solveDipoleMap(disks, poles.flat(), motions, sign, factorize));
   const weights = [1 - 1 / speed, 1 / speed];
   const columns = maps[0].derivatives.map(() => new Float64Array(disks.circles.length));
   for (const [j, own] of poles.entries()) {
