@@ -50,7 +50,7 @@ try {
   const chrome = (...args) => page.evaluate((...inPage) => window.measure(...inPage), ...args);
   const measurements = { ...solves };
   const node = (name, ...args) => measurements[name](heleshaw, ...args);
-  await (await server.load("/src/cli/software-adapter.ts")).offerSoftwareAdapter();
+  await (await server.load("/src/cli/software-adapter.ts")).enableSoftwareAdapter();
   const nodeAdapter = await adapterOf(node).catch(() => undefined);
   const machine = {
     processor: `${cpus()[0].model}, ${availableParallelism()} cores`,
