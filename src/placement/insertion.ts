@@ -22,6 +22,8 @@ export const STAGE_TOLERANCE = 3e-3;
 const FIRST_STAGE = { factor: 0.1, minGap: 0.02, minFraction: 1e-20 };
 /** A new disk takes at most this fraction of the room around it. More leaves it less to grow, in narrower gaps. */
 const ROOM_FRACTION = 0.4;
+/** A point within this many radii of a disk is on it, and has no room. Less makes disks that overlap by rounding. */
+const MIN_CLEARANCE = 1e-6;
 /** The search for fluid: points on a ring, the ratio of rings, and their number. A coarser one misses thin films. */
 const RINGS = { points: 32, ratio: 1.4, count: 60 };
 /** Larger bubbles are first placed to this fraction of the next class's radius. More misplaces the new disks. */
@@ -35,7 +37,9 @@ function diskAt(evaluator: Evaluator, geometry: Geometry, x: number, y: number, 
   const s = pairAt(found, SampleRecord.at.preimage / 2);
   const { derivatives, lengthScale, proximity } = evaluator.at(s);
   const areaFactor = derivatives[0][0] * derivatives[1][0] + derivatives[0][1] * derivatives[1][1];
-  const room = Math.min(lengthScale * Math.max(1e-6, 1 - Math.sqrt(proximity)), s[1] - floor, ceiling - s[1]);
+  const clearance = 1 - Math.sqrt(proximity);
+  if (clearance < MIN_CLEARANCE) return undefined;
+  const room = Math.min(lengthScale * clearance, s[1] - floor, ceiling - s[1]);
   const [needed, allowed] = [logRadius - Math.log(Math.max(1e-12, areaFactor)) / 2, Math.log(ROOM_FRACTION * room)];
   return { disk: [...s, Math.min(needed, allowed)], logRoom: allowed - needed };
 }

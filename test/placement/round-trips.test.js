@@ -3,6 +3,7 @@ import { solveDisksOf } from "../support/drags.js";
 import { useEngine } from "../support/fixtures.js";
 import { roundTripFlow } from "../support/round-trips.js";
 import { circle, worstError } from "../support/scenes.js";
+import { SLOW } from "../support/tags.js";
 import MIXED_SIZES from "./mixed-sizes.json" with { type: "json" };
 
 const node = useEngine();
@@ -45,7 +46,8 @@ test.each([
   ["a centroid that lies inside a larger bubble until the others are in", 345],
   ["a tight channel, whose disks can move far with little effect", 215],
   ["a bubble that is flattened beside a far larger one", 831],
-])("a random layout is found again with %s", async (_name, seed) => {
+  ["a centroid that lies on a larger bubble's boundary when it is inserted", 1355],
+])("a random layout is found again with %s", SLOW, async (_name, seed) => {
   await expectFoundAgain(await roundTripFlow(node.engine, seed));
 });
 
