@@ -77,10 +77,7 @@ async function continueTo(solver: ForwardSolver, first: SolvedIterate, target: F
   return last;
 }
 
-/**
- * Grows each class by continuation. Bubbles make room for each other, so a jam among some of them proves little. All
- * are then inserted with smaller areas, and grown together.
- */
+/** Grows each size class by continuation. */
 export async function growBySize(solver: ForwardSolver, target: Float64Array): Promise<SolvedIterate | Jam> {
   const correct = async (first: SolvedIterate, layout: Float64Array, tolerance?: number) => {
     const grown = await continueTo(solver, first, layout);
@@ -89,6 +86,7 @@ export async function growBySize(solver: ForwardSolver, target: Float64Array): P
   };
   const classes = sizeClasses(target, CLASS_RATIO);
   let firstJam: Jam | undefined;
+  // Bubbles make room for each other, so a jam among some proves little. All are then inserted smaller, and grown together.
   for (const fraction of INSERTION_FRACTIONS) {
     const result = await insertBySize(solver, {
       target: scaleAreas(target, fraction),

@@ -17,11 +17,9 @@ const PROBE = { fraction: 1 / 30, min: 1e-9, max: 1e-3 };
 const TOLERANCES = { solve: 0.01, model: 1e-3, residual: 3e-4 };
 /** The forcing term, a fraction of the residual, and the Krylov dimension. Each dimension costs a solve. */
 const KRYLOV = { forcing: 0.05, maxSize: 60 };
-/**
- * By mode: the most Newton steps, the weighted residual above which none is tried, and the line search's shortest step.
- * The first two give up early, since the next strategy or a shorter continuation step is cheaper than more of these.
- */
+/** By mode: the most Newton steps, the weighted residual above which none is tried, and the line search's least step. */
 const LIMITS = {
+  // These two give up early, since the next strategy or a shorter continuation step is cheaper than going on.
   fast: { maxSteps: 1, maxResidual: 0.6, minStepFraction: 0.02 },
   intermediate: { maxSteps: 4, maxResidual: 0.6, minStepFraction: 0.4 },
   accurate: { maxSteps: 12, maxResidual: Infinity, minStepFraction: 0.02 },

@@ -26,10 +26,7 @@ export interface Problem {
   /** Triples (x, y, log r): each bubble's centroid, and the radius that its disk would have alone. */
   target: Float64Array;
   tolerance: number;
-  /**
-   * For one frame of an animation: the fixed-point steps to take, after which an unconverged iterate is a result. If none
-   * gives disks that can be solved for, the later strategies run without this limit.
-   */
+  /** The fixed-point steps for one frame of an animation, whose result may be unconverged. Later strategies ignore it. */
   steps?: number;
   /** An earlier flow's disks. */
   warm?: Iterate;

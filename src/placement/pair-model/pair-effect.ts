@@ -2,9 +2,6 @@
 // `distance` on the real axis, the flow along that axis is x plus dipoles that the disks reflect into each other. They
 // alternate in sign for slits along the axis, and have one sign for slits across it.
 
-/** Every other reflection, as the first three Taylor coefficients at the first disk. Lengths are in its radius. */
-const [odd, even] = [new Float64Array(3), new Float64Array(3)];
-
 export class PairEffect {
   /** How far the centroid is drawn towards the other disk, in the map whose slits are across the axis and along it. */
   across = 0;
@@ -14,34 +11,48 @@ export class PairEffect {
   acrossSlope = 1;
   alongSlope = 1;
 
+  /** V8 inlines at most 460 bytes of bytecode, and a call that is not inlined boxes its numbers. So keep it short. */
   update(radius: number, otherRadius: number, distance: number, reflections: number): void {
     const far = distance / radius;
     const square = (otherRadius / radius) ** 2;
-    for (let parity = 0; parity < 2; parity++) {
-      const sums = parity === 0 ? odd : even;
-      // A dipole in the other disk has a strength, and the inverse of its position.
-      let strength = parity === 0 ? square : square / (far * far);
-      let inverse = 1 / (parity === 0 ? far : far - square / far);
-      sums[0] = sums[1] = sums[2] = 0;
-      for (let n = 0; n < reflections; n++) {
-        const slope = strength * inverse * inverse;
-        const scale = 1 / (far - inverse);
-        sums[0] += strength * inverse;
-        sums[1] += slope;
-        sums[2] += slope * inverse;
-        strength = slope * square * scale * scale;
-        inverse = 1 / (far - square * scale);
-      }
+    // The odd and the even reflections are dipoles in the other disk, each with a strength and the inverse of its position,
+    // in the first disk's radius. They add to the first three Taylor coefficients at the first disk.
+    let oddStrength = square;
+    let oddInverse = 1 / far;
+    let evenStrength = square / (far * far);
+    let evenInverse = 1 / (far - square / far);
+    let odd0 = 0;
+    let odd1 = 0;
+    let odd2 = 0;
+    let even0 = 0;
+    let even1 = 0;
+    let even2 = 0;
+    for (let n = 0; n < reflections; n++) {
+      const oddSlope = oddStrength * oddInverse * oddInverse;
+      const evenSlope = evenStrength * evenInverse * evenInverse;
+      odd0 += oddStrength * oddInverse;
+      odd1 += oddSlope;
+      odd2 += oddSlope * oddInverse;
+      even0 += evenStrength * evenInverse;
+      even1 += evenSlope;
+      even2 += evenSlope * evenInverse;
+      const oddScale = 1 / (far - oddInverse);
+      const evenScale = 1 / (far - evenInverse);
+      oddStrength = oddSlope * square * oddScale * oddScale;
+      evenStrength = evenSlope * square * evenScale * evenScale;
+      oddInverse = 1 / (far - square * oddScale);
+      evenInverse = 1 / (far - square * evenScale);
     }
-    this.alongSlope = 1 - odd[1] + even[1];
-    this.acrossSlope = 1 + odd[1] + even[1];
-    const { alongSlope: along1, acrossSlope: across1 } = this;
-    const along2 = even[2] - odd[2];
-    const across2 = even[2] + odd[2];
+    const along1 = 1 - odd1 + even1;
+    const across1 = 1 + odd1 + even1;
+    const along2 = even2 - odd2;
+    const across2 = even2 + odd2;
+    this.alongSlope = along1;
+    this.acrossSlope = across1;
     // Green's theorem on the first two terms, as in maps/measures.ts.
     this.area = Math.max(0.5 * along1 * across1, along1 * across1 + 2 * along2 * across2);
-    this.across = radius * (even[0] + odd[0]);
-    this.along = radius * (even[0] - odd[0] + (along1 * (along1 * across2 + along2 * across1)) / this.area);
+    this.across = radius * (even0 + odd0);
+    this.along = radius * (even0 - odd0 + (along1 * (along1 * across2 + along2 * across1)) / this.area);
   }
 }
 
