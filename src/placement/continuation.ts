@@ -11,16 +11,12 @@ import { maxRadius, scaleAreas } from "./unknowns.js";
 
 /** A stage's loosest tolerance, and that as fractions of the least gap and of its length. More predicts worse. */
 const LOOSEST = { max: 0.04, ofGap: 1 / 3, ofLength: 1 / 8 };
-/** Below this gap, in radii, a steady closing is taken to go on. More refuses sooner, and perhaps wrongly. */
-const CLOSING_GAP = 5e-3;
-/** That refuses the layout if it closes within this fraction of the way left, in log area. More may refuse wrongly. */
-const CLOSING_WITHIN = 1 / 3;
-/** A stage goes at most this fraction of the way to where the gap would close. More overshoots, and less takes stages. */
-const APPROACH = 0.7;
+/** A gap below `gap` radii jams if it will close `within` this fraction of the log area left. More may refuse wrongly. */
+const JAM = { gap: 5e-3, within: 1 / 3 };
 /** Above this gap, in radii, stages that stall are short of accuracy and not of room. */
 const WIDE_GAP = 0.2;
-/** A stage may close the least gap to this fraction of itself. Less lets one that overshoots make slow solves. */
-const STAGE_CLOSING = 0.04;
+/** A stage leaves this fraction of the least gap, and goes this far towards its closing. Bolder ones make slow solves. */
+const APPROACH = { gap: 0.04, length: 0.7 };
 /** A stage's length in the logarithm of the areas: its least, and its factors after a success and a failure. */
 const STAGE_LENGTH = { min: 2e-3, growth: 1.5, shrinkage: 1 / 3 };
 /** The most stages, with those that fail. More follows a slowly closing gap further, and delays its refusal. */
@@ -49,19 +45,17 @@ async function continueTo(solver: ForwardSolver, first: SolvedIterate, target: F
   for (let count = 0, length = 1; last.logFraction < 0; count++) {
     const [{ leastGap }, reached] = [last.solved, last.logFraction];
     const closing = previous ? closingPoint(previous, last) : Infinity;
-    if (leastGap.gap < CLOSING_GAP && closing - reached < -reached * CLOSING_WITHIN)
+    if (leastGap.gap < JAM.gap && closing - reached < -reached * JAM.within)
       return { leastGap, logFraction: closing, isClosingSteadily: true };
     if (length < STAGE_LENGTH.min || count === MAX_STAGES) {
       if (!solver.blockingGap && leastGap.gap > WIDE_GAP) break;
       return { leastGap: solver.blockingGap ?? leastGap, logFraction: reached };
     }
-    const logFraction = Math.min(
-      0,
-      reached + Math.min(length, Math.max(STAGE_LENGTH.min, APPROACH * (closing - reached))),
-    );
+    const safeLength = Math.max(STAGE_LENGTH.min, APPROACH.length * (closing - reached));
+    const logFraction = Math.min(0, reached + Math.min(length, safeLength));
     length = logFraction - reached;
     const layout = sum(target, scaled(difference(last.layout, target), logFraction / reached));
-    const minGap = Math.max(MIN_GAPS.accurate, STAGE_CLOSING * Math.min(1, leastGap.gap));
+    const minGap = Math.max(MIN_GAPS.accurate, APPROACH.gap * Math.min(1, leastGap.gap));
     const loosest =
       logFraction < 0 ? Math.min(LOOSEST.max, LOOSEST.ofGap * leastGap.gap, LOOSEST.ofLength * length) : 0;
     const corrector = new FixedPoint(solver, layout, Math.max(STAGE_TOLERANCE, loosest), "intermediate", minGap);

@@ -2,7 +2,6 @@
 // to it. It has what makes placement stiff, which is narrow gaps and small bubbles in the flow around large ones.
 
 import type { Disks } from "../../maps/disks.js";
-import { type Complex, divide, multiply, pairAt, times } from "../../numerics/complex.js";
 import { radiusAt, setTriple, tripleCount, xAt, yAt } from "../../numerics/triples.js";
 import type { ForwardSolver } from "../forward-solver.js";
 import { anchorOf, disksFrom, maxRadius } from "../unknowns.js";
@@ -163,17 +162,22 @@ export class PairModel {
       effect.acrossSlope = effect.alongSlope = 1;
       if (slopes && reflections > 1)
         effect.update(Math.max(radius, other), Math.min(radius, other), distance, reflections);
-      const axis: Complex = [dx / distance, dy / distance];
-      // The derivative of s along that axis.
-      const center: Complex = [xAt(circles, larger), yAt(circles, larger)];
-      const rate = geometry === "channel" ? divide(axis, times(center, Math.PI / 2)) : axis;
+      const nx = dx / distance;
+      const ny = dy / distance;
+      // The derivative of s along the pair's axis is n over du/ds. Complex helpers would allocate in this hot loop.
+      const duX = geometry === "channel" ? (Math.PI / 2) * xAt(circles, larger) : 1;
+      const duY = geometry === "channel" ? (Math.PI / 2) * yAt(circles, larger) : 0;
+      const inverseSquare = 1 / (duX * duX + duY * duY);
+      const rateX = (nx * duX + ny * duY) * inverseSquare;
+      const rateY = (ny * duX - nx * duY) * inverseSquare;
       for (let map = 0; map < 2; map++) {
-        const slope = slopes ? multiply(pairAt(slopes, 2 * larger + map), rate) : rate;
+        const slopeX = slopes ? slopes[4 * larger + 2 * map] : 1;
+        const slopeY = slopes ? slopes[4 * larger + 2 * map + 1] : 0;
         const weight = map === 0 ? 1 / speed : 1 - 1 / speed;
-        const re = (weight * slope[0]) / (map === 0 ? effect.acrossSlope : effect.alongSlope);
-        const im = (weight * slope[1]) / (map === 0 ? effect.alongSlope : effect.acrossSlope);
-        pairs[at + 2 * map] = re * axis[0] + im * axis[1];
-        pairs[at + 2 * map + 1] = im * axis[0] - re * axis[1];
+        const re = (weight * (slopeX * rateX - slopeY * rateY)) / (map === 0 ? effect.acrossSlope : effect.alongSlope);
+        const im = (weight * (slopeX * rateY + slopeY * rateX)) / (map === 0 ? effect.alongSlope : effect.acrossSlope);
+        pairs[at + 2 * map] = re * nx + im * ny;
+        pairs[at + 2 * map + 1] = im * nx - re * ny;
       }
     }
   }
