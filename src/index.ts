@@ -17,12 +17,13 @@ export type { Flow, Probe } from "./flow/flow.js";
 export type { SlitMap, SlitProblem } from "./flow/slit-map.js";
 export type { Streamline } from "./flow/streamlines/choice.js";
 export type { Progress } from "./monitor.js";
+export type { MotionEvent } from "./motion/events.js";
 export type { MotionDiagnostics, MotionState } from "./motion/state.js";
 export { type GeneratorOptions, generate } from "./scene/generators.js";
 export { type MotionPreset, motionPresets } from "./scene/motion-presets.js";
 export { type Preset, preset, presets } from "./scene/presets.js";
 export { type ReadOptions, readScene } from "./scene/read.js";
-export type { Bubble, Circle, Geometry, MotionScene, Outline, Point, Scene } from "./scene/scene.js";
+export type { Bubble, BubbleId, Circle, Geometry, MotionScene, Outline, Point, Scene } from "./scene/scene.js";
 export type { Direction } from "./scene/turn.js";
 export type { Grid, Window } from "./scene/window.js";
 

@@ -52,7 +52,7 @@ export function checkMove(given: MotionScene | MotionState, options: MoveOptions
 
 async function solveProblem(run: Run, { integratorState: start, time, duration, centroids, warnings }: MotionProblem) {
   const [{ cpu, gpu, monitor }, { tolerance }] = [run, run.settings];
-  const { state, error, ...counters } = await integrate(start, time, duration, tolerance, run);
+  const { state, events, error, ...counters } = await integrate(start, time, duration, tolerance, run);
   const rounding = (Number.EPSILON * largestDeviation(state.positions)) / smallest(state.model.radii);
   const summary = run.summarize(Math.max(tolerance, error, state.error, rounding));
   if (rounding > MAX_ERROR_RATIO * tolerance)
@@ -62,7 +62,7 @@ async function solveProblem(run: Run, { integratorState: start, time, duration, 
   summary.warnings.push(...warnings);
   const bytes = { cpuBytes: cpu.peakBytes, gpuBytes: gpu?.queue.usage.peakBytes ?? 0 };
   const diagnostics = { ...summary, iterations: monitor.iterations, ...counters, ...bytes };
-  return new MotionState(state, time + duration, diagnostics, duration > 0 ? undefined : centroids.slice());
+  return new MotionState(state, time + duration, diagnostics, events, duration > 0 ? undefined : centroids.slice());
 }
 
 export function moveChecked(resources: Resources, problem: MotionProblem, settings: Settings): Promise<MotionState> {

@@ -34,7 +34,7 @@ export function integrate(start: IntegratorState, time: number, duration: number
       if (tolerance < from.tolerance) state = await controller.restart(state, time);
       state = await controller.advance(state, time, duration);
     }
-    return { state, steps: controller.steps, ...integrator.counters };
+    return { state, events: controller.log.events, steps: controller.steps, ...integrator.counters };
   }
   return start.kind === "round"
     ? run(new AdamsBashforthMoulton(context, tolerance), start)

@@ -3,7 +3,9 @@
 import type { Cpu } from "../cpu/cpu.js";
 import type { Gpu } from "../gpu/gpu.js";
 import type { Monitor } from "../monitor.js";
+import type { MotionEvent } from "./events.js";
 import type { Model } from "./model.js";
+import type { Touches } from "./touches.js";
 
 /** What one call may use. */
 export interface Context {
@@ -23,6 +25,8 @@ export interface BaseState {
   velocities: Float64Array;
   /** The pairs within the clearance. The second may be a wall. */
   contacts: { first: Int32Array; second: Int32Array };
+  /** The event log's memory of contacts, between calls. Integrators neither read nor update it. */
+  touches?: Touches;
   /** The multistep method's time levels, the newest first. Their times count from the state's own, so are 0 or less. */
   history: { time: number }[];
   /** Infinite before the first solve. */
@@ -50,6 +54,8 @@ export interface Integrator<State extends BaseState> {
   attempt(state: State, step: number, rejections: number, time: number): Promise<Attempt<State>>;
   /** Mends a state from which no step succeeds, and drops its history. */
   repair?(state: State): State;
+  /** Splits and merges the bubbles that are due after a step, if any. The controller restarts from the new state. */
+  changeTopology?(state: State, time: number): { state: State; events: MotionEvent[] } | undefined;
 }
 
 export interface Attempt<State> {

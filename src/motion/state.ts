@@ -6,12 +6,13 @@ import { type Curve, pointsOn } from "../numerics/curve.js";
 import { unitCircle } from "../numerics/fft.js";
 import { setTriple } from "../numerics/triples.js";
 import { motionSceneFrom } from "../scene/check-motion.js";
-import type { Bubble, Geometry, Point, Pose, Scene } from "../scene/scene.js";
+import type { Bubble, BubbleId, Geometry, Point, Pose, Scene } from "../scene/scene.js";
 import { type Direction, turnFromStream, windowFromStream, windowToStream } from "../scene/turn.js";
 import { checkInteger } from "../scene/values.js";
 import type { Window } from "../scene/window.js";
 import { curveOfBubble } from "./deformable/outlines.js";
 import { inUserPlane } from "./deformable/state.js";
+import type { MotionEvent } from "./events.js";
 import type { IntegratorState } from "./integrator-state.js";
 import { LOWER_WALL, UPPER_WALL } from "./model.js";
 
@@ -43,7 +44,9 @@ export class MotionState {
   readonly direction: Direction | undefined;
   /** The length after which a channel repeats, if it does. */
   readonly period: number | undefined;
-  /** Each bubble's area, in the scene's order. */
+  /** Each bubble's id. Bubbles keep the scene's order, and those that a split or a merge makes come last. */
+  readonly ids: readonly BubbleId[];
+  /** Each bubble's area, in the order of `ids`. */
   readonly areas: Float64Array;
   /** Pairs (x, y), one for each bubble. In a periodic channel centroids run on, and are not wrapped. */
   readonly centroids: Float64Array;
@@ -51,6 +54,8 @@ export class MotionState {
   readonly velocities: Float64Array;
   /** The mean speed along the flow of the bubbles that are not pillars, by area. The frame "moving" has it. */
   readonly speed: number;
+  /** What happened during the call that returned this state, in order of time. */
+  readonly events: readonly MotionEvent[];
   /** What ran in the call that returned this state. */
   readonly diagnostics: MotionDiagnostics;
   /** @internal */
@@ -61,7 +66,13 @@ export class MotionState {
   declare readonly unwrapped: () => MotionState;
 
   /** @internal `centroids` are given while no time has passed, so that they stay the scene's own to the bit. */
-  constructor(state: IntegratorState, time: number, diagnostics: MotionDiagnostics, centroids?: Float64Array) {
+  constructor(
+    state: IntegratorState,
+    time: number,
+    diagnostics: MotionDiagnostics,
+    events: readonly MotionEvent[],
+    centroids?: Float64Array,
+  ) {
     const { model, positions, velocities } = state;
     const { pose, stated } = model;
     Object.defineProperty(this, "unwrapped", { value: () => this, configurable: true, writable: true });
@@ -70,6 +81,7 @@ export class MotionState {
     this.walls = pose.walls;
     this.direction = pose.direction;
     this.period = stated.rules.period;
+    this.ids = stated.ids.slice();
     this.areas = stated.areas.slice();
     this.centroids = centroids ?? turnFromStream(pose.turn, fromPaperPlane(pose, positions));
     this.velocities = turnFromStream(pose.turn, velocities.slice());
@@ -80,11 +92,12 @@ export class MotionState {
       area += isPillar(this, j) ? 0 : stated.areas[j];
     }
     this.speed = area > 0 ? flux / area : 0;
+    this.events = events;
     this.diagnostics = diagnostics;
     this.pose = pose;
   }
 
-  /** The bubbles as objects, in the scene's order, without their outlines. */
+  /** The bubbles as objects, in the order of `ids`, without their outlines. They have an `id` if those of `scene()` do. */
   get bubbles(): (Bubble & { velocity: Point })[] {
     const { velocities } = this.unwrapped();
     const bubbles = sceneOf(this.unwrapped(), []).bubbles as Bubble[];
@@ -153,10 +166,11 @@ function outlineOf({ integratorState: state, pose }: MotionState, bubble: number
 
 function sceneOf(state: MotionState, outlines: (Curve | undefined)[]): Scene {
   const { integratorState, geometry, pose, time, centroids } = state;
-  const { rules, areas, mobilities } = integratorState.model.stated;
+  const { stated } = integratorState.model;
+  const { areas } = stated;
   const bubbles = new Float64Array(3 * areas.length);
   for (let j = 0; j < areas.length; j++) setTriple(bubbles, j, centroids[2 * j], centroids[2 * j + 1], areas[j]);
-  return motionSceneFrom({ geometry, pose, rules, time, bubbles, mobilities, outlines });
+  return motionSceneFrom({ ...stated, geometry, pose, time, bubbles, outlines });
 }
 
 function fromPaperPlane({ origin, unit }: Pose, positions: Float64Array): Float64Array {

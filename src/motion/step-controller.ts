@@ -4,6 +4,7 @@
 
 import { SolveError } from "../errors.js";
 import type { Monitor } from "../monitor.js";
+import { EventLog } from "./events.js";
 import type { Attempt, BaseState, Integrator, SmoothOutcome } from "./integrator.js";
 
 /** The error ratio that a step aims for. Higher gives longer steps and more rejections. */
@@ -63,6 +64,7 @@ function isSliver({ step: planned, history }: BaseState, step: number): boolean 
 export class StepController<State extends BaseState> {
   /** How many steps it has accepted. */
   steps = 0;
+  readonly log = new EventLog();
   readonly #integrator: Integrator<State>;
   readonly #monitor: Monitor;
 
@@ -81,17 +83,29 @@ export class StepController<State extends BaseState> {
   async advance(start: State, time: number, duration: number): Promise<State> {
     const { unit } = start.model.pose;
     let state = start;
+    this.log.begin(start, time);
     for (let [remaining, rejections] = [duration / unit, 0]; remaining > 0; ) {
       const now = time + (duration - unit * remaining);
       const { next, elapsed } = await this.#tryStep(state, fitStep(state, remaining), rejections, now);
-      state = next;
       remaining -= elapsed;
+      state = elapsed > 0 ? await this.#handleEvents(next, time + (duration - unit * remaining)) : next;
       rejections = elapsed > 0 ? 0 : rejections + 1;
       if (rejections > REJECTIONS.max)
         throw new SolveError("not-converged", `No time step is short enough at time ${now}. ${NO_STEP_REMEDY}`);
       await this.#monitor.reach(1 - (unit * remaining) / duration);
     }
-    return state;
+    return { ...state, touches: this.log.touches };
+  }
+
+  /** Logs the contacts at the end of an accepted step, and lets bubbles split and merge there. */
+  async #handleEvents(state: State, time: number): Promise<State> {
+    this.log.observe(state, time);
+    const change = this.#integrator.changeTopology?.(state, time);
+    if (!change) return state;
+    this.log.events.push(...change.events);
+    const restarted = await this.restart(change.state, time);
+    this.log.observe(restarted, time);
+    return restarted;
   }
 
   /** If no step is accepted, no time elapses, and the next state is a better one to retry from. */

@@ -1,10 +1,11 @@
 import { badValue, InputError } from "../errors.js";
 import { areaAt, type PackedBubbles, setTriple, tripleAt, tripleCount, xAt, yAt } from "../numerics/triples.js";
 import { changedTriples } from "./changes.js";
+import { checkId, isId } from "./check-ids.js";
 import { findOverlap } from "./overlaps.js";
 import { readList, readNumber, readPoint, readRecord } from "./parse.js";
 import { checkPose, coordinateAt, wallsOf } from "./pose.js";
-import { type Bubble, type Geometry, MAX_CHANNEL_LENGTH, type Pose } from "./scene.js";
+import { type Bubble, type BubbleId, type Geometry, MAX_CHANNEL_LENGTH, type Pose } from "./scene.js";
 import { checkPositive, isFiniteNumber, isPoint, isRecord } from "./values.js";
 
 /** Bounds on an area, in the scene's units. They keep cubes of areas within the range of f64. */
@@ -22,7 +23,8 @@ export const BUBBLE_EXAMPLE = '{ "centroid": [x, y], "area": A }';
 /** The fast path: recognises a well-formed bubble without building the item names that an error message needs. */
 function isPlainBubble(bubble: unknown): bubble is Bubble {
   if (!isRecord(bubble) || !isPoint(bubble.centroid) || !isFiniteNumber(bubble.area)) return false;
-  for (const key in bubble) if (key !== "centroid" && key !== "area") return false;
+  for (const key in bubble)
+    if (key !== "centroid" && key !== "area" && !(key === "id" && isId(bubble.id))) return false;
   return bubble.area > 0;
 }
 
@@ -39,8 +41,10 @@ function readBubble(item: string, value: unknown, isMoving: boolean): Bubble {
     const remedy = "The flow decides that. Remove it, or take the bubbles of state.scene().";
     throw badValue(`${item}.velocity`, value.velocity, remedy);
   }
-  const { centroid, area, mobility } = readRecord(item, value, ["centroid", "area", ...(isMoving ? ["mobility"] : [])]);
+  const keys = ["centroid", "area", ...(isMoving ? ["mobility"] : []), "id"];
+  const { centroid, area, mobility, id } = readRecord(item, value, keys);
   return {
+    id: id === undefined ? undefined : checkId(`${item}.id`, id),
     centroid: readPoint(`${item}.centroid`, centroid),
     area: checkPositive(`${item}.area`, readNumber(area)),
     mobility: mobility === undefined ? undefined : checkMobility(`${item}.mobility`, mobility),
@@ -123,21 +127,24 @@ function findCoincidentPair(bubbles: PackedBubbles, validated: PackedBubbles | u
   return undefined;
 }
 
-/** Packs the bubbles and checks them against the walls. With `isMoving`, it also returns each one's mobility or NaN. */
+/** Packs the bubbles and checks them against the walls. With `isMoving`, it also returns each one's mobility or NaN, and any id. */
 export function readBubbles(fields: Record<string, unknown>, geometry: Geometry, isMoving: boolean) {
   const list = readList("bubbles", fields.bubbles, BUBBLE_EXAMPLE);
   const bubbles = new Float64Array(3 * list.length);
   const mobilities = new Float64Array(isMoving ? list.length : 0);
+  const ids: (BubbleId | undefined)[] = [];
   for (let j = 0; j < list.length; j++) {
     const entry = list[j];
     const bubble = isPlainBubble(entry) ? entry : readBubble(`bubbles[${j}]`, entry, isMoving);
     checkSize(j, bubble);
     setTriple(bubbles, j, bubble.centroid[0], bubble.centroid[1], bubble.area);
-    if (isMoving) mobilities[j] = bubble.mobility ?? Number.NaN;
+    if (!isMoving) continue;
+    mobilities[j] = bubble.mobility ?? Number.NaN;
+    ids.push(bubble.id);
   }
   const pose = checkPose(fields, geometry, bubbles);
   checkWithinWalls(bubbles, pose);
-  return { bubbles, mobilities, pose };
+  return { bubbles, mobilities, ids, pose };
 }
 
 /**

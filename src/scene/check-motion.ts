@@ -1,13 +1,23 @@
 import { badValue, InputError } from "../errors.js";
 import type { Curve } from "../numerics/curve.js";
 import type { PackedBubbles } from "../numerics/triples.js";
-import { CIRCLE_KEYS, SCENE_KEYS } from "./check.js";
+import { CIRCLE_KEYS, SCENE_KEYS, withoutIdleKeys } from "./check.js";
 import { checkMobility, MAX_AREA, readBubbles } from "./check-bubbles.js";
 import { exactPointsOf } from "./check-curve.js";
+import { checkIds, type Identities } from "./check-ids.js";
 import { hasOutline, readOutlines } from "./check-outlines.js";
 import { readGeometry, readNumber, readRecord } from "./parse.js";
 import { wallsAndDirectionOf } from "./pose.js";
-import { type Geometry, MOTION_KEYS, mapTriples, omitUndefined, type Pose, pairsOf, type Scene } from "./scene.js";
+import {
+  type Geometry,
+  MOTION_KEYS,
+  mapTriples,
+  omitUndefined,
+  type Pose,
+  pairsOf,
+  type RULE_KEYS,
+  type Scene,
+} from "./scene.js";
 import { checkNumber, isFiniteNumber, isRecord } from "./values.js";
 import { FARTHEST } from "./window.js";
 
@@ -23,9 +33,9 @@ const MAX_PERIOD = 1e7;
 export const LAWS = ["mobility", "drag", "tension"] as const;
 
 /** The parameters that apply to all of a scene's moving bubbles, in the user's units. */
-export type Rules = Pick<Scene, "mobility" | "drag" | "tension" | "period" | "clearance">;
+export type Rules = Pick<Scene, (typeof RULE_KEYS)[number]>;
 
-export interface CheckedMotion {
+export interface CheckedMotion extends Identities {
   geometry: Geometry;
   pose: Pose;
   rules: Rules;
@@ -41,9 +51,10 @@ export interface CheckedMotion {
 }
 
 /** Whether a scene has anything that only moving bubbles can have. */
-export function isMotionScene(value: unknown): boolean {
+export function isMotionScene(given: unknown): boolean {
+  const value = withoutIdleKeys(given);
   if (!isRecord(value)) return false;
-  const motionKeys: readonly string[] = MOTION_KEYS;
+  const motionKeys = MOTION_KEYS.map((key) => key.toLowerCase());
   if (Object.keys(omitUndefined(value)).some((key) => motionKeys.includes(key.trim().toLowerCase()))) return true;
   const bubbles = Array.isArray(value.bubbles) ? value.bubbles : [];
   return bubbles.some((bubble) => bubble?.mobility !== undefined || hasOutline(bubble));
@@ -74,8 +85,30 @@ function checkDrag(value: unknown): number {
   throw badValue("drag", value, "Give a length of 0 or more. A lone bubble of that radius keeps pace with the fluid.");
 }
 
+function needsTensionError(item: string, value: unknown): InputError {
+  return badValue(
+    item,
+    value,
+    `Only bubbles that deform can ${item}. Give a tension (--tension B), or remove ${item}.`,
+  );
+}
+
+function checkSplit(value: unknown, { tension }: Rules): boolean {
+  if (typeof value !== "boolean") throw badValue("split", value, "Give true or false.");
+  if (value && tension === undefined) throw needsTensionError("split", value);
+  return value;
+}
+
+function checkMerge(value: unknown, { tension }: Rules): number {
+  const time = readNumber(value);
+  const remedy = "Give the time for which a film lasts, 0 or more, such as a bubble's radius. Without it none merge.";
+  if (!isFiniteNumber(time) || time < 0) throw badValue("merge", value, remedy);
+  if (tension === undefined) throw needsTensionError("merge", value);
+  return time;
+}
+
 function checkParameters(fields: Record<string, unknown>, geometry: Geometry, pose: Pose): Rules {
-  const { mobility, drag, tension, period, clearance } = fields;
+  const { mobility, drag, tension, period, clearance, split, merge } = fields;
   const rules: Rules = {};
   const [law, other] = LAWS.filter((key) => fields[key] !== undefined);
   if (other) {
@@ -87,6 +120,8 @@ function checkParameters(fields: Record<string, unknown>, geometry: Geometry, po
   if (drag !== undefined) rules.drag = checkDrag(drag);
   if (period !== undefined) rules.period = checkPeriod(period, geometry, pose);
   if (clearance !== undefined) rules.clearance = checkNumber("clearance", readNumber(clearance), MIN_CLEARANCE, 1);
+  if (split !== undefined) rules.split = checkSplit(split, rules);
+  if (merge !== undefined) rules.merge = checkMerge(merge, rules);
   return rules;
 }
 
@@ -109,22 +144,26 @@ export function checkMotion(value: unknown): CheckedMotion {
     throw new InputError(extra, `The scene has ${extra}, which moving bubbles do not have. ${remedy}`);
   }
   const outlined = readOutlines(fields.bubbles, fields.tension !== undefined);
-  const { bubbles, mobilities, pose } = readBubbles({ ...fields, bubbles: outlined.bubbles }, geometry, true);
+  const { bubbles, mobilities, ids, pose } = readBubbles({ ...fields, bubbles: outlined.bubbles }, geometry, true);
   if (fields.tension !== undefined) checkNoMobilities(mobilities);
   const time = fields.time === undefined ? 0 : checkNumber("time", readNumber(fields.time), -FARTHEST, FARTHEST);
   const rules = checkParameters(fields, geometry, pose);
   const warnings = [...unusedKeyWarnings(fields), ...outlined.warnings];
-  return { geometry, pose, rules, time, bubbles, mobilities, outlines: outlined.outlines, warnings };
+  const identities = checkIds(ids, fields.nextId);
+  // Where bubbles come and go, an index is no name, even before the first one does.
+  identities.statesIds ||= rules.split === true || rules.merge !== undefined;
+  return { geometry, pose, rules, time, bubbles, mobilities, ...identities, outlines: outlined.outlines, warnings };
 }
 
 /** The inverse of `checkMotion`. */
 export function motionSceneFrom(checked: Omit<CheckedMotion, "warnings">): Scene {
-  const { geometry, pose, rules, time, bubbles, mobilities, outlines } = checked;
+  const { geometry, pose, rules, time, bubbles, mobilities, outlines, ids, nextId, statesIds } = checked;
   const entries = mapTriples(bubbles, (centroid, area, j) => ({
+    ...(statesIds ? { id: ids[j] } : {}),
     centroid,
     area,
     ...(Number.isNaN(mobilities[j]) ? {} : { mobility: mobilities[j] }),
     ...(outlines[j] ? { boundary: pairsOf(exactPointsOf(outlines[j])) } : {}),
   }));
-  return { geometry, ...wallsAndDirectionOf(pose), ...rules, time, bubbles: entries };
+  return { geometry, ...wallsAndDirectionOf(pose), ...rules, ...(statesIds ? { nextId } : {}), time, bubbles: entries };
 }

@@ -26,7 +26,7 @@ export function readOutlines(value: unknown, hasTension: boolean) {
   const bubbles = Array.from(list, (entry, j) => {
     if (!hasOutline(entry)) return entry;
     const item = `bubbles[${j}]`;
-    const { boundary, ...stated } = readRecord(item, entry, ["boundary", "centroid", "area", "mobility"]);
+    const { boundary, ...stated } = readRecord(item, entry, ["boundary", "centroid", "area", "mobility", "id"]);
     if (Array.isArray(boundary) && boundary.length === 0 && stated.area !== undefined) {
       if (hasTension) empty.push(item);
       return stated;

@@ -64,8 +64,14 @@ function checkProbes(value: unknown): Float64Array {
   return Float64Array.from(Array.from(list).flatMap((probe, k) => checkPosition(`probes[${k}]`, probe)));
 }
 
+/** `split: false` asks for nothing, so any scene may have it. */
+export function withoutIdleKeys(scene: unknown): unknown {
+  return isRecord(scene) && scene.split === false ? { ...scene, split: undefined } : scene;
+}
+
 /** Returns a checked copy, or throws an InputError. Pairs unchanged from `previous` are not compared again. */
-export function checkScene(value: unknown, previous?: CheckedScene): CheckedScene {
+export function checkScene(given: unknown, previous?: CheckedScene): CheckedScene {
+  const value = withoutIdleKeys(given);
   const motionKey = isRecord(value) && MOTION_KEYS.find((key) => value[key] !== undefined);
   if (motionKey) throw motionOnlyError(motionKey, (value as Record<string, unknown>)[motionKey]);
   const fields = readRecord("scene", value, SCENE_KEYS);

@@ -67,12 +67,13 @@ export function readRecord(item: string, value: unknown, keys: readonly string[]
   if (!isRecord(value)) throw badValue(item, value, `Give an object with the keys ${keys.join(", ")}.`);
   const fields: Record<string, unknown> = {};
   for (const [written, field] of Object.entries(value)) {
-    const key = written
+    const name = written
       .trim()
       .toLowerCase()
       .replace(/^centre$/, "center");
-    if (field === undefined || key === "$schema") continue;
-    if (!keys.includes(key)) throw unknownKeyError(item, written, keys);
+    if (field === undefined || name === "$schema") continue;
+    const key = keys.includes(name) ? name : keys.find((known) => known.toLowerCase() === name);
+    if (key === undefined) throw unknownKeyError(item, written, keys);
     if (key in fields) {
       const problem = `${item} gives ${key} twice, once as ${JSON.stringify(written)}.`;
       throw new InputError(`${item}.${key}`, `${problem} Keep one.`);

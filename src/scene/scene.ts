@@ -32,8 +32,13 @@ export interface Circle {
   radius: number;
 }
 
+/** The name of a moving bubble: a number or a text. 5 and "5" are the same one. */
+export type BubbleId = number | string;
+
 /** A bubble, in the scene's coordinates. */
 export interface Bubble {
+  /** For `move`: its name in `ids` and `events`. Default: its index in the first scene. A steady solve ignores it. */
+  id?: BubbleId;
   /** Positive, in the scene's length unit squared. */
   area: number;
   /** The centre of area. It must lie between any walls. */
@@ -45,7 +50,7 @@ export interface Bubble {
 }
 
 /** A deformable bubble given by its outline. It needs `tension`. `area` and `centroid` default to the outline's. */
-export interface Outline extends Partial<Pick<Bubble, "area" | "centroid">> {
+export interface Outline extends Partial<Pick<Bubble, "id" | "area" | "centroid">> {
   /** Points in order, in either sense, or a flat array of pairs (x, y) such as `boundary(j)` returns. */
   boundary: readonly Point[] | Float64Array | Float32Array;
 }
@@ -105,6 +110,12 @@ export interface Scene {
   period?: number;
   /** For `move`: the least gap, as a fraction of the smaller radius, from 1e-4 to 1. Default 0.05. */
   clearance?: number;
+  /** With `tension`: whether a bubble that pinches off becomes two. Default false: the run ends with a `ShapeError`. */
+  split?: boolean;
+  /** With `tension`: the time for which a film must be pressed until its two bubbles merge. Default: none merge. */
+  merge?: number;
+  /** For `move`: the least id that a new bubble may get. `state.scene()` sets it, so that no id is used twice. */
+  nextId?: number;
   /** For `move`: the initial time. Time is multiplied by the far speed, and so is a length. Default 0. */
   time?: number;
 }
@@ -115,8 +126,10 @@ export interface MotionScene extends Omit<Scene, "bubbles"> {
   bubbles?: readonly (Bubble | Outline)[];
 }
 
+/** The keys that apply to all of a scene's moving bubbles, throughout a run. */
+export const RULE_KEYS = ["mobility", "drag", "tension", "period", "clearance", "split", "merge"] as const;
 /** The keys that only a scene of moving bubbles has. */
-export const MOTION_KEYS = ["mobility", "drag", "tension", "period", "clearance", "time"] as const;
+export const MOTION_KEYS = [...RULE_KEYS, "nextId", "time"] as const;
 
 /** A circular domain D_ζ that has passed every check. */
 export interface Domain {

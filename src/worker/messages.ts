@@ -12,14 +12,14 @@ export interface SentFlow extends Pick<Flow, "speed" | "diagnostics" | "probes">
   shapes: PackedShapes;
 }
 
-export type SentState = Pick<MotionState, "integratorState" | "time" | "diagnostics" | "centroids">;
+export type SentState = Pick<MotionState, "integratorState" | "time" | "diagnostics" | "events" | "centroids">;
 
-export function packState({ integratorState, time, diagnostics, centroids }: MotionState): SentState {
-  return { integratorState, time, diagnostics, centroids };
+export function packState({ integratorState, time, diagnostics, events, centroids }: MotionState): SentState {
+  return { integratorState, time, diagnostics, events, centroids };
 }
 
-export function unpackState({ integratorState, time, diagnostics, centroids }: SentState): MotionState {
-  return new MotionState(integratorState, time, diagnostics, centroids);
+export function unpackState({ integratorState, time, diagnostics, events, centroids }: SentState): MotionState {
+  return new MotionState(integratorState, time, diagnostics, events, centroids);
 }
 
 export interface Call {
