@@ -50,12 +50,12 @@ export interface Integrator<State extends BaseState> {
   restart(state: State, time: number): Promise<State>;
   /** A safe size for a first-order step from a state without a history. */
   initialStep(state: State): number;
-  /** Predicts, solves and corrects one step, after `rejections` rejected ones in a row. */
-  attempt(state: State, step: number, rejections: number, time: number): Promise<Attempt<State>>;
+  /** Predicts, solves and corrects one step. */
+  attempt(state: State, step: number, time: number): Promise<Attempt<State>>;
   /** Mends a state from which no step succeeds, and drops its history. */
   repair?(state: State): State;
-  /** Splits and merges the bubbles that are due after a step, if any. The controller restarts from the new state. */
-  changeTopology?(state: State, time: number): { state: State; events: MotionEvent[] } | undefined;
+  /** Splits and merges the bubbles that are due within the next step, if any. That step solves for their flow. */
+  changeTopology?(state: State, step: number, time: number): { state: State; events: MotionEvent[] } | undefined;
 }
 
 export interface Attempt<State> {

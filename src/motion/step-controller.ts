@@ -86,26 +86,20 @@ export class StepController<State extends BaseState> {
     this.log.begin(start, time);
     for (let [remaining, rejections] = [duration / unit, 0]; remaining > 0; ) {
       const now = time + (duration - unit * remaining);
+      const change = this.#integrator.changeTopology?.(state, fitStep(state, remaining), now);
+      if (change) this.log.events.push(...change.events);
+      state = change?.state ?? state;
       const { next, elapsed } = await this.#tryStep(state, fitStep(state, remaining), rejections, now);
+      // A step that is too short to change the time counts as rejected, or a run could stall for ever.
+      rejections = remaining - elapsed < remaining ? 0 : rejections + 1;
       remaining -= elapsed;
-      state = elapsed > 0 ? await this.#handleEvents(next, time + (duration - unit * remaining)) : next;
-      rejections = elapsed > 0 ? 0 : rejections + 1;
+      state = next;
+      if (elapsed > 0) this.log.observe(state, time + (duration - unit * remaining));
       if (rejections > REJECTIONS.max)
         throw new SolveError("not-converged", `No time step is short enough at time ${now}. ${NO_STEP_REMEDY}`);
       await this.#monitor.reach(1 - (unit * remaining) / duration);
     }
     return { ...state, touches: this.log.touches };
-  }
-
-  /** Logs the contacts at the end of an accepted step, and lets bubbles split and merge there. */
-  async #handleEvents(state: State, time: number): Promise<State> {
-    this.log.observe(state, time);
-    const change = this.#integrator.changeTopology?.(state, time);
-    if (!change) return state;
-    this.log.events.push(...change.events);
-    const restarted = await this.restart(change.state, time);
-    this.log.observe(restarted, time);
-    return restarted;
   }
 
   /** If no step is accepted, no time elapses, and the next state is a better one to retry from. */
@@ -114,7 +108,7 @@ export class StepController<State extends BaseState> {
     if (integrator.repair && (rejections + 1) % REJECTIONS.perRepair === 0)
       return { next: { ...integrator.repair(state), order: 1 }, elapsed: 0 };
 
-    const attempt = await integrator.attempt(state, step, rejections, time);
+    const attempt = await integrator.attempt(state, step, time);
     const outcome = attempt.errorRatio <= MAX_ERROR_RATIO ? attempt.validate() : undefined;
     if (!outcome || outcome.kind === "invalid")
       return { next: this.#reject(outcome?.state ?? state, attempt, rejections, outcome?.stepFactor), elapsed: 0 };

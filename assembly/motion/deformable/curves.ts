@@ -1,13 +1,10 @@
 // Closed curves z(t) = Σ c_m e^(imt), each with `count` nodes at equal steps of t. The modes are stored in the order
 // m = 1, 0, 2, −1, 3, …, so that truncating a curve keeps a prefix. The last index is unused.
 
-import { term } from "../../multipole/ball";
-import { transform } from "../../numerics/fft";
+import { times, timesI } from "../../numerics/complex";
 
 /** It sizes each thread's scratch. A curve's own sum costs the square of its nodes. */
 export const MAX_CURVE_NODES: i32 = 2048;
-/** The tail is the modes beyond this fraction of them. Smaller detects poor resolution sooner, and costs nodes. */
-export const TAIL_FROM: f64 = 0.75;
 const BUFFER_BYTES: usize = 16 * usize(MAX_CURVE_NODES);
 export const CURVE_SCRATCH_BYTES: usize = 4 * BUFFER_BYTES;
 
@@ -16,12 +13,13 @@ export class Curve {
   /** Output: the centroid less c₀, and the centroid's velocity. */
   centroid: v128;
   velocity: v128;
+  /** How far the corrector has moved c₀. */
+  shift: v128;
   /** The radius of the bounding disk about c₀. */
   radius: f64;
   /** From this distance on, near curves use its multipole expansion (M2P) and not its nodes (P2P). */
   farRadius: f64;
   area: f64;
-  padding: f64;
   /** Its ranges of nodes, of terms in the FMM's vectors, and of near pairs. */
   first: f64;
   count: f64;
@@ -29,39 +27,44 @@ export class Curve {
   order: f64;
   firstNear: f64;
   endNear: f64;
+  /** The near pair that holds its film with itself. */
+  selfPair: f64;
   /** Output: the perimeter over 2π. */
   perimeterRadius: f64;
-  /** Output: the least distance between two parts of it, negative across the fluid. Infinite if none are near. */
+  /** Output: the least distance between two parts of it across the bubble, and their nodes. Infinite if none are near. */
   neck: f64;
+  neckFrom: f64;
+  neckTo: f64;
+  /** Output: likewise across the fluid. */
+  fjord: f64;
   /** Output: the largest rotation or stretch that the corrector has made anywhere on it. */
   strain: f64;
   /** 1 if the current products take its density as 0 and skip its residual. */
   isInactive: f64;
+  padding: f64;
 }
 
 @unmanaged
 export class Node {
   /** z − c₀ */
   position: v128;
-  /** The node's strength in the current Cauchy sum. */
-  charge: v128;
   /** dz/dt */
   tangent: v128;
-  /** Σ tangent/(z − position) over the curve's other nodes. */
-  selfSum: v128;
   /** The double layer's μ, and dμ/dt. */
   density: v128;
   /** w, up to a constant on each curve. */
   potential: v128;
+  /** The unit normal, which points into the fluid. */
+  normal: v128;
   /** |dz/dt| */
   jacobian: f64;
+  inverseJacobian: f64;
   curvature: f64;
   /** The predictor's normal speed. */
   predictedSpeed: f64;
   normalSpeed: f64;
   /** How far the corrector moves it along the normal. */
   displacement: f64;
-  padding: f64;
 }
 
 /** A source curve, or an image of one, whose bounding disk overlaps the target's. */
@@ -72,16 +75,19 @@ export class NearPair {
   source: f64;
   /** 1 for a mirror image. */
   isMirrored: f64;
-  /** NO_FILM, BUBBLE_FILM or WALL_FILM, the gap within which the film has a pressure, and the smaller radius. */
+  /** The kind of its film, the gap within which that has a pressure, and the smaller radius. */
   film: f64;
   clearance: f64;
   minRadius: f64;
-  /** The start of its NearNodes, one for each of the target's nodes. */
+  /** The start of its barycentric factors and of its FilmNodes. It has room for one at each of the target's nodes. */
   firstNearNode: f64;
+  filmNodeCount: f64;
+  /** 1 if any FilmNode has a pressure or a drag. */
+  isLoaded: f64;
   /** Output: the least gap, and the sum of the two curvatures there. */
   gap: f64;
   curvatureSum: f64;
-  /** Output: the least gap after the corrector. */
+  /** Output: the least gap after the corrector, to first order. */
   correctedGap: f64;
   padding: f64;
 }
@@ -89,22 +95,25 @@ export class NearPair {
 export const NO_FILM: i32 = 0;
 export const BUBBLE_FILM: i32 = 1;
 export const WALL_FILM: i32 = 2;
+/** Between two parts of one outline, across a fjord. */
+export const SELF_FILM: i32 = 3;
 
-/** How a near pair's source acts on one node of its target. */
+/** A node of a near pair's target that faces its source closely. */
 @unmanaged
-export class NearNode {
-  /** One over the barycentric formula's denominator. */
-  factor: v128;
-  /** Infinite where there is no film. */
+export class FilmNode {
   gap: f64;
   /** The gap about which the film's pressure is taken as linear, and its value and slope there. */
   linearizedGap: f64;
   pressure: f64;
   stiffness: f64;
+  /** The pressure for a unit of normal speed. */
+  drag: f64;
   /** The cosine between the two facing normals: how much a unit displacement of the node closes the gap. */
   alignment: f64;
   /** The foot point on the source, as a fractional node index. */
   foot: f64;
+  index: i32;
+  padding: i32;
 }
 
 @unmanaged
@@ -112,68 +121,84 @@ export class Curves {
   tension: f64;
   /** βΔt. The corrector's displacement is this times the normal speed less the predicted one. */
   implicitStep: f64;
+  /** How well a foot point must be found, in node spacings. A gap's error is the square of that. */
+  footTolerance: f64;
   curves: usize;
   /** The indices of the active curves, and where each task begins among them. */
   active: usize;
   taskStarts: usize;
   nodes: usize;
   nearPairs: usize;
-  nearNodes: usize;
+  filmNodes: usize;
+  /** What the boundary integrals read, in their own precision: NodeGroups, barycentric factors and expansions. */
+  groups: usize;
+  factors: usize;
+  scaledSeries: usize;
   modes: usize;
   roots: usize;
   scratch: usize;
+  /** Whether the boundary integrals are summed in f32. */
+  isSingle: bool;
 }
 
 export const CURVES_BYTES: usize = offsetof<Curves>();
-export const NEAR_NODE_BYTES: usize = offsetof<NearNode>();
+export const FILM_NODE_BYTES: usize = offsetof<FilmNode>();
 export const NODE_BYTES: usize = offsetof<Node>();
 
 export function setUpCurves(
   all: Curves,
   tension: f64,
   implicitStep: f64,
+  footTolerance: f64,
   curves: usize,
   active: usize,
   taskStarts: usize,
   nodes: usize,
   nearPairs: usize,
-  nearNodes: usize,
+  filmNodes: usize,
+  groups: usize,
+  factors: usize,
+  scaledSeries: usize,
   modes: usize,
   roots: usize,
   scratch: usize,
+  isSingle: bool,
 ): void {
   all.tension = tension;
   all.implicitStep = implicitStep;
+  all.footTolerance = footTolerance;
   all.curves = curves;
   all.active = active;
   all.taskStarts = taskStarts;
   all.nodes = nodes;
   all.nearPairs = nearPairs;
-  all.nearNodes = nearNodes;
+  all.filmNodes = filmNodes;
+  all.groups = groups;
+  all.factors = factors;
+  all.scaledSeries = scaledSeries;
   all.modes = modes;
   all.roots = roots;
   all.scratch = scratch;
+  all.isSingle = isSingle;
 }
 
 // This thread's working space: three arrays of complex numbers, and one for the transform.
 export let firstWork: usize = 0;
 export let secondWork: usize = 0;
 export let thirdWork: usize = 0;
+export let transformWork: usize = 0;
 
 /** Sets up the working space, and returns the task's first index among the active curves. */
 export function beginTask(all: Curves, task: i32, thread: i32): i32 {
   firstWork = all.scratch + usize(thread) * CURVE_SCRATCH_BYTES;
   secondWork = firstWork + BUFFER_BYTES;
   thirdWork = secondWork + BUFFER_BYTES;
+  transformWork = thirdWork + BUFFER_BYTES;
   return load<i32>(all.taskStarts + 4 * task);
 }
 
 export function endOfTask(all: Curves, task: i32): i32 {
   return load<i32>(all.taskStarts + 4 * task + 4);
-}
-
-export function fourier(all: Curves, data: usize, count: i32, sign: i32): void {
-  transform(data, thirdWork + BUFFER_BYTES, count, all.roots, sign);
 }
 
 export function curveAt(all: Curves, index: i32): Curve {
@@ -192,20 +217,33 @@ export function nodeAt(nodes: usize, index: i32): Node {
   return changetype<Node>(nodes + usize(index) * NODE_BYTES);
 }
 
+export function modesOf(all: Curves, curve: Curve): usize {
+  return all.modes + 16 * usize(i32(curve.first));
+}
+
+/** A curve's part of a vector of real unknowns. */
+export function partOf(vector: usize, curve: Curve): usize {
+  return vector + 8 * usize(i32(curve.first));
+}
+
 export function nearAt(all: Curves, index: i32): NearPair {
   return changetype<NearPair>(all.nearPairs + usize(index) * offsetof<NearPair>());
 }
 
-export function nearNodeAt(all: Curves, near: NearPair, node: i32): NearNode {
-  return changetype<NearNode>(all.nearNodes + usize(i32(near.firstNearNode) + node) * NEAR_NODE_BYTES);
+/** The pairs that may have a film: those from `firstNear` on, and at `endNear` the curve's own. */
+export function filmAt(all: Curves, curve: Curve, index: i32): NearPair {
+  return nearAt(all, index < i32(curve.endNear) ? index : i32(curve.selfPair));
 }
 
-/** The m of the mode at an index. */
-export function modeIn(index: i32): i32 {
-  return index & 1 ? (1 - index) >> 1 : (index >> 1) + 1;
+export function filmNodesOf(all: Curves, near: NearPair): usize {
+  return all.filmNodes + usize(i32(near.firstNearNode)) * FILM_NODE_BYTES;
 }
 
-/** Where a transform of `count` numbers has mode m. */
-export function modeAt(data: usize, m: i32, count: i32): usize {
-  return term(data, m < 0 ? m + count : m);
+export function filmNodeAt(filmNodes: usize, index: i32): FilmNode {
+  return changetype<FilmNode>(filmNodes + usize(index) * FILM_NODE_BYTES);
+}
+
+/** The unit normal of a counterclockwise curve, from dz/dt and 1/|dz/dt|. */
+export function normalOf(tangent: v128, inverseJacobian: f64): v128 {
+  return times(timesI(tangent), -inverseJacobian);
 }

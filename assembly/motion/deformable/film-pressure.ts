@@ -9,30 +9,34 @@ import { term } from "../../multipole/ball";
 import { add, laneSum, times } from "../../numerics/complex";
 import { larger, smaller } from "../../numerics/scalars";
 import {
-  BUBBLE_FILM,
   Curve,
   Curves,
   curveAt,
+  FilmNode,
+  filmAt,
+  filmNodeAt,
+  filmNodesOf,
   firstWork,
-  NearNode,
   NearPair,
-  nearAt,
-  nearNodeAt,
   nodeAt,
   nodesOf,
+  WALL_FILM,
 } from "./curves";
-import { normalOf } from "./shape";
 
 /** The typical slope of the pressure against x in a loaded film, in radii. */
 export const TYPICAL_STIFFNESS: f64 = 4;
 
-/** Linearizes the pressure's first term about a gap. */
-function linearize(near: NearPair, nearNode: NearNode, gap: f64): void {
+/** Linearizes the pressure's first term about a gap. The drag is that of the predicted gap. */
+function linearize(near: NearPair, filmNode: FilmNode, gap: f64): void {
   const x = smaller(1, gap / near.clearance);
   const scale = (8 * near.minRadius * (1 - x) * (1 - x) * (1 - x)) / x;
-  nearNode.linearizedGap = gap;
-  nearNode.pressure = scale * (1 - x);
-  nearNode.stiffness = (-scale * (4 + (1 - x) / x)) / near.clearance;
+  filmNode.linearizedGap = gap;
+  filmNode.pressure = scale * (1 - x);
+  filmNode.stiffness = (-scale * (4 + (1 - x) / x)) / near.clearance;
+  const predicted = smaller(1, filmNode.gap / near.clearance);
+  const square = (1 - predicted) * (1 - predicted);
+  filmNode.drag = 2.5 * near.minRadius * square * square * (1 + 4 * predicted);
+  if (x < 1 || predicted < 1) near.isLoaded = 1;
 }
 
 /** Interpolates by the cubic through the four nearest nodes. */
@@ -53,47 +57,59 @@ function addAt(node: i32, value: f64): void {
 /** Returns the drag's resultant, times the nodes over 2π. */
 function subtractFilmPressure(all: Curves, curve: Curve, near: NearPair, velocity: v128, forcing: f64): v128 {
   const source = curveAt(all, i32(near.source));
-  const isShared = near.film === BUBBLE_FILM && source.isInactive === 0;
+  const isShared = near.film !== WALL_FILM && source.isInactive === 0;
+  const nodes = nodesOf(all, curve);
+  const filmNodes = filmNodesOf(all, near);
   let force = f64x2.splat(0);
-  for (let s = 0; s < i32(curve.count); s++) {
-    const nearNode = nearNodeAt(all, near, s);
-    if (nearNode.gap === Infinity || (forcing === 0 && nearNode.stiffness === 0 && nearNode.gap >= near.clearance))
-      continue;
-    const node = nodeAt(nodesOf(all, curve), s);
+  for (let i = 0, count = i32(near.filmNodeCount); i < count; i++) {
+    const filmNode = filmNodeAt(filmNodes, i);
+    if (forcing === 0 && filmNode.stiffness === 0 && filmNode.drag === 0) continue;
+    const node = nodeAt(nodes, filmNode.index);
     const closing =
-      nearNode.alignment * node.displacement +
-      (isShared ? displacementAt(nodesOf(all, source), i32(source.count), nearNode.foot) : 0);
+      filmNode.alignment * node.displacement +
+      (isShared ? displacementAt(nodesOf(all, source), i32(source.count), filmNode.foot) : 0);
     if (forcing > 0) {
       // Newton's method overshoots on so convex a function, so one iteration at most halves a gap.
-      linearize(near, nearNode, larger(nearNode.gap - closing, smaller(nearNode.linearizedGap, near.clearance) / 2));
-      addAt(s, -nearNode.pressure - nearNode.stiffness * (nearNode.gap - nearNode.linearizedGap));
-      near.correctedGap = smaller(near.correctedGap, nearNode.gap - closing);
+      linearize(near, filmNode, larger(filmNode.gap - closing, smaller(filmNode.linearizedGap, near.clearance) / 2));
+      addAt(filmNode.index, -filmNode.pressure - filmNode.stiffness * (filmNode.gap - filmNode.linearizedGap));
+      near.correctedGap = smaller(near.correctedGap, filmNode.gap - closing);
     }
-    const x = smaller(1, nearNode.gap / near.clearance);
-    const square = (1 - x) * (1 - x);
-    const normal = normalOf(node);
-    const drag =
-      2.5 * near.minRadius * square * square * (1 + 4 * x) * (node.normalSpeed - laneSum(f64x2.mul(velocity, normal)));
-    addAt(s, nearNode.stiffness * closing - drag);
-    force = add(force, times(normal, drag * node.jacobian));
+    const drag = filmNode.drag * (node.normalSpeed - laneSum(f64x2.mul(velocity, node.normal)));
+    addAt(filmNode.index, filmNode.stiffness * closing - drag);
+    force = add(force, times(node.normal, drag * node.jacobian));
   }
   return force;
 }
 
+/** Whether any of the curve's films takes part in a product. With forcing it resets what `linearize` finds. */
+function prepareFilms(all: Curves, curve: Curve, forcing: f64): bool {
+  let hasFilms = false;
+  for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
+    const near = filmAt(all, curve, k);
+    if (forcing > 0) {
+      near.correctedGap = Infinity;
+      near.isLoaded = 0;
+    }
+    if (forcing > 0 ? near.filmNodeCount > 0 : near.isLoaded > 0) hasFilms = true;
+  }
+  return hasFilms;
+}
+
 /** Subtracts the pressures from the real parts in `firstWork`. With forcing, it linearizes them anew. */
 export function subtractFilmPressures(all: Curves, curve: Curve, forcing: f64): void {
-  if (curve.firstNear === curve.endNear) return;
+  if (!prepareFilms(all, curve, forcing)) return;
   const nodes = nodesOf(all, curve);
+  const count = i32(curve.count);
   const weight = (2 * Math.PI) / (curve.count * curve.area);
   let velocity = f64x2.splat(0);
   let force = velocity;
-  for (let s = 0; s < i32(curve.count); s++) {
+  for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
     velocity = add(velocity, times(node.position, weight * node.normalSpeed * node.jacobian));
   }
-  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) {
-    if (forcing > 0) nearAt(all, k).correctedGap = Infinity;
-    force = add(force, subtractFilmPressure(all, curve, nearAt(all, k), velocity, forcing));
+  for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
+    const near = filmAt(all, curve, k);
+    if (forcing > 0 || near.isLoaded > 0) force = add(force, subtractFilmPressure(all, curve, near, velocity, forcing));
   }
-  for (let s = 0; s < i32(curve.count); s++) addAt(s, weight * laneSum(f64x2.mul(force, nodeAt(nodes, s).position)));
+  for (let s = 0; s < count; s++) addAt(s, weight * laneSum(f64x2.mul(force, nodeAt(nodes, s).position)));
 }

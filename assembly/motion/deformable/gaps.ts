@@ -1,4 +1,4 @@
-// The gaps between curves, and between a curve and a wall.
+// The gaps between curves, between a curve and a wall, and across a curve's own fjords.
 
 import { term } from "../../multipole/ball";
 import {
@@ -8,148 +8,172 @@ import {
   imaginary,
   laneSum,
   modulus,
-  multiply,
   squaredModulus,
   subtract,
   times,
-  timesI,
 } from "../../numerics/complex";
-import { larger, smaller } from "../../numerics/scalars";
+import { clear, larger, smaller } from "../../numerics/scalars";
 import {
   activeCurveAt,
-  BUBBLE_FILM,
   beginTask,
   Curve,
   Curves,
   curveAt,
   endOfTask,
+  filmAt,
+  filmNodeAt,
+  filmNodesOf,
   firstWork,
-  NearNode,
+  modesOf,
   NearPair,
   NO_FILM,
-  Node,
-  nearAt,
-  nearNodeAt,
   nodeAt,
   nodesOf,
+  SELF_FILM,
   secondWork,
+  thirdWork,
+  WALL_FILM,
 } from "./curves";
-import { discretizeCurve, normalOf, toModes } from "./shape";
-import { inSourceFrame } from "./sums";
+import { MAX_SPACING, nodeAcrossFjord } from "./necks";
+import { evaluateCurve, foot, footNormal, nearestNode, point, projectFromNode, slope } from "./projection";
+import { discretizeCurve } from "./shape";
+import { toModes } from "./spectral";
 
-/** The limit for one foot point. Newton's method starts within a node spacing of it, so more would gain nothing. */
-const MAX_NEWTON_STEPS: i32 = 8;
-/** Newton's method ends on a step below this, in node spacings. The gap's error is the square of it. */
-const MIN_NEWTON_STEP: f64 = 1e-6;
 /** Beyond this many clearances and a node spacing, the nearest node gives the gap. Larger costs Newton steps. */
 const EXACT_WITHIN: f64 = 1.5;
+/** A gap below this many clearances is resolved as a film already. Larger costs nodes, and saves rejections. */
+export const IMMINENT_GAP: f64 = 6;
+/** No corrector closes a gap of this many smaller radii, so nodes beyond both limits are left out of a film. */
+const MAX_CLOSING: f64 = 0.25;
+/** The search for the least gap between nodes ends on a relative gain below this, or after so many steps. */
+const GAP_TOLERANCE: f64 = 0.1;
+const MAX_REFINEMENTS: i32 = 8;
 /** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */
 export const OPENING_THRESHOLD: f64 = 0.6;
 
-// Outputs of `projectOntoCurve`.
-export let foot: f64 = 0;
-let footNormal: v128 = f64x2(0, 0);
+// Outputs of `gapAt`: the normal of the wall or source at the foot point, and the source's nearest node.
+let facingNormal: v128 = f64x2(0, 0);
+let facingNode: i32 = 0;
 
-// Outputs of `evaluateCurve`.
-let point: v128 = f64x2(0, 0);
-let slope: v128 = f64x2(0, 0);
-let second: v128 = f64x2(0, 0);
-
-function evaluateCurve(modes: usize, count: i32, t: f64): void {
-  const turn = complex(Math.cos(t), Math.sin(t));
-  point = f64x2.splat(0);
-  slope = point;
-  second = point;
-  let power = turn;
-  for (let m = 1; 2 * m <= count; m++, power = multiply(power, turn)) {
-    const positive = multiply(v128.load(term(modes, 2 * m - 2)), power);
-    const negative = 2 * m + 1 < count ? multiply(v128.load(term(modes, 2 * m + 1)), conjugate(power)) : f64x2.splat(0);
-    point = add(point, add(positive, negative));
-    slope = add(slope, times(subtract(positive, negative), m));
-    second = subtract(second, times(add(positive, negative), m * m));
+/** The gap at a point of the target. Beyond `exactWithin` it is only the distance to the source's node `facingNode`. */
+function gapAt(all: Curves, near: NearPair, position: v128, exactWithin: f64): f64 {
+  if (near.film === WALL_FILM) {
+    facingNormal = complex(0, copysign<f64>(1, imaginary(near.offset)));
+    return imaginary(facingNormal) * (imaginary(position) + imaginary(near.offset) / 2);
   }
-  slope = timesI(slope);
+  const gap = projectFromNode(all, curveAt(all, i32(near.source)), facingNode, add(position, near.offset), exactWithin);
+  facingNormal = footNormal;
+  return gap;
 }
 
-/** The signed distance from a curve to z, negative inside. It is exact if it is within `exactWithin`. */
-export function projectOntoCurve(all: Curves, curve: Curve, z: v128, exactWithin: f64): f64 {
-  const nodes = nodesOf(all, curve);
-  const count = i32(curve.count);
-  let least: f64 = Infinity;
-  let nearest = 0;
-  for (let s = 0; s < count; s++) {
-    const square = squaredModulus(subtract(z, nodeAt(nodes, s).position));
-    if (square >= least) continue;
-    least = square;
-    nearest = s;
-  }
-  const node = nodeAt(nodes, nearest);
-  const spacing = (2 * Math.PI) / count;
-  const side = laneSum(f64x2.mul(subtract(z, node.position), normalOf(node)));
-  foot = nearest;
-  footNormal = normalOf(node);
-  if (least > exactWithin * exactWithin + (spacing * node.jacobian) ** 2) return copysign(sqrt(least), side);
-
-  foot += laneSum(f64x2.mul(subtract(z, node.position), node.tangent)) / (node.jacobian * node.jacobian * spacing);
-  for (let i = 0; i < MAX_NEWTON_STEPS; i++) {
-    evaluateCurve(term(all.modes, i32(curve.first)), count, spacing * foot);
-    const offset = subtract(z, point);
-    const hessian = larger(squaredModulus(slope) - laneSum(f64x2.mul(offset, second)), squaredModulus(slope) / 4);
-    const step = laneSum(f64x2.mul(offset, slope)) / (hessian * spacing);
-    if (abs(step) < MIN_NEWTON_STEP) break;
-    foot += larger(-1, smaller(1, step));
-  }
-  footNormal = times(timesI(slope), -1 / modulus(slope));
-  foot -= count * floor(foot / count);
-  return laneSum(f64x2.mul(subtract(z, point), footNormal));
-}
-
-function measureGap(all: Curves, near: NearPair, node: Node, nearNode: NearNode): void {
+/** The gap at one of the target's nodes. It may be infinite beyond `reach`. */
+function gapAtNode(all: Curves, curve: Curve, near: NearPair, s: i32, reach: f64): f64 {
+  const position = nodeAt(nodesOf(all, curve), s).position;
   const source = curveAt(all, i32(near.source));
-  const z = inSourceFrame(near, node);
-  let curvature: f64 = 0;
-  nearNode.gap = Infinity;
-  if (near.film === NO_FILM) return;
-  if (near.film === BUBBLE_FILM) {
-    if (squaredModulus(z) > (source.radius + near.clearance) ** 2) return;
-    nearNode.gap = projectOntoCurve(all, source, z, EXACT_WITHIN * near.clearance);
-    nearNode.foot = foot;
-    nearNode.alignment = -laneSum(f64x2.mul(footNormal, normalOf(node)));
-    curvature = nodeAt(nodesOf(all, source), i32(foot + 0.5) % i32(source.count)).curvature;
-  } else {
-    const side = copysign<f64>(1, imaginary(near.offset));
-    nearNode.gap = side * (imaginary(node.position) + imaginary(near.offset) / 2);
-    nearNode.alignment = -side * imaginary(normalOf(node));
+  const z = add(position, near.offset);
+  if (near.film === SELF_FILM) facingNode = nodeAcrossFjord(curve, nodesOf(all, curve), s, reach);
+  else if (near.film === WALL_FILM) facingNode = 0;
+  else facingNode = modulus(z) > source.radius + near.clearance ? -1 : nearestNode(all, source, z);
+  return facingNode < 0 ? Infinity : gapAt(all, near, position, EXACT_WITHIN * near.clearance);
+}
+
+/** Lowers the pair's least gap from that at node s to the least between nodes, by Newton's method along the target. */
+function refineLeastGap(all: Curves, curve: Curve, near: NearPair, s: i32, normal: v128): void {
+  const spacing = (2 * Math.PI) / curve.count;
+  let tangent = nodeAt(nodesOf(all, curve), s).tangent;
+  facingNormal = normal;
+  for (let i = 0, t = spacing * s; i < MAX_REFINEMENTS && near.curvatureSum > 0; i++) {
+    const rate = laneSum(f64x2.mul(facingNormal, tangent));
+    const change = larger(-spacing / 2, smaller(spacing / 2, -rate / (near.curvatureSum * squaredModulus(tangent))));
+    if (-rate * change < GAP_TOLERANCE * near.gap) return;
+    t += change;
+    evaluateCurve(modesOf(all, curve), i32(curve.count), t);
+    tangent = slope;
+    const gap = gapAt(all, near, point, Infinity);
+    if (!(gap < near.gap)) return;
+    near.gap = gap;
   }
-  if (nearNode.gap < near.gap) {
-    near.gap = nearNode.gap;
-    near.curvatureSum = curvature + node.curvature;
+}
+
+/** Finds the pair's least gap, which may lie between nodes, and lists the nodes of its film. */
+function measurePair(all: Curves, curve: Curve, near: NearPair): void {
+  const count = i32(curve.count);
+  const reach = larger(IMMINENT_GAP * near.clearance, MAX_CLOSING * near.minRadius);
+  const nodesPerLength = count / (2 * Math.PI * MAX_SPACING * curve.perimeterRadius);
+  let listed = 0;
+  let narrowest = 0;
+  let narrowestFacing = 0;
+  let narrowestNormal = f64x2.splat(0);
+  near.gap = Infinity;
+  near.filmNodeCount = 0;
+  if (near.film === NO_FILM || (near.film === SELF_FILM && !(curve.fjord < IMMINENT_GAP * near.clearance))) return;
+  for (let s = 0; s < count; s++) {
+    const gap = gapAtNode(all, curve, near, s, reach);
+    if (gap === Infinity) continue;
+    if (gap < near.gap) {
+      near.gap = gap;
+      narrowest = s;
+      narrowestFacing = facingNode;
+      narrowestNormal = facingNormal;
+    }
+    const alignment = -laneSum(f64x2.mul(facingNormal, nodeAt(nodesOf(all, curve), s).normal));
+    // A node that faces away, such as one on the far side of a neck, is not in the film.
+    if (gap < reach && alignment > 0) {
+      const filmNode = filmNodeAt(filmNodesOf(all, near), listed++);
+      filmNode.index = s;
+      filmNode.gap = gap;
+      filmNode.linearizedGap = gap;
+      filmNode.alignment = alignment;
+      filmNode.foot = foot;
+    } else {
+      s += i32(larger(0, gap - larger(reach, near.gap)) * nodesPerLength);
+    }
   }
-  nearNode.linearizedGap = nearNode.gap;
+  near.filmNodeCount = listed;
+  facingNode = narrowestFacing;
+  const facing = nodeAt(nodesOf(all, curveAt(all, i32(near.source))), facingNode);
+  near.curvatureSum =
+    nodeAt(nodesOf(all, curve), narrowest).curvature + (near.film === WALL_FILM ? 0 : facing.curvature);
+  if (near.gap < IMMINENT_GAP * near.clearance) refineLeastGap(all, curve, near, narrowest, narrowestNormal);
 }
 
 export function measureGaps(task: i32, thread: i32, all: Curves): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
-    for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) {
-      const near = nearAt(all, k);
-      near.gap = Infinity;
-      for (let s = 0; s < i32(curve.count); s++)
-        measureGap(all, near, nodeAt(nodesOf(all, curve), s), nearNodeAt(all, near, s));
+    for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) measurePair(all, curve, filmAt(all, curve, k));
+  }
+}
+
+/** After the corrector: measures anew the gaps that its first-order estimate puts near the clearance. */
+export function measureCorrectedGaps(task: i32, thread: i32, all: Curves): void {
+  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
+    const curve = activeCurveAt(all, j);
+    for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
+      const near = filmAt(all, curve, k);
+      const shift = curveAt(all, i32(near.source)).shift;
+      near.offset = add(near.offset, subtract(curve.shift, near.isMirrored > 0 ? conjugate(shift) : shift));
+      if (near.filmNodeCount > 0) near.gap = near.correctedGap;
+      if (near.gap < EXACT_WITHIN * near.clearance || near.film === SELF_FILM) measurePair(all, curve, near);
     }
   }
 }
 
-/** How far a node must retreat for each of its gaps to be this fraction of the clearance. Two bubbles go half each. */
-function retreatOf(all: Curves, curve: Curve, node: i32, fraction: f64): f64 {
-  let largest: f64 = 0;
-  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) {
-    const near = nearAt(all, k);
-    const deficit = fraction * near.clearance - nearNodeAt(all, near, node).gap;
-    if (near.gap < OPENING_THRESHOLD * fraction * near.clearance)
-      largest = larger(largest, near.film === BUBBLE_FILM ? deficit / 2 : deficit);
+/** Writes how far each node must retreat for its gaps to be a fraction of the clearance. Returns whether any must. */
+function findRetreats(all: Curves, curve: Curve, fraction: f64, retreats: usize): bool {
+  let isTooNarrow = false;
+  clear(retreats, retreats + 8 * i32(curve.count));
+  for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
+    const near = filmAt(all, curve, k);
+    if (!(near.gap < OPENING_THRESHOLD * fraction * near.clearance)) continue;
+    isTooNarrow = true;
+    for (let i = 0; i < i32(near.filmNodeCount); i++) {
+      const filmNode = filmNodeAt(filmNodesOf(all, near), i);
+      // The other side of a film retreats by the other half.
+      const retreat = (fraction * near.clearance - filmNode.gap) / (near.film === WALL_FILM ? 1 : 2);
+      store<f64>(retreats + 8 * filmNode.index, larger(retreat, load<f64>(retreats + 8 * filmNode.index)));
+    }
   }
-  return largest;
+  return isTooNarrow;
 }
 
 /** Moves a predicted curve back where it has run too far into a film, and changes its `rates` to match. */
@@ -157,15 +181,11 @@ export function openFilms(task: i32, thread: i32, all: Curves, rates: usize, fra
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
     const count = i32(curve.count);
-    let largest: f64 = 0;
-    for (let s = 0; s < count; s++) {
-      const retreat = retreatOf(all, curve, s, fraction);
-      v128.store(term(firstWork, s), times(normalOf(nodeAt(nodesOf(all, curve), s)), -retreat));
-      largest = larger(largest, retreat);
-    }
-    if (largest === 0) continue;
+    if (!findRetreats(all, curve, fraction, thirdWork)) continue;
+    for (let s = 0; s < count; s++)
+      v128.store(term(firstWork, s), times(nodeAt(nodesOf(all, curve), s).normal, -load<f64>(thirdWork + 8 * s)));
     toModes(all, firstWork, count, secondWork);
-    const modes = term(all.modes, i32(curve.first));
+    const modes = modesOf(all, curve);
     const own = term(rates, i32(curve.first));
     for (let index = 0; index < count; index++) {
       // c₀ stays, since the bounding disks and the near pairs are relative to it.

@@ -24,9 +24,9 @@ import {
 } from "../../numerics/complex";
 import { MotionSample } from "../sample";
 import { activeCurveAt, beginTask, Curve, Curves, curveAt, endOfTask, firstWork, nodeAt, nodesOf } from "./curves";
-import { foot, projectOntoCurve } from "./gaps";
-import { differentiate } from "./residual";
-import { denominatorOf } from "./sums";
+import { groupsOf, laneAt, loadComplex, NodeGroup } from "./lanes";
+import { foot, nearestNode, projectFromNode } from "./projection";
+import { differentiate } from "./spectral";
 
 /** A point within this fraction of a bubble's size plus its distance from the origin counts as on the boundary. */
 const ROUNDING: f64 = 64 * f64.EPSILON;
@@ -35,23 +35,38 @@ const ROUNDING: f64 = 64 * f64.EPSILON;
 let value: v128 = f64x2(0, 0);
 let slope: v128 = f64x2(0, 0);
 let container: usize = 0;
+// An argument of the current task.
+let taskOwnFields: usize = 0;
 
-/** After a product, puts the curve's own f and df/dz in each node's `charge` and `selfSum`, and subtracts φ's mean. */
-export function prepareField(task: i32, thread: i32, all: Curves): void {
+/** A curve's own f at a node, and df/dz. */
+@unmanaged
+class OwnField {
+  value: v128;
+  slope: v128;
+}
+
+function ownFieldAt(fields: usize, curve: Curve, s: i32): OwnField {
+  return changetype<OwnField>(fields + usize(i32(curve.first) + s) * offsetof<OwnField>());
+}
+
+/** After a product in f64, writes an OwnField for each node, and subtracts φ's mean from each curve's potentials. */
+export function prepareField(task: i32, thread: i32, all: Curves, ownFields: usize): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
-    const nodes = nodesOf(all, activeCurveAt(all, j));
-    const count = i32(activeCurveAt(all, j).count);
+    const curve = activeCurveAt(all, j);
+    const nodes = nodesOf(all, curve);
+    const count = i32(curve.count);
     let mean: f64 = 0;
     for (let s = 0; s < count; s++) {
-      const node = nodeAt(nodes, s);
-      node.charge = divide(node.charge, node.tangent);
-      v128.store(term(firstWork, s), node.charge);
-      mean += real(node.potential) / count;
+      const lane = laneAt<f64>(groupsOf<f64>(all, curve), s);
+      const own = times(loadComplex<f64>(lane + offsetof<NodeGroup>("selfRe")), curve.radius);
+      ownFieldAt(ownFields, curve, s).value = own;
+      v128.store(term(firstWork, s), own);
+      mean += real(nodeAt(nodes, s).potential) / count;
     }
     differentiate(all, count);
     for (let s = 0; s < count; s++) {
       const node = nodeAt(nodes, s);
-      node.selfSum = divide(v128.load(term(firstWork, s)), node.tangent);
+      ownFieldAt(ownFields, curve, s).slope = divide(v128.load(term(firstWork, s)), node.tangent);
       node.potential = subtract(node.potential, complex(mean, 0));
     }
   }
@@ -68,17 +83,18 @@ function addCurve(all: Curves, curve: Curve, z: v128, flagged: usize): void {
   let weights = own;
   for (let s = 0, nodes = nodesOf(all, curve); s < i32(curve.count); s++) {
     const node = nodeAt(nodes, s);
+    const atNode = ownFieldAt(taskOwnFields, curve, s);
     const offset = subtract(node.position, z);
     if (squaredModulus(offset) === 0) {
-      addPart(node.charge, node.selfSum, flagged);
+      addPart(atNode.value, atNode.slope, flagged);
       return;
     }
     const weight = divide(node.tangent, offset);
-    own = add(own, multiply(weight, node.charge));
-    ownSlope = add(ownSlope, multiply(weight, node.selfSum));
+    own = add(own, multiply(weight, atNode.value));
+    ownSlope = add(ownSlope, multiply(weight, atNode.slope));
     weights = add(weights, weight);
   }
-  weights = denominatorOf(weights, i32(curve.count));
+  weights = subtract(weights, complex(0, curve.count));
   addPart(divide(own, weights), divide(ownSlope, weights), flagged);
 }
 
@@ -103,7 +119,8 @@ function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): v
     }
     const curve = curveAt(all, disk.leaf.index);
     const mayContain = mayBeInside && !(flagged & MIRRORED);
-    if (mayContain && projectOntoCurve(all, curve, own, 0) < -ROUNDING * (disk.radius + modulus(z))) {
+    const distance = mayContain ? projectFromNode(all, curve, nearestNode(all, curve, own), own, 0) : Infinity;
+    if (distance < -ROUNDING * (disk.radius + modulus(z))) {
       container = flagged;
       return;
     }
@@ -120,8 +137,10 @@ export function sampleDeformable(
   count: i32,
   output: usize,
   all: Curves,
+  ownFields: usize,
 ): void {
   useArena(field, thread);
+  taskOwnFields = ownFields;
   for (let i = task * POINTS_PER_TASK; i < min(count, (task + 1) * POINTS_PER_TASK); i++) {
     const z = v128.load(term(points, i));
     const sample = changetype<MotionSample>(output + usize(i) * offsetof<MotionSample>());

@@ -129,7 +129,7 @@ export class Evaluator {
     kernel: "samplePoints" | "sampleRound" | "sampleDeformable",
     doubles: number,
     points: Float64Array,
-    extra = { all: 0 },
+    extra = { all: 0, ownFields: 0 },
   ): Float64Array {
     const { cpu, record: field } = this;
     const count = points.length / 2;

@@ -2,6 +2,7 @@
 // whose curves, or their images in the walls and the period, are summed node by node.
 
 import { type PackedCircles, radiusAt, setTriple, tripleCount, xAt, yAt } from "../../numerics/triples.js";
+import { runningTotals } from "../../numerics/vectors.js";
 import { CircleGrid } from "../../scene/circle-grid.js";
 import type { DeformableModel } from "./model.js";
 import { extentOf, type Shapes } from "./outlines.js";
@@ -32,6 +33,8 @@ export interface BoundingDisks {
   extents: Float64Array;
   /** Sorted by target. */
   nearPairs: DiskPair[];
+  /** How many of those each curve is the target of. */
+  nearCounts: Uint32Array;
   /** The other pairs within reach. */
   farPairs: DiskPair[];
   /** For each curve, a bound on the ratio of its expansion's successive terms, wherever that is used. */
@@ -110,7 +113,11 @@ export function boundingDisksOf(model: DeformableModel, outlines: Shapes): Bound
   for (const pair of pairs) (separationOf(pair) < 0 ? nearPairs : farPairs).push(pair);
   for (const { target, source, x, y } of farPairs)
     ratios[target] = Math.max(ratios[target], extents[target] / (Math.sqrt(x * x + y * y) - extents[source]));
-  return { circles, extents, nearPairs: nearPairs.sort((a, b) => a.target - b.target), farPairs, ratios };
+  const nearCounts = new Uint32Array(radii.length);
+  for (const { target } of nearPairs) nearCounts[target]++;
+  const [next, sorted] = [runningTotals(nearCounts), nearPairs.slice()];
+  for (const pair of nearPairs) sorted[next[pair.target]++] = pair;
+  return { circles, extents, nearPairs: sorted, nearCounts, farPairs, ratios };
 }
 
 /** The expansion orders. With `isForField`, an expansion must hold on its own disk's rim. */

@@ -4,9 +4,9 @@ import { smallest } from "../../numerics/vectors.js";
 import { wallsOf } from "../../scene/pose.js";
 import type { Equation } from "./equation.js";
 import type { DeformableModel } from "./model.js";
+import { PINCH_OFF_NECK } from "./necks.js";
+import { filmOf } from "./records.js";
 
-/** A neck below this fraction of the radius has pinched off. Smaller costs nodes, where the model no longer holds. */
-export const PINCH_OFF_NECK = 0.02;
 /** Two outlines touch below this fraction of the clearance, since no number of nodes would resolve their film. */
 const TOUCHING = 1e-6;
 /** From this B/r² on a bubble is as good as round, and rounding may put the next fraction of B/r² into its flow. */
@@ -14,17 +14,19 @@ const STIFF = 1e3;
 const STIFF_ROUNDING = 1e-10;
 
 /** The index of a near pair whose outlines cross, if there is one. */
-export function findCrossing({ disks, nearPairs }: Equation): number | undefined {
-  const k = disks.nearPairs.findIndex((_, k) => !(nearPairs(k, "gap") > TOUCHING * nearPairs(k, "clearance")));
+export function findCrossing(equation: Equation): number | undefined {
+  const [gaps, clearances] = [equation.ofPairs("gap"), equation.ofPairs("clearance")];
+  const k = equation.disks.nearPairs.findIndex((_, k) => !(gaps[k] > TOUCHING * clearances[k]));
   return k < 0 ? undefined : k;
 }
 
-export function overlapError({ disks, nearPairs, model: { pose } }: Equation, k: number): InputError {
-  const { target, source, row } = disks.nearPairs[k];
-  const depth = -nearPairs(k, "gap") * pose.unit;
-  const how = depth > TOUCHING * nearPairs(k, "clearance") * pose.unit ? `overlap by ${depth.toPrecision(3)}` : "touch";
+export function overlapError(equation: Equation, k: number): InputError {
+  const [pair, { pose }] = [equation.disks.nearPairs[k], equation.model];
+  const { target, source, row } = pair;
+  const [depth, clearance] = [-equation.ofPairs("gap")[k], equation.ofPairs("clearance")[k]];
+  const how = depth > TOUCHING * clearance ? `overlap by ${(depth * pose.unit).toPrecision(3)}` : "touch";
   const [first, second] = [target, source].sort((a, b) => a - b).map((j) => `bubbles[${j}]`);
-  if (nearPairs(k, "film") === WALL_FILM) {
+  if (filmOf(pair) === WALL_FILM) {
     const wall = wallsOf(pose).at(row < 0 === pose.turn.across > 0 ? 0 : -1);
     const problem = `${first} and the wall at ${wall} ${how}.`;
     return new InputError(first, `${problem} Move it from the wall, or make it smaller.`);
@@ -44,14 +46,15 @@ export function nodeLimitError(bubble: number, time: number, remedy = NODE_LIMIT
   return new ShapeError("limit", bubble, time, `${problem} ${remedy}`);
 }
 
-/** Throws if a bubble of the equation has pinched off. */
-export function requireNoPinchOff({ curves, model: { radii } }: Equation, time: number): void {
-  const bubble = radii.findIndex((radius, j) => Math.abs(curves(j, "neck")) < PINCH_OFF_NECK * radius);
-  if (bubble < 0) return;
-  const what = curves(bubble, "neck") > 0 ? "pinches off" : "closes around a drop of fluid";
-  const remedy = "End the run earlier, or go on from its parts as new outlines.";
-  const problem = `Bubble ${bubble} ${what} at time ${timeText(time)}: a neck is under ${PINCH_OFF_NECK} of its radius.`;
-  throw new ShapeError("pinch-off", bubble, time, `${problem} ${remedy}`);
+export function pinchOffError(bubble: number, time: number): ShapeError {
+  const problem = `Bubble ${bubble} pinches off at time ${timeText(time)}: a neck is under ${PINCH_OFF_NECK} of its radius.`;
+  const remedy = "Give split: true (--split) to let it become two, or end the run earlier.";
+  return new ShapeError("pinch-off", bubble, time, `${problem} ${remedy}`);
+}
+
+export function noRoomError(bubble: number, time: number): ShapeError {
+  const problem = `Bubble ${bubble} pinches off at time ${timeText(time)}, and its parts cannot be rounded where they lie.`;
+  return new ShapeError("limit", bubble, time, `${problem} ${NODE_LIMIT_REMEDY}`);
 }
 
 /** For a solve that has not converged. It throws if rounding in a stiff bubble's curvature is the likely cause. */

@@ -1,14 +1,15 @@
 // The field around deformable bubbles: their disks' expansions for far points, and their nodes for near ones.
 
 import type { Cpu } from "../../cpu/cpu.js";
-import { CurveRecord, MotionSampleRecord } from "../../cpu/generated.js";
+import { CurveRecord, MotionSampleRecord, OwnFieldRecord } from "../../cpu/generated.js";
 import type { Evaluator } from "../../flow/field/evaluator.js";
 import type { FieldSources } from "../field-sources.js";
 import { type Expansions, expansionsOf } from "../fmm.js";
 import type { Context } from "../integrator.js";
 import { fieldBudgetFor } from "./budget.js";
-import { Equation, setUpCurves } from "./equation.js";
+import { Equation } from "./equation.js";
 import { stationaryPrediction } from "./predictor.js";
+import { setUpCurves } from "./records.js";
 import { flowTailOf } from "./resolution.js";
 import { solveStationary } from "./solution.js";
 import type { DeformableState } from "./state.js";
@@ -23,7 +24,7 @@ const TERM_FRACTION = 1e-3;
 function flowOfLastStep(cpu: Cpu, state: DeformableState, densities: Float64Array, tolerance: number) {
   const [{ model }, [now]] = [state, state.history];
   const equation = new Equation(cpu.takeLease(), model, stationaryPrediction(now), fieldBudgetFor(tolerance));
-  equation.evaluate(densities);
+  equation.evaluate(cpu.store(densities), cpu.allocate(8 * equation.size));
   const tails = model.radii.map((_, j) => flowTailOf(densities, now.starts[j], now.starts[j + 1]));
   return { equation, error: tails.reduce((a, b) => Math.max(a, b), state.error) };
 }
@@ -41,17 +42,19 @@ export async function deformableSources(state: DeformableState, time: number, to
     now.leastGap < 1 && tolerance >= state.tolerance && now.densities
       ? flowOfLastStep(context.cpu, state, now.densities, tolerance)
       : await solveStationary(state, time, fieldBudgetFor(tolerance), context);
-  equation.run("prepareField", {});
-  const { cpu, at, plan, disks } = equation;
+  const { cpu, at, plan, disks, size } = equation;
+  const ownFields = cpu.allocate(8 * OwnFieldRecord.doubles * size);
+  equation.run("prepareField", { ownFields });
+  const ownFieldRecords = cpu.doubles(ownFields, OwnFieldRecord.doubles * size);
   const curveRecords = cpu.doubles(at.curves, CurveRecord.doubles * radii.length);
-  const arrays = [curveRecords.slice(), equation.nodes.slice(), equation.shapes()];
+  const arrays = [curveRecords.slice(), equation.nodes.slice(), equation.shapes(), ownFieldRecords.slice()];
 
   function sample(evaluator: Evaluator, points: Float64Array): Float64Array {
     const { mark } = evaluator.cpu;
     try {
-      const [curves, nodes, modes] = arrays.map((values) => evaluator.cpu.store(values));
+      const [curves, nodes, modes, ownFields] = arrays.map((values) => evaluator.cpu.store(values));
       const all = setUpCurves(evaluator.cpu, { curves, nodes, modes });
-      return evaluator.sampleWith("sampleDeformable", MotionSampleRecord.doubles, points, { all });
+      return evaluator.sampleWith("sampleDeformable", MotionSampleRecord.doubles, points, { all, ownFields });
     } finally {
       evaluator.cpu.release(mark);
     }

@@ -1,4 +1,4 @@
-// A product's second stage on the device: from the nodes' densities to their potentials, with one read-back.
+// A product's boundary integrals on the device: from the nodes' densities to their potentials, with one read-back.
 
 import { NodeRecord } from "../../cpu/generated.js";
 import { SolveError } from "../../errors.js";
@@ -48,13 +48,15 @@ function requireWithinLimits({ model: { geometry, period, radii }, disks: { circ
 }
 
 function upload(equation: Equation, { buffers }: GpuPlan) {
-  const { cpu, plan, curves, starts, size, nodes: hostNodes, disks } = equation;
+  const { cpu, plan, starts, size, nodes: hostNodes, disks } = equation;
   const count = starts.length - 1;
   const [records, owners] = [new Uint32Array(GpuCurve.words * count), new Uint32Array(size)];
   const nodes = new Float32Array(GpuCurveNode.words * size);
   const radiusOf = (j: number) => radiusAt(disks.circles, j);
+  for (const field of CURVE_FIELDS)
+    for (const [j, value] of equation.ofCurves(field).entries())
+      records[GpuCurve.words * j + GpuCurve.at[field]] = value;
   for (let j = 0; j < count; j++) {
-    for (const field of CURVE_FIELDS) records[GpuCurve.words * j + GpuCurve.at[field]] = curves(j, field);
     owners.fill(j, starts[j], starts[j + 1]);
     for (let i = 2 * starts[j]; i < 2 * starts[j + 1]; i++) {
       const [from, to] = [NodeRecord.doubles * (i >> 1) + (i & 1), GpuCurveNode.words * (i >> 1) + (i & 1)];
@@ -103,7 +105,7 @@ export class GpuSums {
     this.#maxError = maxError;
   }
 
-  /** The device's `Equation.sum`. */
+  /** Sets the nodes' potentials from their densities. */
   async sum(translationTolerance: number): Promise<void> {
     await GpuPlanner.of(this.#gpu).retry(async () => {
       this.#uploaded ??= await this.#prepare();
@@ -120,13 +122,13 @@ export class GpuSums {
 
   /** Returns false if the device has refused the plan and the call must be retried with a new one. */
   async #run({ device, bound }: Uploaded, translationTolerance: number): Promise<boolean> {
-    const [gpu, { plan, size, starts, nodes, curves }] = [this.#gpu, this.#equation];
+    const [gpu, { plan, size, starts, nodes, active }] = [this.#gpu, this.#equation];
     const [{ buffers, unit }, { doubles, at }] = [device, NodeRecord];
     const kernels = await gpu.queue.wait(deformableKernels(gpu));
     const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
     const densities = new Float32Array(2 * size);
-    for (let j = 0; j + 1 < starts.length; j++)
-      for (let i = 2 * starts[j]; i < 2 * starts[j + 1] && !curves(j, "isInactive"); i++)
+    for (const j of active)
+      for (let i = 2 * starts[j]; i < 2 * starts[j + 1]; i++)
         densities[i] = nodes[doubles * (i >> 1) + at.density + (i & 1)] / unit;
     const logTolerance = plan.tree.logTolerance(translationTolerance / unit);
     gpu.queue.guard(() => {

@@ -1,23 +1,20 @@
 // Inexact Newton–GMRES on one step's equation, which only the films make nonlinear. The true residual is always computed
-// on the CPU in f64, so a GPU's f32 products set no limit on the tolerance.
+// on the CPU, so a GPU's f32 products set no limit on the tolerance.
 
 import type { Monitor } from "../../monitor.js";
-import { Gmres } from "../../numerics/gmres.js";
-import { addScaled } from "../../numerics/vectors.js";
+import { largestDeviation } from "../../numerics/vectors.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import type { Context } from "../integrator.js";
 import type { Equation } from "./equation.js";
 import { GpuSums } from "./gpu-sums.js";
-import { gatherCurves, normOf, scatterCurves } from "./outlines.js";
+import { KrylovSpace } from "./krylov.js";
 
 /** Newton steps: the most, and how many need not halve the residual. More spends longer on a step that is too long. */
 const NEWTON_STEPS = { max: 16, unchecked: 4 };
 /** Newton's method is abandoned if one step raises the residual by this factor. Lower rejects steps that would recover. */
 const MAX_RESIDUAL_GROWTH = 30;
-/** GMRES iterations in one Newton step. Each keeps a vector. */
-const MAX_ITERATIONS = 200;
-/** The least relative residual that one GMRES solve can reach, given the rounding of its products. */
-const MIN_REDUCTION = { f32: 1e-5, f64: 1e-13 };
+/** The least relative residual of one GMRES solve: the GPU's products are in f32, and Gram–Schmidt is classical. */
+const MIN_REDUCTION = { gpu: 1e-5, cpu: 1e-7 };
 /** The forcing term of the first Newton step; later ones are smaller. Smaller over-solves, and larger costs steps. */
 const FIRST_FORCING_TERM = 0.12;
 /** GMRES aims for this fraction of the tolerance. Nearer 1, the true residual more often calls for another step. */
@@ -29,70 +26,62 @@ const MAX_ACTIVE_FRACTION = 0.7;
 /** The loosest relative error of a translation in a relaxed product. Looser slows GMRES down. */
 const MAX_TRANSLATION_ERROR = 2e-3;
 
-/** The largest norm of any one curve's part. NaN is passed on. */
-function largestNorm(vector: Float64Array, starts: Uint32Array): number {
-  let largest = 0;
-  for (let j = 0; j + 1 < starts.length; j++) largest = Math.max(largest, normOf(vector, starts[j], starts[j + 1]));
-  return largest;
-}
-
-/** The curves whose residual is above a threshold, and those near them. */
-function selectActive({ starts, disks }: Equation, residual: Float64Array, threshold: number): Uint32Array {
-  const all = new Uint32Array(starts.length - 1).map((_, j) => j);
-  const isAbove = all.map((j) => Number(normOf(residual, starts[j], starts[j + 1]) > threshold));
-  const isActive = isAbove.slice();
-  for (const { target, source } of disks.nearPairs) isActive[target] ||= isAbove[source];
-  const active = all.filter((j) => isActive[j]);
-  return gatherCurves(residual, active, starts).length > MAX_ACTIVE_FRACTION * residual.length ? all : active;
+/** The curves whose squared residual is above that of a threshold, and those near them. */
+function selectActive({ starts, disks, active: all, size }: Equation, squares: Float64Array, threshold: number) {
+  const isActive = new Uint8Array(all.length);
+  const isAbove = (j: number) => squares[j] > threshold * threshold;
+  for (const { target, source } of disks.nearPairs) if (isAbove(source)) isActive[target] = 1;
+  const active = all.filter((j) => isActive[j] || isAbove(j));
+  const nodes = active.reduce((sum, j) => sum + starts[j + 1] - starts[j], 0);
+  return nodes > MAX_ACTIVE_FRACTION * size ? all : active;
 }
 
 /** GMRES on the linearized equation, until every active curve's residual is within `target`. */
 async function solveLinear(
   equation: Equation,
-  active: Uint32Array,
-  residual: Float64Array,
+  space: KrylovSpace,
   target: number,
   { device, monitor }: { device: GpuSums | undefined; monitor: Monitor },
-) {
-  const gmres = new Gmres(gatherCurves(residual, active, equation.starts));
-  const starts = equation.activate(active);
-  const isDone = () =>
-    !(gmres.residual > target) ||
-    (gmres.residual < target * Math.sqrt(starts.length) &&
-      gmres.residual * largestNorm(gmres.residualDirection(), starts) <= target);
-  for (let iteration = 0; iteration < MAX_ITERATIONS && !isDone(); iteration++) {
+): Promise<void> {
+  for (let iteration = 0, error = space.begin(); iteration < space.maxIterations && error > target; iteration++) {
     // A Krylov vector's coefficient is bounded by the remaining residual, so its product may be that much looser.
-    const translationTolerance = Math.min(MAX_TRANSLATION_ERROR, (TRANSLATION_FRACTION * target) / gmres.residual);
-    equation.load(gmres.direction);
-    if (device) await device.sum(translationTolerance);
-    else equation.sum(translationTolerance);
-    gmres.absorb(equation.residual(0));
+    const translationTolerance = Math.min(MAX_TRANSLATION_ERROR, (TRANSLATION_FRACTION * target) / space.residual);
+    const { vector, scale, result } = space.nextProduct();
+    if (device) {
+      equation.run("loadDensities", { vector, scale });
+      await device.sum(translationTolerance);
+      equation.run("displaceNodes", { forcing: 0 });
+      equation.run("computeResidual", { forcing: 0, residual: result });
+    } else equation.multiply(vector, scale, result, translationTolerance);
+    error = space.absorb();
     monitor.iterations++;
     await monitor.checkpoint();
   }
-  return gmres.solution();
 }
 
-/** Improves `densities` in place, and returns the largest residual. The equation is left evaluated at the solution. */
-export async function newtonGmres(equation: Equation, densities: Float64Array, tolerance: number, context: Context) {
-  const [{ starts }, { gpu, monitor }] = [equation, context];
+/** Returns the densities and the largest residual of any curve. The equation is left evaluated at those densities. */
+export async function newtonGmres(equation: Equation, guess: Float64Array, tolerance: number, context: Context) {
+  const [{ cpu, active: all }, { gpu, monitor }] = [equation, context];
   const device = gpu && new GpuSums(gpu, equation, tolerance);
-  const minReduction = gpu ? MIN_REDUCTION.f32 : MIN_REDUCTION.f64;
-  const all = Uint32Array.from(equation.model.radii.keys());
+  const minReduction = gpu ? MIN_REDUCTION.gpu : MIN_REDUCTION.cpu;
+  const densities = cpu.store(guess);
+  const space = new KrylovSpace(equation);
   for (let step = 0, last = Infinity; ; step++) {
-    const residual = equation.evaluate(densities);
-    const error = largestNorm(residual, starts);
+    equation.evaluate(densities, space.rightSide);
+    const squares = space.rightSideSquares();
+    const error = Math.sqrt(largestDeviation(squares));
     monitor.iterations++;
     const isConverging = error < (step < NEWTON_STEPS.unchecked ? MAX_RESIDUAL_GROWTH * last : last / 2);
-    if (!(error > tolerance && isConverging) || step === NEWTON_STEPS.max) return error;
+    if (!(error > tolerance && isConverging) || step === NEWTON_STEPS.max)
+      return { densities: cpu.doubles(densities, equation.size).slice(), error };
     last = error;
 
     const isLinear = equation.implicitStep === 0 || equation.leastGap("correctedGap") > 1;
     const forcingTerm = Math.max(isLinear ? 0 : FIRST_FORCING_TERM ** (1 + step / 2), minReduction);
     const target = Math.max(SAFETY_FACTOR * tolerance, error * forcingTerm);
-    const active = selectActive(equation, residual, ACTIVE_THRESHOLD * target);
-    const change = await solveLinear(equation, active, residual, target, { device, monitor });
-    addScaled(densities, -1, scatterCurves(change, active, starts));
+    equation.activate(selectActive(equation, squares, ACTIVE_THRESHOLD * target));
+    await solveLinear(equation, space, target, { device, monitor });
+    space.subtractSolutionFrom(densities);
     equation.activate(all);
   }
 }

@@ -1,6 +1,7 @@
 // Every bubble's outline and density as Fourier modes. assembly/motion/deformable/ has their layout.
 
 import type { Curve } from "../../numerics/curve.js";
+import { addScaled } from "../../numerics/vectors.js";
 
 export interface Shapes {
   /** Where each bubble's nodes begin, and then their total. */
@@ -9,13 +10,11 @@ export interface Shapes {
   shapes: Float64Array;
 }
 
-/** One time level of BDF. */
+/** One time level of BDF. All the levels of a history have the same nodes. */
 export interface Outlines extends Shapes {
   time: number;
   /** The double layer's modes: one real number for each node. They are absent before the first solve. */
   densities?: Float64Array;
-  /** The narrowest neck of any bubble, in its radii. */
-  leastNeck: number;
   /** The narrowest film, in its clearances. */
   leastGap: number;
   /** The order of the step that gave them. */
@@ -34,28 +33,32 @@ export interface Prediction extends Shapes {
   targetGap: number;
 }
 
-const WIDTHS = { shapes: 2, densities: 1 } as const;
-export type Part = keyof typeof WIDTHS;
+export type Part = "shapes" | "densities";
 
-/** Σ weight·part over some levels, with each bubble's modes truncated or padded to fit `starts`. */
-export function combine(levels: Outlines[], weights: number[], part: Part, starts: Uint32Array): Float64Array {
-  const width = WIDTHS[part];
-  const sum = new Float64Array(width * starts[starts.length - 1]);
+/** Σ weight·part over some levels, which have the same nodes. Densities that are absent count as 0. */
+export function combine(levels: Outlines[], weights: number[], part: Part): Float64Array {
+  const sum = new Float64Array(levels[0].shapes.length / (part === "shapes" ? 1 : 2));
   for (const [i, weight] of weights.entries()) {
-    const { starts: own, [part]: values } = levels[i];
-    for (let j = 0; values && j + 1 < starts.length; j++) {
-      const count = Math.min(starts[j + 1] - starts[j], own[j + 1] - own[j]);
-      const length = part === "shapes" ? 2 * (count - 1) : count;
-      for (let k = 0, to = width * starts[j], from = width * own[j]; k < length; k++)
-        sum[to + k] += weight * values[from + k];
-    }
+    const values = levels[i][part];
+    if (values) addScaled(sum, weight, values);
   }
   return sum;
 }
 
-/** The same outlines with other numbers of nodes. */
-export function resized(outlines: Outlines, starts: Uint32Array): Outlines {
-  const [shapes, densities] = (["shapes", "densities"] as const).map((part) => combine([outlines], [1], part, starts));
+/** The same outlines with other numbers of nodes: each bubble's modes are truncated or padded. */
+export function resized<Level extends Outlines>(outlines: Level, starts: Uint32Array): Level {
+  const { starts: own, shapes: oldShapes, densities: oldDensities } = outlines;
+  const size = starts[starts.length - 1];
+  const [shapes, densities] = [new Float64Array(2 * size), oldDensities && new Float64Array(size)];
+  // Runs of bubbles that keep their nodes are copied at once.
+  for (let first = 0, j = 0; j + 1 < starts.length; j++) {
+    const isKept = starts[j + 1] - starts[j] === own[j + 1] - own[j];
+    if (isKept && j + 2 < starts.length) continue;
+    const count = own[j] - own[first] + Math.min(starts[j + 1] - starts[j], own[j + 1] - own[j]);
+    shapes.set(oldShapes.subarray(2 * own[first], 2 * (own[first] + count - 1)), 2 * starts[first]);
+    if (oldDensities) densities?.set(oldDensities.subarray(own[first], own[first] + count), starts[first]);
+    first = j + 1;
+  }
   return { ...outlines, starts, shapes, densities };
 }
 
@@ -101,22 +104,4 @@ export function extentOf({ starts, shapes }: Shapes, j: number): number {
   for (let index = 0, at = 2 * starts[j]; at < 2 * starts[j + 1]; index++, at += 2)
     if (index !== 1) sum += Math.sqrt(shapes[at] * shapes[at] + shapes[at + 1] * shapes[at + 1]);
   return sum;
-}
-
-/** The parts of a vector that belong to some curves, end to end. */
-export function gatherCurves(vector: Float64Array, active: Uint32Array, starts: Uint32Array): Float64Array {
-  if (active.length + 1 === starts.length) return vector.slice();
-  const packed = new Float64Array(active.reduce((sum, j) => sum + starts[j + 1] - starts[j], 0));
-  for (let c = 0, to = 0; c < active.length; c++)
-    for (let from = starts[active[c]]; from < starts[active[c] + 1]; from++) packed[to++] = vector[from];
-  return packed;
-}
-
-/** The inverse of `gatherCurves`, with zeros on the other curves. */
-export function scatterCurves(packed: Float64Array, active: Uint32Array, starts: Uint32Array): Float64Array {
-  if (active.length + 1 === starts.length) return packed;
-  const vector = new Float64Array(starts[starts.length - 1]);
-  for (let c = 0, from = 0; c < active.length; c++)
-    for (let to = starts[active[c]]; to < starts[active[c] + 1]; to++) vector[to] = packed[from++];
-  return vector;
 }

@@ -3,20 +3,17 @@
 import { slopeWeights, valueWeights } from "../../numerics/adams.js";
 import { largestDeviation } from "../../numerics/vectors.js";
 import type { Budget } from "./budget.js";
-import { combine, normOf, type Outlines, type Part, type Prediction, type Shapes } from "./outlines.js";
+import { combine, extentOf, normOf, type Outlines, type Part, type Prediction, type Shapes } from "./outlines.js";
 import { tailIndex } from "./resolution.js";
 import type { DeformableState } from "./state.js";
 
-/** Extrapolated tails would grow, so they are multiplied by this instead. Smaller leaves the corrector more to restore. */
-const TAIL_DAMPING = 0.7;
-/** Damping can close a thin film however short the step, so it ends after this many rejections in a row. */
-const MAX_DAMPED_REJECTIONS = 2;
 /** Films are opened to this fraction of the clearance, or to the next fraction of the last least gap if that is less. */
 export const TYPICAL_FILM = 0.5;
 const LAST_GAP_FRACTION = 0.9;
 /** The error norm weights mode m by 1 + (m/DOUBLING_MODE)², up to the next mode, since ripples drive faster flows. */
 const DOUBLING_MODE = 4;
 const MAX_WEIGHTED_MODE = 8;
+const FILTER = 0;
 
 /** A predictor with zero velocity. With βΔt = 0, its equation gives the flow of the outlines as they are. */
 export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 0, targetGap = 0): Prediction {
@@ -27,7 +24,7 @@ export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 
 export function extrapolate(history: Outlines[], count: number, part: Part, time: number): Float64Array {
   const levels = history.slice(0, count);
   const times = levels.map((level) => level.time);
-  return combine(levels, valueWeights(times, time), part, history[0].starts);
+  return combine(levels, valueWeights(times, time), part);
 }
 
 /** Before the first step, adds a past level: the same outlines, moved back by their velocities. */
@@ -39,23 +36,26 @@ export function withPast(history: Outlines[], velocities: Float64Array, step: nu
   return [now, { ...now, time: -step, shapes }];
 }
 
-export function predict(history: Outlines[], order: number, step: number, rejections: number): Prediction {
+export function predict(history: Outlines[], order: number, step: number): Prediction {
   const [now] = history;
   const { starts } = now;
   const shapes = extrapolate(history, order + 1, "shapes", step);
-  const damping = rejections < MAX_DAMPED_REJECTIONS ? TAIL_DAMPING : 1;
+  // The corrector's Jacobian is inexact for modes that alias, and extrapolation would magnify that into a growing tail.
   for (let j = 0; j + 1 < starts.length; j++)
     for (let i = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])); i < 2 * starts[j + 1]; i++)
-      shapes[i] = damping * now.shapes[i];
+      shapes[i] = now.shapes[i];
   const slopes = slopeWeights([step, ...history.slice(0, order).map((level) => level.time)]);
-  const rates = combine([{ ...now, shapes }, ...history], slopes, "shapes", starts);
+  const rates = combine([{ ...now, shapes }, ...history], slopes, "shapes");
   const targetGap = Math.min(TYPICAL_FILM, LAST_GAP_FRACTION * now.leastGap);
   return { starts, shapes, rates, implicitStep: 1 / slopes[0], targetGap };
 }
 
-/** The error ratio of a step of some order that has reached `shapes`, from their distance to the predictor. */
+/**
+ * The error ratio of a step of some order that has reached `shapes`, from their distance to the predictor. Tension
+ * takes a stiff mode close to its equilibrium whatever was predicted, so the distance is filtered by the implicit part.
+ */
 export function errorRatioOf(
-  { model: { radii }, positions }: DeformableState,
+  { model: { radii, tension }, positions }: DeformableState,
   history: Outlines[],
   step: number,
   shapes: Float64Array,
@@ -66,12 +66,14 @@ export function errorRatioOf(
   const rounding = 2 ** order * Number.EPSILON * largestDeviation(positions);
   let largest = 0;
   for (let j = 0; j < radii.length; j++) {
+    const relaxation = (FILTER * step * tension) / (order * extentOf(history[0], j) ** 3);
     let sum = 0;
-    // Tails are left out, since no shorter step would lower what damping does to them.
-    const end = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j]));
-    for (let i = 2 * starts[j]; i < end; i++) {
-      const mode = Math.min(MAX_WEIGHTED_MODE, (i - 2 * starts[j] + 2) >> 2) / DOUBLING_MODE;
-      sum += (shapes[i] - predicted[i]) ** 2 * (1 + mode * mode);
+    // Tails are left out, since they are not extrapolated.
+    for (let index = 0, end = tailIndex(starts[j + 1] - starts[j]), i = 2 * starts[j]; index < end; index++, i += 2) {
+      const k = (index + 1) >> 1;
+      const mode = Math.min(MAX_WEIGHTED_MODE, k) / DOUBLING_MODE;
+      const square = (shapes[i] - predicted[i]) ** 2 + (shapes[i + 1] - predicted[i + 1]) ** 2;
+      sum += (square * (1 + mode * mode)) / (1 + relaxation * k * (k * k - 1));
     }
     largest = Math.max(largest, Math.sqrt(sum) / ((order + 1) * (maxError * radii[j] + rounding)));
   }
@@ -81,7 +83,7 @@ export function errorRatioOf(
 /** A bound on the first step's error ratio: half the step times the change in the flow. */
 export function firstErrorRatioOf(start: DeformableState, end: Outlines, step: number, { maxError }: Budget): number {
   const [{ radii }, { starts }] = [start.model, end];
-  const change = combine([end, start.history[0]], [1, -1], "densities", starts);
+  const change = combine([end, start.history[0]], [1, -1], "densities");
   const ratios = radii.map((radius, j) => (step * normOf(change, starts[j], starts[j + 1])) / (2 * maxError * radius));
   return largestDeviation(ratios);
 }

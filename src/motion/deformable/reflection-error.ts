@@ -22,7 +22,9 @@ export function reflectionErrorRatio({ strength, decay }: Reflection, count: num
   return strength * (1 + exponent) * Math.exp(-exponent);
 }
 
-export function reflectionsOf({ curves, nearPairs, disks, model: { radii } }: Equation, maxError: number) {
+export function reflectionsOf(equation: Equation, maxError: number) {
+  const [{ disks, model }, sizes, gaps] = [equation, equation.ofCurves("perimeterRadius"), equation.ofPairs("gap")];
+  const { radii } = model;
   // Bubbles beyond the disks' reach are at least a radius away.
   const reflections = Array.from(radii, () => ({ strength: 0, decay: Math.LN2, leastDecay: Math.LN2 }));
   function addNeighbour({ target: neighbour, source, row, x, y }: DiskPair, gap: number): void {
@@ -30,13 +32,13 @@ export function reflectionsOf({ curves, nearPairs, disks, model: { radii } }: Eq
     if (row !== 0 || radii[neighbour] > radii[source]) return;
     const fromCentre = gap < Infinity ? gap + radii[neighbour] : Math.sqrt(x * x + y * y) - disks.extents[source];
     const distance = Math.max(radii[neighbour], fromCentre);
-    const [reflection, decay] = [reflections[source], Math.log1p(distance / curves(source, "perimeterRadius"))];
+    const [reflection, decay] = [reflections[source], Math.log1p(distance / sizes[source])];
     const strength = (MAX_REFLECTION * (radii[neighbour] / distance) ** 2) / maxError;
     reflection.leastDecay = Math.min(reflection.leastDecay, decay);
     if (Math.log1p(strength) / decay > Math.log1p(reflection.strength) / reflection.decay)
       Object.assign(reflection, { strength, decay });
   }
-  for (const [k, near] of disks.nearPairs.entries()) addNeighbour(near, nearPairs(k, "gap"));
+  for (let k = 0; k < disks.nearPairs.length; k++) addNeighbour(disks.nearPairs[k], gaps[k]);
   for (const pair of disks.farPairs) addNeighbour(pair, Infinity);
   return reflections;
 }

@@ -19,5 +19,5 @@ export function repairFilms(cpu: Cpu, model: DeformableModel, given: Outlines, b
   const change = difference(shapes, finer.shapes);
   const changeOf = (j: number) => normOf(change, 2 * starts[j], 2 * starts[j + 1]);
   const isAllowed = model.radii.every((radius, j) => changeOf(j) <= budget.maxError * radius);
-  return isAllowed ? { ...finer, shapes, leastGap: opened.leastGap("gap") } : finer;
+  return isAllowed ? { ...finer, shapes, leastGap: opened.leastGap() } : finer;
 }

@@ -1,12 +1,14 @@
 // Adaptive resolution. The top quarter of a curve's modes must be small, in its shape and in its flow, and its nodes
 // must be close enough for its films, its necks and its neighbours. A curve's resolution ratio is 1 at those limits.
 
-import { MAX_CURVE_NODES, TAIL_FROM, TYPICAL_STIFFNESS } from "../../cpu/generated.js";
+import { IMMINENT_GAP, MAX_CURVE_NODES, TYPICAL_STIFFNESS } from "../../cpu/generated.js";
 import type { Budget } from "./budget.js";
 import type { Equation } from "./equation.js";
 import { normOf, type SolvedOutlines } from "./outlines.js";
 import { reflectionErrorRatio, reflectionsOf } from "./reflection-error.js";
 
+/** The tail is the modes beyond this fraction of them. Smaller detects poor resolution sooner, and costs nodes. */
+const TAIL_FROM = 0.75;
 /** A circle's nodes. Fewer leave too few modes to tell a tail from the shape. */
 export const MIN_CURVE_NODES = 12;
 /** A curve loses nodes only if its ratio would stay below this. Nearer 1, the counts oscillate. */
@@ -17,8 +19,6 @@ export const MAX_RESOLUTION_RATIO = 8;
 const MAX_TAIL_SLOPE = 0.06;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
 const MAX_FILM_SPACING = 2;
-/** A gap below this many clearances is resolved as a film already. Larger costs nodes, and saves rejections. */
-const IMMINENT_GAP = 6;
 
 /** Counts are powers of two, and those times one and a half. */
 export function moreNodes(count: number): number {
@@ -50,25 +50,29 @@ function extrapolatedTailOf(densities: Float64Array, first: number, end: number,
 }
 
 /** For each curve: the fewest nodes for its films and necks, and the typical slope of its films' pressure. */
-function nodeDemandsOf(equation: Equation, { shapeTail }: Budget, when: "gap" | "correctedGap") {
-  const [{ curves, nearPairs, disks, model }, decay] = [equation, -Math.log(shapeTail)];
-  const minCounts = model.radii.map((_, j) => (curves(j, "perimeterRadius") * decay) / Math.abs(curves(j, "neck")));
+function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
+  const [{ disks, model }, decay] = [equation, -Math.log(shapeTail)];
+  const [sizes, necks, fjords] = (["perimeterRadius", "neck", "fjord"] as const).map((key) => equation.ofCurves(key));
+  const [gaps, clearances, curvatures] = (["gap", "clearance", "curvatureSum"] as const).map((key) =>
+    equation.ofPairs(key),
+  );
+  const minCounts = sizes.map((size, j) => (size * decay) / Math.min(necks[j], fjords[j]));
   const stiffnesses = new Float64Array(minCounts.length);
-  disks.nearPairs.forEach(({ target }, k) => {
-    const [gap, clearance] = [nearPairs(k, when), nearPairs(k, "clearance")];
-    if (!(gap < IMMINENT_GAP * clearance)) return;
+  for (let k = 0; k < gaps.length; k++) {
+    const [gap, clearance] = [gaps[k], clearances[k]];
+    if (!(gap < IMMINENT_GAP * clearance)) continue;
+    const target = k < disks.nearPairs.length ? disks.nearPairs[k].target : k - disks.nearPairs.length;
     const expected = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
-    const doubling = Math.sqrt((2 * expected) / Math.max(0, nearPairs(k, "curvatureSum")));
-    const perimeter = 2 * Math.PI * curves(target, "perimeterRadius");
-    minCounts[target] = Math.max(minCounts[target], perimeter / (MAX_FILM_SPACING * doubling));
+    const doubling = Math.sqrt((2 * expected) / Math.max(0, curvatures[k]));
+    minCounts[target] = Math.max(minCounts[target], (2 * Math.PI * sizes[target]) / (MAX_FILM_SPACING * doubling));
     if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;
-  });
-  return { minCounts, stiffnesses };
+  }
+  return { sizes, minCounts, stiffnesses };
 }
 
 /** Counts that need no solve: each curve's own, or more if its films and necks need them. */
 export function countsForFilms(equation: Equation, budget: Budget): Uint32Array {
-  return Uint32Array.from(nodeDemandsOf(equation, budget, "gap").minCounts, (minCount, j) => {
+  return Uint32Array.from(nodeDemandsOf(equation, budget).minCounts, (minCount, j) => {
     let count = equation.starts[j + 1] - equation.starts[j];
     while (count < Math.min(minCount, MAX_CURVE_NODES)) count = moreNodes(count);
     return count;
@@ -85,12 +89,12 @@ export interface Resolution {
 /** Assesses the outlines that an equation has given. The counts may exceed MAX_CURVE_NODES. */
 export function assessResolution(equation: Equation, outlines: SolvedOutlines, budget: Budget): Resolution {
   const { starts, shapes, densities } = outlines;
-  const [{ radii, tension }, { curves, implicitStep }] = [equation.model, equation];
-  const { minCounts, stiffnesses } = nodeDemandsOf(equation, budget, "correctedGap");
+  const [{ radii, tension }, { implicitStep }] = [equation.model, equation];
+  const { sizes, minCounts, stiffnesses } = nodeDemandsOf(equation, budget);
   const reflections = reflectionsOf(equation, budget.maxError);
   const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0 };
   for (let j = 0; j < radii.length; j++) {
-    const [first, end, size] = [starts[j], starts[j + 1], curves(j, "perimeterRadius")];
+    const [first, end, size] = [starts[j], starts[j + 1], sizes[j]];
     const own = end - first;
     const [rounding, wavelength] = [Number.EPSILON * own * radii[j], (2 * size) / own];
     // Ripples and a gap's error make flows of their own as they relax, which more nodes would only make faster.

@@ -1,16 +1,17 @@
 // One solve on given outlines, with all that a step or a field needs from it.
 
 import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
-import { largestDeviation, runningTotals, smallest } from "../../numerics/vectors.js";
+import { largestDeviation, runningTotals } from "../../numerics/vectors.js";
 import { isConverged, requireConverged } from "../budget.js";
 import type { BaseState, Context } from "../integrator.js";
 import { LOWER_WALL, UPPER_WALL } from "../model.js";
 import type { Budget } from "./budget.js";
 import { Equation } from "./equation.js";
-import { checkStiffness, findCrossing, nodeLimitError, overlapError, requireNoPinchOff } from "./errors.js";
+import { checkStiffness, findCrossing, nodeLimitError, overlapError } from "./errors.js";
 import { newtonGmres } from "./newton-gmres.js";
 import { resized, type SolvedOutlines } from "./outlines.js";
 import { stationaryPrediction } from "./predictor.js";
+import { filmOf } from "./records.js";
 import { assessResolution, MAX_RESOLUTION_RATIO, type Resolution } from "./resolution.js";
 import type { DeformableState } from "./state.js";
 
@@ -22,30 +23,33 @@ export interface Solution extends Pick<BaseState, "positions" | "velocities" | "
   strain: number;
 }
 
-function contactsOf({ disks, nearPairs }: Equation): BaseState["contacts"] {
-  const pairs = disks.nearPairs.flatMap(({ target, source, row }, k) => {
-    if (!(nearPairs(k, "correctedGap") < nearPairs(k, "clearance"))) return [];
-    if (nearPairs(k, "film") === WALL_FILM) return [[target, row < 0 ? LOWER_WALL : UPPER_WALL]];
-    return [[Math.min(target, source), Math.max(target, source)]];
-  });
-  const [first, second] = [0, 1].map((side) => Int32Array.from(pairs, (pair) => pair[side]));
+function contactsOf(equation: Equation): BaseState["contacts"] {
+  const [gaps, clearances] = [equation.ofPairs("gap"), equation.ofPairs("clearance")];
+  const pairs = equation.disks.nearPairs.filter((_, k) => gaps[k] < clearances[k]);
+  const [first, second] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
+  for (const [c, pair] of pairs.entries()) {
+    const { target, source, row } = pair;
+    first[c] = Math.min(target, source);
+    second[c] = filmOf(pair) !== WALL_FILM ? Math.max(target, source) : row < 0 ? LOWER_WALL : UPPER_WALL;
+  }
   return { first, second };
 }
 
-/** Solves an equation whose outlines do not cross, and applies the corrector. It improves `densities` in place. */
-export async function solve(equation: Equation, densities: Float64Array, budget: Budget, context: Context) {
-  const error = await newtonGmres(equation, densities, budget.maxError, context);
-  equation.run("correctCurves", {});
-  const shapes = equation.shapes();
-  const [{ starts, curves }, { radii }] = [equation, equation.model];
-  const [positions, velocities] = [0, 1].map(() => new Float64Array(2 * radii.length));
-  for (let i = 0; i < positions.length; i++) {
-    positions[i] = shapes[2 * starts[i >> 1] + 2 + (i & 1)] + curves(i >> 1, "centroid", i & 1);
-    velocities[i] = curves(i >> 1, "velocity", i & 1);
+/** Solves an equation whose outlines do not cross, from a guess at the densities, and applies the corrector. */
+export async function solve(equation: Equation, guess: Float64Array, budget: Budget, context: Context) {
+  const { densities, error } = await newtonGmres(equation, guess, budget.maxError, context);
+  equation.correct();
+  const [{ starts }, shapes] = [equation, equation.shapes()];
+  const [positions, velocities] = [0, 1].map(() => new Float64Array(2 * equation.model.radii.length));
+  for (const axis of [0, 1]) {
+    const [centroid, velocity] = [equation.ofCurves("centroid", axis), equation.ofCurves("velocity", axis)];
+    for (let j = 0; j < centroid.length; j++) {
+      positions[2 * j + axis] = shapes[2 * starts[j] + 2 + axis] + centroid[j];
+      velocities[2 * j + axis] = velocity[j];
+    }
   }
-  const leastNeck = smallest(radii.map((radius, j) => Math.abs(curves(j, "neck")) / radius));
-  const strain = largestDeviation(radii.map((_, j) => curves(j, "strain")));
-  const outlines = { time: 0, starts, shapes, densities, leastNeck, leastGap: equation.leastGap("correctedGap") };
+  const strain = largestDeviation(equation.ofCurves("strain"));
+  const outlines = { time: 0, starts, shapes, densities, leastGap: equation.leastGap() };
   const [contacts, resolution] = [contactsOf(equation), assessResolution(equation, outlines, budget)];
   return { equation, outlines, positions, velocities, contacts, error, strain, resolution } satisfies Solution;
 }
@@ -65,12 +69,11 @@ export async function solveStationary(
   context: Context,
   onSolve = () => {},
 ): Promise<Solution> {
-  for (let outlines = resized(now, now.starts); ; ) {
+  for (let outlines = now; ; ) {
     const { starts, shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
     const equation = new Equation(context.cpu.takeLease(), model, stationaryPrediction(outlines), budget);
     const crossing = findCrossing(equation);
     if (crossing !== undefined) throw overlapError(equation, crossing);
-    requireNoPinchOff(equation, time);
     const solution = await solve(equation, densities, budget, context);
     onSolve();
     if (!isConverged(solution, budget.tolerance)) checkStiffness(model, budget.tolerance);

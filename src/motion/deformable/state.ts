@@ -8,6 +8,7 @@ import type { BaseState, UnsolvedState } from "../integrator.js";
 import { budgetFor } from "./budget.js";
 import { nodeLimitError } from "./errors.js";
 import type { DeformableModel } from "./model.js";
+import { type Necks, noNecks } from "./necks.js";
 import { type Outlines, shapeOf } from "./outlines.js";
 import { MIN_CURVE_NODES, moreNodes, shapeTailOf } from "./resolution.js";
 
@@ -15,6 +16,9 @@ export interface DeformableState extends BaseState {
   kind: "deformable";
   model: DeformableModel;
   history: Outlines[];
+  necks: Necks;
+  /** With `merge`, how long each contact has lasted. */
+  contactAges: Float64Array;
 }
 
 /** A given outline's tail, as a fraction of a step's. A film magnifies what is truncated; smaller costs nodes. */
@@ -37,7 +41,7 @@ export function inUserPlane({ turn, origin, unit }: Pose, { order, modes }: Curv
 }
 
 /** The modes by arc length, as few as leave so small a tail. */
-function resolvedModes(curve: Curve, tail: number): Float64Array | undefined {
+export function resolvedModes(curve: Curve, tail: number): Float64Array | undefined {
   for (let order = 32; ; order *= 2) {
     const all = shapeOf(byLength(curve, order), 2 * order);
     for (let count = MIN_CURVE_NODES; count <= Math.min(order, MAX_CURVE_NODES); count = moreNodes(count))
@@ -65,7 +69,15 @@ export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion
   const shapes = new Float64Array(2 * starts[radii.length]);
   for (const [j, shape] of each.entries()) shapes.set(shape, 2 * starts[j]);
   const model = { ...base.model, tension: (rules.tension ?? 0) / pose.unit ** 2 };
-  const history = [{ time: 0, starts, shapes, leastNeck: Infinity, leastGap: Infinity }];
+  const history = [{ time: 0, starts, shapes, leastGap: Infinity }];
   const contacts = { first: new Int32Array(), second: new Int32Array() };
-  return { ...base, kind: "deformable", model, contacts, history };
+  return {
+    ...base,
+    kind: "deformable",
+    model,
+    contacts,
+    contactAges: new Float64Array(),
+    necks: noNecks(radii.length),
+    history,
+  };
 }

@@ -1,0 +1,112 @@
+// What each curve makes of its own density. A real density μ on a curve gives a function that is analytic outside it,
+// with the values
+//
+//     f(s) = (2i/n) [Σ_t (μ_t − μ_s) z'_t/(z_t − z_s) + μ'_s].
+//
+// Its real part is μ on a circle, and in general the paper's (I − N) μ; its imaginary part is M μ.
+
+import { term } from "../../multipole/ball";
+import { imaginary, multiply, real, subtract, times, timesI } from "../../numerics/complex";
+import { clear } from "../../numerics/scalars";
+import { Curve, Curves, firstWork } from "./curves";
+import {
+  differenceOfProducts,
+  endOfGroups,
+  GROUP_BYTES,
+  groupsOf,
+  NodeGroup,
+  packDensities,
+  splat,
+  sumOfLanes,
+  sumOfProducts,
+} from "./lanes";
+
+/** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
+export const TINY_SQUARE: f64 = 1e-36;
+
+/** Sets f on one group, and f z' as its charges. */
+function sumOwnCurve<T>(groups: usize, end: usize, target: NodeGroup, count: f64): void {
+  const x = target.x;
+  const y = target.y;
+  const density = target.density;
+  const tiny = splat<T>(TINY_SQUARE);
+  let re = target.densitySlope;
+  let im = splat<T>(0);
+  for (let group = groups; group < end; group += GROUP_BYTES) {
+    for (let at = group; at < group + 16; at += sizeof<T>()) {
+      const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
+      const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
+      const change = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("density")), density);
+      const weight = v128.div<T>(change, v128.add<T>(sumOfProducts<T>(dx, dx, dy, dy), tiny));
+      const tangentX = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentX"));
+      const tangentY = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentY"));
+      re = v128.add<T>(re, v128.mul<T>(weight, sumOfProducts<T>(tangentX, dx, tangentY, dy)));
+      im = v128.add<T>(im, v128.mul<T>(weight, differenceOfProducts<T>(tangentY, dx, tangentX, dy)));
+    }
+  }
+  const selfRe = v128.mul<T>(im, splat<T>(-2 / count));
+  const selfIm = v128.mul<T>(re, splat<T>(2 / count));
+  target.selfRe = selfRe;
+  target.selfIm = selfIm;
+  target.chargeRe = differenceOfProducts<T>(selfRe, target.tangentX, selfIm, target.tangentY);
+  target.chargeIm = sumOfProducts<T>(selfRe, target.tangentY, selfIm, target.tangentX);
+}
+
+/** P2M: a_k = −(i/n) Σ_t charge_t z_t^(k−1), times `unit`. */
+export function p2m<T>(all: Curves, curve: Curve, series: usize, unit: f64): void {
+  const groups = groupsOf<T>(all, curve);
+  const end = firstWork + 32 * usize(i32(curve.order));
+  clear(firstWork, end);
+  for (let group = groups, last = endOfGroups<T>(groups, curve); group < last; group += GROUP_BYTES) {
+    const x = changetype<NodeGroup>(group).x;
+    const y = changetype<NodeGroup>(group).y;
+    let re = changetype<NodeGroup>(group).chargeRe;
+    let im = changetype<NodeGroup>(group).chargeIm;
+    for (let at = firstWork; at < end; at += 32) {
+      v128.store(at, v128.add<T>(v128.load(at), re));
+      v128.store(at, v128.add<T>(v128.load(at, 16), im), 16);
+      const next = differenceOfProducts<T>(re, x, im, y);
+      im = sumOfProducts<T>(re, y, im, x);
+      re = next;
+    }
+  }
+  const scale = -unit / curve.count;
+  for (let at = firstWork, k = 1; at < end; at += 32, k++)
+    v128.store(term(series, k), times(timesI(sumOfLanes<T>(v128.load(at), v128.load(at, 16))), scale));
+}
+
+/**
+ * The sums of `p2m` alias: on a circle, term k + n repeats term k. Dividing by one plus the same sums for f = 1 cancels
+ * that, and gives the series of the barycentric formula itself.
+ */
+function dealias(series: usize, aliases: usize, order: i32): void {
+  for (let k = 2; k <= order; k++) {
+    let sum = v128.load(term(series, k));
+    for (let l = 1; l < k; l++)
+      sum = subtract(sum, multiply(v128.load(term(aliases, k - l)), v128.load(term(series, l))));
+    v128.store(term(series, k), sum);
+  }
+}
+
+/** Copies a series in the lanes' precision and unit. Each term keeps its 16 bytes. */
+export function scaleSeries<T>(curve: Curve, series: usize, scaled: usize): void {
+  const scale = 1 / curve.radius;
+  for (let k = 1, order = i32(curve.order); k <= order; k++) {
+    const value = times(v128.load(term(series, k)), scale);
+    store<T>(term(scaled, k), real(value) as T);
+    store<T>(term(scaled, k), imaginary(value) as T, 8);
+  }
+}
+
+/** From the nodes' densities: the curve's own f, its charges, and its multipole expansion in `vector`. */
+export function computeSources<T>(all: Curves, curve: Curve, vector: usize, aliases: usize): void {
+  const groups = groupsOf<T>(all, curve);
+  const end = endOfGroups<T>(groups, curve);
+  const slot = i32(curve.slot);
+  packDensities<T>(all, curve);
+  for (let group = groups; group < end; group += GROUP_BYTES)
+    sumOwnCurve<T>(groups, end, changetype<NodeGroup>(group), curve.count);
+  p2m<T>(all, curve, term(vector, slot), curve.radius);
+  dealias(term(vector, slot), term(aliases, slot), i32(curve.order));
+  scaleSeries<T>(curve, term(vector, slot), term(all.scaledSeries, slot));
+}

@@ -1,0 +1,133 @@
+// The potential that all curves give on one curve's nodes. From a near curve's own values f_t,
+//
+//     f(z) = Σ_t f_t z'_t/(z_t − z) / (Σ_t z'_t/(z_t − z) − in)
+//
+// is as exact right beside that curve as far from it (Helsing and Ojala, J. Comput. Phys. 227, 2008).
+
+import { term } from "../../multipole/ball";
+import { imaginary, real, times } from "../../numerics/complex";
+import { Curve, Curves, curveAt, firstWork, NearPair, nearAt, nodeAt, nodesOf, secondWork } from "./curves";
+import {
+  differenceOfProducts,
+  endOfGroups,
+  GROUP_BYTES,
+  groupsOf,
+  laneCount,
+  loadComplex,
+  NodeGroup,
+  splat,
+  sumOfProducts,
+} from "./lanes";
+import { scaleSeries, TINY_SQUARE } from "./sources";
+
+// Outputs of the sums at a group of points.
+let sumRe: v128 = f64x2(0, 0);
+let sumIm: v128 = f64x2(0, 0);
+
+/** P2P: Σ charge/(position − z) over a curve's nodes. */
+function p2p<T>(groups: usize, end: usize, x: v128, y: v128): void {
+  const one = splat<T>(1);
+  const tiny = splat<T>(TINY_SQUARE);
+  let re = splat<T>(0);
+  let im = re;
+  for (let group = groups; group < end; group += GROUP_BYTES) {
+    for (let at = group; at < group + 16; at += sizeof<T>()) {
+      const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
+      const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
+      const inverse = v128.div<T>(one, v128.add<T>(sumOfProducts<T>(dx, dx, dy, dy), tiny));
+      const chargeRe = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeRe"));
+      const chargeIm = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeIm"));
+      re = v128.add<T>(re, v128.mul<T>(inverse, sumOfProducts<T>(chargeRe, dx, chargeIm, dy)));
+      im = v128.add<T>(im, v128.mul<T>(inverse, differenceOfProducts<T>(chargeIm, dx, chargeRe, dy)));
+    }
+  }
+  sumRe = re;
+  sumIm = im;
+}
+
+/** Σ a_k u^k from k = 1 by Horner's rule, with u = x + iy and a series from `scaleSeries`. */
+function horner<T>(series: usize, order: i32, x: v128, y: v128): void {
+  let re = splat<T>(0);
+  let im = re;
+  for (let at = term(series, order); at > series; at -= 16) {
+    const innerRe = v128.add<T>(re, v128.load_splat<T>(at));
+    const innerIm = v128.add<T>(im, v128.load_splat<T>(at, 8));
+    re = differenceOfProducts<T>(innerRe, x, innerIm, y);
+    im = sumOfProducts<T>(innerRe, y, innerIm, x);
+  }
+  sumRe = re;
+  sumIm = im;
+}
+
+/** Each group of the target has two vectors there: the real and imaginary parts of one over the denominator. */
+function factorsOf<T>(all: Curves, near: NearPair): usize {
+  return all.factors + 2 * sizeof<T>() * usize(i32(near.firstNearNode));
+}
+
+/** Stores one over the barycentric denominator, of which `p2p` has just given the sum. */
+function storeFactor<T>(factor: usize, count: f64): void {
+  const im = v128.sub<T>(sumIm, splat<T>(count));
+  const square = sumOfProducts<T>(sumRe, sumRe, im, im);
+  v128.store(factor, v128.div<T>(sumRe, square));
+  v128.store(factor, v128.neg<T>(v128.div<T>(im, square)), 16);
+}
+
+/**
+ * Adds a near source's potential to `sums`, which has two vectors for each group of the target. If `sums` is 0, it
+ * computes the barycentric factors instead, for which the source's charges must be its tangents.
+ */
+function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize): void {
+  const source = curveAt(all, i32(near.source));
+  const sourceGroups = groupsOf<T>(all, source);
+  const sourceEnd = endOfGroups<T>(sourceGroups, source);
+  const series = term(all.scaledSeries, i32(source.slot));
+  const sign: f64 = near.isMirrored > 0 ? -1 : 1;
+  const ratio = curve.radius / source.radius;
+  const offset = times(near.offset, 1 / source.radius);
+  const farSquare = splat<T>((source.farRadius / source.radius) ** 2);
+  const groups = groupsOf<T>(all, curve);
+  const factors = factorsOf<T>(all, near);
+  for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
+    const target = changetype<NodeGroup>(group);
+    const x = v128.add<T>(v128.mul<T>(target.x, splat<T>(ratio)), splat<T>(real(offset)));
+    const y = v128.add<T>(v128.mul<T>(target.y, splat<T>(sign * ratio)), splat<T>(sign * imaginary(offset)));
+    const square = sumOfProducts<T>(x, x, y, y);
+    if (v128.any_true(v128.le<T>(square, farSquare))) {
+      p2p<T>(sourceGroups, sourceEnd, x, y);
+      if (sums === 0) storeFactor<T>(factors + at, source.count);
+      const re = sumRe;
+      sumRe = differenceOfProducts<T>(re, v128.load(factors + at), sumIm, v128.load(factors + at, 16));
+      sumIm = sumOfProducts<T>(re, v128.load(factors + at, 16), sumIm, v128.load(factors + at));
+    } else if (sums !== 0) {
+      horner<T>(series, i32(source.order), v128.div<T>(x, square), v128.neg<T>(v128.div<T>(y, square)));
+    }
+    if (sums === 0) continue;
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at), v128.mul<T>(sumRe, splat<T>(1 / ratio))));
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at, 16), v128.mul<T>(sumIm, splat<T>(sign / ratio))), 16);
+  }
+}
+
+export function computeFactors<T>(all: Curves, curve: Curve): void {
+  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) sumNear<T>(all, curve, nearAt(all, k), 0);
+}
+
+/** Sets the nodes' potentials: the curve's own, the far curves' by L2P from the FMM's `product`, and the near ones'. */
+export function computePotentials<T>(all: Curves, curve: Curve, product: usize): void {
+  const groups = groupsOf<T>(all, curve);
+  const sums = secondWork;
+  scaleSeries<T>(curve, term(product, i32(curve.slot)), firstWork);
+  for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
+    const target = changetype<NodeGroup>(group);
+    // The product holds conj L_l, so the sum is taken at conj z and then conjugated.
+    horner<T>(firstWork, i32(curve.order), target.x, v128.neg<T>(target.y));
+    v128.store(sums + at, v128.add<T>(target.selfRe, sumRe));
+    v128.store(sums + at, v128.sub<T>(target.selfIm, sumIm), 16);
+  }
+  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++)
+    if (curveAt(all, i32(nearAt(all, k).source)).isInactive === 0) sumNear<T>(all, curve, nearAt(all, k), sums);
+  const nodes = nodesOf(all, curve);
+  for (let s: u32 = 0, count = u32(i32(curve.count)); s < count; s++) {
+    const lane = sums + 32 * (s / laneCount<T>()) + sizeof<T>() * (s % laneCount<T>());
+    nodeAt(nodes, s).potential = times(loadComplex<T>(lane), curve.radius);
+  }
+}

@@ -1,0 +1,167 @@
+// Cuts an outline at its neck, or joins two at their film.
+
+import { MAX_CURVE_NODES } from "../../../cpu/generated.js";
+import { type Curve, pointsOn } from "../../../numerics/curve.js";
+import { nextPowerOfTwo } from "../../../numerics/fft.js";
+import { polygonArea } from "../../../scene/polygons.js";
+import { widened, windowAround } from "../../../scene/window.js";
+import type { Budget } from "../budget.js";
+import type { DeformableModel } from "../model.js";
+import { curveOfBubble } from "../outlines.js";
+import { type DeformableState, resolvedModes } from "../state.js";
+import { arcOf, lengthOf, perimeterOf } from "./polygon.js";
+import { roundedOutline } from "./rounding.js";
+import {
+  bubblesWithin,
+  copiesWithin,
+  nearestPoint,
+  type SampledOutline,
+  sampledOutline,
+  spacingOf,
+} from "./surroundings.js";
+
+/** The points on an outline that is cut or joined: the fewest, and for each of its nodes. */
+const POINTS = { min: 256, perNode: 4 };
+/**
+ * A fragment goes to its sibling if its radius is below this many capillary lengths √B, kept between these fractions of
+ * its parent's radius. Smaller keeps more satellites, whose films then set every bubble's step.
+ */
+const MIN_FRAGMENT = { ofCapillaryLength: 0.7, min: 0.15, max: 0.35 };
+/** Tension leaves no features much smaller than this many capillary lengths, so it serves as a large bubble's size. */
+const FEATURE_SIZE = 2;
+/** Bounds on the radius to which ends are rounded, in such sizes and in the new bubble's radii. */
+const END_RADIUS = { minOfSize: 0.15, maxOfRadius: 0.5 };
+/** An outline needs about this many nodes for each radius of its ends along it, and each factor e of accuracy. */
+const NODES_PER_END_RADIUS = 0.45;
+/** The nodes that a new outline should need, and the most that two may merge into. */
+const NODES = { aim: MAX_CURVE_NODES / 4, maxMerged: MAX_CURVE_NODES / 2 };
+/** A dent stays open up to this fraction of the smallest neighbour's radius, since that neighbour may lie in it. */
+const MAX_DENT_RADIUS = 0.7;
+/** Factors on the ends' radius, in the order in which they are tried if there is no room. */
+const SHARPENINGS = [1, 0.6, 0.35, 0.2];
+/** A new outline's tail, as a fraction of a step's. Smaller costs nodes. */
+const TAIL_FRACTION = 0.5;
+
+/** A new bubble: its fraction of the old area, and its modes. */
+export interface NewBubble {
+  fraction: number;
+  modes: Float64Array;
+}
+
+/** A polygon that is to become a bubble. `radius` is that of the bubble whose size suits its ends. */
+interface Piece {
+  polygon: Float64Array;
+  area: number;
+  radius: number;
+}
+
+/**
+ * An end of radius ρ relaxes in a time ρ³/B. Ends are rounded to where that is about one step, since sharper ones
+ * would shorten every bubble's steps, or to what the nodes can resolve.
+ */
+function endRadiusOf({ polygon, area, radius }: Piece, { tension }: DeformableModel, budget: Budget): number {
+  const size = Math.min(radius, FEATURE_SIZE * Math.sqrt(tension));
+  const relaxed = Math.cbrt(1 * tension * size * Math.sqrt(budget.maxError));
+  const resolved = (NODES_PER_END_RADIUS * perimeterOf(polygon) * -Math.log(budget.shapeTail)) / NODES.aim;
+  const wanted = Math.max(END_RADIUS.minOfSize * size, relaxed, resolved);
+  return Math.min(wanted, END_RADIUS.maxOfRadius * Math.sqrt(area / Math.PI));
+}
+
+/** Rounds a piece as much as there is room for. */
+function shapeOf(piece: Piece, others: SampledOutline[], model: DeformableModel, budget: Budget) {
+  const dentRadius = MAX_DENT_RADIUS * others.reduce((least, { radius }) => Math.min(least, radius), Infinity);
+  const tail = TAIL_FRACTION * budget.shapeTail * Math.sqrt(piece.area / Math.PI);
+  for (const factor of SHARPENINGS) {
+    const convex = factor * endRadiusOf(piece, model, budget);
+    const radii = { convex, concave: Math.min(convex, dentRadius) };
+    const curve = roundedOutline(piece.polygon, piece.area, radii, others, model);
+    const modes = curve && resolvedModes(curve, tail);
+    if (modes) return { curve, modes };
+  }
+  return undefined;
+}
+
+function pointCountOf({ order }: Curve): number {
+  return nextPowerOfTwo(Math.max(POINTS.min, 2 * POINTS.perNode * order));
+}
+
+/** Where a polygon's rounding may reach. */
+function windowOf(polygon: Float64Array, radius: number, { clearance }: DeformableModel) {
+  return widened(windowAround(polygon), (END_RADIUS.maxOfRadius + clearance) * radius);
+}
+
+/** The two parts of bubble j, the larger first, or the larger alone if it takes the other's area. */
+export function cutAtNeck(state: DeformableState, j: number, budget: Budget): NewBubble[] | undefined {
+  const [{ model, necks }, [now]] = [state, state.history];
+  const [curve, radius] = [curveOfBubble(now, j), model.radii[j]];
+  const [count, area] = [pointCountOf(curve), Math.PI * radius * radius];
+  const [points, from, to] = [
+    pointsOn(curve, count),
+    Math.round(count * necks.from[j]),
+    Math.round(count * necks.to[j]),
+  ];
+  const sides = [arcOf(points, from, to - from + 1), arcOf(points, to, count - (to - from) + 1)];
+  const [large, small] = sides.sort((a, b) => polygonArea(b) - polygonArea(a));
+  const fraction = Math.max(0, polygonArea(small) / polygonArea(points));
+  const window = windowOf(points, radius, model);
+  const others = bubblesWithin(window, model, now, [j]);
+  const pieceOf = (polygon: Float64Array, part: number) => ({
+    polygon,
+    area: part * area,
+    radius: Math.sqrt(part) * radius,
+  });
+
+  function absorb(): NewBubble[] | undefined {
+    const whole = shapeOf(pieceOf(large, 1), others, model, budget);
+    return whole && [{ fraction: 1, modes: whole.modes }];
+  }
+  // The larger part goes first, and retracts from the cut. The smaller one is shaped against that.
+  function separate(): NewBubble[] | undefined {
+    const pieces = [pieceOf(large, 1 - fraction), pieceOf(small, fraction)];
+    const first = shapeOf(pieces[0], others, model, budget);
+    const siblings = first ? copiesWithin(window, sampledOutline(first.curve, pieces[0].radius), model.period) : [];
+    const second = first && shapeOf(pieces[1], [...others, ...siblings], model, budget);
+    return (
+      second && [
+        { fraction: 1 - fraction, modes: first.modes },
+        { fraction, modes: second.modes },
+      ]
+    );
+  }
+  const { ofCapillaryLength, min, max } = MIN_FRAGMENT;
+  const least = Math.max(min, Math.min(max, (ofCapillaryLength * Math.sqrt(model.tension)) / radius));
+  return fraction < least * least ? (absorb() ?? separate()) : (separate() ?? absorb());
+}
+
+/** The indices of the two nearest points of two outlines, and their distance. */
+function nearestPair(own: Float64Array, other: Float64Array) {
+  const [spacing, found] = [spacingOf(other), { own: 0, other: 0, distance: Infinity }];
+  for (let i = 0; 2 * i < own.length; i++) {
+    const t = nearestPoint(other, spacing, own[2 * i], own[2 * i + 1], found.distance);
+    if (t < 0) continue;
+    found.own = i;
+    found.other = t;
+    found.distance = lengthOf(own[2 * i] - other[2 * t], own[2 * i + 1] - other[2 * t + 1]);
+  }
+  return found;
+}
+
+/** The union of two bubbles across their film, in the period of the larger. It is undefined if it cannot be resolved. */
+export function joinAtFilm(state: DeformableState, pair: number[], budget: Budget): NewBubble[] | undefined {
+  const [{ model }, [now]] = [state, state.history];
+  const [large, small] = pair
+    .toSorted((a, b) => model.radii[b] - model.radii[a])
+    .map((j) => sampledOutline(curveOfBubble(now, j), model.radii[j], pointCountOf(curveOfBubble(now, j))));
+  const [nearest] = copiesWithin(windowOf(large.points, large.radius, model), small, model.period)
+    .map(({ points }) => ({ points, ...nearestPair(large.points, points) }))
+    .sort((a, b) => a.distance - b.distance);
+  const arcs = [
+    arcOf(large.points, nearest.own + 1, large.points.length / 2 - 1),
+    arcOf(nearest.points, nearest.other + 1, nearest.points.length / 2 - 1),
+  ];
+  const polygon = Float64Array.from([...arcs[0], ...arcs[1]]);
+  const radius = lengthOf(large.radius, small.radius);
+  const others = bubblesWithin(windowOf(polygon, radius, model), model, now, pair);
+  const whole = shapeOf({ polygon, area: Math.PI * radius * radius, radius: small.radius }, others, model, budget);
+  return whole && whole.modes.length / 2 <= NODES.maxMerged ? [{ fraction: 1, modes: whole.modes }] : undefined;
+}
