@@ -41,7 +41,11 @@ export class Curve {
   strain: f64;
   /** 1 if the current products take its density as 0 and skip its residual. */
   isInactive: f64;
-  padding: f64;
+  /** In the norm by which a residual is judged, mode k has the squared weight `residualWeight` + k² `rippleWeight`. */
+  residualWeight: f64;
+  rippleWeight: f64;
+  /** Output: the largest relative deviation of the nodes' spacing from its mean. */
+  unevenness: f64;
 }
 
 @unmanaged
@@ -63,8 +67,7 @@ export class Node {
   /** The predictor's normal speed. */
   predictedSpeed: f64;
   normalSpeed: f64;
-  /** How far the corrector moves it along the normal. */
-  displacement: f64;
+  padding: f64;
 }
 
 /** A source curve, or an image of one, whose bounding disk overlaps the target's. */
@@ -82,6 +85,11 @@ export class NearPair {
   /** The start of its barycentric factors and of its FilmNodes. It has room for one at each of the target's nodes. */
   firstNearNode: f64;
   filmNodeCount: f64;
+  /** The fraction of the film's force that is integrated on these nodes. The `reverse` pair has the rest, or is −1. */
+  quadratureWeight: f64;
+  reverse: f64;
+  /** The address of its FilmNodes' interpolation weights: a row for each, with one for each of the source's nodes. */
+  rows: f64;
   /** 1 if any FilmNode has a pressure or a drag. */
   isLoaded: f64;
   /** Output: the least gap, and the sum of the two curvatures there. */
@@ -89,7 +97,6 @@ export class NearPair {
   curvatureSum: f64;
   /** Output: the least gap after the corrector, to first order. */
   correctedGap: f64;
-  padding: f64;
 }
 
 export const NO_FILM: i32 = 0;
@@ -102,18 +109,22 @@ export const SELF_FILM: i32 = 3;
 @unmanaged
 export class FilmNode {
   gap: f64;
-  /** The gap about which the film's pressure is taken as linear, and its value and slope there. */
+  /** The gap about which the film's pressure is taken as linear, and its slope there. */
   linearizedGap: f64;
-  pressure: f64;
   stiffness: f64;
+  /** The pressure in the current product, times the pair's quadrature weight. */
+  pressure: f64;
   /** The pressure for a unit of normal speed. */
   drag: f64;
   /** The cosine between the two facing normals: how much a unit displacement of the node closes the gap. */
   alignment: f64;
   /** The foot point on the source, as a fractional node index. */
   foot: f64;
+  /** The length of the source that faces it, for each unit of the target's t. */
+  facingLength: f64;
   index: i32;
-  padding: i32;
+  /** Whether its row of interpolation weights has been computed. */
+  hasRow: bool;
 }
 
 @unmanaged
@@ -128,6 +139,8 @@ export class Curves {
   active: usize;
   taskStarts: usize;
   nodes: usize;
+  /** How far the corrector moves each node along its normal. */
+  displacements: usize;
   nearPairs: usize;
   filmNodes: usize;
   /** What the boundary integrals read, in their own precision: NodeGroups, barycentric factors and expansions. */
@@ -142,7 +155,7 @@ export class Curves {
 }
 
 export const CURVES_BYTES: usize = offsetof<Curves>();
-export const FILM_NODE_BYTES: usize = offsetof<FilmNode>();
+export const FILM_NODE_BYTES: usize = (offsetof<FilmNode>() + 7) & ~7;
 export const NODE_BYTES: usize = offsetof<Node>();
 
 export function setUpCurves(
@@ -154,6 +167,7 @@ export function setUpCurves(
   active: usize,
   taskStarts: usize,
   nodes: usize,
+  displacements: usize,
   nearPairs: usize,
   filmNodes: usize,
   groups: usize,
@@ -171,6 +185,7 @@ export function setUpCurves(
   all.active = active;
   all.taskStarts = taskStarts;
   all.nodes = nodes;
+  all.displacements = displacements;
   all.nearPairs = nearPairs;
   all.filmNodes = filmNodes;
   all.groups = groups;

@@ -20,6 +20,7 @@ import {
   Curves,
   curveAt,
   endOfTask,
+  FilmNode,
   filmAt,
   filmNodeAt,
   filmNodesOf,
@@ -27,6 +28,8 @@ import {
   modesOf,
   NearPair,
   NO_FILM,
+  Node,
+  nearAt,
   nodeAt,
   nodesOf,
   SELF_FILM,
@@ -34,12 +37,22 @@ import {
   thirdWork,
   WALL_FILM,
 } from "./curves";
+import { dragAt } from "./film-pressure";
 import { MAX_SPACING, nodeAcrossFjord } from "./necks";
-import { evaluateCurve, foot, footNormal, nearestNode, point, projectFromNode, slope } from "./projection";
+import {
+  evaluateCurve,
+  foot,
+  footCurvature,
+  footNormal,
+  nearestNode,
+  point,
+  projectFromNode,
+  slope,
+} from "./projection";
 import { discretizeCurve } from "./shape";
 import { toModes } from "./spectral";
 
-/** Beyond this many clearances and a node spacing, the nearest node gives the gap. Larger costs Newton steps. */
+/** Beyond this many clearances, the circle of curvature at the nearest node gives the gap. Larger costs Newton steps. */
 const EXACT_WITHIN: f64 = 1.5;
 /** A gap below this many clearances is resolved as a film already. Larger costs nodes, and saves rejections. */
 export const IMMINENT_GAP: f64 = 6;
@@ -48,6 +61,8 @@ const MAX_CLOSING: f64 = 0.25;
 /** The search for the least gap between nodes ends on a relative gain below this, or after so many steps. */
 const GAP_TOLERANCE: f64 = 0.1;
 const MAX_REFINEMENTS: i32 = 8;
+/** Keeps a length finite in a dent that is sharper than its gap, where the film has no pressure anyway. */
+const MIN_STRETCH: f64 = 0.2;
 /** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */
 export const OPENING_THRESHOLD: f64 = 0.6;
 
@@ -55,26 +70,35 @@ export const OPENING_THRESHOLD: f64 = 0.6;
 let facingNormal: v128 = f64x2(0, 0);
 let facingNode: i32 = 0;
 
-/** The gap at a point of the target. Beyond `exactWithin` it is only the distance to the source's node `facingNode`. */
-function gapAt(all: Curves, near: NearPair, position: v128, exactWithin: f64): f64 {
+/** The gap at a point of the target. The search starts at the source's node `facingNode`. */
+function gapAt(all: Curves, near: NearPair, position: v128, heading: v128): f64 {
   if (near.film === WALL_FILM) {
     facingNormal = complex(0, copysign<f64>(1, imaginary(near.offset)));
     return imaginary(facingNormal) * (imaginary(position) + imaginary(near.offset) / 2);
   }
-  const gap = projectFromNode(all, curveAt(all, i32(near.source)), facingNode, add(position, near.offset), exactWithin);
+  const gap = projectFromNode(
+    all,
+    curveAt(all, i32(near.source)),
+    facingNode,
+    add(position, near.offset),
+    heading,
+    EXACT_WITHIN * near.clearance,
+  );
   facingNormal = footNormal;
   return gap;
 }
 
 /** The gap at one of the target's nodes. It may be infinite beyond `reach`. */
 function gapAtNode(all: Curves, curve: Curve, near: NearPair, s: i32, reach: f64): f64 {
-  const position = nodeAt(nodesOf(all, curve), s).position;
+  const node = nodeAt(nodesOf(all, curve), s);
   const source = curveAt(all, i32(near.source));
-  const z = add(position, near.offset);
+  const z = add(node.position, near.offset);
   if (near.film === SELF_FILM) facingNode = nodeAcrossFjord(curve, nodesOf(all, curve), s, reach);
   else if (near.film === WALL_FILM) facingNode = 0;
   else facingNode = modulus(z) > source.radius + near.clearance ? -1 : nearestNode(all, source, z);
-  return facingNode < 0 ? Infinity : gapAt(all, near, position, EXACT_WITHIN * near.clearance);
+  if (facingNode < 0) return Infinity;
+  const isFacing = laneSum(f64x2.mul(node.normal, nodeAt(nodesOf(all, source), facingNode).normal)) < 0;
+  return gapAt(all, near, node.position, times(node.tangent, isFacing ? node.inverseJacobian : 0));
 }
 
 /** Lowers the pair's least gap from that at node s to the least between nodes, by Newton's method along the target. */
@@ -89,10 +113,26 @@ function refineLeastGap(all: Curves, curve: Curve, near: NearPair, s: i32, norma
     t += change;
     evaluateCurve(modesOf(all, curve), i32(curve.count), t);
     tangent = slope;
-    const gap = gapAt(all, near, point, Infinity);
+    const gap = gapAt(all, near, point, f64x2.splat(0));
     if (!(gap < near.gap)) return;
     near.gap = gap;
   }
+}
+
+/** After `gapAt`. Lengths on both sides of a film are those of its medial axis, scaled as for parallel curves. */
+function setUpFilmNode(filmNode: FilmNode, near: NearPair, node: Node, index: i32, gap: f64): void {
+  const alignment = -laneSum(f64x2.mul(facingNormal, node.normal));
+  const toMedialAxis = gap / (1 + alignment);
+  const stretch = larger(MIN_STRETCH, 1 + toMedialAxis * node.curvature);
+  filmNode.index = index;
+  filmNode.gap = gap;
+  filmNode.linearizedGap = gap;
+  filmNode.alignment = alignment;
+  filmNode.foot = foot;
+  filmNode.facingLength = (node.jacobian * stretch) / larger(MIN_STRETCH, 1 + toMedialAxis * footCurvature);
+  filmNode.drag = dragAt(near, gap);
+  filmNode.pressure = 0;
+  filmNode.hasRow = false;
 }
 
 /** Finds the pair's least gap, which may lie between nodes, and lists the nodes of its film. */
@@ -116,18 +156,11 @@ function measurePair(all: Curves, curve: Curve, near: NearPair): void {
       narrowestFacing = facingNode;
       narrowestNormal = facingNormal;
     }
-    const alignment = -laneSum(f64x2.mul(facingNormal, nodeAt(nodesOf(all, curve), s).normal));
+    const node = nodeAt(nodesOf(all, curve), s);
     // A node that faces away, such as one on the far side of a neck, is not in the film.
-    if (gap < reach && alignment > 0) {
-      const filmNode = filmNodeAt(filmNodesOf(all, near), listed++);
-      filmNode.index = s;
-      filmNode.gap = gap;
-      filmNode.linearizedGap = gap;
-      filmNode.alignment = alignment;
-      filmNode.foot = foot;
-    } else {
-      s += i32(larger(0, gap - larger(reach, near.gap)) * nodesPerLength);
-    }
+    if (gap < reach && laneSum(f64x2.mul(facingNormal, node.normal)) < 0)
+      setUpFilmNode(filmNodeAt(filmNodesOf(all, near), listed++), near, node, s, gap);
+    else s += i32(larger(0, gap - larger(reach, near.gap)) * nodesPerLength);
   }
   near.filmNodeCount = listed;
   facingNode = narrowestFacing;
@@ -152,8 +185,10 @@ export function measureCorrectedGaps(task: i32, thread: i32, all: Curves): void 
       const near = filmAt(all, curve, k);
       const shift = curveAt(all, i32(near.source)).shift;
       near.offset = add(near.offset, subtract(curve.shift, near.isMirrored > 0 ? conjugate(shift) : shift));
-      if (near.filmNodeCount > 0) near.gap = near.correctedGap;
-      if (near.gap < EXACT_WITHIN * near.clearance || near.film === SELF_FILM) measurePair(all, curve, near);
+      const integrated = near.quadratureWeight > 0 || near.reverse < 0 ? near : nearAt(all, i32(near.reverse));
+      if (integrated.correctedGap < Infinity) near.gap = integrated.correctedGap;
+      const isClose = near.quadratureWeight > 0 && near.gap < EXACT_WITHIN * near.clearance;
+      if (isClose || near.film === SELF_FILM) measurePair(all, curve, near);
     }
   }
 }

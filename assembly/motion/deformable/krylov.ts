@@ -1,6 +1,6 @@
 // GMRES's vector operations, on the active curves' parts alone. A basis is `count` vectors, `stride` bytes apart.
 
-import { add, laneSum } from "../../numerics/complex";
+import { add, laneSum, times } from "../../numerics/complex";
 import { activeCurveAt, beginTask, Curves, endOfTask, partOf } from "./curves";
 
 /** The doubles that each task has for its partial sums. It bounds the size of a basis. */
@@ -36,7 +36,7 @@ export function projectOnBasis(
 
 /**
  * result ← keep·result + Σ coefficient_i·basis_i. With `keep` 0 the result need not be initialized. It writes each
- * curve's squared norm to `squares`, in the order of the active curves.
+ * curve's squared norm to `squares`, in the order of the active curves: the Euclidean one, or a residual's.
  */
 export function combineBasis(
   task: i32,
@@ -49,12 +49,16 @@ export function combineBasis(
   count: i32,
   coefficients: usize,
   squares: usize,
+  isResidual: bool,
 ): void {
   const zero = f64x2.splat(0);
   const distance = basis - result;
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
+    const base = isResidual ? curve.residualWeight : 1;
+    const ripple = isResidual ? curve.rippleWeight : 0;
     let square = zero;
+    let k: f64 = 0;
     for (let at = partOf(result, curve), last = at + 8 * i32(curve.count); at < last; at += 32) {
       let low = keep === 0 ? zero : f64x2.mul(v128.load(at), f64x2.splat(keep));
       let high = keep === 0 ? zero : f64x2.mul(v128.load(at, 16), f64x2.splat(keep));
@@ -65,7 +69,9 @@ export function combineBasis(
       }
       v128.store(at, low);
       v128.store(at, high, 16);
-      square = add(square, add(f64x2.mul(low, low), f64x2.mul(high, high)));
+      square = add(square, times(f64x2.mul(low, low), base + k * k * ripple));
+      square = add(square, times(f64x2.mul(high, high), base + (k + 1) * (k + 1) * ripple));
+      k += 2;
     }
     store<f64>(squares + 8 * j, laneSum(square));
   }

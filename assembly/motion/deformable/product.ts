@@ -3,6 +3,7 @@
 
 import { term } from "../../multipole/ball";
 import { activeCurveAt, beginTask, Curves, endOfTask } from "./curves";
+import { pressFilms } from "./film-pressure";
 import { packGeometry } from "./lanes";
 import { displaceCurve, loadDensity, residualOfCurve } from "./residual";
 import { computeSources, p2m } from "./sources";
@@ -68,6 +69,12 @@ export function curveL2PAndP2P(task: i32, thread: i32, all: Curves, product: usi
 export function displaceNodes(task: i32, thread: i32, all: Curves, forcing: f64): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++)
     displaceCurve(all, activeCurveAt(all, j), forcing);
+}
+
+/** With forcing, it linearizes the pressures anew. */
+export function computeFilmPressures(task: i32, thread: i32, all: Curves, forcing: f64): void {
+  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++)
+    pressFilms(all, activeCurveAt(all, j), forcing);
 }
 
 export function computeResidual(task: i32, thread: i32, all: Curves, forcing: f64, residual: usize): void {

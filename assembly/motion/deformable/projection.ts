@@ -1,4 +1,4 @@
-// The point of a curve that is nearest to a given one: its foot point.
+// The point of a curve that faces a given one: its foot point.
 
 import { term } from "../../multipole/ball";
 import {
@@ -19,8 +19,9 @@ import { Curve, Curves, modesOf, nodeAt, nodesOf, normalOf } from "./curves";
 /** The limit for one foot point. Newton's method starts within a node spacing of it, so more would gain nothing. */
 const MAX_NEWTON_STEPS: i32 = 8;
 
-// Outputs of a projection: the foot point as a fractional node index, and the normal there.
+// Outputs of a projection: the foot point as a fractional node index, and the normal and curvature there.
 export let foot: f64 = 0;
+export let footCurvature: f64 = 0;
 export let footNormal: v128 = f64x2(0, 0);
 
 // Outputs of `evaluateCurve`.
@@ -59,28 +60,62 @@ export function nearestNode(all: Curves, curve: Curve, z: v128): i32 {
   return nearest;
 }
 
-/** The signed distance to z from the curve beside a node, negative inside. It is exact if it is within `exactWithin`. */
-export function projectFromNode(all: Curves, curve: Curve, nearest: i32, z: v128, exactWithin: f64): f64 {
-  const count = i32(curve.count);
-  const node = nodeAt(nodesOf(all, curve), nearest);
-  const spacing = (2 * Math.PI) / count;
-  const fromNode = subtract(z, node.position);
-  const square = squaredModulus(fromNode);
-  foot = nearest;
-  footNormal = node.normal;
-  if (square > exactWithin * exactWithin + (spacing * node.jacobian) ** 2)
-    return copysign(sqrt(square), laneSum(f64x2.mul(fromNode, node.normal)));
-
-  foot += laneSum(f64x2.mul(fromNode, node.tangent)) / (node.jacobian * node.jacobian * spacing);
+/** Newton's method from `foot` on. Returns the gap, or NaN if it does not converge. */
+function refineFoot(all: Curves, curve: Curve, z: v128, heading: v128): f64 {
+  const spacing = (2 * Math.PI) / curve.count;
   for (let i = 0; i < MAX_NEWTON_STEPS; i++) {
-    evaluateCurve(modesOf(all, curve), count, spacing * foot);
+    evaluateCurve(modesOf(all, curve), i32(curve.count), spacing * foot);
     const offset = subtract(z, point);
-    const hessian = larger(squaredModulus(slope) - laneSum(f64x2.mul(offset, second)), squaredModulus(slope) / 4);
-    const step = laneSum(f64x2.mul(offset, slope)) / (hessian * spacing);
-    foot += larger(-1, smaller(1, step));
-    if (abs(step) < all.footTolerance) break;
+    const jacobian = modulus(slope);
+    const tangent = times(slope, 1 / jacobian);
+    const bisector = subtract(tangent, heading);
+    footNormal = normalOf(tangent, 1);
+    footCurvature = -laneSum(f64x2.mul(footNormal, second)) / (jacobian * jacobian);
+    const gap = laneSum(f64x2.mul(offset, footNormal));
+    const derivative = larger(0.25, laneSum(f64x2.mul(tangent, bisector)) + footCurvature * gap);
+    const limit = larger(jacobian * spacing, abs(gap));
+    const length = larger(-limit, smaller(limit, laneSum(f64x2.mul(offset, bisector)) / derivative));
+    const step = length / (jacobian * spacing);
+    foot += step;
+    if (abs(step) < all.footTolerance) return gap + footCurvature * length * laneSum(f64x2.mul(offset, tangent));
   }
-  footNormal = normalOf(slope, 1 / modulus(slope));
-  foot -= count * floor(foot / count);
-  return laneSum(f64x2.mul(subtract(z, point), footNormal));
+  return NaN;
+}
+
+/** The foot point on the circle of curvature at a node. Returns the gap. */
+function estimateFoot(all: Curves, curve: Curve, nearest: i32, z: v128): f64 {
+  const node = nodeAt(nodesOf(all, curve), nearest);
+  const fromNode = subtract(z, node.position);
+  const along = laneSum(f64x2.mul(fromNode, node.tangent)) * node.inverseJacobian;
+  const across = laneSum(f64x2.mul(fromNode, node.normal));
+  const lead = along / larger(0.5, 1 + node.curvature * across);
+  const step = (lead * node.inverseJacobian * curve.count) / (2 * Math.PI);
+  foot = nearest + larger(-1, smaller(1, step));
+  footNormal = node.normal;
+  footCurvature = node.curvature;
+  return abs(step) > 1 ? copysign(modulus(fromNode), across) : across + (node.curvature * along * lead) / 2;
+}
+
+/**
+ * The signed distance to z from the tangent at its foot point, negative inside. It starts beside a node, and is exact if
+ * it is within `exactWithin`. With `heading` 0 the foot point is the nearest one. If `heading` is the unit tangent of
+ * another curve through z, it is where one circle touches both curves, so that the gap is the same from either side.
+ */
+export function projectFromNode(
+  all: Curves,
+  curve: Curve,
+  nearest: i32,
+  z: v128,
+  heading: v128,
+  exactWithin: f64,
+): f64 {
+  let gap = estimateFoot(all, curve, nearest, z);
+  if (abs(gap) < exactWithin) {
+    const exact = refineFoot(all, curve, z, heading);
+    const spacing = (2 * Math.PI * curve.perimeterRadius) / curve.count;
+    // Where no such circle lies near, as beside a sharp tip, the iteration strays.
+    gap = abs(exact - gap) < abs(gap) / 2 + spacing / 10 ? exact : estimateFoot(all, curve, nearest, z);
+  }
+  foot -= curve.count * floor(foot / curve.count);
+  return gap;
 }

@@ -9,7 +9,7 @@
 import { term } from "../../multipole/ball";
 import { add, complex, conjugate, imaginary, real, subtract, times } from "../../numerics/complex";
 import { Curve, Curves, firstWork, nodeAt, nodesOf, partOf, secondWork } from "./curves";
-import { subtractFilmPressures } from "./film-pressure";
+import { subtractFilmForces } from "./film-forces";
 import { differentiateReal, fourier } from "./spectral";
 
 export function loadDensity(all: Curves, curve: Curve, vector: usize, scale: f64): void {
@@ -32,6 +32,7 @@ export function displaceCurve(all: Curves, curve: Curve, forcing: f64): void {
   const nodes = nodesOf(all, curve);
   const count = i32(curve.count);
   const values = secondWork;
+  const displacements = partOf(all.displacements, curve);
   const implicitStep = all.implicitStep;
   for (let s = 0; s < count; s++) store<f64>(values + 8 * s, imaginary(nodeAt(nodes, s).potential));
   differentiateReal(all, values, count);
@@ -40,7 +41,7 @@ export function displaceCurve(all: Curves, curve: Curve, forcing: f64): void {
     const speed = (load<f64>(values + 8 * s) + forcing * imaginary(node.tangent)) * node.inverseJacobian;
     node.potential = add(node.potential, times(node.position, forcing));
     node.normalSpeed = speed;
-    node.displacement = implicitStep * (speed - forcing * node.predictedSpeed);
+    store<f64>(displacements + 8 * s, implicitStep * (speed - forcing * node.predictedSpeed));
   }
 }
 
@@ -63,15 +64,16 @@ export function residualOfCurve(all: Curves, curve: Curve, forcing: f64, residua
   const tension = all.tension;
   const values = firstWork;
   const slopes = secondWork;
-  for (let s = 0; s < count; s++) store<f64>(slopes + 8 * s, nodeAt(nodes, s).displacement);
+  const displacements = partOf(all.displacements, curve);
+  for (let s = 0; s < count; s += 2) v128.store(slopes + 8 * s, v128.load(displacements + 8 * s));
   differentiateReal(all, slopes, count);
   for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
-    const jump = tension * node.curvature * (node.curvature * node.displacement - forcing);
+    const jump = tension * node.curvature * (node.curvature * load<f64>(displacements + 8 * s) - forcing);
     const slope = radius * load<f64>(slopes + 8 * s) * node.inverseJacobian;
     v128.store(term(values, s), complex(real(node.potential) + jump, slope));
   }
-  subtractFilmPressures(all, curve, forcing);
+  subtractFilmForces(all, curve);
   weightByJacobian(curve, nodes);
   fourier(all, values, count, -1);
   const relaxation = (all.implicitStep * tension) / (radius * radius * radius);

@@ -98,6 +98,12 @@ function addCurve(all: Curves, curve: Curve, z: v128, flagged: usize): void {
   addPart(divide(own, weights), divide(ownSlope, weights), flagged);
 }
 
+/** The signed distance to z. It is exact within a node spacing, where its sign could be in doubt. */
+function distanceFrom(all: Curves, curve: Curve, z: v128): f64 {
+  const spacing = (2 * Math.PI * curve.perimeterRadius) / curve.count;
+  return projectFromNode(all, curve, nearestNode(all, curve, z), z, f64x2.splat(0), spacing);
+}
+
 function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): void {
   const halfSide = f64x2.splat(field.half);
   const inside = f64x2.pmin(f64x2.pmax(z, subtract(field.center, halfSide)), add(field.center, halfSide));
@@ -119,7 +125,7 @@ function evaluateField(field: Field, all: Curves, z: v128, mayBeInside: bool): v
     }
     const curve = curveAt(all, disk.leaf.index);
     const mayContain = mayBeInside && !(flagged & MIRRORED);
-    const distance = mayContain ? projectFromNode(all, curve, nearestNode(all, curve, own), own, 0) : Infinity;
+    const distance = mayContain ? distanceFrom(all, curve, own) : Infinity;
     if (distance < -ROUNDING * (disk.radius + modulus(z))) {
       container = flagged;
       return;

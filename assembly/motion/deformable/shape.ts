@@ -27,11 +27,16 @@ import {
   nodeAt,
   nodesOf,
   normalOf,
+  partOf,
   secondWork,
   thirdWork,
 } from "./curves";
 import { findNecks } from "./necks";
 import { atNodes, fourier, modeIn, toModes } from "./spectral";
+
+/** The relative error that sliding may leave in the top mode, and the terms that it may take for that. */
+const SLIDE_TOLERANCE: f64 = 0.01;
+const MAX_SLIDE_TERMS: i32 = 40;
 
 /** Computes the nodes' geometry from the modes, and the curve's perimeter and necks. */
 function placeNodes(all: Curves, curve: Curve): void {
@@ -57,6 +62,10 @@ function placeNodes(all: Curves, curve: Curve): void {
     if (node.curvature < 0) isConvex = false;
   }
   curve.perimeterRadius = perimeterRadius / count;
+  curve.unevenness = 0;
+  for (let s = 0; s < count; s++)
+    curve.unevenness = larger(curve.unevenness, abs(nodeAt(nodes, s).jacobian - curve.perimeterRadius));
+  curve.unevenness /= curve.perimeterRadius;
   curve.neck = Infinity;
   curve.fjord = Infinity;
   if (!isConvex) findNecks(curve, nodes);
@@ -81,6 +90,29 @@ export function discretizeCurves(task: i32, thread: i32, all: Curves, rates: usi
 }
 
 /**
+ * Moves the points in `firstWork` back in t by the real parts in `thirdWork`, by a Taylor series. Its first term alone
+ * would magnify the top modes, as an explicit step of advection does. `secondWork` must hold the first derivative.
+ */
+function slide(all: Curves, modes: usize, count: i32): void {
+  let longest: f64 = 0;
+  for (let s = 0; s < count; s++) {
+    longest = larger(longest, abs(load<f64>(term(thirdWork, s))));
+    store<f64>(term(thirdWork, s), 1, 8);
+  }
+  const phase = (longest * count) / 2;
+  for (let power = 1, bound = phase; ; power++) {
+    for (let s = 0; s < count; s++) {
+      const factor = (-load<f64>(term(thirdWork, s)) * load<f64>(term(thirdWork, s), 8)) / power;
+      store<f64>(term(thirdWork, s), factor, 8);
+      v128.store(term(firstWork, s), add(v128.load(term(firstWork, s)), times(v128.load(term(secondWork, s)), factor)));
+    }
+    bound *= phase / (power + 1);
+    if (!(bound > SLIDE_TOLERANCE) || power === MAX_SLIDE_TERMS) return;
+    atNodes(all, modes, count, power + 1, secondWork);
+  }
+}
+
+/**
  * Slides the points in `firstWork` along their curve to equal arc lengths, to first order. That is the only equation
  * for the tangential part of a mode, so any mode that it left out would grow by extrapolation alone.
  */
@@ -95,10 +127,7 @@ function reparametrize(all: Curves, modes: usize, count: i32): void {
     v128.store(term(thirdWork, i), times(timesI(v128.load(term(thirdWork, i))), factor));
   }
   fourier(all, thirdWork, count, 1);
-  for (let s = 0; s < count; s++) {
-    const lead = times(v128.load(term(secondWork, s)), real(v128.load(term(thirdWork, s))));
-    v128.store(term(firstWork, s), subtract(v128.load(term(firstWork, s)), lead));
-  }
+  slide(all, modes, count);
 }
 
 /** Gives the curve its area, by scaling it about c₀. */
@@ -127,16 +156,17 @@ function correctCurve(all: Curves, curve: Curve): void {
   const nodes = nodesOf(all, curve);
   const count = i32(curve.count);
   const modes = modesOf(all, curve);
+  const displacements = partOf(all.displacements, curve);
   const center = v128.load(term(modes, 1));
   // A translation is split off and applied exactly, or a stiff bubble would feel it as a change of shape.
   let translation = f64x2.splat(0);
   for (let s = 0; s < count; s++)
-    translation = add(translation, times(nodeAt(nodes, s).normal, nodeAt(nodes, s).displacement));
+    translation = add(translation, times(nodeAt(nodes, s).normal, load<f64>(displacements + 8 * s)));
   translation = times(translation, 2 / f64(count));
   let before: f64 = 0;
   for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
-    const displacement = node.displacement - laneSum(f64x2.mul(node.normal, translation));
+    const displacement = load<f64>(displacements + 8 * s) - laneSum(f64x2.mul(node.normal, translation));
     const moved = add(node.position, times(node.normal, displacement));
     if (s > 0)
       curve.strain = larger(curve.strain, (abs(displacement - before) * count * node.inverseJacobian) / (2 * Math.PI));

@@ -1,7 +1,7 @@
 // Transforms between a curve's modes and its nodes, and derivatives in t.
 
 import { term } from "../../multipole/ball";
-import { add, complex, imaginary, real, subtract, times, timesI } from "../../numerics/complex";
+import { add, complex, conjugate, imaginary, multiply, real, subtract, times, timesI } from "../../numerics/complex";
 import { ROOT_COUNT, transform } from "../../numerics/fft";
 import { clear } from "../../numerics/scalars";
 import { Curves, firstWork, transformWork } from "./curves";
@@ -94,4 +94,22 @@ export function differentiateReal(all: Curves, values: usize, count: i32): void 
   for (let s = 0; s < count; s++) v128.store(term(firstWork, s), complex(load<f64>(values + 8 * s), 0));
   differentiate(all, count);
   for (let s = 0; s < count; s++) store<f64>(values + 8 * s, load<f64>(term(firstWork, s)));
+}
+
+/** The weights of trigonometric interpolation at a fractional node index u: (−1)^s sin(πu) cot(π(u − s)/n) / n. */
+export function interpolationWeights(all: Curves, u: f64, count: i32, row: usize): void {
+  const nearest = i32(u + 0.5);
+  const angle = Math.PI * (u - nearest);
+  const cos = Math.cos(angle / count);
+  const sin = Math.sin(angle / count);
+  const stride = ROOT_COUNT / count;
+  let scale = Math.sin(angle) / count;
+  store<f64>(row + 8 * (nearest % count), sin === 0 ? 1 : (scale * cos) / sin);
+  // With θ the angle between the nodes, cot(a − θ/2) = sin(2a − θ)/(1 − cos(2a − θ)).
+  const doubled = complex(cos * cos - sin * sin, 2 * sin * cos);
+  for (let ahead = 1, s = nearest + 1; ahead < count; ahead++, s++) {
+    const turn = multiply(doubled, conjugate(v128.load(term(all.roots, ahead * stride))));
+    scale = -scale;
+    store<f64>(row + 8 * (s < count ? s : s - count), (scale * imaginary(turn)) / (1 - real(turn)));
+  }
 }

@@ -1,7 +1,7 @@
 // The integrator of deformable bubbles: variable-step BDF of orders 1 to 5. A step extrapolates the outlines, and solves
 // one equation on them for the corrector, in which tension and the films are implicit.
 
-import { smallest } from "../../numerics/vectors.js";
+import { largestDeviation, smallest } from "../../numerics/vectors.js";
 import { isConverged } from "../budget.js";
 import { type Attempt, abandonedAttempt, type Context, type Integrator, type Outcome } from "../integrator.js";
 import { type Budget, budgetFor, FILM_ERROR } from "./budget.js";
@@ -20,7 +20,9 @@ import { changeTopology, maxStepForEvents } from "./topology/topology.js";
 /** The levels from which the densities' warm start is extrapolated. More would magnify their errors. */
 const WARM_START_LEVELS = 4;
 /** The rotation or stretch by the corrector that counts as an error ratio of 1. Beyond it, linearized curvature fails. */
-const MAX_STRAIN = 0.12;
+const MAX_STRAIN = 0.18;
+/** A step is rejected if it leaves the nodes' spacing this uneven. From there the next steps would degenerate. */
+const MAX_UNEVENNESS = 0.08;
 /** A step is rejected if a gap falls below this fraction of the expected one. Lower leaves films unresolved. */
 const MIN_GAP_FRACTION = 0.35;
 /** The first step, in smallest radii times the root of the allowed error. Films start far from their equilibrium. */
@@ -81,12 +83,14 @@ export class Bdf implements Integrator<DeformableState> {
     this.#countSolve();
 
     const errorRatioAt = (other: number) => errorRatioOf(state, levels, step, outlines.shapes, other, budget);
-    const bound = history.length > 1 ? Infinity : firstErrorRatioOf(state, outlines, step, budget);
+    const firstBound = history.length > 1 ? Infinity : firstErrorRatioOf(state, outlines, step, budget);
+    const bound = state.uncheckedSteps > 0 ? 0 : firstBound;
     const errorRatio = Math.max(strain / MAX_STRAIN, Math.min(bound, errorRatioAt(order)));
 
     const validate = (): Outcome<DeformableState> => {
       const invalid = { kind: "invalid", stepFactor: RETRY_FACTOR } as const;
       if (!(outlines.leastGap > minGap && isConverged(solution, budget.tolerance))) return invalid;
+      if (largestDeviation(equation.ofCurves("unevenness")) > MAX_UNEVENNESS) return invalid;
       const end = this.#stateAfter(state, step, solution);
       if (hasCollapsed(state.necks, end.necks)) return invalid;
       const starts = nextStartsOf(solution, time);
@@ -126,7 +130,8 @@ export class Bdf implements Integrator<DeformableState> {
     const { positions, velocities, contacts, equation, outlines } = solution;
     const error = Math.max(solution.error, step > 0 && outlines.leastGap < 1 ? FILM_ERROR * this.#budget.tolerance : 0);
     const necks = necksOf(equation, step > 0 ? start.necks : undefined, step);
-    return { ...start, positions, velocities, contacts, error, necks, contactAges: agesAfter(start, contacts, step) };
+    const [contactAges, uncheckedSteps] = [agesAfter(start, contacts, step), Math.max(0, start.uncheckedSteps - 1)];
+    return { ...start, positions, velocities, contacts, error, necks, contactAges, uncheckedSteps };
   }
 
   #withHistory(state: DeformableState, history: Outlines[]): DeformableState {

@@ -18,12 +18,12 @@ import type { Plan } from "../../multipole/plan.js";
 import { unitCircle } from "../../numerics/fft.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import { buildPlan, diskSetOf } from "../fmm.js";
-import { type BoundingDisks, boundingDisksOf, ordersOf } from "./bounding-disks.js";
+import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./bounding-disks.js";
 import type { Budget } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
 import { isSingleEnough } from "./precision.js";
-import { readColumn, setUpCurves, storeCurves, storeNearPairs } from "./records.js";
+import { assignFilms, readColumn, setUpCurves, storeCurves, storeNearPairs, weighResiduals } from "./records.js";
 import { cutIntoTasks } from "./tasks.js";
 
 /** Rounds of opening a prediction's films. Fewer abandons more steps in a crowd. */
@@ -72,6 +72,7 @@ export class Equation {
     this.at = {
       curves: storeCurves(cpu, this, maxError),
       nodes: cpu.allocate(8 * NodeRecord.doubles * this.size),
+      displacements: cpu.allocate(8 * this.size),
       nearPairs: pairs.address,
       modes: cpu.store(shapes),
       series: cpu.allocate(16 * this.plan.slots),
@@ -96,6 +97,10 @@ export class Equation {
       scratch: cpu.allocate(cpu.threads * CURVE_SCRATCH_BYTES),
     });
     this.#discretize(prediction);
+    const sizes = this.ofCurves("perimeterRadius");
+    assignFilms(cpu, pairs.address, this, sizes);
+    const pressed = implicitStep > 0 ? this.pressedPairs().map(({ target }) => target) : [];
+    weighResiduals(cpu, this.at.curves, pressed, sizes, implicitStep);
   }
 
   /** Places the nodes, and opens the films that the prediction has closed too far. */
@@ -116,6 +121,12 @@ export class Equation {
     let least = Infinity;
     for (let k = 0; k < gaps.length; k++) least = Math.min(least, gaps[k] / clearances[k]);
     return least;
+  }
+
+  /** The near pairs that are within their clearance. */
+  pressedPairs(): DiskPair[] {
+    const [gaps, clearances] = [this.ofPairs("gap"), this.ofPairs("clearance")];
+    return this.disks.nearPairs.filter((_, k) => gaps[k] < clearances[k]);
   }
 
   /** One field of every curve's record. `part` 1 is an imaginary part. */
@@ -168,6 +179,12 @@ export class Equation {
     this.#apply(vector, scale, result, translationTolerance, 0);
   }
 
+  /** A product's last stage, from the nodes' displacements. With `forcing` 0 it is the linear part alone. */
+  finishResidual(forcing: 0 | 1, residual: Address): void {
+    this.run("computeFilmPressures", { forcing });
+    this.run("computeResidual", { forcing, residual });
+  }
+
   /** Moves the curves as the last evaluated densities ask, and measures them there. No product may follow that. */
   correct(): void {
     this.run("correctCurves", {});
@@ -183,6 +200,6 @@ export class Equation {
     this.run("curveP2M", { vector, scale, series, aliases });
     multiply(this.plan, { vector: series, result: product, scale: 1, keep: 0, tolerance });
     this.run("curveL2PAndP2P", { product, forcing });
-    this.run("computeResidual", { forcing, residual });
+    this.finishResidual(forcing, residual);
   }
 }

@@ -41,18 +41,16 @@ export class KrylovSpace {
     return this.#leastSquares.residual;
   }
 
-  /** Each active curve's squared norm in the right side. */
+  /** Each active curve's squared norm in the right side, as a residual. */
   rightSideSquares(): Float64Array {
-    return this.#combine(this.#at.unitResidual, 0, 0, [1]).slice();
+    return this.#combine(this.#at.unitResidual, 0, 0, [1], true).slice();
   }
 
-  /** Begins a solve from a solution of 0. Returns the largest norm of any one curve's residual. */
-  begin(): number {
-    const squares = this.#combine(this.#at.unitResidual, 0, 0, [1]);
-    const norm = Math.sqrt(sumOf(squares));
+  /** Begins a solve from a solution of 0. */
+  begin(): void {
+    const norm = Math.sqrt(sumOf(this.#combine(this.#at.unitResidual, 0, 0, [1])));
     this.#scales = [1 / norm];
     this.#leastSquares = new HessenbergLeastSquares(norm);
-    return Math.sqrt(largestOf(squares));
   }
 
   /** What the next product takes, and where it must go. */
@@ -79,7 +77,13 @@ export class KrylovSpace {
     // A remainder of 0 means that the solution is exact, and must not become NaN.
     scales.push(remainder > 0 ? 1 / remainder : 0);
     const [cos, sin] = this.#leastSquares.addColumn(column, remainder);
-    const squares = this.#combine(unitResidual, -sin * (count === 1 ? scales[0] : 1), count, [cos * scales[count]]);
+    const squares = this.#combine(
+      unitResidual,
+      -sin * (count === 1 ? scales[0] : 1),
+      count,
+      [cos * scales[count]],
+      true,
+    );
     return this.residual * Math.sqrt(largestOf(squares));
   }
 
@@ -93,11 +97,11 @@ export class KrylovSpace {
   }
 
   /** result ← keep·result + Σ weight·basis, from basis vector `first` on. Returns a view of each curve's squared norm. */
-  #combine(result: Address, keep: number, first: number, weights: number[]): Float64Array {
+  #combine(result: Address, keep: number, first: number, weights: number[], isResidual = false): Float64Array {
     const [{ cpu, active }, { coefficients, squares }] = [this.#equation, this.#at];
     const [basis, stride, count] = [this.#vectorAt(first), this.#stride, weights.length];
     cpu.doubles(coefficients, count).set(weights);
-    this.#equation.run("combineBasis", { result, keep, basis, stride, count, coefficients, squares });
+    this.#equation.run("combineBasis", { result, keep, basis, stride, count, coefficients, squares, isResidual });
     return cpu.doubles(squares, active.length);
   }
 }

@@ -43,7 +43,8 @@ async function solveLinear(
   target: number,
   { device, monitor }: { device: GpuSums | undefined; monitor: Monitor },
 ): Promise<void> {
-  for (let iteration = 0, error = space.begin(); iteration < space.maxIterations && error > target; iteration++) {
+  space.begin();
+  for (let iteration = 0, error = Infinity; iteration < space.maxIterations && error > target; iteration++) {
     // A Krylov vector's coefficient is bounded by the remaining residual, so its product may be that much looser.
     const translationTolerance = Math.min(MAX_TRANSLATION_ERROR, (TRANSLATION_FRACTION * target) / space.residual);
     const { vector, scale, result } = space.nextProduct();
@@ -51,7 +52,7 @@ async function solveLinear(
       equation.run("loadDensities", { vector, scale });
       await device.sum(translationTolerance);
       equation.run("displaceNodes", { forcing: 0 });
-      equation.run("computeResidual", { forcing: 0, residual: result });
+      equation.finishResidual(0, result);
     } else equation.multiply(vector, scale, result, translationTolerance);
     error = space.absorb();
     monitor.iterations++;

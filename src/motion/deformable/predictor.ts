@@ -13,7 +13,6 @@ const LAST_GAP_FRACTION = 0.9;
 /** The error norm weights mode m by 1 + (m/DOUBLING_MODE)², up to the next mode, since ripples drive faster flows. */
 const DOUBLING_MODE = 4;
 const MAX_WEIGHTED_MODE = 8;
-const FILTER = 0;
 
 /** A predictor with zero velocity. With βΔt = 0, its equation gives the flow of the outlines as they are. */
 export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 0, targetGap = 0): Prediction {
@@ -25,6 +24,21 @@ export function extrapolate(history: Outlines[], count: number, part: Part, time
   const levels = history.slice(0, count);
   const times = levels.map((level) => level.time);
   return combine(levels, valueWeights(times, time), part);
+}
+
+function extrapolateCentres(levels: Outlines[], time: number, shapes: Float64Array): void {
+  const [{ starts }, weights] = [
+    levels[0],
+    valueWeights(
+      levels.map((level) => level.time),
+      time,
+    ),
+  ];
+  for (let i = 0; i < 2 * (starts.length - 1); i++) {
+    const at = 2 * starts[i >> 1] + 2 + (i & 1);
+    shapes[at] = 0;
+    for (let level = 0; level < levels.length; level++) shapes[at] += weights[level] * levels[level].shapes[at];
+  }
 }
 
 /** Before the first step, adds a past level: the same outlines, moved back by their velocities. */
@@ -39,7 +53,9 @@ export function withPast(history: Outlines[], velocities: Float64Array, step: nu
 export function predict(history: Outlines[], order: number, step: number): Prediction {
   const [now] = history;
   const { starts } = now;
-  const shapes = extrapolate(history, order + 1, "shapes", step);
+  const shapes = extrapolate(history, order === 2 ? 2 : order + 1, "shapes", step);
+  // A line keeps BDF2's order, and is far more stable in films than a parabola. Centres are safe on the parabola.
+  if (order === 2) extrapolateCentres(history.slice(0, 3), step, shapes);
   // The corrector's Jacobian is inexact for modes that alias, and extrapolation would magnify that into a growing tail.
   for (let j = 0; j + 1 < starts.length; j++)
     for (let i = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])); i < 2 * starts[j + 1]; i++)
@@ -66,7 +82,7 @@ export function errorRatioOf(
   const rounding = 2 ** order * Number.EPSILON * largestDeviation(positions);
   let largest = 0;
   for (let j = 0; j < radii.length; j++) {
-    const relaxation = (FILTER * step * tension) / (order * extentOf(history[0], j) ** 3);
+    const relaxation = (step * tension) / (order * extentOf(history[0], j) ** 3);
     let sum = 0;
     // Tails are left out, since they are not extrapolated.
     for (let index = 0, end = tailIndex(starts[j + 1] - starts[j]), i = 2 * starts[j]; index < end; index++, i += 2) {

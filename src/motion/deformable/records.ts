@@ -13,6 +13,7 @@ import {
 } from "../../cpu/generated.js";
 import type { Plan } from "../../multipole/plan.js";
 import { radiusAt } from "../../numerics/triples.js";
+import { runningTotals } from "../../numerics/vectors.js";
 import type { BoundingDisks, DiskPair } from "./bounding-disks.js";
 import { type DeformableModel, selfClearanceOf } from "./model.js";
 
@@ -21,9 +22,23 @@ const MIN_NODES_FOR_FJORD = 24;
 /** In node spacings. It leaves a gap exact to rounding. */
 const EXACT_FOOT_TOLERANCE = 1e-6;
 
+/** A pressed curve's residual may be this many times as large, since a step's own error shows in its speeds by more. */
+const PRESSED_RESIDUAL = 6;
+/** The slope of the ripples that a residual may leave on a pressed curve, in allowed errors. Larger ones feed on themselves. */
+const RIPPLE_SLOPE = 0.5;
+
 /** Allocates the kernels' record of all the curves. What is not given is 0. */
 export function setUpCurves(cpu: Cpu, given: Partial<Parameters<Cpu["kernels"]["setUpCurves"]>[0]>): Address {
-  const arrays = { curves: 0, active: 0, taskStarts: 0, nodes: 0, nearPairs: 0, filmNodes: 0, modes: 0 };
+  const arrays = {
+    curves: 0,
+    active: 0,
+    taskStarts: 0,
+    nodes: 0,
+    displacements: 0,
+    nearPairs: 0,
+    filmNodes: 0,
+    modes: 0,
+  };
   const forSums = { groups: 0, factors: 0, scaledSeries: 0, roots: 0, scratch: 0, isSingle: false };
   const parameters = { tension: 0, implicitStep: 0, footTolerance: EXACT_FOOT_TOLERANCE };
   const all = cpu.allocate(CURVES_BYTES);
@@ -69,13 +84,31 @@ export function storeCurves(cpu: Cpu, { model: { radii }, starts, disks, plan }:
     records[base + at.firstNear] = near;
     while (near < nearPairs.length && nearPairs[near].target === j) near++;
     records[base + at.endNear] = near;
+    records[base + at.residualWeight] = 1;
     records[base + at.selfPair] = nearPairs.length + j;
   }
   return address;
 }
 
+/** For each near pair, the index of the same film as its source sees it, or −1 if it is not between two bubbles. */
+function reversesOf({ nearPairs, nearCounts }: BoundingDisks): Int32Array {
+  const [firsts, reverses] = [runningTotals(nearCounts), new Int32Array(nearPairs.length).fill(-1)];
+  for (let k = 0; k < nearPairs.length; k++) {
+    const { target, source, row, x } = nearPairs[k];
+    // In a short period the same two bubbles form several pairs.
+    for (let other = firsts[source], least = Infinity; row === 0 && other < firsts[source + 1]; other++) {
+      const pair = nearPairs[other];
+      if (pair.source !== target || pair.row !== 0 || Math.abs(pair.x + x) >= least) continue;
+      least = Math.abs(pair.x + x);
+      reverses[k] = other;
+    }
+  }
+  return reverses;
+}
+
 /** Allocates and fills a record for each near pair, and then one for each curve with itself. */
-export function storeNearPairs(cpu: Cpu, { model, starts, disks: { nearPairs } }: Discretization) {
+export function storeNearPairs(cpu: Cpu, { model, starts, disks }: Discretization) {
+  const [{ nearPairs }, reverses] = [disks, reversesOf(disks)];
   const [{ radii, clearance }, { doubles, at }] = [model, NearPairRecord];
   const count = nearPairs.length + radii.length;
   const address = cpu.allocateZeros(8 * doubles * count);
@@ -92,6 +125,9 @@ export function storeNearPairs(cpu: Cpu, { model, starts, disks: { nearPairs } }
     records[base + at.film] = filmOf(near);
     records[base + at.clearance] = clearance * size;
     records[base + at.minRadius] = size;
+    records[base + at.reverse] = reverses[k];
+    records[base + at.quadratureWeight] = reverses[k] < 0 ? 1 : 0;
+    records[base + at.correctedGap] = Infinity;
     records[base + at.firstNearNode] = nearNodes;
     nearNodes += starts[near.target + 1] - starts[near.target];
   }
@@ -102,8 +138,47 @@ export function storeNearPairs(cpu: Cpu, { model, starts, disks: { nearPairs } }
     records[base + at.film] = nodes < MIN_NODES_FOR_FJORD ? NO_FILM : SELF_FILM;
     records[base + at.clearance] = selfClearanceOf(model, radii[j]);
     records[base + at.minRadius] = radii[j];
+    records[base + at.reverse] = nearPairs.length + j;
+    records[base + at.quadratureWeight] = 1 / 2;
     records[base + at.firstNearNode] = nearNodes;
     nearNodes += nodes < MIN_NODES_FOR_FJORD ? 0 : nodes;
   }
   return { address, nearNodes };
+}
+
+/** Has each film between bubbles integrated on the side with the closer nodes, and allocates its interpolation weights. */
+export function assignFilms(cpu: Cpu, address: Address, { starts, disks }: Discretization, sizes: Float64Array): void {
+  const [{ doubles, at }, { nearPairs }] = [NearPairRecord, disks];
+  const records = cpu.doubles(address, doubles * (nearPairs.length + sizes.length));
+  const countOf = (j: number) => starts[j + 1] - starts[j];
+  let rows = cpu.mark;
+  for (let k = 0, base = 0; base < records.length; k++, base += doubles) {
+    const source = records[base + at.source];
+    const reverse = records[base + at.reverse];
+    if (reverse < 0) continue;
+    if (k < nearPairs.length) {
+      const { target } = nearPairs[k];
+      const excess = sizes[target] * countOf(source) - sizes[source] * countOf(target);
+      records[base + at.quadratureWeight] = Number(excess < 0 || (excess === 0 && k < reverse));
+    }
+    records[base + at.rows] = rows;
+    if (records[base + at.quadratureWeight] > 0) rows += 8 * records[base + at.filmNodeCount] * countOf(source);
+  }
+  cpu.allocate(rows - cpu.mark);
+}
+
+/** Sets the norm in which the residual of each pressed curve is judged. */
+export function weighResiduals(
+  cpu: Cpu,
+  address: Address,
+  pressed: Iterable<number>,
+  sizes: Float64Array,
+  implicitStep: number,
+) {
+  const { doubles, at } = CurveRecord;
+  const records = cpu.doubles(address, doubles * sizes.length);
+  for (const j of pressed) {
+    records[doubles * j + at.residualWeight] = PRESSED_RESIDUAL ** -2;
+    records[doubles * j + at.rippleWeight] = (implicitStep / (RIPPLE_SLOPE * sizes[j])) ** 2;
+  }
 }

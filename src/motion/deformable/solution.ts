@@ -24,8 +24,7 @@ export interface Solution extends Pick<BaseState, "positions" | "velocities" | "
 }
 
 function contactsOf(equation: Equation): BaseState["contacts"] {
-  const [gaps, clearances] = [equation.ofPairs("gap"), equation.ofPairs("clearance")];
-  const pairs = equation.disks.nearPairs.filter((_, k) => gaps[k] < clearances[k]);
+  const pairs = equation.pressedPairs();
   const [first, second] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
   for (const [c, pair] of pairs.entries()) {
     const { target, source, row } = pair;

@@ -19,6 +19,8 @@ export interface DeformableState extends BaseState {
   necks: Necks;
   /** With `merge`, how long each contact has lasted. */
   contactAges: Float64Array;
+  /** For so many steps the history has the kink of a split or a merge, and only strain limits a step. */
+  uncheckedSteps: number;
 }
 
 /** A given outline's tail, as a fraction of a step's. A film magnifies what is truncated; smaller costs nodes. */
@@ -77,6 +79,7 @@ export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion
     model,
     contacts,
     contactAges: new Float64Array(),
+    uncheckedSteps: 0,
     necks: noNecks(radii.length),
     history,
   };

@@ -15,7 +15,7 @@ import { nextMerge, withMergePostponed } from "./contact-ages.js";
 import { withReplaced } from "./replacement.js";
 import { cutAtNeck, joinAtFilm, type NewBubble } from "./surgery.js";
 
-/** Up to this order the history is kept. A higher one would magnify the kink that new bubbles make in it. */
+/** At tolerances with at most this order, the history is kept: the kink in it does less harm than rounding the ends. */
 const MAX_KEPT_ORDER = 2;
 /** A merge may come this late, in smallest radii times the root of the allowed error. Less makes merges shorten steps. */
 const MERGE_LATENESS = 1;
@@ -34,10 +34,14 @@ export function maxStepForEvents(state: DeformableState, budget: Budget): number
 function prepared(cpu: Cpu, state: DeformableState, budget: Budget): DeformableState {
   const equation = new Equation(cpu.takeLease(), state.model, stationaryPrediction(state.history[0]), budget);
   const [starts, leastGap] = [runningTotals(countsForFilms(equation, budget)), equation.leastGap()];
-  const order = state.order > MAX_KEPT_ORDER ? 1 : state.order;
-  const kept = state.order > MAX_KEPT_ORDER ? state.history.slice(0, 1) : state.history;
-  const history = kept.map((level) => ({ ...resized(level, starts), leastGap }));
-  return { ...state, order, history, necks: { ...necksOf(equation), rates: state.necks.rates } };
+  const keepsHistory = budget.maxOrder <= MAX_KEPT_ORDER;
+  const kept = keepsHistory ? state.history : state.history.slice(0, 1);
+  return {
+    ...state,
+    ...(keepsHistory ? { uncheckedSteps: MAX_KEPT_ORDER } : { order: 1 }),
+    history: kept.map((level) => ({ ...resized(level, starts), leastGap })),
+    necks: { ...necksOf(equation), rates: state.necks.rates },
+  };
 }
 
 /** Without `split`, it throws if a bubble pinches off within the step. `time` is in the user's units. */
