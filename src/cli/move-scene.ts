@@ -1,9 +1,10 @@
 import { badValue, InputError } from "../errors.js";
+import { withIdsOf } from "../scene/check-ids.js";
 import type { Rules } from "../scene/check-motion.js";
 import { motionPresets } from "../scene/motion-presets.js";
 import { preset, presets } from "../scene/presets.js";
 import { withOverrides } from "../scene/read.js";
-import type { Scene } from "../scene/scene.js";
+import { omitUndefined, type Scene } from "../scene/scene.js";
 import { checkChoice } from "../scene/values.js";
 import { readSceneFile } from "./input.js";
 import { checkSingleScene, type SceneFlags, withEngine } from "./scene-flags.js";
@@ -25,7 +26,8 @@ async function solveAndRelease(path: string | undefined, { tension, ...flags }: 
     path === undefined ? withOverrides(preset(flags.preset ?? ""), flags) : await readSceneFile(path, flags);
   const steady = flags.speed === undefined ? scene : { ...scene, speed: flags.speed };
   const tolerance = Math.max(MIN_STEADY_TOLERANCE, STEADY_TOLERANCE_RATIO * flags.tolerance);
-  return withEngine({ tolerance }, async (solve) => (await solve(steady)).release(tension));
+  const released = await withEngine({ tolerance }, async (solve) => (await solve(steady)).release(tension));
+  return withIdsOf(released, scene.bubbles);
 }
 
 async function readInitialScene(path: string | undefined, flags: MoveSceneFlags): Promise<Scene> {
@@ -40,16 +42,18 @@ async function readInitialScene(path: string | undefined, flags: MoveSceneFlags)
   return withOverrides(moving[names.indexOf(checkChoice("--preset", flags.preset, names))].scene, flags);
 }
 
-/** A law of motion that is given by a flag replaces the scene's, whichever that is. */
+/** A law of motion that is given by a flag replaces the scene's, whichever that is. Circles neither split nor merge. */
 function withLaw(scene: Scene, { mobility, drag, tension }: Rules): Scene {
   if ((mobility ?? drag) === undefined) return scene;
   if (tension === undefined && scene.bubbles?.some(({ boundary }) => boundary))
     console.error("heleshaw: Under this law bubbles are circles, so their outlines are left behind.");
-  return { ...scene, mobility, drag, tension, bubbles: scene.bubbles?.map(({ boundary: _, ...round }) => round) };
+  const bubbles = scene.bubbles?.map(({ boundary: _, ...round }) => round);
+  return { ...scene, mobility, drag, tension, split: undefined, merge: undefined, bubbles };
 }
 
 export async function readMotionScene(path: string | undefined, flags: MoveSceneFlags): Promise<Scene> {
   checkSingleScene(path, flags.preset === undefined ? 0 : 1);
   const scene = withLaw(await (flags.release ? solveAndRelease : readInitialScene)(path, flags), flags);
-  return { ...scene, period: flags.period ?? scene.period, clearance: flags.clearance ?? scene.clearance };
+  const { period, clearance, split, merge } = flags;
+  return { ...scene, ...omitUndefined({ period, clearance, split, merge }) };
 }

@@ -132,6 +132,8 @@ export function addMoveCommand(program: Command): void {
     .option(...numeric("--mobility <mu>", "the law U = μV, from 0 to 2 (default: the scene's law, or 2)"))
     .option(...numeric("--drag <length>", "Bretherton's law instead"))
     .option(...numeric("--tension <B>", "surface tension instead, so that bubbles deform"))
+    .option("--split", "with tension: let a bubble that pinches off become two (default: the run ends there)")
+    .option(...numeric("--merge <T>", "with tension: join two bubbles whose film has been pressed for this time"))
     .option("--release", "with --tension: solve the scene or preset as a steady flow, and start from its shapes")
     .option(...numeric("--period <length>", "repeat a channel's bubbles along it"))
     .option(...numeric("--clearance <fraction>", "the least gap over the smaller radius (default: 0.05)"));

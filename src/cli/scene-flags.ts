@@ -26,7 +26,11 @@ export function addReadingFlags(command: Command): Command {
     .option("--geometry <name>", `replace the scene's geometry, or give a table's: ${GEOMETRIES.join(", ")}`)
     .option("--walls <A,B>", "the walls in your coordinates: two, or one for the half-plane", listParser("--walls"))
     .option("--direction <D>", `where the far fluid goes: ${DIRECTIONS.join(", ")}`)
-    .option("--columns <x=NAME,...>", "a table's headings for any of x, y and area, radius or diameter", parseColumns)
+    .option(
+      "--columns <x=NAME,...>",
+      "a table's headings for any of x, y, id and area, radius or diameter",
+      parseColumns,
+    )
     .option("--where <COLUMN=VALUE>", "take only these rows of a table, such as one frame", parseWhere);
 }
 

@@ -1,8 +1,9 @@
-// The tables hold only a header and numbers, so no cell needs quoting.
+// The tables hold only a header, numbers and ids, so no other cell needs quoting.
 
 import { FLUID, type Samples } from "../flow/field/field.js";
 import { checkFlow, type Flow } from "../flow/flow.js";
-import { checkState, isState, type MotionState } from "../motion/state.js";
+import { checkState, isState, type MotionState, statesIds } from "../motion/state.js";
+import { cellOfId } from "../scene/table/ids.js";
 
 /** Each bubble's centroid and area. It reads back as a scene of bubbles. */
 export function* bubblesCsv({ areas, centroids }: Flow): Generator<string> {
@@ -27,16 +28,17 @@ export function* fieldCsv(points: Float64Array, { potential, velocity, pressure,
   }
 }
 
-function* stateCsv({ bubbles }: MotionState): Generator<string> {
+function* stateCsv(state: MotionState): Generator<string> {
+  const [{ bubbles, ids }, hasIds] = [state, statesIds(state)];
   const hasOwn = bubbles.some(({ mobility }) => mobility !== undefined);
-  yield `bubble,x,y,area,vx,vy${hasOwn ? ",mobility" : ""}\n`;
+  yield `bubble,x,y,area,vx,vy${hasOwn ? ",mobility" : ""}${hasIds ? ",id" : ""}\n`;
   for (const [j, { centroid, area, velocity, mobility = "" }] of bubbles.entries())
-    yield `${j},${centroid},${area},${velocity}${hasOwn ? `,${mobility}` : ""}\n`;
+    yield `${j},${centroid},${area},${velocity}${hasOwn ? `,${mobility}` : ""}${hasIds ? `,${cellOfId(ids[j])}` : ""}\n`;
 }
 
 /**
- * The bubbles as CSV, with the columns `bubble,x,y,area`. A state adds `vx,vy`, and `mobility` if any bubble has its
- * own. `readScene` reads the table back.
+ * The bubbles as CSV, with the columns `bubble,x,y,area`. A state adds `vx,vy`, then `mobility` if any bubble has its
+ * own, and `id` if its `scene()` has ids. `readScene` reads the table back, and its ids with `columns: { id: "id" }`.
  */
 export function toCsv(flow: Flow | MotionState): string {
   return [...(isState(flow) ? stateCsv(checkState("state", flow)) : bubblesCsv(checkFlow("flow", flow)))].join("");

@@ -13,7 +13,7 @@ const PIXELS_PER_TICK = 75;
 /** In pixels. A vertex is dropped if the line moves by less. More gives smaller files, with visible corners. */
 const SIMPLIFY_TOLERANCE = 0.12;
 
-function escapeText(text: string): string {
+export function escapeText(text: string): string {
   const printable = [...text].filter((character) => character >= " " && character < "\ufffe").join("");
   return printable.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

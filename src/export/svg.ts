@@ -2,6 +2,7 @@ import { badValue } from "../errors.js";
 import { checkFlow, DEFAULT_BOUNDARY_POINTS, type Flow, MAX_BOUNDARY_POINTS } from "../flow/flow.js";
 import type { Streamline } from "../flow/streamlines/choice.js";
 import { outlineAt, visitCopies } from "../motion/copies.js";
+import { pointsToDraw } from "../motion/outline-points.js";
 import { checkState, isPillar, isState, type MotionState } from "../motion/state.js";
 import { unitCircle } from "../numerics/fft.js";
 import type { Point } from "../scene/scene.js";
@@ -27,7 +28,7 @@ export interface FigureOptions {
   title?: string;
   /** The rectangle to show, in the plane's coordinates. Default: one that contains every bubble. */
   window?: Window;
-  /** The number of points on each boundary. Bubbles a few pixels wide get at most 16. Default 128. */
+  /** The number of points on each boundary. Bubbles a few pixels wide get at most 16. Default 128, or more on a bubble whose shape needs them. */
   points?: number;
   /** Lets y grow downwards, as it does in an image. Default false. */
   yDown?: boolean;
@@ -78,13 +79,15 @@ function drawFlow(flow: Flow, points: number, scale: number): Drawing {
   return { curves, closed: true, fluid: fluidRegion(flow.pose) };
 }
 
-function drawState(state: MotionState, points: number, window: Window, scale: number): Drawing {
+function drawState(state: MotionState, given: number | undefined, window: Window, scale: number): Drawing {
+  const points = given ?? DEFAULT_BOUNDARY_POINTS;
   const [curves, pillars]: Float64Array[][] = [[], []];
   const [fine, coarse] = [points, Math.min(points, POINTS_ON_SMALL_BUBBLE)].map((count) =>
     checkInteger("points", count, 3, MAX_BOUNDARY_POINTS),
   );
   visitCopies(state, state.centroids, window, (j, x, y, radius) => {
-    const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE_PIXELS / 2 ? coarse : fine);
+    const count = given === undefined ? pointsToDraw(state, j, scale, fine) : fine;
+    const outline = outlineAt(state, j, x, y, radius * scale < SMALL_BUBBLE_PIXELS / 2 ? coarse : count);
     (isPillar(state, j) ? pillars : curves).push(outline);
   });
   return { curves, pillars, closed: true, fluid: fluidRegion(state.pose) };
@@ -165,7 +168,7 @@ export function toSvg(
     (plane === "z" ? windowAround(flows.flatMap((flow) => cornersOf(flow.window()))) : fitWindow(auxiliary));
   const plot = new Plot(window, options.yDown);
   const drawInFlowPlane = (flow: Flow | MotionState) =>
-    isState(flow) ? drawState(flow, points, window, plot.scale) : drawFlow(flow, points, plot.scale);
+    isState(flow) ? drawState(flow, options.points, window, plot.scale) : drawFlow(flow, points, plot.scale);
   const drawings = plane === "z" ? flows.map(drawInFlowPlane) : auxiliary;
 
   const isCrowded = drawings[0].curves.length > CROWDED_COUNT;

@@ -1,7 +1,11 @@
+import { DEFAULT_BOUNDARY_POINTS } from "../flow/flow.js";
 import { visitCopies } from "../motion/copies.js";
-import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
+import type { MotionEvent } from "../motion/events.js";
+import { pointsToDraw } from "../motion/outline-points.js";
+import { isDeformable, isPillar, type MotionState, statesIds } from "../motion/state.js";
 import { cornersOf, type Window, widened, windowAround } from "../scene/window.js";
-import { Plot } from "./plot.js";
+import { escapeText, Plot } from "./plot.js";
+import { ancestorsOf, joinOf, pathsOf, type TrackFrame } from "./track-paths.js";
 import type { TrackFormat } from "./tracks.js";
 import { fluidRegion, SOLID_STYLE, wallShapes } from "./walls.js";
 
@@ -19,9 +23,11 @@ function circleAt(plot: Plot, x: number, y: number, radius: number): string {
   return `<circle cx="${plot.x(x)}" cy="${plot.y(y)}" r="${(plot.scale * radius).toPrecision(3)}"/>`;
 }
 
-function outlineShapes(plot: Plot, state: MotionState, bubbles: number[]): string {
+function outlineShapes(plot: Plot, state: MotionState): string {
   const { areas, centroids } = state;
-  if (isDeformable(state)) return bubbles.map((j) => `<path d="${plot.path(state.boundary(j), true)}"/>`).join("");
+  const bubbles = [...areas.keys()].filter((j) => !isPillar(state, j));
+  const boundaryOf = (j: number) => state.boundary(j, pointsToDraw(state, j, plot.scale, DEFAULT_BOUNDARY_POINTS));
+  if (isDeformable(state)) return bubbles.map((j) => `<path d="${plot.path(boundaryOf(j), true)}"/>`).join("");
   return bubbles
     .map((j) => circleAt(plot, centroids[2 * j], centroids[2 * j + 1], Math.sqrt(areas[j] / Math.PI)))
     .join("");
@@ -34,6 +40,21 @@ function pillarShapes(plot: Plot, state: MotionState, window: Window): string {
     if (isPillar(state, j)) shapes += circleAt(plot, x, y, radius);
   });
   return shapes;
+}
+
+/** Where ids are stated, each path is an element with its id as the title, and begins at the ends of its ancestors'. */
+function pathShapes(plot: Plot, first: MotionState, frames: TrackFrame[], events: MotionEvent[]): string {
+  const paths = pathsOf(frames);
+  for (const [j, id] of first.ids.entries()) if (isPillar(first, j)) paths.delete(id);
+  if (!statesIds(first))
+    return `<path class="paths" ${STYLES.path} d="${Array.from(paths.values(), (path) => plot.path(path)).join("\n")}"/>`;
+  const ancestors = ancestorsOf(events, paths);
+  const shapes = Array.from(paths, ([id, path]) => {
+    const joins = (ancestors.get(id) ?? []).map((ancestor) => joinOf(paths.get(ancestor) ?? path, path, first));
+    const data = [...joins, path].map((points) => plot.path(points)).join("");
+    return `<path d="${data}"><title>${escapeText(String(id))}</title></path>`;
+  });
+  return `<g class="paths" ${STYLES.path}>${shapes.join("\n")}</g>`;
 }
 
 function fitWindow(ends: MotionState[], frames: Float64Array[]): Window {
@@ -51,29 +72,34 @@ function fitWindow(ends: MotionState[], frames: Float64Array[]): Window {
 
 /** Each bubble's path, from a dashed outline to a filled one. Frames emit nothing: the footer is the whole figure. */
 export function tracksSvg(yDown: boolean | undefined): TrackFormat {
-  let [frames, stride, count] = [[] as Float64Array[], 1, 0];
+  let [frames, stride, count] = [[] as TrackFrame[], 1, 0];
+  const changes: MotionEvent[] = [];
   const ends: { state: MotionState; time: number }[] = [];
   return {
     frame(state, time) {
       ends[0] ??= { state, time };
       ends[1] = { state, time };
-      if (count++ % stride === 0) frames.push(state.centroids);
+      for (const event of state.events) if (event.into.length > 0) changes.push(event);
+      // States share their model's ids, so those cost no memory for each frame.
+      if (count++ % stride === 0)
+        frames.push({ ids: state.integratorState.model.stated.ids, centroids: state.centroids });
       if (frames.length > MIN_FRAMES && frames.length * state.centroids.length > MAX_STORED_COORDINATES)
         [frames, stride] = [frames.filter((_, i) => i % 2 === 0), 2 * stride];
       return "";
     },
     footer() {
       const [first, last] = ends.map(({ state }) => state);
-      const all = [...frames, last.centroids];
-      const window = fitWindow([first, last], all);
+      const all = [...frames, last];
+      const window = fitWindow(
+        [first, last],
+        all.map(({ centroids }) => centroids),
+      );
       const plot = new Plot(window, yDown);
-      const moving = [...first.areas.keys()].filter((j) => !isPillar(first, j));
-      const paths = moving.map((j) => plot.path(all.flatMap((frame) => [frame[2 * j], frame[2 * j + 1]])));
       const shapes = [
-        `<g class="start" ${STYLES.start}>${outlineShapes(plot, first, moving)}</g>`,
-        `<g class="bubbles" ${STYLES.end} fill="#d6e9f7">${outlineShapes(plot, last, moving)}</g>`,
+        `<g class="start" ${STYLES.start}>${outlineShapes(plot, first)}</g>`,
+        `<g class="bubbles" ${STYLES.end} fill="#d6e9f7">${outlineShapes(plot, last)}</g>`,
         `<g class="pillars" ${SOLID_STYLE}>${pillarShapes(plot, last, window)}</g>`,
-        `<path class="paths" ${STYLES.path} d="${paths.join("\n")}"/>`,
+        pathShapes(plot, first, all, changes),
         ...wallShapes(plot, fluidRegion(first.pose)),
       ];
       const legend = [

@@ -104,7 +104,7 @@ export class MotionState {
     return bubbles.map((bubble, j) => ({ ...bubble, velocity: [velocities[2 * j], velocities[2 * j + 1]] }));
   }
 
-  /** The pairs that touch, sorted, the lower number first. A wall comes second: −1 for the one at the lesser coordinate, or the only one, and −2 for the other. */
+  /** The pairs that touch, sorted, by their indices in `ids`, the lower first. A wall comes second: −1 for the one at the lesser coordinate, or the only one, and −2 for the other. */
   get contacts(): [number, number][] {
     const { integratorState, geometry, pose } = this.unwrapped();
     const { first, second } = integratorState.contacts;
@@ -116,7 +116,7 @@ export class MotionState {
       .filter((pair, c) => c === 0 || String(pair) !== String(pairs[c - 1]));
   }
 
-  /** The scene of these bubbles at this time. Add, remove or move bubbles in it, and give it to `move` to go on. */
+  /** The scene of these bubbles at this time. Add, remove or move bubbles in it, and give it to `move` to go on. It has the ids and a `nextId` if the first scene had any of `id`, `nextId`, `split: true` and `merge`. */
   scene(): Scene {
     const state = this.unwrapped();
     return sceneOf(state, isDeformable(state) ? Array.from(state.areas, (_, j) => outlineOf(state, j)) : []);
@@ -159,8 +159,13 @@ export function isPillar({ integratorState }: MotionState, bubble: number): bool
   return integratorState.kind === "round" && integratorState.model.compliances[bubble] === 0;
 }
 
-/** A bubble's curve in the user's coordinates, unless it is round. */
-function outlineOf({ integratorState: state, pose }: MotionState, bubble: number): Curve | undefined {
+/** @internal Whether the scene gave ids, or bubbles may come and go. If not, each id is just its bubble's index. */
+export function statesIds({ integratorState }: MotionState): boolean {
+  return integratorState.model.stated.statesIds;
+}
+
+/** @internal A bubble's curve in the user's coordinates, unless it is round. */
+export function outlineOf({ integratorState: state, pose }: MotionState, bubble: number): Curve | undefined {
   return state.kind === "deformable" ? inUserPlane(pose, curveOfBubble(state.history[0], bubble)) : undefined;
 }
 

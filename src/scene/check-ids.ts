@@ -1,6 +1,6 @@
 import { badValue, type InputError } from "../errors.js";
 import { readNumber } from "./parse.js";
-import type { BubbleId } from "./scene.js";
+import type { BubbleId, Scene } from "./scene.js";
 import { checkInteger, isFiniteNumber } from "./values.js";
 
 /** New ids are counted up from the largest one below this. Far above it, f64 could not add 1. */
@@ -54,4 +54,11 @@ export function checkIds(given: readonly (BubbleId | undefined)[], statedNextId:
   for (let j = 0; j < placed.length; j++) if (placed[j] === j) nextId = Math.max(nextId, j + 1);
   const ids = placed.map((id) => id ?? nextId++);
   return { ids, nextId, statesIds: owners.size > 0 || !isFirstScene };
+}
+
+/** The scene with the ids of the same bubbles as they were `given`, where those have any. */
+export function withIdsOf(scene: Scene, given: unknown): Scene {
+  if (!scene.bubbles || !Array.isArray(given)) return scene;
+  const bubbles = scene.bubbles.map((bubble, j) => (isId(given[j]?.id) ? { id: given[j].id, ...bubble } : bubble));
+  return { ...scene, bubbles };
 }

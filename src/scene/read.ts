@@ -1,5 +1,6 @@
 import { badValue, InputError } from "../errors.js";
 import { checkScene } from "./check.js";
+import { withIdsOf } from "./check-ids.js";
 import { checkMotion, isMotionScene, LAWS, motionSceneFrom } from "./check-motion.js";
 import { parseJson } from "./json.js";
 import { readGeometry } from "./parse.js";
@@ -84,7 +85,8 @@ export function readScene(contents: string | Uint8Array | ArrayBuffer, options: 
   if (text.trim() === "")
     throw new InputError("file", "The file is empty. Give a JSON scene, or a table with a header.");
   const scene = (isJson(text) ? sceneOfJson : sceneOfTable)(text, options, onWarning);
-  if (!options.moving && !isMotionScene(scene)) return sceneFrom(checkScene(scene));
+  if (!options.moving && !isMotionScene(scene))
+    return withIdsOf(sceneFrom(checkScene(scene)), (scene as Scene).bubbles);
   const checked = checkMotion(scene);
   for (const warning of checked.warnings) onWarning(warning);
   return motionSceneFrom(checked);

@@ -120,8 +120,18 @@ test("the JSON Schema accepts the scenes that the library does, and rejects mist
     ...presets().map(({ scene }) => scene),
     generate({ layout: "grid", count: 4 }),
     channel({ centre: "0.5i", radius: 0.1 }),
+    {
+      geometry: "channel",
+      tension: 1,
+      split: true,
+      merge: 0,
+      nextId: 3,
+      bubbles: [{ id: "a", centroid: [0, 0], area: 1 }],
+    },
   ];
   const bad = [
+    { geometry: "channel", bubbles: [], split: true },
+    { geometry: "channel", bubbles: [], merge: 1 },
     {},
     { ...channel(), sped: 2 },
     { ...channel(), speed: 1 },

@@ -5,8 +5,8 @@ import { omitUndefined } from "../scene.js";
 import { checkRecord, suggestName } from "../values.js";
 import { type Heading, SIZES, type Size } from "./headings.js";
 
-/** The headings of columns whose names are not recognised. At most one of them is a size. */
-export type ColumnNames = Partial<Record<"x" | "y" | Size, string>>;
+/** The headings of columns whose names are not recognised. At most one of them is a size. Ids are read only if `id` is given. */
+export type ColumnNames = Partial<Record<"x" | "y" | Size | "id", string>>;
 
 export interface Columns {
   /** The column indices of x, y and the size. */
@@ -19,7 +19,7 @@ const MAX_LISTED = 30;
 export const COLUMNS_REMEDY = "Name the columns, as in --columns x=NAME,y=NAME,area=NAME (or radius=, diameter=).";
 
 export function checkColumnNames(value: ColumnNames = {}): ColumnNames {
-  const given = omitUndefined(checkRecord("columns", value, ["x", "y", ...SIZES]));
+  const given = omitUndefined(checkRecord("columns", value, ["x", "y", ...SIZES, "id"]));
   for (const [role, name] of Object.entries(given))
     if (typeof name !== "string" || name.trim() === "")
       throw badValue(`columns.${role}`, name, "Give a column's heading.");
@@ -58,7 +58,7 @@ export function isTrackpySize(headings: Heading[], index: number): boolean {
 }
 
 /** The columns that the user named for a role, or else those whose headings match it with the best rank. */
-export function candidateColumns(role: keyof ColumnNames, headings: Heading[], names: ColumnNames): number[] {
+export function candidateColumns(role: "x" | "y" | Size, headings: Heading[], names: ColumnNames): number[] {
   if (names[role] !== undefined) return findColumnsNamed(headings, names[role]);
   if (role !== "x" && role !== "y" && SIZES.some((size) => names[size] !== undefined)) return [];
   const taken = Object.values(names).flatMap((name) => findColumnsNamed(headings, name));

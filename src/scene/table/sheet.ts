@@ -61,8 +61,10 @@ function numberedSheet(text: string, names: ColumnNames): Sheet | undefined {
   if (numbers.length < 3 || !numbers.every((number) => Number.isInteger(number) && number > 0)) return undefined;
   const first = text.trim().split(/[\r\n]/, 1)[0];
   const delimiter = DELIMITERS.find((candidate) => parseRows(first, candidate)[0].cells.length >= 3);
-  if (!delimiter || hasLetters(first)) return undefined;
-  const headings = parseRows(first, delimiter)[0].cells.map((_, index) => readHeading(String(index + 1), index));
+  if (!delimiter) return undefined;
+  const [{ cells }] = parseRows(first, delimiter);
+  if (cells.some((cell, index) => index + 1 !== Number(names.id) && hasLetters(cell))) return undefined;
+  const headings = cells.map((_, index) => readHeading(String(index + 1), index));
   return { delimiter, headings, line: 0, rows: parseRows(text, delimiter) };
 }
 

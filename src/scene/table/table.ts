@@ -1,4 +1,4 @@
-import { InputError } from "../../errors.js";
+import { badValue, InputError } from "../../errors.js";
 import { checkMobility } from "../check-bubbles.js";
 import { readNumber } from "../parse.js";
 import type { Bubble, Scene } from "../scene.js";
@@ -9,9 +9,11 @@ import {
   candidateColumns,
   checkColumnNames,
   chooseColumns,
+  findColumnsNamed,
   isTrackpySize,
 } from "./columns.js";
 import { SIZES } from "./headings.js";
+import { withIds } from "./ids.js";
 import { type Cell, parseCells } from "./numbers.js";
 import { checkWhere, selectDataRows, selectFrame, type Warn, type Where, warnIfDepthVaries } from "./rows.js";
 import { findSheet, type Row, type Sheet } from "./sheet.js";
@@ -19,7 +21,7 @@ import { AREA_FROM, checkSizes, ENTRY_KINDS, type EntryKind, entriesOf, type Hin
 
 /** How `readScene` interprets a CSV or TSV table. */
 export interface TableOptions {
-  /** The headings of any of x, y and one size, such as `{ x: "u", diameter: "Feret" }`. Default: recognised by name. */
+  /** The headings of any of x, y and one size, such as `{ x: "u", diameter: "Feret" }`. Default: recognised by name. `id` names a column of ids. */
   columns?: ColumnNames;
   /** Keeps only the rows with these values, such as `{ Slice: 2 }`. Default: all rows, which must be one frame. */
   where?: Where;
@@ -83,7 +85,8 @@ export function readTable(text: string, options: TableOptions & Hints, warn: War
   const data = selectDataRows(sheet, indices, warn);
   if (data.length === 0)
     throw new InputError("file", `The table has no rows below its header on line ${line}. Add one for each bubble.`);
-  const rows = selectFrame(data, headings, indices, where);
+  const idColumns = names.id === undefined ? [] : findColumnsNamed(headings, names.id).slice(0, 1);
+  const rows = selectFrame(data, headings, [...indices, ...idColumns], where);
   const everyCell = () => data.flatMap(({ cells }) => cells);
   const triples = Float64Array.from(parseCells(cellsOf(rows, sheet, indices), sheet.delimiter === ";", everyCell));
   const usedHeadings = indices.map((index) => headings[index]);
@@ -93,6 +96,14 @@ export function readTable(text: string, options: TableOptions & Hints, warn: War
   const hints = isTrackpy ? { ...options, radiusOf: options.radiusOf ?? "bubbles" } : options;
   const kind = inferEntryKind(size, triples, usedHeadings, hints, warn);
   if (names[size] === undefined) warnAboutSize(sheet, columns, rows[0], AREA_FROM[size](triples[2]), warn);
-  const entries = entriesOf(kind, size, triples);
-  return options.moving && entries.bubbles ? { bubbles: withMobilities(entries.bubbles, rows, sheet) } : entries;
+  const { circles, bubbles } = entriesOf(kind, size, triples);
+  if (circles && names.id !== undefined)
+    throw badValue(
+      "columns.id",
+      names.id,
+      "The paper's circles have no ids. Leave it out, or give --radius-of bubbles.",
+    );
+  if (!bubbles) return { circles };
+  const named = idColumns.length > 0 ? withIds(bubbles, rows, headings, idColumns[0]) : bubbles;
+  return { bubbles: options.moving ? withMobilities(named, rows, sheet) : named };
 }
