@@ -16,7 +16,7 @@ export interface Appearance {
   tracers: boolean;
   /** Whether the colour scales are drawn. Default true. */
   legend: boolean;
-  /** The index of a bubble to highlight. Default −1, which is none. */
+  /** The index of a bubble to highlight. Default −1, which is none. Where states have ids, it stays with its bubble. */
   highlight: number;
 }
 

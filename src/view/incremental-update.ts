@@ -1,5 +1,5 @@
 import { layersOf } from "../flow/shapes.js";
-import { isState, type MotionState } from "../motion/state.js";
+import { isState, type MotionState, statesIds } from "../motion/state.js";
 import { matchEntries } from "../numerics/matching.js";
 import { isSameCell } from "../scene/pose.js";
 import type { Shown } from "./shown.js";
@@ -13,13 +13,22 @@ const MAX_CHANGE = { continued: 0.6, cold: 0.05 };
 const MAX_UNMATCHED = 0.02;
 /** How many bubbles an app may add or remove at once within a run. Larger takes a new scene for the same run. */
 const MAX_ADDED = 8;
+/** The relative change of the total area that splits and merges may leave by rounding. Larger confuses two scenes. */
+const AREA_ROUNDING = 1e-9;
 
-/** Whether a state continues another's run, also after an edit of its scene. */
+const totalAreaOf = ({ areas }: MotionState) => areas.reduce((sum, area) => sum + area, 0);
+
+/** Whether a state continues another's run, also after splits, merges and an edit of its scene. */
 export function isSameRun(before: MotionState, after: MotionState): boolean {
   if (!isSameCell(before.pose, after.pose) || before.period !== after.period || after.time < before.time) return false;
   if (before.integratorState.model.id === after.integratorState.model.id) return true;
-  const [old, added] = [new Set(before.areas), after.areas.length - before.areas.length];
-  const kept = after.areas.reduce((count, area) => count + Number(old.has(area)), 0);
+  // This holds even if the states between the two, with their events, were not shown.
+  if (statesIds(after) && Math.abs(totalAreaOf(after) / totalAreaOf(before) - 1) < AREA_ROUNDING) return true;
+  const changes = after.events.filter(({ into }) => into.length > 0);
+  const [old, born] = [new Set(before.areas), new Set(changes.flatMap(({ into }) => into))];
+  const expected = changes.reduce((count, { from, into }) => count + into.length - from.length, before.areas.length);
+  const added = after.areas.length - expected;
+  const kept = after.areas.reduce((count, area, j) => count + Number(old.has(area) || born.has(after.ids[j])), 0);
   return Math.abs(added) <= MAX_ADDED && kept > 0 && after.areas.length - kept <= Math.max(1, added);
 }
 

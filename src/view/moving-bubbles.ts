@@ -1,9 +1,11 @@
-import { offsetFrom, outlineAt, visitCopies } from "../motion/copies.js";
+import { visitCopies } from "../motion/copies.js";
+import { pointsToDraw } from "../motion/outline-points.js";
 import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
-import { nextPowerOfTwo } from "../numerics/fft.js";
 import { distanceTo, isWithin } from "../scene/polygons.js";
 import type { Point } from "../scene/scene.js";
+import { widened } from "../scene/window.js";
 import type { Camera } from "./camera.js";
+import { centeredOutlineOf, Glide } from "./glide.js";
 import { isSameRun } from "./incremental-update.js";
 import { ensureCapacity, OutlineMesh } from "./outline-mesh.js";
 
@@ -22,19 +24,8 @@ const SPEED_SAMPLES = 512;
 const OUTLIER_FRACTION = 0.02;
 /** A deformable bubble is drawn as a circle below this radius in device pixels. Smaller costs triangles. */
 const MIN_OUTLINE_RADIUS = 2.5;
-/** An outline's points for each CSS pixel of its radius, and their limits. Fewer show corners. */
-const POINTS_PER_PIXEL = 1.5;
+/** The fewest points on an outline. More cost triangles in a crowd of small bubbles. */
 const MIN_POINTS = 32;
-const MAX_POINTS = 512;
-
-const outlineCache = new WeakMap<MotionState, Float64Array[]>();
-
-function centeredOutlineOf(state: MotionState, j: number, count: number): Float64Array {
-  const known = outlineCache.get(state) ?? [];
-  outlineCache.set(state, known);
-  if (known[j]?.length !== 2 * count) known[j] = outlineAt(state, j, 0, 0, count);
-  return known[j];
-}
 
 function speedRangeOf(state: MotionState): [number, number] {
   const { areas, velocities } = state;
@@ -60,7 +51,7 @@ export class MovingBubbles {
   /** Where the bubbles are drawn, and the corresponding time. */
   #centroids: Float64Array;
   #time: number;
-  #from: { centroids: Float64Array; time: number; at: number; state: MotionState } | undefined;
+  #glide: Glide | undefined;
   #shownAt = performance.now();
   #interval: number | undefined;
 
@@ -72,7 +63,7 @@ export class MovingBubbles {
   }
 
   get isInterpolating(): boolean {
-    return this.#from !== undefined;
+    return this.#glide !== undefined;
   }
 
   /** How far the bubbles as drawn have drifted along the flow since a state. With pillars the field stays in place. */
@@ -87,12 +78,9 @@ export class MovingBubbles {
     const waited = now - this.#shownAt;
     if (state.time > this.state.time && waited < MAX_INTERVAL_MS)
       this.#interval = INTERVAL_SMOOTHING * (this.#interval ?? waited) + (1 - INTERVAL_SMOOTHING) * waited;
-    const hasSameCount = state.areas.length === this.state.areas.length;
-    const interpolates = hasSameCount && state.time > this.state.time;
-    this.#from = interpolates
-      ? { centroids: this.#centroids, time: this.#time, at: now, state: this.state }
-      : undefined;
-    if (!interpolates) [this.#centroids, this.#time] = [state.centroids, state.time];
+    this.#glide = state.time > this.state.time ? new Glide(this.state, this.#centroids, this.#time, state) : undefined;
+    this.#centroids = this.#glide?.centroidsAt(0) ?? state.centroids;
+    this.#time = this.#glide?.startTime ?? state.time;
     const [low, high] = speedRangeOf(state);
     const rulesOf = ({ integratorState }: MotionState) => JSON.stringify(integratorState.model.stated.rules);
     const isSameLaw = rulesOf(state) === rulesOf(this.state);
@@ -103,15 +91,13 @@ export class MovingBubbles {
 
   /** Advances the interpolation, to its end if `now` is infinite. Returns the flow's time that has passed. */
   advance(now: number): number {
-    const [from, { centroids, time }, before] = [this.#from, this.state, this.#time];
-    if (!from) return 0;
-    const fraction = Math.min(1, Math.max(0, now - from.at) / (INTERVAL_FACTOR * (this.#interval ?? 0)) || 0);
+    const [glide, { centroids, time }, before] = [this.#glide, this.state, this.#time];
+    if (!glide) return 0;
+    const fraction = Math.min(1, Math.max(0, now - this.#shownAt) / (INTERVAL_FACTOR * (this.#interval ?? 0)) || 0);
     const isOver = fraction === 1 || !this.#interval;
-    this.#centroids = isOver
-      ? centroids
-      : centroids.map((value, i) => from.centroids[i] + fraction * (value - from.centroids[i]));
-    this.#time = isOver ? time : from.time + fraction * (time - from.time);
-    if (isOver) this.#from = undefined;
+    this.#centroids = isOver ? centroids : glide.centroidsAt(fraction);
+    this.#time = isOver ? time : glide.startTime + fraction * (time - glide.startTime);
+    if (isOver) this.#glide = undefined;
     return this.#time - before;
   }
 
@@ -125,10 +111,8 @@ export class MovingBubbles {
       const speed = Math.sqrt(velocities[2 * j] ** 2 + velocities[2 * j + 1] ** 2);
       const colorValue = isPillar(this.state, j) ? -1 : Math.max(0, (speed - low) / (high - low));
       const center = [scale * (x - camera.center[0]), scale * (y - camera.center[1])];
-      if (isDeformable(this.state) && radius > MIN_OUTLINE_RADIUS) {
-        const wanted = nextPowerOfTwo((POINTS_PER_PIXEL * boundingRadius * scale) / pixelRatio);
-        const count = Math.min(MAX_POINTS, Math.max(MIN_POINTS, wanted));
-        const points = this.#outlineOf(j, count).map((value, i) => center[i & 1] + scale * value);
+      if (isDeformable(this.state) && scale * boundingRadius > MIN_OUTLINE_RADIUS) {
+        const points = this.#outlineOf(j, camera.scale).map((value, i) => center[i & 1] + scale * value);
         return this.outlines.add(points, radius, colorValue, j, pixelRatio);
       }
       this.vertices = ensureCapacity(this.vertices, at + CIRCLE_FLOATS);
@@ -141,25 +125,24 @@ export class MovingBubbles {
     return at / CIRCLE_FLOATS;
   }
 
-  /** The bubble that is drawn at a point or within `tolerance` of it, or −1. */
-  pick([x, y]: Point, tolerance: number): number {
+  /** The bubble that is drawn at a point or within `tolerance` of it, or −1. `scale` is the camera's. */
+  pick([x, y]: Point, tolerance: number, scale: number): number {
     let [nearest, least] = [-1, tolerance];
-    this.state.areas.forEach((area, j) => {
-      const [dx, dy] = offsetFrom(this.state, this.#centroids, j, x, y);
-      const outline = isDeformable(this.state) && this.#outlineOf(j, MIN_POINTS);
+    const around = widened({ x: [x, x], y: [y, y] }, tolerance);
+    visitCopies(this.state, this.#centroids, around, (j, centerX, centerY, radius) => {
+      const [dx, dy] = [x - centerX, y - centerY];
+      const outline = isDeformable(this.state) && this.#outlineOf(j, scale);
       const distance = outline
         ? distanceTo(outline, dx, dy) * (isWithin(outline, dx, dy) ? -1 : 1)
-        : Math.hypot(dx, dy) - Math.sqrt(area / Math.PI);
+        : Math.hypot(dx, dy) - radius;
       if (distance <= least) [nearest, least] = [j, distance];
     });
     return nearest;
   }
 
-  /** Bubble j's outline about its centroid, as it is drawn. */
-  #outlineOf(j: number, count: number): Float64Array {
-    const [from, now] = [this.#from, centeredOutlineOf(this.state, j, count)];
-    if (!from) return now;
-    const fraction = Math.max(0, (this.#time - from.state.time) / (this.state.time - from.state.time));
-    return centeredOutlineOf(from.state, j, count).map((value, i) => value + fraction * (now[i] - value));
+  /** Bubble j's outline about its centroid, as it is drawn at `scale` CSS pixels to a unit of length. */
+  #outlineOf(j: number, scale: number): Float64Array {
+    const count = pointsToDraw(this.state, j, scale, MIN_POINTS);
+    return this.#glide?.outlineAt(this.#time, j, count) ?? centeredOutlineOf(this.state, j, count);
   }
 }

@@ -1,7 +1,7 @@
 import type { Engine } from "../engine.js";
 import { badValue, SolveError } from "../errors.js";
 import type { Flow } from "../flow/flow.js";
-import { isState, type MotionState } from "../motion/state.js";
+import { isState, type MotionState, statesIds } from "../motion/state.js";
 import { checkScene } from "../scene/check.js";
 import type { Point, Scene } from "../scene/scene.js";
 import { fromStream } from "../scene/turn.js";
@@ -99,7 +99,7 @@ export class Viewer {
 
   /**
    * Draws a flow or a state. The view is fitted to the first, and then kept. A flow from `withSpeed` needs no new mesh,
-   * so it suits a slider. Moving bubbles are interpolated to each later state, and in the frame "moving" the view
+   * so it suits a slider. Moving bubbles are interpolated to each later state, by their ids, and in the frame "moving" the view
    * travels with them.
    */
   show(given: Flow | MotionState): void {
@@ -108,8 +108,10 @@ export class Viewer {
     const flow = checkShown(given);
     // The next interpolation starts from where the current one has reached.
     this.#interpolate(performance.now());
+    const before = this.#moving?.state;
     if (!isState(flow)) this.#moving = undefined;
-    else if (!this.#moving?.update(flow)) {
+    else if (before && this.#moving?.update(flow)) this.#keepHighlight(before, flow);
+    else {
       this.#moving = new MovingBubbles(flow);
       this.#tracers.reseed();
     }
@@ -145,7 +147,10 @@ export class Viewer {
   /** The index of the bubble under a pointer event or within `slack` CSS pixels of it (default 2), or −1. */
   bubbleAt(event: { clientX: number; clientY: number }, slack = 2): number {
     const [flow, point, radius] = [this.#flow, this.pointAt(event), slack / this.#camera.scale];
-    return this.#moving?.pick(point, radius) ?? (flow && !isState(flow) ? pickBubble(flow, point, radius) : -1);
+    return (
+      this.#moving?.pick(point, radius, this.#camera.scale) ??
+      (flow && !isState(flow) ? pickBubble(flow, point, radius) : -1)
+    );
   }
 
   /** Resolves to a PNG of the canvas, once it is drawn in full detail. */
@@ -167,6 +172,13 @@ export class Viewer {
       (engine) => engine.dispose(),
       () => {},
     );
+  }
+
+  /** The highlight stays on its bubble when the indices change, and ends with it. */
+  #keepHighlight(before: MotionState, after: MotionState): void {
+    const id = before.ids[this.#appearance.highlight];
+    if (id !== undefined && statesIds(before) && statesIds(after))
+      this.#appearance = { ...this.#appearance, highlight: after.ids.indexOf(id) };
   }
 
   #resize(): void {

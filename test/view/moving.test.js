@@ -70,6 +70,50 @@ describe("moving bubbles", BROWSER, () => {
     expect([picks, error]).toMatchObject([[0, 0, -1], { isNamed: true, bubble: 0, time: expect.closeTo(1.8, 1) }]);
   });
 
+  test("keep their highlight, and are picked where they are drawn, when their order and number change", async () => {
+    const { picks, picture, ids, events } = await chrome.page.evaluate(
+      async (scene) => {
+        let now = performance.now();
+        performance.now = () => now;
+        const engine = await window.view.createWorkerEngine();
+        const canvas = document.querySelector("canvas").cloneNode();
+        document.body.prepend(canvas);
+        const plain = { color: "none", streamlines: false, legend: false, tracers: false };
+        const viewer = window.view.createViewer(canvas, { engine, frame: "fixed", highlight: 0, ...plain });
+        viewer.show(await engine.move(scene, { tolerance: 1e-2 }));
+        viewer.fit({ x: [0, 3], y: [-1, 1] });
+        const bubbles = [{ centroid: [1, -0.6], area: 0.1 }, ...scene.bubbles.toReversed()];
+        const state = await engine.move({ ...scene, bubbles }, { duration: 1, tolerance: 1e-2 });
+        now += 500;
+        viewer.show(state);
+        await new Promise(requestAnimationFrame);
+        const picture = [...new Uint8Array(await (await fetch(canvas.toDataURL())).arrayBuffer())];
+        const picks = [100, 240].map((clientX) => viewer.bubbleAt({ clientX, clientY: 140 }));
+        delete performance.now;
+        viewer.dispose();
+        canvas.remove();
+        engine.dispose();
+        return { picks, picture, ids: state.ids, events: state.events };
+      },
+      {
+        geometry: "channel",
+        drag: 0.2,
+        bubbles: [
+          { id: "large", ...round(0.5, 0.3, 0.4) },
+          { id: "small", ...round(1.2, 0.35, 0.2) },
+        ],
+      },
+    );
+    expect([ids, picks]).toEqual([
+      [0, "small", "large"],
+      [2, 1],
+    ]);
+    expect(events).toContainEqual(expect.objectContaining({ kind: "contact", from: ["small", "large"] }));
+    // The highlight is a white rim, here at the large bubble's left end.
+    const { data, width } = PNG.sync.read(Buffer.from(picture));
+    expect(Math.min(...data.subarray(4 * (140 * width + 21)).subarray(0, 3))).toBeGreaterThan(240);
+  });
+
   test("are drawn within the period by their speed, and are interpolated between states", async () => {
     const { picture, picks, progress } = await chrome.page.evaluate(async (scene) => {
       // The test owns the clock, so that a slow machine draws the same frames.
