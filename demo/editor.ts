@@ -23,6 +23,8 @@ export const ARROWS: Record<string, Point> = {
 export interface EditTarget {
   /** The number of bubbles, or undefined while there is no scene to edit. */
   readonly count: number | undefined;
+  /** What the readout calls a bubble. Default: its index. */
+  nameOf?(bubble: number): string;
   /** The text of the readout for a selected bubble. */
   describe(bubble: number): string;
   drag(bubble: number, drag: Drag): unknown;
@@ -84,7 +86,8 @@ export class Editor {
     if (selected !== this.selected) this.#viewer.set({ highlight: selected });
     this.selected = selected;
     for (const id of ["delete", "smaller", "larger", "pin"]) element(id).disabled = selected < 0;
-    setText("picked", selected < 0 ? "none" : `bubble ${selected} ${this.#target.describe(selected)}`);
+    const { nameOf = String, describe } = this.#target;
+    setText("picked", selected < 0 ? "none" : `bubble ${nameOf(selected)} ${describe(selected)}`);
   }
 
   /** Runs an edit after those before it, unless the target has changed by then. */

@@ -26,15 +26,23 @@ export function describeLaw(law: Law, radius: number): { name: LawName; position
   return { name, position: Math.max(0, Math.log(ratio / min) / Math.log(max / min)), text };
 }
 
+/** With tension bubbles always split, and they merge if `merge` is a time. Circles do neither. */
+export function withTopology(scene: Scene, merge: number | undefined): Scene {
+  return {
+    ...scene,
+    ...(scene.tension === undefined ? { split: undefined, merge: undefined } : { split: true, merge }),
+  };
+}
+
 /** With tension no bubble is pinned. Without it all become circles, and each is pushed clear of those before it. */
 export function withLaw(scene: Scene, law: Law): Scene {
   const given = scene.bubbles ?? [];
   if (law.tension !== undefined) return { ...scene, ...law, bubbles: given.map(({ mobility: _, ...free }) => free) };
   if (scene.tension === undefined) return { ...scene, ...law };
   const bubbles: Bubble[] = [];
-  for (const { centroid, area } of given) {
+  for (const { id, centroid, area } of given) {
     const circle = { centroid, area };
-    bubbles.push({ area, centroid: findFreePosition({ ...scene, bubbles }, -1, centroid, circle) ?? centroid });
+    bubbles.push({ id, area, centroid: findFreePosition({ ...scene, bubbles }, -1, centroid, circle) ?? centroid });
   }
   return { ...scene, ...law, bubbles };
 }

@@ -1,21 +1,42 @@
-import { type Engine, type Flow, type MotionPreset, type MotionState, motionPresets, type Scene } from "heleshaw";
+import {
+  type BubbleId,
+  type Engine,
+  type Flow,
+  type MotionPreset,
+  type MotionState,
+  motionPresets,
+  type Scene,
+} from "heleshaw";
 import type { Viewer } from "heleshaw/view";
 import { APPEARANCE_CONTROLS, chosenAppearance, showReadout } from "./controls.js";
 import { element, isMoving, on, prefersReducedMotion, setMode, setText, showError } from "./dom.js";
 import type { Editor } from "./editor.js";
-import { describeLaw, type Law, type LawName, lawAt, withLaw } from "./laws.js";
+import { describeLaw, type Law, type LawName, lawAt, withLaw, withTopology } from "./laws.js";
 import { movingTarget } from "./moving-target.js";
 import { meanRadiusOf, Player } from "./player.js";
 import { generateScene } from "./recipe.js";
 
 /** The tension of released shapes, in mean radii squared. They relax in about a second, and sooner with more. */
 const RELEASE_TENSION = 0.1;
+/** With the switch on, a film lasts this many mean radii of time. Longer lets more pairs slide past each other. */
+const MERGE_TIME = 1;
 /** The most bubbles that can be released. More would take seconds for each step. */
 const MAX_RELEASED = 5000;
 /** A scene of more bubbles opens with no colour or streamlines in the fluid, which would hide the bubbles' colours. */
 const MAX_COUNT_WITH_FIELD = 12;
 /** While playing, the readout changes this often. Any quicker, it could not be read. */
 const READOUT_INTERVAL_MS = 250;
+
+/** How the current run began. */
+interface Start {
+  scene: Scene;
+  /** The mean radius, which is the unit of the law's slider. Splits and merges would make the current one drift. */
+  radius: number;
+  /** The scene's `merge` while the switch is on. */
+  mergeTime: number;
+  /** Default: the whole scene. */
+  window?: Viewer["window"];
+}
 
 /** The demo's mode for moving bubbles: its scenes, the controls of its law, and its own appearance settings. */
 export class MovingMode {
@@ -27,6 +48,11 @@ export class MovingMode {
   /** The values of the appearance controls in the other mode. */
   #otherAppearance: { value: string; checked: boolean }[] | undefined;
   #nextReadout = 0;
+  #start: Start | undefined;
+  /** The law that the controls show. */
+  #law: Law = {};
+  /** The ids of the bubbles on show, to which the editor's selection is an index. */
+  #shownIds: readonly BubbleId[] = [];
 
   /** `onEnter` is called before the first state is shown in place of a steady flow. */
   constructor(engine: Engine, viewer: Viewer, editor: Editor, onEnter: () => void) {
@@ -40,7 +66,7 @@ export class MovingMode {
         showError(error);
         // The controls must not keep showing a law that was refused.
         const { state } = this.player;
-        if (state) this.#showLaw(state.scene(), meanRadiusOf(state));
+        if (state) this.#showRules(state.scene());
       },
     });
     on("motion-source", "change", () => this.#openPreset(element("motion-source").value));
@@ -49,6 +75,8 @@ export class MovingMode {
     );
     on("law", "change", () => this.#applyLaw());
     on("law-slider", "input", () => this.#applyLaw());
+    on("merge", "change", () => this.player.edit((scene) => this.#withSwitch(scene)));
+    on("restart", "click", () => this.#restart());
   }
 
   /** Resumes the last run, or opens the first preset. */
@@ -56,6 +84,7 @@ export class MovingMode {
     const { state } = this.player;
     if (!state) return this.#openPreset(this.#loadPresets()[0].name);
     this.#show(state, true);
+    this.#showRules(state.scene());
     this.#autoplay();
   }
 
@@ -67,9 +96,14 @@ export class MovingMode {
     this.#swapAppearance();
   }
 
-  async open(scene: Scene, source = "own"): Promise<void> {
+  /** The switch for merging follows a scene that has a tension of its own, unless `keepsSwitch`. */
+  async open(scene: Scene, source = "own", keepsSwitch = source !== "own"): Promise<void> {
     this.#loadPresets();
-    await this.player.open(scene);
+    const radius = meanRadiusOf({ areas: Float64Array.from(scene.bubbles ?? [], ({ area }) => area) });
+    const mergeTime = scene.merge ?? MERGE_TIME * radius;
+    await this.player.open(withTopology(scene, keepsSwitch && element("merge").checked ? mergeTime : scene.merge));
+    this.#start = { scene, radius, mergeTime };
+    this.#showRules((this.player.state as MotionState).scene());
     const isFew = (scene.bubbles?.length ?? 0) <= MAX_COUNT_WITH_FIELD;
     element("motion-source").value = source;
     element("color").value = isFew ? "speed" : "none";
@@ -83,8 +117,22 @@ export class MovingMode {
     const count = flow.areas.length;
     if (count > MAX_RELEASED) throw new RangeError(`There are ${count} bubbles. Release at most ${MAX_RELEASED}.`);
     const { window } = this.#viewer;
-    await this.open(flow.release(RELEASE_TENSION * meanRadiusOf(flow) ** 2));
+    await this.open(flow.release(RELEASE_TENSION * meanRadiusOf(flow) ** 2), "own", true);
     this.#viewer.fit(window);
+    this.#start = { ...(this.#start as Start), window };
+  }
+
+  /** Begins the run again, under the law and the switch as they are now. */
+  async #restart(): Promise<void> {
+    const { scene, window } = this.#start as Start;
+    this.player.setPlaying(false);
+    await this.player.open(this.#withSwitch(withLaw(scene, this.#law)));
+    this.#viewer.fit(window);
+    this.#autoplay();
+  }
+
+  #withSwitch(scene: Scene): Scene {
+    return withTopology(scene, element("merge").checked ? this.#start?.mergeTime : undefined);
   }
 
   #autoplay(): void {
@@ -117,21 +165,30 @@ export class MovingMode {
       setMode("moving");
       this.#swapAppearance();
     }
+    const selected = isNew ? -1 : this.player.find(this.#shownIds[this.#editor.selected]);
+    this.#shownIds = state.ids;
     this.#viewer.show(state);
-    if (isNew) {
-      this.#viewer.fit();
-      this.#showLaw(state.scene(), meanRadiusOf(state));
-    }
+    if (isNew) this.#viewer.fit();
+    // A split may leave the index as it was, while the viewer has dropped the highlight of the bubble that is gone.
+    if (selected >= 0) this.#viewer.set({ highlight: selected });
+    if (selected !== this.#editor.selected) this.#editor.select(selected);
     if (!isNew && this.player.isPlaying && performance.now() < this.#nextReadout) return;
     this.#nextReadout = performance.now() + READOUT_INTERVAL_MS;
-    this.#editor.select(isNew ? -1 : undefined);
+    this.#editor.select();
     showReadout(state);
     setText("time", state.time.toFixed(2));
     if (document.activeElement !== element("motion-count")) element("motion-count").value = String(state.areas.length);
   }
 
-  #showLaw(law: Law, radius: number): void {
-    const { name, position, text } = describeLaw(law, radius);
+  #showRules({ mobility, drag, tension, merge }: Scene): void {
+    this.#showLaw({ mobility, drag, tension });
+    if (tension !== undefined) element("merge").checked = merge !== undefined;
+  }
+
+  #showLaw(law: Law): void {
+    const { name, position, text } = describeLaw(law, (this.#start as Start).radius);
+    this.#law = law;
+    element("merge").disabled = name !== "tension";
     element("law").value = name;
     element("law-slider").value = String(position);
     element("law-slider").ariaValueText = text;
@@ -139,9 +196,9 @@ export class MovingMode {
   }
 
   #applyLaw(): void {
-    const radius = meanRadiusOf(this.player.state as MotionState);
+    const { radius } = this.#start as Start;
     const law = lawAt(element("law").value as LawName, Number(element("law-slider").value), radius);
-    this.#showLaw(law, radius);
-    this.player.edit((scene) => withLaw(scene, law));
+    this.#showLaw(law);
+    this.player.edit((scene) => this.#withSwitch(withLaw(scene, law)));
   }
 }

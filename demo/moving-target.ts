@@ -1,4 +1,4 @@
-import type { Bubble, MotionState, Scene } from "heleshaw";
+import type { Bubble, BubbleId, MotionState, Point, Scene } from "heleshaw";
 import { showError, showMessage } from "./dom.js";
 import type { Drag } from "./drag.js";
 import type { EditTarget } from "./editor.js";
@@ -8,19 +8,37 @@ import { meanRadiusOf, type Player, type SceneEdit } from "./player.js";
 const NO_PILLARS = "With tension every bubble is free. Choose another law to pin one.";
 const NO_ROOM = "There is no room for it there.";
 
-function changeBubble(j: number, changes: (bubble: Bubble, scene: Scene) => Partial<Bubble>): SceneEdit {
-  return (scene) => ({
-    ...scene,
-    bubbles: scene.bubbles?.map((bubble, i) => (i === j ? { ...bubble, ...changes(bubble, scene) } : bubble)),
-  });
+const idAt = ({ state }: Player, j: number) => (state as MotionState).ids[j];
+
+/** Where a bubble is in a scene that is being edited, or −1. It may have split or merged since the edit was asked for. */
+function indexIn({ bubbles = [], nextId }: Scene, player: Player, id: BubbleId): number {
+  const j = player.find(id);
+  if (j < 0 || nextId === undefined) return j < bubbles.length ? j : -1;
+  return bubbles.findIndex((bubble) => bubble.id === idAt(player, j));
+}
+
+type Changes = (bubble: Bubble, scene: Scene, j: number) => Partial<Bubble>;
+
+function changeBubble(player: Player, id: BubbleId, changes: Changes): SceneEdit {
+  return (scene) => {
+    const [j, { bubbles = [] }] = [indexIn(scene, player, id), scene];
+    return j < 0 ? scene : { ...scene, bubbles: bubbles.with(j, { ...bubbles[j], ...changes(bubbles[j], scene, j) }) };
+  };
 }
 
 /** A held bubble is a pillar at the free position nearest the pointer. It gets its mobility back on release. */
 async function holdBubble(player: Player, j: number, drag: Drag): Promise<void> {
   const original = (player.state as MotionState).bubbles[j];
+  let [id, anchor] = [idAt(player, j), original.centroid];
+  function goalOf({ id: own = id, centroid }: Bubble): Point {
+    // What a split or a merge has put in the bubble's place is held where it is, and does not jump to the old centroid.
+    const [dx, dy] = drag.displace([0, 0]);
+    if (own !== id) [id, anchor] = [own, [centroid[0] - dx, centroid[1] - dy]];
+    return drag.displace(anchor);
+  }
   const moveToPointer = (mobility: number | undefined) =>
-    changeBubble(j, (bubble, scene) => {
-      const centroid = findFreePosition(scene, j, drag.displace(original.centroid), bubble) ?? bubble.centroid;
+    changeBubble(player, id, (bubble, scene, index) => {
+      const centroid = findFreePosition(scene, index, goalOf(bubble), bubble) ?? bubble.centroid;
       return { ...transformBubble(bubble, centroid), mobility: scene.tension === undefined ? mobility : undefined };
     });
   while (await drag.nextMove()) player.hold(moveToPointer(0));
@@ -33,6 +51,7 @@ export function movingTarget(player: Player): EditTarget {
     get count() {
       return player.state?.areas.length;
     },
+    nameOf: (j) => String(idAt(player, j)),
     describe(j) {
       const { centroids, velocities } = player.state as MotionState;
       const format = (pairs: Float64Array) => [0, 1].map((i) => Number(pairs[2 * j + i].toPrecision(4))).join(", ");
@@ -41,10 +60,10 @@ export function movingTarget(player: Player): EditTarget {
     // It returns at once, so that keys work while a bubble is held.
     drag: (j, drag) => void holdBubble(player, j, drag).catch(showError),
     adjust(j, [dx, dy], growth) {
-      const adjust = changeBubble(j, (bubble, scene) => {
+      const adjust = changeBubble(player, idAt(player, j), (bubble, scene, index) => {
         const [[x, y], size] = [bubble.centroid, Math.sqrt(bubble.area)];
         const grown = transformBubble(bubble, bubble.centroid, growth * bubble.area);
-        const centroid = findFreePosition(scene, j, [x + size * dx, y + size * dy], grown);
+        const centroid = findFreePosition(scene, index, [x + size * dx, y + size * dy], grown);
         if (!centroid) showMessage(NO_ROOM);
         return centroid ? transformBubble(grown, centroid) : {};
       });
@@ -58,9 +77,15 @@ export function movingTarget(player: Player): EditTarget {
         return centroid ? { ...scene, bubbles: [...(scene.bubbles ?? []), { centroid, area }] } : scene;
       });
     },
-    delete: (j) => player.edit((scene) => ({ ...scene, bubbles: scene.bubbles?.toSpliced(j, 1) })),
+    delete(j) {
+      const id = idAt(player, j);
+      player.edit((scene) => {
+        const index = indexIn(scene, player, id);
+        return index < 0 ? scene : { ...scene, bubbles: scene.bubbles?.toSpliced(index, 1) };
+      });
+    },
     togglePin(j) {
-      const toggle = changeBubble(j, ({ mobility }, { tension }) => {
+      const toggle = changeBubble(player, idAt(player, j), ({ mobility }, { tension }) => {
         if (tension !== undefined) showMessage(NO_PILLARS);
         return { mobility: mobility === 0 || tension !== undefined ? undefined : 0 };
       });

@@ -1,4 +1,5 @@
-import type { Engine, MotionState, Scene } from "heleshaw";
+import type { BubbleId, Engine, MotionState, Scene } from "heleshaw";
+import { Lineage } from "./lineage.js";
 
 /** The tolerance of `move`. A tighter one takes more steps for each frame. */
 const TOLERANCE = 1e-2;
@@ -35,6 +36,7 @@ export class Player {
   isPlaying = false;
   readonly #engine: Engine;
   readonly #listeners: PlayerListeners;
+  #lineage = new Lineage();
   #edits: SceneEdit[] = [];
   #held: SceneEdit | undefined;
   #controller = new AbortController();
@@ -52,12 +54,18 @@ export class Player {
     this.stop();
     try {
       this.state = await this.#engine.move(scene, { tolerance: TOLERANCE, signal: this.#controller.signal });
+      this.#lineage = new Lineage();
       this.#hasTension = scene.tension !== undefined;
       this.#maxTravel = this.#hasTension ? FIRST_TRAVEL_WITH_TENSION : MAX_TRAVEL;
       this.#listeners.onState(this.state, true);
     } finally {
       this.#wake();
     }
+  }
+
+  /** The index in `state` of a bubble of this run, or else of the largest that it has become, or −1. */
+  find(id: BubbleId | undefined): number {
+    return id === undefined || !this.state ? -1 : this.#lineage.find(id, this.state);
   }
 
   /** Aborts the current call, and drops the queued edits. */
@@ -116,6 +124,7 @@ export class Player {
       const next = await this.#engine.move(from, { duration, tolerance: TOLERANCE, signal });
       signal.throwIfAborted();
       this.state = next;
+      this.#lineage.record(next);
       if (from !== state) this.#hasTension = (from as Scene).tension !== undefined;
       if (travel > 0) this.#maxTravel = nextMaxTravel(travel, next.diagnostics);
       this.#listeners.onState(next, false);

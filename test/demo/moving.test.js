@@ -70,7 +70,35 @@ describeDemo(
       ]);
 
       await choose(page, "law", "mobility");
-      await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(Array(2).fill(["centroid", "area"]));
+      await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(
+        Array(2).fill(["id", "centroid", "area"]),
+      );
+      await untilRefined(page, () => page.click("#mode-steady"));
+    });
+
+    test("always splits under tension, keeps the switch for merging in links, and restarts", async () => {
+      const page = await openPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const until = (read) => expect.poll(read, LONG_POLL);
+      await page.click("#release");
+      await until(() => textOf(page, "law-value")).toBe("B = 0.1 × mean radius²");
+      const released = await saved();
+      expect([released.split, released.merge]).toEqual([true, undefined]);
+      await page.click("#merge");
+      await page.click("#play");
+      await until(() => numberOf(page, "time")).toBeGreaterThan(0);
+      await page.click("#restart");
+      await until(() => numberOf(page, "time")).toBe(0);
+      const restarted = await saved();
+      expect(restarted).toEqual({ ...released, merge: expect.closeTo(Math.sqrt(0.3 / Math.PI), 6) });
+
+      await page.click("#link");
+      await until(() => page.evaluate(() => location.hash.length)).toBeGreaterThan(200);
+      await page.click("#merge");
+      await until(async () => (await saved()).merge).toBeUndefined();
+      await page.evaluate(() => dispatchEvent(new Event("hashchange")));
+      await until(() => page.$eval("#merge", (input) => input.checked)).toBe(true);
+      expect((await saved()).merge).toBe(restarted.merge);
       await untilRefined(page, () => page.click("#mode-steady"));
     });
 

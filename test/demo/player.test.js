@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
+import { Lineage } from "../../demo/lineage.ts";
 import { Player } from "../../demo/player.ts";
 import { useEngine } from "../support/fixtures.js";
 import { round } from "../support/rounds.js";
@@ -18,4 +19,16 @@ test("an edit that comes during a call is made even if that call fails", async (
   player.edit((scene) => ({ ...scene, mobility: 0.5 }));
   await expect.poll(() => player.state.velocities[0]).toBeCloseTo(0.5, 6);
   expect([onError.mock.calls.length, player.isPlaying]).toEqual([1, false]);
+});
+
+test("a bubble is followed to the largest that it has become", () => {
+  const lineage = new Lineage();
+  const events = [
+    { from: ["a"], into: [0, 1] },
+    { from: [1, "b"], into: [2] },
+    { from: [0, "c"], into: [] },
+  ];
+  const state = { ids: ["c", 0, 2], areas: [9, 1, 2], events };
+  lineage.record(state);
+  expect(["a", "b", "c", 0, "gone"].map((id) => lineage.find(id, state))).toEqual([2, 2, 0, 1, -1]);
 });
