@@ -25,10 +25,10 @@ export class EventLog {
     return this.#touches;
   }
 
-  /** Takes the solved state from which the steps start. Its contacts are no events. */
+  /** Takes the solved state from which the steps start. The contacts of a scene are no events. */
   begin(state: ContactState, time: number): void {
     this.#ids = state.model.stated.ids;
-    this.#touches = updateTouches(state.touches ?? NO_TOUCHES, state, time).touches;
+    this.#touches = state.touches ?? updateTouches(NO_TOUCHES, state, time).touches;
   }
 
   /** Logs the contacts that began since the last state. Those with which a bubble is born are no events. */
