@@ -3,7 +3,7 @@ import { type ContactState, NO_TOUCHES, renumberTouches, type Touches, updateTou
 
 /** Something that happened to moving bubbles. */
 export interface MotionEvent {
-  /** The end of the time step in which it happened, on the same clock as `MotionState.time`. */
+  /** When it happened, to within a time step, on the same clock as `MotionState.time`. */
   time: number;
   /** A bubble became two, two became one, or two began to touch. Later releases may add kinds. */
   kind: "split" | "merge" | "contact";

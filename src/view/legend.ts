@@ -10,6 +10,9 @@ export const PALETTE_STEPS = 256;
 /** The speeds at which the colours saturate. A steady flow's are ratios, so that a change of U changes no text. */
 const MAX_FLOW_SPEEDS = { moving: 3, fixed: 1.2 } as const;
 const MAX_STATE_SPEEDS = { moving: 1.5, fixed: 2.5 };
+/** Those suit bubbles up to this mean speed, and rise by a step for each unit beyond it. Higher lets the fluid saturate. */
+const USUAL_MEAN_SPEED = 2.25;
+const SPEED_STEP = 1.5;
 const SPEED_TITLES = { moving: "speed ÷ far fluid’s, moving frame", fixed: "speed ÷ bubbles’, fixed frame" };
 
 /** The colour maps. That of moving bubbles leaves out the colours that are too dark to see. */
@@ -24,10 +27,13 @@ export interface ColorScale {
   max: number;
 }
 
-export function fluidScale({ color, frame }: Appearance, pressures: Range, isState: boolean): ColorScale {
+/** `meanSpeed` is that of moving bubbles, and is undefined for a steady flow. */
+export function fluidScale({ color, frame }: Appearance, pressures: Range, meanSpeed: number | undefined): ColorScale {
   if (color === "pressure") return { title: "pressure", palette: "fluid", min: pressures[0], max: pressures[1] };
-  if (isState)
-    return { title: `fluid’s speed, ${frame} frame`, palette: "fluid", min: 0, max: MAX_STATE_SPEEDS[frame] };
+  if (meanSpeed !== undefined) {
+    const max = MAX_STATE_SPEEDS[frame] + SPEED_STEP * Math.max(0, Math.ceil(meanSpeed - USUAL_MEAN_SPEED));
+    return { title: `fluid’s speed, ${frame} frame`, palette: "fluid", min: 0, max };
+  }
   return { title: SPEED_TITLES[frame], palette: "fluid", min: 0, max: MAX_FLOW_SPEEDS[frame] };
 }
 

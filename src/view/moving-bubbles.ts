@@ -8,6 +8,7 @@ import type { Camera } from "./camera.js";
 import { centeredOutlineOf, Glide } from "./glide.js";
 import { isSameRun } from "./incremental-update.js";
 import { ensureCapacity, OutlineMesh } from "./outline-mesh.js";
+import { SpeedRanges } from "./speed-ranges.js";
 
 /** A circle: its centre and radius in device pixels, its colour value, and the bubble's number. */
 export const CIRCLE_FLOATS = 5;
@@ -17,35 +18,15 @@ const MAX_INTERVAL_MS = 3000;
 const INTERVAL_FACTOR = 1.15;
 /** The old mean's weight in the intervals' moving average. Larger is steadier, and slower to adapt. */
 const INTERVAL_SMOOTHING = 0.7;
-/** The palette's ends are multiples of a power of ten or of half of one. This speed keeps noise from filling it. */
-const MIN_SPEED_STEP = 0.01;
-/** How many bubbles set the palette's range, and the fraction that may lie beyond each end. More samples cost time. */
-const SPEED_SAMPLES = 512;
-const OUTLIER_FRACTION = 0.02;
 /** A deformable bubble is drawn as a circle below this radius in device pixels. Smaller costs triangles. */
 const MIN_OUTLINE_RADIUS = 2.5;
 /** The fewest points on an outline. More cost triangles in a crowd of small bubbles. */
 const MIN_POINTS = 32;
 
-function speedRangeOf(state: MotionState): [number, number] {
-  const { areas, velocities } = state;
-  const stride = Math.ceil(areas.length / SPEED_SAMPLES);
-  const speeds: number[] = [];
-  for (let j = 0; j < areas.length; j += stride)
-    if (!isPillar(state, j)) speeds.push(Math.hypot(velocities[2 * j], velocities[2 * j + 1]));
-  speeds.sort((a, b) => a - b);
-  const trimmed = Math.floor(OUTLIER_FRACTION * speeds.length);
-  const [slowest, fastest] = [speeds[trimmed] ?? 0, speeds.at(-1 - trimmed) ?? 0];
-  const decade = 10 ** Math.ceil(Math.log10(Math.max(MIN_SPEED_STEP, (fastest - slowest) / 10)));
-  const step = fastest - slowest < 2 * decade ? decade / 2 : decade;
-  return [step * Math.floor(slowest / step), step * (Math.floor(fastest / step) + 1)];
-}
-
 /** Moving bubbles as they are drawn: interpolated in time from one state to the next, however seldom those come. */
 export class MovingBubbles {
   state: MotionState;
-  /** The speeds at the two ends of the palette. The range only grows during a run. */
-  speeds: [number, number];
+  speeds: SpeedRanges;
   vertices = new Float32Array();
   readonly outlines = new OutlineMesh();
   /** Where the bubbles are drawn, and the corresponding time. */
@@ -57,7 +38,7 @@ export class MovingBubbles {
 
   constructor(state: MotionState) {
     this.state = state;
-    this.speeds = speedRangeOf(state);
+    this.speeds = new SpeedRanges(state);
     this.#centroids = state.centroids;
     this.#time = state.time;
   }
@@ -81,10 +62,9 @@ export class MovingBubbles {
     this.#glide = state.time > this.state.time ? new Glide(this.state, this.#centroids, this.#time, state) : undefined;
     this.#centroids = this.#glide?.centroidsAt(0) ?? state.centroids;
     this.#time = this.#glide?.startTime ?? state.time;
-    const [low, high] = speedRangeOf(state);
     const rulesOf = ({ integratorState }: MotionState) => JSON.stringify(integratorState.model.stated.rules);
-    const isSameLaw = rulesOf(state) === rulesOf(this.state);
-    this.speeds = isSameLaw ? [Math.min(low, this.speeds[0]), Math.max(high, this.speeds[1])] : [low, high];
+    if (rulesOf(state) === rulesOf(this.state)) this.speeds.include(state);
+    else this.speeds = new SpeedRanges(state);
     [this.state, this.#shownAt] = [state, now];
     return true;
   }
@@ -103,7 +83,7 @@ export class MovingBubbles {
 
   /** Fills `outlines` with the bubbles in view whose shape shows, and `vertices` with the others. Returns how many those are. */
   project(camera: Camera, pixelRatio: number): number {
-    const [{ areas, velocities }, [low, high], scale] = [this.state, this.speeds, camera.scale * pixelRatio];
+    const [{ areas, velocities }, [low, high], scale] = [this.state, this.speeds.bubbles, camera.scale * pixelRatio];
     let at = 0;
     this.outlines.clear();
     visitCopies(this.state, this.#centroids, camera.window(), (j, x, y, boundingRadius) => {

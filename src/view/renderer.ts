@@ -66,6 +66,10 @@ function projection({ camera, pixelRatio }: RenderInput, mapping: Mapping, origi
   };
 }
 
+function meanSpeedOf({ bubbles }: RenderInput): number | undefined {
+  return bubbles instanceof MovingBubbles ? bubbles.speeds.mean : undefined;
+}
+
 function asIndices(data: Uint32Array) {
   return { type: "uint32", primitive: "triangles", data } as const;
 }
@@ -141,8 +145,10 @@ export class Renderer {
     }
     if (bubbles instanceof MovingBubbles) this.#drawMoving(input, bubbles);
     const scales = [
-      ...(appearance.color !== "none" && field ? [fluidScale(appearance, pressureRange(field), isState(flow))] : []),
-      ...(bubbles instanceof MovingBubbles ? [bubbleScale(bubbles.speeds)] : []),
+      ...(appearance.color !== "none" && field
+        ? [fluidScale(appearance, pressureRange(field), meanSpeedOf(input))]
+        : []),
+      ...(bubbles instanceof MovingBubbles ? [bubbleScale(bubbles.speeds.bubbles)] : []),
     ];
     for (const [slot, scale] of appearance.legend ? scales.entries() : []) this.#drawLegend(input, scale, slot);
   }
@@ -226,7 +232,7 @@ export class Renderer {
     const { speed, magnification, offset } = mapping;
     const isMoving = frame === "moving";
     const frameSpeed = isMoving ? flow.speed : 0;
-    const { min, max } = fluidScale(input.appearance, pressureRange(field), isOfState);
+    const { min, max } = fluidScale(input.appearance, pressureRange(field), meanSpeedOf(input));
     const perSpeed = 1 / (max * (isOfState ? 1 : isMoving ? speed - 1 : speed));
     // A state's ψ − Uy is a blend of its mesh's two maps, and a steady flow's is a multiple of the second.
     const [first, second] = isOfState ? [1 - frameSpeed / 2, -frameSpeed / 2] : [Number(!isMoving), Number(isMoving)];

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { toHash } from "../../demo/links.ts";
 import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
 import { describeDemo, LONG_POLL, STORED_LINKS } from "../support/demo.js";
+import { DUMBBELL } from "../support/outlines.js";
 
 describeDemo(
   ({ visit, openPair, save, picked, drag }) => {
@@ -99,6 +101,26 @@ describeDemo(
       await page.evaluate(() => dispatchEvent(new Event("hashchange")));
       await until(() => page.$eval("#merge", (input) => input.checked)).toBe(true);
       expect((await saved()).merge).toBe(restarted.merge);
+      await untilRefined(page, () => page.click("#mode-steady"));
+    });
+
+    test("hands the selection to the larger part of a split, which can then be deleted", async () => {
+      const page = await openPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const until = (read) => expect.poll(read, LONG_POLL);
+      await page.evaluate((hash) => location.assign(hash), await toHash({ scene: DUMBBELL }));
+      await until(() => numberOf(page, "bubbles")).toBe(1);
+      await page.focus("#flow");
+      for (const key of ["n", "Space"]) await page.keyboard.press(key);
+      await until(() => numberOf(page, "bubbles")).toBe(2);
+      await page.keyboard.press("Space");
+      const [smaller, larger] = (await saved()).bubbles.sort((a, b) => a.area - b.area);
+      expect(await textOf(page, "picked")).toMatch(`bubble ${larger.id} `);
+      await page.click("#delete");
+      await until(saved).toMatchObject({ nextId: 3, bubbles: [{ id: smaller.id }] });
+      await page.click("#restart");
+      await until(saved).toMatchObject({ time: 0, bubbles: [{ id: 0 }] });
+      expect(await textOf(page, "message")).toBe("");
       await untilRefined(page, () => page.click("#mode-steady"));
     });
 

@@ -17,6 +17,20 @@ export const polar = (count, radiusAt) => ({
 /** The fluid divides this bubble at time 1.79. */
 export const TOO_WIDE = { geometry: "channel", tension: 0.01, bubbles: [ellipse(0, 0, 0.25 / 0.78, 0.78)] };
 
+/** Two unequal lobes across the flow, whose neck pinches off at about time 0.4. */
+export const DUMBBELL = {
+  geometry: "free-space",
+  tension: 0.02,
+  bubbles: [
+    {
+      boundary: sampled(64, (t) => [
+        Math.sin(t) * (0.08 + Math.cos(t) ** 2 * (1 + 0.2 * Math.cos(t))),
+        1.5 * Math.cos(t),
+      ]),
+    },
+  ],
+};
+
 /** The second bubble runs into the first at about time 0.2. */
 export const COLLISION = {
   geometry: "channel",

@@ -1,10 +1,12 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { isWithin, polygonArea } from "../../src/scene/polygons.ts";
 import { Glide } from "../../src/view/glide.ts";
 import { isSameRun } from "../../src/view/incremental-update.ts";
+import { fluidScale } from "../../src/view/legend.ts";
 import { OUTLINE_FLOATS, OutlineMesh } from "../../src/view/outline-mesh.ts";
+import { SpeedRanges } from "../../src/view/speed-ranges.ts";
 import { useEngine } from "../support/fixtures.js";
-import { sampled } from "../support/outlines.js";
+import { ellipse, sampled } from "../support/outlines.js";
 import { round } from "../support/rounds.js";
 
 const node = useEngine();
@@ -43,4 +45,21 @@ test("no triangle spills from a neck that is thinner than the rim", () => {
     const [x, y] = [0, 1].map((axis) => inner.reduce((sum, vertex) => sum + vertex[axis], 0) / inner.length);
     expect(isWithin(points, x, y)).toBe(true);
   }
+});
+
+test("the colour scales make room for a burst of speed, and forget it again", async () => {
+  const [fast, calm] = [await move([ellipse(0, 0, 3, 1)], 0), await move([round(0, 0, 1)], 0)];
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const speeds = new SpeedRanges(fast);
+  const limits = [1, 10_000, 20_000].map((now) => {
+    clock.mockReturnValue(now);
+    speeds.include(calm);
+    return [Math.round(speeds.bubbles[1]), fluidScale({ color: "speed", frame: "moving" }, [0, 1], speeds.mean).max];
+  });
+  expect(limits).toEqual([
+    [4, 4.5],
+    [4, 4.5],
+    [2, 1.5],
+  ]);
 });
