@@ -127,6 +127,8 @@ export class Player {
       this.#lineage.record(next);
       if (from !== state) this.#hasTension = (from as Scene).tension !== undefined;
       if (travel > 0) this.#maxTravel = nextMaxTravel(travel, next.diagnostics);
+      // An edited scene takes several steps however short the call is, so a held bubble would bring time to a halt.
+      if (from !== state) this.#maxTravel = Math.max(this.#maxTravel, FIRST_TRAVEL_WITH_TENSION);
       this.#listeners.onState(next, false);
       await frame;
       signal.throwIfAborted();

@@ -32,3 +32,17 @@ test("a bubble is followed to the largest that it has become", () => {
   lineage.record(state);
   expect(["a", "b", "c", 0, "gone"].map((id) => lineage.find(id, state))).toEqual([2, 2, 0, 1, -1]);
 });
+
+test("time goes on while a bubble is held, however slow the calls are", async () => {
+  vi.stubGlobal("requestAnimationFrame", (callback) => setTimeout(callback, 2));
+  onTestFinished(() => vi.unstubAllGlobals());
+  const state = { areas: [Math.PI], events: [], diagnostics: { steps: 20, seconds: 1 }, scene: () => ({ tension: 1 }) };
+  const move = vi.fn(async () => state);
+  const player = new Player({ move }, { onState() {}, onPlaying() {}, onError() {} });
+  await player.open({ tension: 1 });
+  player.hold((scene) => scene);
+  player.setPlaying(true);
+  await expect.poll(() => move.mock.calls.length).toBeGreaterThan(10);
+  player.stop();
+  expect(move.mock.lastCall[1].duration).toBeGreaterThan(1e-3);
+});
