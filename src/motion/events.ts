@@ -3,7 +3,7 @@ import { type ContactState, NO_TOUCHES, renumberTouches, type Touches, updateTou
 
 /** Something that happened to moving bubbles. */
 export interface MotionEvent {
-  /** The end of the time step in which it happened, on the same clock as `MotionState.time`. */
+  /** When it happened, to within a time step, on the same clock as `MotionState.time`. */
   time: number;
   /** A bubble became two, two became one, or two began to touch. Later releases may add kinds. */
   kind: "split" | "merge" | "contact";
@@ -25,10 +25,10 @@ export class EventLog {
     return this.#touches;
   }
 
-  /** Takes the solved state from which the steps start. Its contacts are no events. */
+  /** Takes the solved state from which the steps start. The contacts of a scene are no events. */
   begin(state: ContactState, time: number): void {
     this.#ids = state.model.stated.ids;
-    this.#touches = updateTouches(state.touches ?? NO_TOUCHES, state, time).touches;
+    this.#touches = state.touches ?? updateTouches(NO_TOUCHES, state, time).touches;
   }
 
   /** Logs the contacts that began since the last state. Those with which a bubble is born are no events. */

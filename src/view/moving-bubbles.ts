@@ -1,11 +1,14 @@
-import { offsetFrom, outlineAt, visitCopies } from "../motion/copies.js";
+import { visitCopies } from "../motion/copies.js";
+import { pointsToDraw } from "../motion/outline-points.js";
 import { isDeformable, isPillar, type MotionState } from "../motion/state.js";
-import { nextPowerOfTwo } from "../numerics/fft.js";
 import { distanceTo, isWithin } from "../scene/polygons.js";
 import type { Point } from "../scene/scene.js";
+import { widened } from "../scene/window.js";
 import type { Camera } from "./camera.js";
+import { centeredOutlineOf, Glide } from "./glide.js";
 import { isSameRun } from "./incremental-update.js";
 import { ensureCapacity, OutlineMesh } from "./outline-mesh.js";
+import { SpeedRanges } from "./speed-ranges.js";
 
 /** A circle: its centre and radius in device pixels, its colour value, and the bubble's number. */
 export const CIRCLE_FLOATS = 5;
@@ -15,64 +18,33 @@ const MAX_INTERVAL_MS = 3000;
 const INTERVAL_FACTOR = 1.15;
 /** The old mean's weight in the intervals' moving average. Larger is steadier, and slower to adapt. */
 const INTERVAL_SMOOTHING = 0.7;
-/** The palette's ends are multiples of a power of ten or of half of one. This speed keeps noise from filling it. */
-const MIN_SPEED_STEP = 0.01;
-/** How many bubbles set the palette's range, and the fraction that may lie beyond each end. More samples cost time. */
-const SPEED_SAMPLES = 512;
-const OUTLIER_FRACTION = 0.02;
 /** A deformable bubble is drawn as a circle below this radius in device pixels. Smaller costs triangles. */
 const MIN_OUTLINE_RADIUS = 2.5;
-/** An outline's points for each CSS pixel of its radius, and their limits. Fewer show corners. */
-const POINTS_PER_PIXEL = 1.5;
+/** The fewest points on an outline. More cost triangles in a crowd of small bubbles. */
 const MIN_POINTS = 32;
-const MAX_POINTS = 512;
-
-const outlineCache = new WeakMap<MotionState, Float64Array[]>();
-
-function centeredOutlineOf(state: MotionState, j: number, count: number): Float64Array {
-  const known = outlineCache.get(state) ?? [];
-  outlineCache.set(state, known);
-  if (known[j]?.length !== 2 * count) known[j] = outlineAt(state, j, 0, 0, count);
-  return known[j];
-}
-
-function speedRangeOf(state: MotionState): [number, number] {
-  const { areas, velocities } = state;
-  const stride = Math.ceil(areas.length / SPEED_SAMPLES);
-  const speeds: number[] = [];
-  for (let j = 0; j < areas.length; j += stride)
-    if (!isPillar(state, j)) speeds.push(Math.hypot(velocities[2 * j], velocities[2 * j + 1]));
-  speeds.sort((a, b) => a - b);
-  const trimmed = Math.floor(OUTLIER_FRACTION * speeds.length);
-  const [slowest, fastest] = [speeds[trimmed] ?? 0, speeds.at(-1 - trimmed) ?? 0];
-  const decade = 10 ** Math.ceil(Math.log10(Math.max(MIN_SPEED_STEP, (fastest - slowest) / 10)));
-  const step = fastest - slowest < 2 * decade ? decade / 2 : decade;
-  return [step * Math.floor(slowest / step), step * (Math.floor(fastest / step) + 1)];
-}
 
 /** Moving bubbles as they are drawn: interpolated in time from one state to the next, however seldom those come. */
 export class MovingBubbles {
   state: MotionState;
-  /** The speeds at the two ends of the palette. The range only grows during a run. */
-  speeds: [number, number];
+  speeds: SpeedRanges;
   vertices = new Float32Array();
   readonly outlines = new OutlineMesh();
   /** Where the bubbles are drawn, and the corresponding time. */
   #centroids: Float64Array;
   #time: number;
-  #from: { centroids: Float64Array; time: number; at: number; state: MotionState } | undefined;
+  #glide: Glide | undefined;
   #shownAt = performance.now();
   #interval: number | undefined;
 
   constructor(state: MotionState) {
     this.state = state;
-    this.speeds = speedRangeOf(state);
+    this.speeds = new SpeedRanges(state);
     this.#centroids = state.centroids;
     this.#time = state.time;
   }
 
   get isInterpolating(): boolean {
-    return this.#from !== undefined;
+    return this.#glide !== undefined;
   }
 
   /** How far the bubbles as drawn have drifted along the flow since a state. With pillars the field stays in place. */
@@ -87,37 +59,31 @@ export class MovingBubbles {
     const waited = now - this.#shownAt;
     if (state.time > this.state.time && waited < MAX_INTERVAL_MS)
       this.#interval = INTERVAL_SMOOTHING * (this.#interval ?? waited) + (1 - INTERVAL_SMOOTHING) * waited;
-    const hasSameCount = state.areas.length === this.state.areas.length;
-    const interpolates = hasSameCount && state.time > this.state.time;
-    this.#from = interpolates
-      ? { centroids: this.#centroids, time: this.#time, at: now, state: this.state }
-      : undefined;
-    if (!interpolates) [this.#centroids, this.#time] = [state.centroids, state.time];
-    const [low, high] = speedRangeOf(state);
+    this.#glide = state.time > this.state.time ? new Glide(this.state, this.#centroids, this.#time, state) : undefined;
+    this.#centroids = this.#glide?.centroidsAt(0) ?? state.centroids;
+    this.#time = this.#glide?.startTime ?? state.time;
     const rulesOf = ({ integratorState }: MotionState) => JSON.stringify(integratorState.model.stated.rules);
-    const isSameLaw = rulesOf(state) === rulesOf(this.state);
-    this.speeds = isSameLaw ? [Math.min(low, this.speeds[0]), Math.max(high, this.speeds[1])] : [low, high];
+    if (rulesOf(state) === rulesOf(this.state)) this.speeds.include(state);
+    else this.speeds = new SpeedRanges(state);
     [this.state, this.#shownAt] = [state, now];
     return true;
   }
 
   /** Advances the interpolation, to its end if `now` is infinite. Returns the flow's time that has passed. */
   advance(now: number): number {
-    const [from, { centroids, time }, before] = [this.#from, this.state, this.#time];
-    if (!from) return 0;
-    const fraction = Math.min(1, Math.max(0, now - from.at) / (INTERVAL_FACTOR * (this.#interval ?? 0)) || 0);
+    const [glide, { centroids, time }, before] = [this.#glide, this.state, this.#time];
+    if (!glide) return 0;
+    const fraction = Math.min(1, Math.max(0, now - this.#shownAt) / (INTERVAL_FACTOR * (this.#interval ?? 0)) || 0);
     const isOver = fraction === 1 || !this.#interval;
-    this.#centroids = isOver
-      ? centroids
-      : centroids.map((value, i) => from.centroids[i] + fraction * (value - from.centroids[i]));
-    this.#time = isOver ? time : from.time + fraction * (time - from.time);
-    if (isOver) this.#from = undefined;
+    this.#centroids = isOver ? centroids : glide.centroidsAt(fraction);
+    this.#time = isOver ? time : glide.startTime + fraction * (time - glide.startTime);
+    if (isOver) this.#glide = undefined;
     return this.#time - before;
   }
 
   /** Fills `outlines` with the bubbles in view whose shape shows, and `vertices` with the others. Returns how many those are. */
   project(camera: Camera, pixelRatio: number): number {
-    const [{ areas, velocities }, [low, high], scale] = [this.state, this.speeds, camera.scale * pixelRatio];
+    const [{ areas, velocities }, [low, high], scale] = [this.state, this.speeds.bubbles, camera.scale * pixelRatio];
     let at = 0;
     this.outlines.clear();
     visitCopies(this.state, this.#centroids, camera.window(), (j, x, y, boundingRadius) => {
@@ -125,10 +91,8 @@ export class MovingBubbles {
       const speed = Math.sqrt(velocities[2 * j] ** 2 + velocities[2 * j + 1] ** 2);
       const colorValue = isPillar(this.state, j) ? -1 : Math.max(0, (speed - low) / (high - low));
       const center = [scale * (x - camera.center[0]), scale * (y - camera.center[1])];
-      if (isDeformable(this.state) && radius > MIN_OUTLINE_RADIUS) {
-        const wanted = nextPowerOfTwo((POINTS_PER_PIXEL * boundingRadius * scale) / pixelRatio);
-        const count = Math.min(MAX_POINTS, Math.max(MIN_POINTS, wanted));
-        const points = this.#outlineOf(j, count).map((value, i) => center[i & 1] + scale * value);
+      if (isDeformable(this.state) && scale * boundingRadius > MIN_OUTLINE_RADIUS) {
+        const points = this.#outlineOf(j, camera.scale).map((value, i) => center[i & 1] + scale * value);
         return this.outlines.add(points, radius, colorValue, j, pixelRatio);
       }
       this.vertices = ensureCapacity(this.vertices, at + CIRCLE_FLOATS);
@@ -141,25 +105,24 @@ export class MovingBubbles {
     return at / CIRCLE_FLOATS;
   }
 
-  /** The bubble that is drawn at a point or within `tolerance` of it, or −1. */
-  pick([x, y]: Point, tolerance: number): number {
+  /** The bubble that is drawn at a point or within `tolerance` of it, or −1. `scale` is the camera's. */
+  pick([x, y]: Point, tolerance: number, scale: number): number {
     let [nearest, least] = [-1, tolerance];
-    this.state.areas.forEach((area, j) => {
-      const [dx, dy] = offsetFrom(this.state, this.#centroids, j, x, y);
-      const outline = isDeformable(this.state) && this.#outlineOf(j, MIN_POINTS);
+    const around = widened({ x: [x, x], y: [y, y] }, tolerance);
+    visitCopies(this.state, this.#centroids, around, (j, centerX, centerY, radius) => {
+      const [dx, dy] = [x - centerX, y - centerY];
+      const outline = isDeformable(this.state) && this.#outlineOf(j, scale);
       const distance = outline
         ? distanceTo(outline, dx, dy) * (isWithin(outline, dx, dy) ? -1 : 1)
-        : Math.hypot(dx, dy) - Math.sqrt(area / Math.PI);
+        : Math.hypot(dx, dy) - radius;
       if (distance <= least) [nearest, least] = [j, distance];
     });
     return nearest;
   }
 
-  /** Bubble j's outline about its centroid, as it is drawn. */
-  #outlineOf(j: number, count: number): Float64Array {
-    const [from, now] = [this.#from, centeredOutlineOf(this.state, j, count)];
-    if (!from) return now;
-    const fraction = Math.max(0, (this.#time - from.state.time) / (this.state.time - from.state.time));
-    return centeredOutlineOf(from.state, j, count).map((value, i) => value + fraction * (now[i] - value));
+  /** Bubble j's outline about its centroid, as it is drawn at `scale` CSS pixels to a unit of length. */
+  #outlineOf(j: number, scale: number): Float64Array {
+    const count = pointsToDraw(this.state, j, scale, MIN_POINTS);
+    return this.#glide?.outlineAt(this.#time, j, count) ?? centeredOutlineOf(this.state, j, count);
   }
 }

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { toHash } from "../../demo/links.ts";
 import { choose, numberOf, textOf, untilRefined } from "../../tools/demo-page.js";
 import { describeDemo, LONG_POLL, STORED_LINKS } from "../support/demo.js";
+import { DUMBBELL } from "../support/outlines.js";
 
 describeDemo(
   ({ visit, openPair, save, picked, drag }) => {
@@ -70,7 +72,55 @@ describeDemo(
       ]);
 
       await choose(page, "law", "mobility");
-      await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(Array(2).fill(["centroid", "area"]));
+      await until(async () => (await saved()).bubbles.map(Object.keys)).toEqual(
+        Array(2).fill(["id", "centroid", "area"]),
+      );
+      await untilRefined(page, () => page.click("#mode-steady"));
+    });
+
+    test("always splits under tension, keeps the switch for merging in links, and restarts", async () => {
+      const page = await openPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const until = (read) => expect.poll(read, LONG_POLL);
+      await page.click("#release");
+      await until(() => textOf(page, "law-value")).toBe("B = 0.1 × mean radius²");
+      const released = await saved();
+      expect([released.split, released.merge]).toEqual([true, undefined]);
+      await page.click("#merge");
+      await page.click("#play");
+      await until(() => numberOf(page, "time")).toBeGreaterThan(0);
+      await page.click("#restart");
+      await until(() => numberOf(page, "time")).toBe(0);
+      const restarted = await saved();
+      expect(restarted).toEqual({ ...released, merge: expect.closeTo(Math.sqrt(0.3 / Math.PI), 6) });
+
+      await page.click("#link");
+      await until(() => page.evaluate(() => location.hash.length)).toBeGreaterThan(200);
+      await page.click("#merge");
+      await until(async () => (await saved()).merge).toBeUndefined();
+      await page.evaluate(() => dispatchEvent(new Event("hashchange")));
+      await until(() => page.$eval("#merge", (input) => input.checked)).toBe(true);
+      expect((await saved()).merge).toBe(restarted.merge);
+      await untilRefined(page, () => page.click("#mode-steady"));
+    });
+
+    test("hands the selection to the larger part of a split, which can then be deleted", async () => {
+      const page = await openPair();
+      const saved = async () => JSON.parse(await save("save-scene", "scene.json"));
+      const until = (read) => expect.poll(read, LONG_POLL);
+      await page.evaluate((hash) => location.assign(hash), await toHash({ scene: DUMBBELL }));
+      await until(() => numberOf(page, "bubbles")).toBe(1);
+      await page.focus("#flow");
+      for (const key of ["n", "Space"]) await page.keyboard.press(key);
+      await until(() => numberOf(page, "bubbles")).toBe(2);
+      await page.keyboard.press("Space");
+      const [smaller, larger] = (await saved()).bubbles.sort((a, b) => a.area - b.area);
+      expect(await textOf(page, "picked")).toMatch(`bubble ${larger.id} `);
+      await page.click("#delete");
+      await until(saved).toMatchObject({ nextId: 3, bubbles: [{ id: smaller.id }] });
+      await page.click("#restart");
+      await until(saved).toMatchObject({ time: 0, bubbles: [{ id: 0 }] });
+      expect(await textOf(page, "message")).toBe("");
       await untilRefined(page, () => page.click("#mode-steady"));
     });
 
