@@ -26,7 +26,7 @@ export async function sampleOfState(
     if (settings.backend === "gpu")
       run.warnings.push("Only the CPU samples the field of moving bubbles, so it did the work.");
     const samples = await sampleState(request, run);
-    return { ...samples, diagnostics: run.summarize(Math.max(tolerance, fieldErrorOf(state))) };
+    return { ...samples, diagnostics: run.summarize(fieldErrorOf(state, tolerance)) };
   });
 }
 

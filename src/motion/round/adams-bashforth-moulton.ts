@@ -8,10 +8,13 @@ import { type Attempt, abandonedAttempt, type Context, type Integrator, type Out
 import { stepToleranceFor } from "./budget.js";
 import { limitStep } from "./collisions.js";
 import { type ActiveSet, activeSetOf, contactsOf, haveSameLoadedPairs } from "./contacts.js";
+import { propagateError } from "./global-error.js";
 import type { NeighbourList } from "./neighbour-list.js";
 import { GapConstraints, project } from "./projection.js";
+import { velocityErrorOf } from "./solve-error.js";
 import { SolverCache } from "./solver-cache.js";
 import type { RoundState } from "./state.js";
+import type { TakenStep } from "./taken-step.js";
 import { Trajectory, type VelocityLevel } from "./trajectory.js";
 
 /** The highest order, and the most time levels. Higher allows longer steps at tight tolerances, and magnifies noise. */
@@ -44,6 +47,7 @@ function errorRatioOf(displacements: Float64Array, constraints: GapConstraints):
 
 export class AdamsBashforthMoulton implements Integrator<RoundState> {
   readonly maxOrder = MAX_ORDER;
+  /** Its `error` is the global error of the velocities in the last state that it made. */
   readonly counters = { solves: 0, plans: 0, error: 0 };
   readonly #context: Context;
   readonly #cache: SolverCache;
@@ -60,9 +64,10 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const constraints = this.#constraintsOf(state, this.#cache.neighboursFor(model, positions));
     const [{ neighbours }, trajectory] = [constraints, new Trajectory(positions, history.slice(0, 1))];
     const inPlace = { trajectory, step: 0, endsOnCollision: false, positions, constraints };
-    const { level, active, error } = await this.#evaluate(inPlace, neighbours.gaps(positions));
-    const contacts = contactsOf(neighbours, active);
-    return { ...state, velocities: level.velocities, contacts, error, history: [level] };
+    const gaps = neighbours.gaps(positions);
+    const { active, solution } = await this.#evaluate(inPlace, gaps);
+    const corrections = new Float64Array(positions.length);
+    return this.#stateAfter(state, { step: 0, positions, corrections, constraints, gaps, active, solution });
   }
 
   initialStep({ model }: RoundState): number {
@@ -75,15 +80,14 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const gaps = project(constraints, prediction.positions);
     if (!gaps) return abandonedAttempt(step, order, RETRY_FACTOR);
 
-    const { level, active, error } = await this.#evaluate(prediction, gaps);
+    const { level, active, solution } = await this.#evaluate(prediction, gaps);
     const { positions, isFeasible } = this.#correct(state, level, constraints.neighbours, active);
-    const errorRatio = errorRatioOf(difference(prediction.positions, positions), constraints);
+    const corrections = difference(prediction.positions, positions);
+    const errorRatio = errorRatioOf(corrections, constraints);
 
     const validate = (): Outcome<RoundState> => {
       if (!isFeasible) return { kind: "invalid" };
-      const contacts = contactsOf(constraints.neighbours, active);
-      const history = [{ ...level, time: 0 }];
-      const end = { ...state, positions, velocities: level.velocities, contacts, error, history };
+      const end = this.#stateAfter(state, { step, positions, corrections, constraints, gaps, active, solution });
       if (prediction.endsOnCollision) return { kind: "jump-at-end", state: end };
       if (!haveSameLoadedPairs(constraints.active, active)) return { kind: "jump-within", state: end };
       return smoothOutcome(state, end, level, constraints);
@@ -112,11 +116,10 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const [{ neighbours }, guesses, { plans }] = [constraints, trajectory.guessesAt(step), this.#cache];
     const problem = { neighbours, positions, gaps, active, guesses, tolerance: solveToleranceFor(this.#tolerance) };
     const solution = await this.#cache.solve(problem, this.#context);
-    const { velocities, expansions, forces, error } = requireConverged(solution, this.#tolerance);
+    const { velocities, expansions, forces } = requireConverged(solution, this.#tolerance);
     this.counters.solves++;
     this.counters.plans += this.#cache.plans - plans;
-    this.counters.error = Math.max(this.counters.error, error);
-    return { level: { time: step, velocities, expansions }, active: { ...active, forces }, error };
+    return { level: { time: step, velocities, expansions }, active: { ...active, forces }, solution };
   }
 
   /** Adams–Moulton, and then the projection onto the contacts. */
@@ -124,6 +127,17 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const trajectory = new Trajectory(state.positions, [level, ...state.history.slice(0, state.order)]);
     const positions = trajectory.positionsAt(level.time);
     return { positions, isFeasible: project(this.#constraintsOf(state, neighbours, active), positions) !== undefined };
+  }
+
+  /** The state at the end of a step that is accepted, with no history before it. */
+  #stateAfter(start: RoundState, taken: TakenStep): RoundState {
+    const [{ positions, constraints, active, solution }, { velocities, expansions }] = [taken, taken.solution];
+    const contacts = contactsOf(constraints.neighbours, active);
+    const error = velocityErrorOf(start.model, solution);
+    const globalError = propagateError(start, taken, error);
+    this.counters.error = globalError.velocityError;
+    const history = [{ time: 0, velocities, expansions }];
+    return { ...start, positions, velocities, contacts, error, globalError, history };
   }
 
   #constraintsOf(state: RoundState, neighbours: NeighbourList, active = activeSetOf(neighbours, state.contacts)) {

@@ -4,7 +4,7 @@
 // velocities' error is only Σ k a_k² over the smaller area, and half as many terms suffice.
 
 import { SolveError } from "../../errors.js";
-import { MAX_ORDER } from "../../multipole/order-policies.js";
+import { type GivenOrders, MAX_ORDER } from "../../multipole/order-policies.js";
 import { CUTOFF, type NeighbourList } from "./neighbour-list.js";
 
 /** The lowest expansion order. The estimate of a tail needs the ratio of two terms. */
@@ -30,6 +30,15 @@ interface OrderEstimate {
 export interface Truncation {
   maxError: number;
   isForField: boolean;
+}
+
+export interface SelectedOrders extends GivenOrders {
+  /** The square of the ratio of consecutive terms that each decay stands for. */
+  squaredRatios: Float32Array;
+  /** The radius of the neighbour that set each bubble's order, in that bubble's radii. */
+  sizeRatios: Float32Array;
+  /** About how much the least gap magnifies a residual. */
+  amplification: number;
 }
 
 /** Returns 1/e_n and w_n/e_n of the neighbour's dipole and of its reflections back and forth. */
@@ -84,6 +93,7 @@ export class OrderTable {
   readonly truncation: Truncation;
   readonly #orders = new Uint16Array(BINS * BINS);
   readonly #decays = new Float32Array(BINS * BINS);
+  readonly #squaredRatios = new Float32Array(BINS * BINS);
   readonly #minimum: OrderEstimate;
 
   constructor(truncation: Truncation) {
@@ -93,10 +103,11 @@ export class OrderTable {
     this.#minimum = estimates.reduce((a, b) => (b.order > a.order ? b : a));
   }
 
-  /** Also returns the amplification: about how much the least gap magnifies a residual. */
-  selectOrders({ first, second, model: { radii } }: NeighbourList, gaps: Float64Array) {
+  selectOrders({ first, second, model: { radii } }: NeighbourList, gaps: Float64Array): SelectedOrders {
     const orders = new Uint32Array(radii.length).fill(this.#minimum.order);
     const decays = new Float32Array(radii.length).fill(this.#minimum.decay);
+    const squaredRatios = new Float32Array(radii.length).fill(4 ** -this.#minimum.decay);
+    const sizeRatios = new Float32Array(radii.length).fill(1);
     let leastGap = 1;
     for (let k = 0; k < gaps.length; k++) {
       // A wall is the bubble's own image, twice as far.
@@ -107,14 +118,17 @@ export class OrderTable {
       leastGap = Math.min(leastGap, (gap * (1 / radii[i] + 1 / radii[j])) / 2);
       for (let side = 0; side < 2; side++) {
         const own = side === 0 ? i : j;
-        const entry = this.#entryFor(radii[i + j - own] / radii[own], gap / radii[own]);
+        const ratio = radii[i + j - own] / radii[own];
+        const entry = this.#entryFor(ratio, gap / radii[own]);
         if (this.#orders[entry] <= orders[own]) continue;
         if (this.#orders[entry] > MAX_ORDER) throw tooCloseError(own, side === 0 ? second[k] : i, gaps[k] / radii[own]);
         orders[own] = this.#orders[entry];
         decays[own] = this.#decays[entry];
+        squaredRatios[own] = this.#squaredRatios[entry];
+        sizeRatios[own] = ratio;
       }
     }
-    return { orders, decays, amplification: 0.5 + 0.5 / Math.sqrt(leastGap) };
+    return { orders, decays, squaredRatios, sizeRatios, amplification: 0.5 + 0.5 / Math.sqrt(leastGap) };
   }
 
   #entryFor(ratio: number, gap: number): number {
@@ -124,6 +138,7 @@ export class OrderTable {
       const { order, decay } = estimateOrder(valueOfBin(ratioBin), valueOfBin(gapBin), this.truncation);
       this.#orders[entry] = Math.min(order, MAX_ORDER + 1);
       this.#decays[entry] = decay;
+      this.#squaredRatios[entry] = 4 ** -decay;
     }
     return entry;
   }

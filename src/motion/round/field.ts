@@ -5,6 +5,7 @@ import { SolveError } from "../../errors.js";
 import type { FieldSources } from "../field-sources.js";
 import type { Context } from "../integrator.js";
 import { activeSetOf } from "./contacts.js";
+import { fluidErrorOf } from "./solve-error.js";
 import { circlesOf, periodOffsetsOf, SolverCache } from "./solver-cache.js";
 import type { RoundState } from "./state.js";
 import { Trajectory } from "./trajectory.js";
@@ -14,8 +15,15 @@ const TRUNCATION_FRACTION = 1 / 12;
 const SOLVE_FRACTION = 1 / 60;
 /** A stalled solve is accepted up to this many times the tolerance. Larger trades accuracy for fewer failures. */
 const MAX_STALLED_ERROR = 10;
+/** The evaluator's measured error over its tolerance, between wide gaps. Larger is safer, and overstates the error. */
+const EVALUATION_FRACTION = 1 / 5;
 
-export async function roundSources(state: RoundState, tolerance: number, context: Context): Promise<FieldSources> {
+export interface RoundSources extends FieldSources {
+  /** The error that evaluating the expansions adds, over the evaluator's tolerance. Slowly decaying terms raise it. */
+  evaluationGain: number;
+}
+
+export async function roundSources(state: RoundState, tolerance: number, context: Context): Promise<RoundSources> {
   const [{ model, positions, contacts, history }, cache] = [state, SolverCache.of(context.cpu)];
   const neighbours = cache.neighboursFor(model, positions);
   const problem = {
@@ -27,14 +35,16 @@ export async function roundSources(state: RoundState, tolerance: number, context
     tolerance: SOLVE_FRACTION * tolerance,
     fieldTruncation: TRUNCATION_FRACTION * tolerance,
   };
-  const { expansions, velocities, error } = await cache.solve(problem, context);
+  const solution = await cache.solve(problem, context);
+  const { expansions, velocities, error } = solution;
   const message = `The field's error is about ${error.toExponential(1)}, above the tolerance ${tolerance}. Loosen it.`;
   if (!(error <= MAX_STALLED_ERROR * tolerance)) throw new SolveError("not-converged", message);
   return {
     circles: circlesOf(model, positions, periodOffsetsOf(model.period, positions)),
     expansions,
     velocities,
-    error,
+    error: fluidErrorOf(model, solution),
+    evaluationGain: EVALUATION_FRACTION * solution.orders.amplification,
     referenceOffsets: model.radii,
     sample: (evaluator, points) => evaluator.sampleWith("sampleRound", MotionSampleRecord.doubles, points),
   };

@@ -15,3 +15,8 @@ export function roundModelOf(model: Model): RoundModel {
   const compliances = radii.map((radius, j) => mobilities[j] / (1 + (2 / 3) * drags[j]) / (radius * radius));
   return { ...model, mobilities, drags, compliances };
 }
+
+/** Whether there is one bubble and no wall, so that nothing disturbs its ambient flow. */
+export function isAlone({ radii, geometry }: Model): boolean {
+  return radii.length === 1 && geometry === "free-space";
+}

@@ -13,7 +13,8 @@ import { OrderTable, type Truncation } from "./expansion-orders.js";
 import { solveOnGpu } from "./gpu-solver.js";
 import type { RoundModel } from "./model.js";
 import { NeighbourList } from "./neighbour-list.js";
-import type { Guess, VelocitySolution } from "./problem.js";
+import type { Guess } from "./problem.js";
+import type { SolveResult } from "./solve-error.js";
 
 export interface VelocityProblem {
   neighbours: NeighbourList;
@@ -27,7 +28,7 @@ export interface VelocityProblem {
   fieldTruncation?: number;
 }
 
-/** How many order tables are cached. Each takes 1.5 MB, and too few are refilled as motion and its field alternate. */
+/** How many order tables are cached. Each takes 2.5 MB, and too few are refilled as motion and its field alternate. */
 const MAX_TABLES = 3;
 
 const caches = new WeakMap<Cpu, SolverCache>();
@@ -54,17 +55,22 @@ export class SolverCache {
     return this.#neighbours;
   }
 
-  async solve(problem: VelocityProblem, { cpu, gpu, monitor }: Context): Promise<VelocitySolution> {
+  async solve(problem: VelocityProblem, { cpu, gpu, monitor }: Context): Promise<SolveResult> {
     const { neighbours, positions, gaps, active, guesses, fieldTruncation } = problem;
     const isForField = fieldTruncation !== undefined;
-    const table = this.#tableFor({ maxError: fieldTruncation ?? TRUNCATION_FRACTION * problem.tolerance, isForField });
-    const { amplification, ...orders } = table.selectOrders(neighbours, gaps);
+    const truncationTolerance = fieldTruncation ?? TRUNCATION_FRACTION * problem.tolerance;
+    const table = this.#tableFor({ maxError: truncationTolerance, isForField });
+    const orders = table.selectOrders(neighbours, gaps);
+    const { amplification } = orders;
     // On a boundary the fluid's velocity shows every term's error, and a narrow gap has many terms.
     const tolerance = Math.max(MIN_SOLVE_TOLERANCE, problem.tolerance / (isForField ? amplification : 1));
     const plan = this.#planFor(cpu, { ...problem, tolerance }, orders, gpu ? "gpu" : "cpu");
     const groups = groupPairs(neighbours, activePairs(active));
     const planned = { plan, neighbours, positions, groups, forces: active.forces, guesses, tolerance, amplification };
-    return gpu ? solveOnGpu(planned, gpu, monitor) : solveOnCpu(planned, monitor);
+    const [{ iterations }, { translationTolerance }] = [monitor, plan.policy];
+    const solution = await (gpu ? solveOnGpu(planned, gpu, monitor) : solveOnCpu(planned, monitor));
+    const products = monitor.iterations - iterations;
+    return { ...solution, orders, truncationTolerance, translationTolerance, products, isF32: gpu !== undefined };
   }
 
   #tableFor(wanted: Truncation): OrderTable {

@@ -3,6 +3,7 @@ import { wallsOf } from "../../scene/pose.js";
 import type { BaseState, UnsolvedState } from "../integrator.js";
 import { LOWER_WALL } from "../model.js";
 import { type Contacts, contactsOf } from "./contacts.js";
+import { type GlobalError, initialGlobalError } from "./global-error.js";
 import { type RoundModel, roundModelOf } from "./model.js";
 import { NeighbourList } from "./neighbour-list.js";
 import type { VelocityLevel } from "./trajectory.js";
@@ -13,6 +14,8 @@ export interface RoundState extends BaseState {
   contacts: Contacts;
   /** The levels since the loaded contacts last changed. */
   history: VelocityLevel[];
+  /** What the run has accumulated since its scene. `error` is that of the last solve alone. */
+  globalError: GlobalError;
 }
 
 /** A gap below this many smaller radii counts as touching, since rounding in the given areas could explain it. */
@@ -53,5 +56,6 @@ function initialContacts(model: RoundModel, positions: Float64Array): Contacts {
 
 export function initialRoundState(base: UnsolvedState): RoundState {
   const model = roundModelOf(base.model);
-  return { ...base, kind: "round", model, contacts: initialContacts(model, base.positions), history: [] };
+  const [contacts, globalError] = [initialContacts(model, base.positions), initialGlobalError(model.radii.length)];
+  return { ...base, kind: "round", model, contacts, history: [], globalError };
 }

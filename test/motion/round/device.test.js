@@ -3,7 +3,7 @@ import { generate } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { useChrome, useEngine } from "../../support/fixtures.js";
 import { pretendHardware, QUICK_GPU, SLOW_GPU } from "../../support/pretend.js";
-import { crowdedScene, farthest, round } from "../../support/rounds.js";
+import { crowdedScene, farthest, radiusOf, round } from "../../support/rounds.js";
 import { BROWSER } from "../../support/tags.js";
 
 const [node, chrome] = [useEngine(), useChrome()];
@@ -53,6 +53,8 @@ describe("on the device", BROWSER, () => {
       const [rough, fine] = await onDevice(scene, { tolerance: 1e-2 }, { tolerance: 1e-5 });
       expect(farthest(rough.velocities, exact.velocities)).toBeLessThan(3e-2);
       expect(farthest(fine.velocities, exact.velocities)).toBeLessThan(3e-5);
+      for (const { velocities, errorEstimate } of [rough, fine])
+        expect(farthest(velocities, exact.velocities)).toBeLessThan(errorEstimate);
     }
   });
 
@@ -62,6 +64,18 @@ describe("on the device", BROWSER, () => {
     expect(
       farthest(centroids, (await node.engine.move(scene, { duration: 2, tolerance: 1e-7 })).centroids),
     ).toBeLessThan(2e-4);
+  });
+
+  test("the error estimate holds through collisions", async () => {
+    for (let seed = 0; seed < 4; seed++) {
+      const scene = crowdedScene(seededRandom(seed), { most: 5, spread: 4, narrowest: 0.02 });
+      const duration = radiusOf(scene.bubbles[0]) / 2;
+      const exact = await node.engine.move(scene, { duration, tolerance: 1e-9 });
+      for (const tolerance of [1e-2, 1e-5]) {
+        const [{ velocities, errorEstimate }] = await onDevice(scene, { duration, tolerance });
+        expect(farthest(velocities, exact.velocities)).toBeLessThan(errorEstimate);
+      }
+    }
   });
 
   test("a stream with contacts takes about one read-back a frame", async () => {

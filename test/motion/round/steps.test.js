@@ -124,7 +124,7 @@ test("a state never changes, and continues the same after other work", async () 
   await node.engine.solve(generate({ layout: "grid", count: 9 }));
   expect(farthest((await move(state, { duration: 2 })).centroids, first.centroids)).toBeLessThan(1e-9);
   expect({ ...state }).toEqual(copy);
-  expect([first.time, first.diagnostics.errorEstimate]).toEqual([6, 1e-9]);
+  expect([first.time, first.integratorState.tolerance]).toEqual([6, 1e-9]);
 });
 
 test("a copy of a state, or its bubbles as a scene's, are refused in favour of its scene", async () => {

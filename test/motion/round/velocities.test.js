@@ -76,7 +76,7 @@ test("velocities keep their tolerance beside narrow gaps, among mixed sizes, in 
     const exact = await velocitiesOf(scene, 1e-13);
     for (const tolerance of [0.1, 1e-3, 1e-7, 1e-11]) {
       const { velocities, diagnostics } = await node.engine.move(scene, { tolerance });
-      expect(diagnostics.errorEstimate).toBe(tolerance);
+      expect(farthest(velocities, exact)).toBeLessThan(diagnostics.errorEstimate);
       ratios.push(farthest(velocities, exact) / tolerance);
     }
   }
