@@ -11,9 +11,10 @@ export {
   WALL_FILM,
 } from "./deformable/curves";
 export { TYPICAL_STIFFNESS } from "./deformable/film-pressure";
-export { IMMINENT_GAP, measureCorrectedGaps, measureGaps, OPENING_THRESHOLD, openFilms } from "./deformable/gaps";
+export { IMMINENT_GAP, measureCorrectedGaps, measureGaps } from "./deformable/gaps";
 export * from "./deformable/krylov";
 export { GROUP_BYTES } from "./deformable/lanes";
+export * from "./deformable/opening";
 export * from "./deformable/product";
 export { prepareField, sampleDeformable } from "./deformable/sample";
 export { correctCurves, discretizeCurves } from "./deformable/shape";

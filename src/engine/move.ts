@@ -54,9 +54,7 @@ async function solveProblem(run: Run, { integratorState: start, time, duration, 
   const [{ cpu, gpu, monitor }, { tolerance }] = [run, run.settings];
   const { state, events, error, ...counters } = await integrate(start, time, duration, tolerance, run);
   const rounding = (Number.EPSILON * largestDeviation(state.positions)) / smallest(state.model.radii);
-  // A call without a solve returns the velocities that it was given, and so their error.
-  const carriedError = state.kind === "round" ? state.globalError.velocityError : state.error;
-  const summary = run.summarize(Math.max(counters.solves > 0 ? error : carriedError, rounding));
+  const summary = run.summarize(Math.max(error, rounding));
   if (rounding > MAX_ERROR_RATIO * tolerance)
     summary.warnings.push(
       `So far from the origin, f64 leaves an error of about ${rounding.toExponential(0)}, above the tolerance.`,

@@ -4,6 +4,8 @@ import { xAt, yAt } from "../numerics/triples.js";
 import type { CheckedMotion } from "../scene/check-motion.js";
 import { inPaperPlane } from "../scene/pose.js";
 import { Bdf } from "./deformable/bdf.js";
+import { budgetFor } from "./deformable/budget.js";
+import { instabilityWarning, propagateError } from "./deformable/global-error.js";
 import { type DeformableState, initialDeformableState } from "./deformable/state.js";
 import type { BaseState, Context, Integrator } from "./integrator.js";
 import { modelOf } from "./model.js";
@@ -26,17 +28,28 @@ export function initialState(scene: CheckedMotion, tolerance: number): Integrato
 }
 
 /** Integrates from `time` for `duration`, both in the user's units. A tolerance below the state's own restarts it. */
-export function integrate(start: IntegratorState, time: number, duration: number, tolerance: number, context: Context) {
+export async function integrate(
+  start: IntegratorState,
+  time: number,
+  duration: number,
+  tolerance: number,
+  context: Context,
+) {
   async function run<State extends BaseState>(integrator: Integrator<State>, from: State) {
     const controller = new StepController(integrator, context.monitor);
-    let state = { ...from, tolerance };
-    if (from.model.radii.length > 0) {
-      if (tolerance < from.tolerance) state = await controller.restart(state, time);
-      state = await controller.advance(state, time, duration);
-    }
-    return { state, events: controller.log.events, steps: controller.steps, ...integrator.counters };
+    const isEmpty = from.model.radii.length === 0;
+    const given = { ...from, tolerance };
+    const solved = !isEmpty && tolerance < from.tolerance ? await controller.restart(given, time) : given;
+    const state = isEmpty ? solved : await controller.advance(solved, time, duration);
+    return { solved, state, work: { events: controller.log.events, steps: controller.steps, ...integrator.counters } };
   }
-  return start.kind === "round"
-    ? run(new AdamsBashforthMoulton(context, tolerance), start)
-    : run(new Bdf(context, tolerance), start);
+  if (start.kind === "round") {
+    const { state, work } = await run(new AdamsBashforthMoulton(context, tolerance), start);
+    return { state, error: state.globalError.velocityError, ...work };
+  }
+  const { solved, state, work } = await run(new Bdf(context, budgetFor(tolerance), duration === 0), start);
+  const globalError =
+    work.steps > 0 ? await propagateError([solved, state], time, duration, context) : state.globalError;
+  if (globalError.isUnstable) context.warnings.push(instabilityWarning(state));
+  return { state: { ...state, globalError }, error: state.error + globalError.velocityError, ...work };
 }

@@ -13,6 +13,8 @@ export interface Context {
   /** Present if the solves are to run in shaders. */
   gpu: Gpu | undefined;
   monitor: Monitor;
+  /** The call's warnings, to which it may add. */
+  warnings: string[];
 }
 
 /** What both models' integrator states hold, in the paper's plane. A state is immutable, and can be sent to a worker. */
@@ -31,7 +33,7 @@ export interface BaseState {
   history: { time: number }[];
   /** Infinite before the first solve. */
   tolerance: number;
-  /** The error to expect in the velocities. */
+  /** The error that the last solve has left in the velocities. */
   error: number;
   /** The order and the size that the controller has chosen for the next step. */
   order: number;
@@ -44,8 +46,8 @@ export type UnsolvedState = Omit<BaseState, "contacts" | "history">;
 /** A multistep method. `time` is always the state's own in the user's units, and is only for error messages. */
 export interface Integrator<State extends BaseState> {
   readonly maxOrder: number;
-  /** What its solves have cost, and the largest error of any. */
-  readonly counters: { solves: number; plans: number; error: number };
+  /** What its solves have cost. */
+  readonly counters: { solves: number; plans: number };
   /** Solves for the flow where the bubbles are, and drops the history before that. */
   restart(state: State, time: number): Promise<State>;
   /** A safe size for a first-order step from a state without a history. */
@@ -53,7 +55,7 @@ export interface Integrator<State extends BaseState> {
   /** Predicts, solves and corrects one step. */
   attempt(state: State, step: number, time: number): Promise<Attempt<State>>;
   /** Mends a state from which no step succeeds, and drops its history. */
-  repair?(state: State): State;
+  repair?(state: State, earlierRepairs: number, time: number): State;
   /** Splits and merges the bubbles that are due within the next step, if any. That step solves for their flow. */
   changeTopology?(state: State, step: number, time: number): { state: State; events: MotionEvent[] } | undefined;
 }

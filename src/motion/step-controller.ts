@@ -106,7 +106,10 @@ export class StepController<State extends BaseState> {
   async #tryStep(state: State, step: number, rejections: number, time: number) {
     const integrator = this.#integrator;
     if (integrator.repair && (rejections + 1) % REJECTIONS.perRepair === 0)
-      return { next: { ...integrator.repair(state), order: 1 }, elapsed: 0 };
+      return {
+        next: { ...integrator.repair(state, Math.floor(rejections / REJECTIONS.perRepair), time), order: 1 },
+        elapsed: 0,
+      };
 
     const attempt = await integrator.attempt(state, step, time);
     const outcome = attempt.errorRatio <= MAX_ERROR_RATIO ? attempt.validate() : undefined;

@@ -46,6 +46,9 @@ export class Curve {
   rippleWeight: f64;
   /** Output: the largest relative deviation of the nodes' spacing from its mean. */
   unevenness: f64;
+  /** Output: the largest curvature, and the least, which is negative in a dent. */
+  maxCurvature: f64;
+  minCurvature: f64;
 }
 
 @unmanaged
@@ -134,6 +137,8 @@ export class Curves {
   implicitStep: f64;
   /** How well a foot point must be found, in node spacings. A gap's error is the square of that. */
   footTolerance: f64;
+  /** A film's drag is in proportion to its smaller radius, up to this length. */
+  maxDragLength: f64;
   curves: usize;
   /** The indices of the active curves, and where each task begins among them. */
   active: usize;
@@ -163,6 +168,7 @@ export function setUpCurves(
   tension: f64,
   implicitStep: f64,
   footTolerance: f64,
+  maxDragLength: f64,
   curves: usize,
   active: usize,
   taskStarts: usize,
@@ -181,6 +187,7 @@ export function setUpCurves(
   all.tension = tension;
   all.implicitStep = implicitStep;
   all.footTolerance = footTolerance;
+  all.maxDragLength = maxDragLength;
   all.curves = curves;
   all.active = active;
   all.taskStarts = taskStarts;

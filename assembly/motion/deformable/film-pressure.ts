@@ -30,10 +30,10 @@ import { interpolationWeights } from "./spectral";
 export const TYPICAL_STIFFNESS: f64 = 4;
 
 /** The drag at the predicted gap. */
-export function dragAt(near: NearPair, gap: f64): f64 {
+export function dragAt(all: Curves, near: NearPair, gap: f64): f64 {
   const x = smaller(1, gap / near.clearance);
   const square = (1 - x) * (1 - x);
-  return 2.5 * near.minRadius * square * square * (1 + 4 * x);
+  return 2.5 * smaller(near.minRadius, all.maxDragLength) * square * square * (1 + 4 * x);
 }
 
 /** Linearizes the pressure's first term about a gap, and returns what that gives at the predicted gap. */

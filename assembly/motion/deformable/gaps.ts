@@ -1,6 +1,5 @@
 // The gaps between curves, between a curve and a wall, and across a curve's own fjords.
 
-import { term } from "../../multipole/ball";
 import {
   add,
   complex,
@@ -12,9 +11,10 @@ import {
   subtract,
   times,
 } from "../../numerics/complex";
-import { clear, larger, smaller } from "../../numerics/scalars";
+import { larger, smaller } from "../../numerics/scalars";
 import {
   activeCurveAt,
+  BUBBLE_FILM,
   beginTask,
   Curve,
   Curves,
@@ -24,7 +24,6 @@ import {
   filmAt,
   filmNodeAt,
   filmNodesOf,
-  firstWork,
   modesOf,
   NearPair,
   NO_FILM,
@@ -33,8 +32,6 @@ import {
   nodeAt,
   nodesOf,
   SELF_FILM,
-  secondWork,
-  thirdWork,
   WALL_FILM,
 } from "./curves";
 import { dragAt } from "./film-pressure";
@@ -49,8 +46,6 @@ import {
   projectFromNode,
   slope,
 } from "./projection";
-import { discretizeCurve } from "./shape";
-import { toModes } from "./spectral";
 
 /** Beyond this many clearances, the circle of curvature at the nearest node gives the gap. Larger costs Newton steps. */
 const EXACT_WITHIN: f64 = 1.5;
@@ -63,8 +58,6 @@ const GAP_TOLERANCE: f64 = 0.1;
 const MAX_REFINEMENTS: i32 = 8;
 /** Keeps a length finite in a dent that is sharper than its gap, where the film has no pressure anyway. */
 const MIN_STRETCH: f64 = 0.2;
-/** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */
-export const OPENING_THRESHOLD: f64 = 0.6;
 
 // Outputs of `gapAt`: the normal of the wall or source at the foot point, and the source's nearest node.
 let facingNormal: v128 = f64x2(0, 0);
@@ -109,10 +102,12 @@ function refineLeastGap(all: Curves, curve: Curve, near: NearPair, s: i32, norma
   for (let i = 0, t = spacing * s; i < MAX_REFINEMENTS && near.curvatureSum > 0; i++) {
     const rate = laneSum(f64x2.mul(facingNormal, tangent));
     const change = larger(-spacing / 2, smaller(spacing / 2, -rate / (near.curvatureSum * squaredModulus(tangent))));
-    if (-rate * change < GAP_TOLERANCE * near.gap) return;
+    if (-rate * change < GAP_TOLERANCE * near.gap || abs(t + change - spacing * s) > spacing) return;
     t += change;
     evaluateCurve(modesOf(all, curve), i32(curve.count), t);
     tangent = slope;
+    if (near.film === BUBBLE_FILM)
+      facingNode = nearestNode(all, curveAt(all, i32(near.source)), add(point, near.offset));
     const gap = gapAt(all, near, point, f64x2.splat(0));
     if (!(gap < near.gap)) return;
     near.gap = gap;
@@ -120,7 +115,7 @@ function refineLeastGap(all: Curves, curve: Curve, near: NearPair, s: i32, norma
 }
 
 /** After `gapAt`. Lengths on both sides of a film are those of its medial axis, scaled as for parallel curves. */
-function setUpFilmNode(filmNode: FilmNode, near: NearPair, node: Node, index: i32, gap: f64): void {
+function setUpFilmNode(all: Curves, filmNode: FilmNode, near: NearPair, node: Node, index: i32, gap: f64): void {
   const alignment = -laneSum(f64x2.mul(facingNormal, node.normal));
   const toMedialAxis = gap / (1 + alignment);
   const stretch = larger(MIN_STRETCH, 1 + toMedialAxis * node.curvature);
@@ -130,7 +125,7 @@ function setUpFilmNode(filmNode: FilmNode, near: NearPair, node: Node, index: i3
   filmNode.alignment = alignment;
   filmNode.foot = foot;
   filmNode.facingLength = (node.jacobian * stretch) / larger(MIN_STRETCH, 1 + toMedialAxis * footCurvature);
-  filmNode.drag = dragAt(near, gap);
+  filmNode.drag = dragAt(all, near, gap);
   filmNode.pressure = 0;
   filmNode.hasRow = false;
 }
@@ -159,7 +154,7 @@ function measurePair(all: Curves, curve: Curve, near: NearPair): void {
     const node = nodeAt(nodesOf(all, curve), s);
     // A node that faces away, such as one on the far side of a neck, is not in the film.
     if (gap < reach && laneSum(f64x2.mul(facingNormal, node.normal)) < 0)
-      setUpFilmNode(filmNodeAt(filmNodesOf(all, near), listed++), near, node, s, gap);
+      setUpFilmNode(all, filmNodeAt(filmNodesOf(all, near), listed++), near, node, s, gap);
     else s += i32(larger(0, gap - larger(reach, near.gap)) * nodesPerLength);
   }
   near.filmNodeCount = listed;
@@ -190,45 +185,5 @@ export function measureCorrectedGaps(task: i32, thread: i32, all: Curves): void 
       const isClose = near.quadratureWeight > 0 && near.gap < EXACT_WITHIN * near.clearance;
       if (isClose || near.film === SELF_FILM) measurePair(all, curve, near);
     }
-  }
-}
-
-/** Writes how far each node must retreat for its gaps to be a fraction of the clearance. Returns whether any must. */
-function findRetreats(all: Curves, curve: Curve, fraction: f64, retreats: usize): bool {
-  let isTooNarrow = false;
-  clear(retreats, retreats + 8 * i32(curve.count));
-  for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
-    const near = filmAt(all, curve, k);
-    if (!(near.gap < OPENING_THRESHOLD * fraction * near.clearance)) continue;
-    isTooNarrow = true;
-    for (let i = 0; i < i32(near.filmNodeCount); i++) {
-      const filmNode = filmNodeAt(filmNodesOf(all, near), i);
-      // The other side of a film retreats by the other half.
-      const retreat = (fraction * near.clearance - filmNode.gap) / (near.film === WALL_FILM ? 1 : 2);
-      store<f64>(retreats + 8 * filmNode.index, larger(retreat, load<f64>(retreats + 8 * filmNode.index)));
-    }
-  }
-  return isTooNarrow;
-}
-
-/** Moves a predicted curve back where it has run too far into a film, and changes its `rates` to match. */
-export function openFilms(task: i32, thread: i32, all: Curves, rates: usize, fraction: f64): void {
-  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
-    const curve = activeCurveAt(all, j);
-    const count = i32(curve.count);
-    if (!findRetreats(all, curve, fraction, thirdWork)) continue;
-    for (let s = 0; s < count; s++)
-      v128.store(term(firstWork, s), times(nodeAt(nodesOf(all, curve), s).normal, -load<f64>(thirdWork + 8 * s)));
-    toModes(all, firstWork, count, secondWork);
-    const modes = modesOf(all, curve);
-    const own = term(rates, i32(curve.first));
-    for (let index = 0; index < count; index++) {
-      // c₀ stays, since the bounding disks and the near pairs are relative to it.
-      if (index === 1) continue;
-      const change = v128.load(term(secondWork, index));
-      v128.store(term(modes, index), add(v128.load(term(modes, index)), change));
-      v128.store(term(own, index), add(v128.load(term(own, index)), times(change, 1 / all.implicitStep)));
-    }
-    discretizeCurve(all, curve, own);
   }
 }

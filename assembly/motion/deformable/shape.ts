@@ -11,11 +11,10 @@ import {
   multiply,
   real,
   squaredModulus,
-  subtract,
   times,
   timesI,
 } from "../../numerics/complex";
-import { larger } from "../../numerics/scalars";
+import { larger, smaller } from "../../numerics/scalars";
 import {
   activeCurveAt,
   beginTask,
@@ -37,6 +36,9 @@ import { atNodes, fourier, modeIn, toModes } from "./spectral";
 /** The relative error that sliding may leave in the top mode, and the terms that it may take for that. */
 const SLIDE_TOLERANCE: f64 = 0.01;
 const MAX_SLIDE_TERMS: i32 = 40;
+/** Nodes are respaced again while their spacing deviates by more than this, up to so many times. */
+const EVEN_ENOUGH: f64 = 0.02;
+const MAX_PASSES: i32 = 3;
 
 /** Computes the nodes' geometry from the modes, and the curve's perimeter and necks. */
 function placeNodes(all: Curves, curve: Curve): void {
@@ -46,7 +48,8 @@ function placeNodes(all: Curves, curve: Curve): void {
   atNodes(all, modesOf(all, curve), count, 1, secondWork);
   atNodes(all, modesOf(all, curve), count, 2, thirdWork);
   let perimeterRadius: f64 = 0;
-  let isConvex = true;
+  curve.maxCurvature = 0;
+  curve.minCurvature = Infinity;
   for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
     const tangent = v128.load(term(secondWork, s));
@@ -59,7 +62,8 @@ function placeNodes(all: Curves, curve: Curve): void {
     node.inverseJacobian = inverse;
     node.curvature = -laneSum(f64x2.mul(node.normal, v128.load(term(thirdWork, s)))) * inverse * inverse;
     perimeterRadius += jacobian;
-    if (node.curvature < 0) isConvex = false;
+    curve.maxCurvature = larger(curve.maxCurvature, node.curvature);
+    curve.minCurvature = smaller(curve.minCurvature, node.curvature);
   }
   curve.perimeterRadius = perimeterRadius / count;
   curve.unevenness = 0;
@@ -68,7 +72,7 @@ function placeNodes(all: Curves, curve: Curve): void {
   curve.unevenness /= curve.perimeterRadius;
   curve.neck = Infinity;
   curve.fjord = Infinity;
-  if (!isConvex) findNecks(curve, nodes);
+  if (curve.minCurvature < 0) findNecks(curve, nodes);
 }
 
 /** `rates` are the modes of the curve's predicted velocity. */
@@ -131,7 +135,7 @@ function reparametrize(all: Curves, modes: usize, count: i32): void {
 }
 
 /** Gives the curve its area, by scaling it about c₀. */
-function restoreArea(curve: Curve, modes: usize): void {
+export function restoreArea(curve: Curve, modes: usize): void {
   const count = i32(curve.count);
   let area: f64 = 0;
   for (let index = 0; index < count; index++)
@@ -176,13 +180,18 @@ function correctCurve(all: Curves, curve: Curve): void {
     v128.store(term(secondWork, s), moved);
   }
   toModes(all, secondWork, count, modes);
-  reparametrize(all, modes, count);
-  toModes(all, firstWork, count, modes);
-  curve.shift = add(v128.load(term(modes, 1)), translation);
+  curve.shift = translation;
+  for (let pass = 1; ; pass++) {
+    reparametrize(all, modes, count);
+    toModes(all, firstWork, count, modes);
+    curve.shift = add(curve.shift, v128.load(term(modes, 1)));
+    restoreArea(curve, modes);
+    alignPhase(modes, count);
+    placeNodes(all, curve);
+    if (!(curve.unevenness > EVEN_ENOUGH) || pass === MAX_PASSES) break;
+    for (let s = 0; s < count; s++) v128.store(term(firstWork, s), nodeAt(nodes, s).position);
+  }
   v128.store(term(modes, 1), add(center, curve.shift));
-  restoreArea(curve, modes);
-  alignPhase(modes, count);
-  placeNodes(all, curve);
 }
 
 /** The centroid's velocity is ∮ z V ds / A. */

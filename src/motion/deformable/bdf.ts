@@ -1,28 +1,27 @@
 // The integrator of deformable bubbles: variable-step BDF of orders 1 to 5. A step extrapolates the outlines, and solves
 // one equation on them for the corrector, in which tension and the films are implicit.
 
-import { largestDeviation, smallest } from "../../numerics/vectors.js";
+import { smallest } from "../../numerics/vectors.js";
 import { isConverged } from "../budget.js";
 import { type Attempt, abandonedAttempt, type Context, type Integrator, type Outcome } from "../integrator.js";
-import { type Budget, budgetFor, FILM_ERROR } from "./budget.js";
+import { type Budget, PRESSED_RESIDUAL } from "./budget.js";
 import { Equation } from "./equation.js";
 import { pinchOffError } from "./errors.js";
 import { findPinchOff, hasCollapsed, necksOf } from "./necks.js";
-import { type Outlines, resized } from "./outlines.js";
+import { resized } from "./outlines.js";
 import { errorRatioOf, extrapolate, firstErrorRatioOf, predict, withPast } from "./predictor.js";
 import { repairFilms } from "./repair.js";
 import { MAX_RESOLUTION_RATIO } from "./resolution.js";
-import { nextStartsOf, type Solution, solve, solveStationary } from "./solution.js";
+import { isBeyondNodeLimit, nextStartsOf, type Solution, solve, solveStationary } from "./solution.js";
+import { refineFilms, withThinFilmsOpened } from "./start.js";
 import type { DeformableState } from "./state.js";
 import { agesAfter } from "./topology/contact-ages.js";
-import { changeTopology, maxStepForEvents } from "./topology/topology.js";
+import { changeTopology, maxStepForEvents, smoothWorstOutline, stepWithinEvents } from "./topology/topology.js";
 
 /** The levels from which the densities' warm start is extrapolated. More would magnify their errors. */
 const WARM_START_LEVELS = 4;
 /** The rotation or stretch by the corrector that counts as an error ratio of 1. Beyond it, linearized curvature fails. */
 const MAX_STRAIN = 0.18;
-/** A step is rejected if it leaves the nodes' spacing this uneven. From there the next steps would degenerate. */
-const MAX_UNEVENNESS = 0.08;
 /** A step is rejected if a gap falls below this fraction of the expected one. Lower leaves films unresolved. */
 const MIN_GAP_FRACTION = 0.35;
 /** The first step, in smallest radii times the root of the allowed error. Films start far from their equilibrium. */
@@ -30,24 +29,41 @@ const INITIAL_STEP = { free: 0.5, withFilms: 0.02 };
 /** The factor on a step that fails a check other than its error's. Smaller wastes short steps; larger wastes attempts. */
 const RETRY_FACTOR = 0.6;
 
+/** The state that a solution gives, `step` after `start`, with the history as it was. */
+function stateAfter(start: DeformableState, step: number, solution: Solution): DeformableState {
+  const { positions, velocities, contacts, equation, resolution, pressed } = solution;
+  const error = resolution.error + solution.error * (step > 0 && pressed.length > 0 ? PRESSED_RESIDUAL : 1);
+  const necks = necksOf(equation, step > 0 ? start.necks : undefined, step);
+  const [contactAges, uncheckedSteps] = [agesAfter(start, contacts, step), Math.max(0, start.uncheckedSteps - 1)];
+  return { ...start, positions, velocities, contacts, error, necks, contactAges, uncheckedSteps };
+}
+
 export class Bdf implements Integrator<DeformableState> {
   readonly maxOrder: number;
-  readonly counters = { solves: 0, plans: 0, error: 0 };
+  readonly counters = { solves: 0, plans: 0 };
   readonly #context: Context;
   readonly #budget: Budget;
 
-  constructor(context: Context, tolerance: number) {
+  /** With `isFlowWanted`, a restart's velocities are a result, and not only the start of the first step. */
+  constructor(
+    context: Context,
+    budget: Budget,
+    readonly isFlowWanted = false,
+  ) {
     this.#context = context;
-    this.#budget = budgetFor(tolerance);
+    this.#budget = budget;
     this.maxOrder = this.#budget.maxOrder;
   }
 
-  async restart(state: DeformableState, time: number): Promise<DeformableState> {
-    const solution = await solveStationary(state, time, this.#budget, this.#context, () => this.#countSolve());
-    const solved = this.#stateAfter(state, 0, solution);
+  async restart(given: DeformableState, time: number): Promise<DeformableState> {
+    const [budget, context, onSolve] = [this.#budget, this.#context, () => this.#countSolve()];
+    const state = given.history[0].densities ? given : withThinFilmsOpened(given, budget, context);
+    const solution = await solveStationary(state, time, budget, context, onSolve);
+    const solved = { ...stateAfter(state, 0, solution), history: [solution.outlines] };
     const pinched = state.model.stated.rules.split ? undefined : findPinchOff(solved.necks, 0, 0);
     if (pinched) throw pinchOffError(pinched.bubble, time);
-    return this.#withHistory(solved, [solution.outlines]);
+    if (!this.isFlowWanted || solution.pressed.length === 0) return solved;
+    return { ...solved, ...(await refineFilms(solution, budget, context, onSolve)) };
   }
 
   initialStep({ model, history }: DeformableState): number {
@@ -55,18 +71,19 @@ export class Bdf implements Integrator<DeformableState> {
     return factor * Math.sqrt(this.#budget.maxError) * smallest(model.radii);
   }
 
-  repair(state: DeformableState): DeformableState {
-    return { ...state, history: [repairFilms(this.#context.cpu, state.model, state.history[0], this.#budget)] };
+  repair(state: DeformableState, earlierRepairs: number, time: number): DeformableState {
+    const smoothed = earlierRepairs > 0 ? smoothWorstOutline(state, time, this.#budget, this.#context) : undefined;
+    const { model, history } = smoothed ?? state;
+    return { ...(smoothed ?? state), history: [repairFilms(this.#context.cpu, model, history[0], this.#budget)] };
   }
 
   changeTopology(state: DeformableState, step: number, time: number) {
-    const limited = Math.min(step, maxStepForEvents(state, this.#budget));
-    return changeTopology(this.#context.cpu, state, limited, time, this.#budget);
+    return changeTopology(this.#context.cpu, state, stepWithinEvents(state, step, this.#budget), time, this.#budget);
   }
 
   async attempt(state: DeformableState, maxStep: number, time: number) {
     const [{ model, history }, budget] = [state, this.#budget];
-    const step = Math.min(maxStep, maxStepForEvents(state, budget));
+    const step = stepWithinEvents(state, maxStep, budget);
     const levels = withPast(history, state.velocities, step);
     const order = Math.min(state.order, levels.length - 1, this.maxOrder);
 
@@ -90,9 +107,10 @@ export class Bdf implements Integrator<DeformableState> {
     const validate = (): Outcome<DeformableState> => {
       const invalid = { kind: "invalid", stepFactor: RETRY_FACTOR } as const;
       if (!(outlines.leastGap > minGap && isConverged(solution, budget.tolerance))) return invalid;
-      if (largestDeviation(equation.ofCurves("unevenness")) > MAX_UNEVENNESS) return invalid;
-      const end = this.#stateAfter(state, step, solution);
+      const end = stateAfter(state, step, solution);
       if (hasCollapsed(state.necks, end.necks)) return invalid;
+      // With `split`, a repair smooths an outline that the most nodes cannot resolve.
+      if (model.stated.rules.split && isBeyondNodeLimit(solution)) return invalid;
       const starts = nextStartsOf(solution, time);
       if (resolution.ratio > MAX_RESOLUTION_RATIO)
         return { ...invalid, state: { ...state, history: history.map((level) => resized(level, starts)) } };
@@ -102,10 +120,7 @@ export class Bdf implements Integrator<DeformableState> {
       const accept = (nextOrder: number, dropsStart: boolean) => {
         const kept = history.slice(Number(dropsStart), nextOrder + 1);
         const all = [{ ...outlines, order }, ...kept.map((level) => ({ ...level, time: level.time - step }))];
-        return this.#withHistory(
-          end,
-          all.map((level) => resized(level, starts)),
-        );
+        return { ...end, history: all.map((level) => resized(level, starts)) };
       };
       const compared = isUniform && !isStartingUp ? errorRatioAt : undefined;
       return {
@@ -123,19 +138,5 @@ export class Bdf implements Integrator<DeformableState> {
   #countSolve(): void {
     this.counters.solves++;
     this.counters.plans++;
-  }
-
-  /** The state that a solution gives, `step` after `start`, with the history as it was. */
-  #stateAfter(start: DeformableState, step: number, solution: Solution): DeformableState {
-    const { positions, velocities, contacts, equation, outlines } = solution;
-    const error = Math.max(solution.error, step > 0 && outlines.leastGap < 1 ? FILM_ERROR * this.#budget.tolerance : 0);
-    const necks = necksOf(equation, step > 0 ? start.necks : undefined, step);
-    const [contactAges, uncheckedSteps] = [agesAfter(start, contacts, step), Math.max(0, start.uncheckedSteps - 1)];
-    return { ...start, positions, velocities, contacts, error, necks, contactAges, uncheckedSteps };
-  }
-
-  #withHistory(state: DeformableState, history: Outlines[]): DeformableState {
-    this.counters.error = Math.max(this.counters.error, state.error);
-    return { ...state, history };
   }
 }

@@ -10,8 +10,12 @@ const TAIL_FRACTION = 0.3;
 const MAX_ORDER = 5;
 /** The residual's fraction of a field's tolerance. A field shows every error undamped; smaller costs products. */
 const FIELD_FRACTION = 0.1;
-/** A loaded film ties velocities to its gap, so a step's error shows in them at up to this many times the tolerance. */
-export const FILM_ERROR = 20;
+/** The companion run's allowed error: over the run's own, and at most. Looser costs less, and follows the run less well. */
+const COMPANION_ERROR = { ratio: 10, max: 0.03 };
+/** A pressed curve's residual may be this many times as large, since a step's own error shows in its speeds by more. */
+export const PRESSED_RESIDUAL = 6;
+/** The slope of the ripples that a residual may leave on a pressed curve, in allowed errors. Larger ones feed on themselves. */
+export const RIPPLE_SLOPE = 0.5;
 
 export interface Budget {
   tolerance: number;
@@ -26,11 +30,18 @@ export interface Budget {
 }
 
 /** A velocity's error is about the square of the flow's tail, so that tail may be as large as the error's root. */
-export function budgetFor(tolerance: number): Budget {
-  const maxError = Math.min(MAX_STEP_ERROR, solveToleranceFor(tolerance));
+export function budgetFor(
+  tolerance: number,
+  maxError = Math.min(MAX_STEP_ERROR, solveToleranceFor(tolerance)),
+): Budget {
   const maxOrder = Math.max(2, Math.min(MAX_ORDER, Math.round(-Math.log10(tolerance))));
   const [shapeTail, flowTail] = [TAIL_FRACTION * maxError, TAIL_FRACTION * Math.sqrt(maxError)];
   return { tolerance, maxError, shapeTail, flowTail, maxOrder, isForField: false };
+}
+
+export function companionBudgetFor(tolerance: number): Budget {
+  const { ratio, max } = COMPANION_ERROR;
+  return budgetFor(ratio * tolerance, Math.min(max, ratio * budgetFor(tolerance).maxError));
 }
 
 export function fieldBudgetFor(tolerance: number): Budget {

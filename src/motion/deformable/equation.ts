@@ -88,6 +88,7 @@ export class Equation {
       tension,
       implicitStep,
       isSingle,
+      maxDragLength: 1 * Math.sqrt(tension),
       ...(implicitStep > 0 ? { footTolerance: FOOT_TOLERANCE * Math.sqrt(maxError) } : {}),
       filmNodes: cpu.allocate(FILM_NODE_BYTES * pairs.nearNodes),
       groups: cpu.allocate((GROUP_BYTES * this.size) / lanes),
@@ -123,10 +124,10 @@ export class Equation {
     return least;
   }
 
-  /** The near pairs that are within their clearance. */
-  pressedPairs(): DiskPair[] {
+  /** The near pairs that are within their clearance, or a fraction of it. */
+  pressedPairs(fraction = 1): DiskPair[] {
     const [gaps, clearances] = [this.ofPairs("gap"), this.ofPairs("clearance")];
-    return this.disks.nearPairs.filter((_, k) => gaps[k] < clearances[k]);
+    return this.disks.nearPairs.filter((_, k) => gaps[k] < fraction * clearances[k]);
   }
 
   /** One field of every curve's record. `part` 1 is an imaginary part. */

@@ -2,6 +2,7 @@ import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
 import { InputError, ShapeError, SolveError } from "../../errors.js";
 import { smallest } from "../../numerics/vectors.js";
 import { wallsOf } from "../../scene/pose.js";
+import type { BubbleId } from "../../scene/scene.js";
 import type { Equation } from "./equation.js";
 import type { DeformableModel } from "./model.js";
 import { PINCH_OFF_NECK } from "./necks.js";
@@ -55,6 +56,10 @@ export function pinchOffError(bubble: number, time: number): ShapeError {
 export function noRoomError(bubble: number, time: number): ShapeError {
   const problem = `Bubble ${bubble} pinches off at time ${timeText(time)}, and its parts cannot be rounded where they lie.`;
   return new ShapeError("limit", bubble, time, `${problem} ${NODE_LIMIT_REMEDY}`);
+}
+
+export function smoothingWarning(id: BubbleId, time: number): string {
+  return `No step succeeded at time ${timeText(time)}, so the outline of the bubble with the id ${id} was smoothed.`;
 }
 
 /** For a solve that has not converged. It throws if rounding in a stiff bubble's curvature is the likely cause. */

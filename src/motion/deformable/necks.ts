@@ -21,11 +21,19 @@ export interface Necks {
   /** The neck's two sides, as fractions of the way around the outline. */
   from: Float64Array;
   to: Float64Array;
+  /** Each bubble's largest curvature. A lobe that drains through its neck leaves a sharp tip. */
+  tipCurvatures: Float64Array;
 }
 
 export function noNecks(count: number): Necks {
   const zeros = new Float64Array(count);
-  return { widths: zeros.map(() => Infinity), rates: zeros, from: zeros, to: zeros };
+  return {
+    widths: zeros.map(() => Infinity),
+    rates: zeros,
+    from: zeros.slice(),
+    to: zeros.slice(),
+    tipCurvatures: zeros.slice(),
+  };
 }
 
 /** The necks of an equation's curves. Their rates are those since `before`, which was `step` earlier. */
@@ -40,7 +48,7 @@ export function necksOf(equation: Equation, before?: Necks, step = 0): Necks {
     const rate = before ? (before.widths[j] - widths[j]) / step : 0;
     if (rate > 0 && rate < Infinity) rates[j] = rate;
   }
-  return { widths, rates, from, to };
+  return { widths, rates, from, to, tipCurvatures: equation.ofCurves("maxCurvature") };
 }
 
 /** Whether a step has narrowed some neck so far that its two sides may have crossed. */

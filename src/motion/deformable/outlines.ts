@@ -45,6 +45,10 @@ export function combine(levels: Outlines[], weights: number[], part: Part): Floa
   return sum;
 }
 
+export function countsOf({ starts }: Shapes): Uint32Array {
+  return starts.subarray(1).map((end, j) => end - starts[j]);
+}
+
 /** The same outlines with other numbers of nodes: each bubble's modes are truncated or padded. */
 export function resized<Level extends Outlines>(outlines: Level, starts: Uint32Array): Level {
   const { starts: own, shapes: oldShapes, densities: oldDensities } = outlines;

@@ -15,17 +15,13 @@ import type { Plan } from "../../multipole/plan.js";
 import { radiusAt } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import type { BoundingDisks, DiskPair } from "./bounding-disks.js";
+import { PRESSED_RESIDUAL, RIPPLE_SLOPE } from "./budget.js";
 import { type DeformableModel, selfClearanceOf } from "./model.js";
 
 /** A curve with fewer nodes cannot fold back on itself. */
 const MIN_NODES_FOR_FJORD = 24;
 /** In node spacings. It leaves a gap exact to rounding. */
 const EXACT_FOOT_TOLERANCE = 1e-6;
-
-/** A pressed curve's residual may be this many times as large, since a step's own error shows in its speeds by more. */
-const PRESSED_RESIDUAL = 6;
-/** The slope of the ripples that a residual may leave on a pressed curve, in allowed errors. Larger ones feed on themselves. */
-const RIPPLE_SLOPE = 0.5;
 
 /** Allocates the kernels' record of all the curves. What is not given is 0. */
 export function setUpCurves(cpu: Cpu, given: Partial<Parameters<Cpu["kernels"]["setUpCurves"]>[0]>): Address {
@@ -40,7 +36,7 @@ export function setUpCurves(cpu: Cpu, given: Partial<Parameters<Cpu["kernels"]["
     modes: 0,
   };
   const forSums = { groups: 0, factors: 0, scaledSeries: 0, roots: 0, scratch: 0, isSingle: false };
-  const parameters = { tension: 0, implicitStep: 0, footTolerance: EXACT_FOOT_TOLERANCE };
+  const parameters = { tension: 0, maxDragLength: 0, implicitStep: 0, footTolerance: EXACT_FOOT_TOLERANCE };
   const all = cpu.allocate(CURVES_BYTES);
   cpu.kernels.setUpCurves({ ...arrays, ...forSums, ...parameters, ...given, all });
   return all;

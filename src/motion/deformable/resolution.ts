@@ -16,9 +16,16 @@ const COARSENING_RATIO = 0.3;
 /** A step is rejected above this ratio. Lower rejects steps that the next refinement would have resolved. */
 export const MAX_RESOLUTION_RATIO = 8;
 /** A tail times the nodes, over the perimeter's radius. It keeps ripples flat at loose tolerances; smaller costs nodes. */
-const MAX_TAIL_SLOPE = 0.06;
+const MAX_TAIL_SLOPE = 0.12;
+/** The spacing's largest relative deviation. It shows one sharp tip, which a long curve's tail dilutes. */
+const MAX_UNEVENNESS = 0.035;
+/** The angle by which a curve may turn from node to node. Larger lets a tip become a cusp between nodes. */
+const MAX_TURN = 0.9;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
-const MAX_FILM_SPACING = 2;
+const MAX_FILM_SPACING = 2.4;
+
+/** A pressed curve's flow may have this many times the tail, since a step's own error shows in its speeds by more. */
+const PRESSED_FLOW_TAIL = 5;
 
 /** Counts are powers of two, and those times one and a half. */
 export function moreNodes(count: number): number {
@@ -49,21 +56,25 @@ function extrapolatedTailOf(densities: Float64Array, first: number, end: number,
   return upper > 0 ? upper * (upper / all) ** (2 * TAIL_FROM - 1) : 0;
 }
 
-/** For each curve: the fewest nodes for its films and necks, and the typical slope of its films' pressure. */
+/** For each curve: the fewest nodes for its turns, films and necks, and the typical slope of its films' pressure. */
 function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
   const [{ disks, model }, decay] = [equation, -Math.log(shapeTail)];
   const [sizes, necks, fjords] = (["perimeterRadius", "neck", "fjord"] as const).map((key) => equation.ofCurves(key));
   const [gaps, clearances, curvatures] = (["gap", "clearance", "curvatureSum"] as const).map((key) =>
     equation.ofPairs(key),
   );
-  const minCounts = sizes.map((size, j) => (size * decay) / Math.min(necks[j], fjords[j]));
+  const [convex, concave] = [equation.ofCurves("maxCurvature"), equation.ofCurves("minCurvature")];
+  const minCounts = sizes.map((size, j) => {
+    const forTurns = (2 * Math.PI * Math.max(convex[j], -concave[j])) / MAX_TURN;
+    return size * Math.max(forTurns, decay / Math.min(necks[j], fjords[j]));
+  });
   const stiffnesses = new Float64Array(minCounts.length);
   for (let k = 0; k < gaps.length; k++) {
     const [gap, clearance] = [gaps[k], clearances[k]];
     if (!(gap < IMMINENT_GAP * clearance)) continue;
     const target = k < disks.nearPairs.length ? disks.nearPairs[k].target : k - disks.nearPairs.length;
     const expected = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
-    const doubling = Math.sqrt((2 * expected) / Math.max(0, curvatures[k]));
+    const doubling = Math.max(expected, Math.sqrt((2 * expected) / Math.max(0, curvatures[k])));
     minCounts[target] = Math.max(minCounts[target], (2 * Math.PI * sizes[target]) / (MAX_FILM_SPACING * doubling));
     if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;
   }
@@ -84,6 +95,8 @@ export interface Resolution {
   /** The largest resolution ratio, and the curve that has it. */
   ratio: number;
   worst: number;
+  /** The largest error that these nodes leave in any velocity. */
+  error: number;
 }
 
 /** Assesses the outlines that an equation has given. The counts may exceed MAX_CURVE_NODES. */
@@ -92,7 +105,8 @@ export function assessResolution(equation: Equation, outlines: SolvedOutlines, b
   const [{ radii, tension }, { implicitStep }] = [equation.model, equation];
   const { sizes, minCounts, stiffnesses } = nodeDemandsOf(equation, budget);
   const reflections = reflectionsOf(equation, budget.maxError);
-  const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0 };
+  const unevenness = equation.ofCurves("unevenness");
+  const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0, error: 0 };
   for (let j = 0; j < radii.length; j++) {
     const [first, end, size] = [starts[j], starts[j + 1], sizes[j]];
     const own = end - first;
@@ -103,12 +117,15 @@ export function assessResolution(equation: Equation, outlines: SolvedOutlines, b
     function ratioWith(count: number): number {
       const ripples = shapeTailOf(shapes, first, end, count);
       const reflected = Math.min(budget.flowTail, budget.maxError * Math.exp((reflections[j].leastDecay * count) / 2));
-      const allowedFlow = reflected + relaxation * ((budget.isForField ? 0 : ofFilms + 2 * ripples) + 2 * rounding);
+      const allowedFlow =
+        (stiffnesses[j] > 0 && !budget.isForField ? PRESSED_FLOW_TAIL : 1) * reflected +
+        relaxation * ((budget.isForField ? 0 : ofFilms + 2 * ripples) + 2 * rounding);
       const allowedRipples = Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * size) / count) + rounding;
       const hidden = budget.isForField ? extrapolatedTailOf(densities, first, end, count) : 0;
       const ofFlow = Math.max(hidden, flowTailOf(densities, first, end, count)) / allowedFlow;
+      const ofSpacing = (unevenness[j] / MAX_UNEVENNESS) ** 2 * (own / count) ** 6;
       const ofReflections = reflectionErrorRatio(reflections[j], count, budget);
-      return Math.max(ripples / allowedRipples, ofFlow, (minCounts[j] / count) ** 4, ofReflections);
+      return Math.max(ripples / allowedRipples, ofFlow, (minCounts[j] / count) ** 4, ofReflections, ofSpacing);
     }
     const ratio = ratioWith(own);
     const canCoarsen =
@@ -117,6 +134,9 @@ export function assessResolution(equation: Equation, outlines: SolvedOutlines, b
     const isTooFew = () => count < minCounts[j] || reflectionErrorRatio(reflections[j], count, budget) > 1;
     while (ratio > 1 && count < MAX_CURVE_NODES && isTooFew()) count = moreNodes(count);
     resolution.counts[j] = count;
+    const ofTails = flowTailOf(densities, first, end) ** 2 + shapeTailOf(shapes, first, end) / radii[j];
+    const ofReflection = budget.maxError * reflectionErrorRatio(reflections[j], own, budget);
+    resolution.error = Math.max(resolution.error, ofTails + ofReflection);
     if (ratio > resolution.ratio) [resolution.ratio, resolution.worst] = [ratio, j];
   }
   return resolution;

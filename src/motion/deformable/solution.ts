@@ -5,15 +5,19 @@ import { largestDeviation, runningTotals } from "../../numerics/vectors.js";
 import { isConverged, requireConverged } from "../budget.js";
 import type { BaseState, Context } from "../integrator.js";
 import { LOWER_WALL, UPPER_WALL } from "../model.js";
+import type { DiskPair } from "./bounding-disks.js";
 import type { Budget } from "./budget.js";
 import { Equation } from "./equation.js";
-import { checkStiffness, findCrossing, nodeLimitError, overlapError } from "./errors.js";
+import { checkStiffness, nodeLimitError } from "./errors.js";
 import { newtonGmres } from "./newton-gmres.js";
-import { resized, type SolvedOutlines } from "./outlines.js";
+import { countsOf, resized, type SolvedOutlines } from "./outlines.js";
 import { stationaryPrediction } from "./predictor.js";
 import { filmOf } from "./records.js";
 import { assessResolution, MAX_RESOLUTION_RATIO, type Resolution } from "./resolution.js";
 import type { DeformableState } from "./state.js";
+
+/** A film that is out of equilibrium has a rough flow, whose tail gets no more nodes than this. More costs seconds. */
+const MAX_PRESSED_NODES = 384;
 
 export interface Solution extends Pick<BaseState, "positions" | "velocities" | "contacts" | "error"> {
   equation: Equation;
@@ -21,10 +25,11 @@ export interface Solution extends Pick<BaseState, "positions" | "velocities" | "
   resolution: Resolution;
   /** The largest rotation or stretch that the corrector has made in any outline. */
   strain: number;
+  /** The curves with a film, some of them repeated. */
+  pressed: number[];
 }
 
-function contactsOf(equation: Equation): BaseState["contacts"] {
-  const pairs = equation.pressedPairs();
+function contactsOf(pairs: DiskPair[]): BaseState["contacts"] {
   const [first, second] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
   for (const [c, pair] of pairs.entries()) {
     const { target, source, row } = pair;
@@ -49,15 +54,21 @@ export async function solve(equation: Equation, guess: Float64Array, budget: Bud
   }
   const strain = largestDeviation(equation.ofCurves("strain"));
   const outlines = { time: 0, starts, shapes, densities, leastGap: equation.leastGap() };
-  const [contacts, resolution] = [contactsOf(equation), assessResolution(equation, outlines, budget)];
-  return { equation, outlines, positions, velocities, contacts, error, strain, resolution } satisfies Solution;
+  const pairs = equation.pressedPairs();
+  const pressed = pairs.map(({ target }) => target);
+  const [contacts, resolution] = [contactsOf(pairs), assessResolution(equation, outlines, budget)];
+  return { equation, outlines, positions, velocities, contacts, error, strain, pressed, resolution } satisfies Solution;
 }
 
-/** The nodes' starts for the next solve. It throws if a curve is far from resolved with the most nodes. */
-export function nextStartsOf({ resolution: { counts, ratio, worst }, outlines: { starts } }: Solution, time: number) {
-  if (ratio > MAX_RESOLUTION_RATIO && starts[worst + 1] - starts[worst] === MAX_CURVE_NODES)
-    throw nodeLimitError(worst, time);
-  return runningTotals(counts.map((count) => Math.min(count, MAX_CURVE_NODES)));
+/** Whether a curve is far from resolved with the most nodes. */
+export function isBeyondNodeLimit({ resolution: { ratio, worst }, outlines: { starts } }: Solution): boolean {
+  return ratio > MAX_RESOLUTION_RATIO && starts[worst + 1] - starts[worst] === MAX_CURVE_NODES;
+}
+
+/** The nodes' starts for the next solve. It throws beyond the limit. */
+export function nextStartsOf(solution: Solution, time: number): Uint32Array {
+  if (isBeyondNodeLimit(solution)) throw nodeLimitError(solution.resolution.worst, time);
+  return runningTotals(solution.resolution.counts.map((count) => Math.min(count, MAX_CURVE_NODES)));
 }
 
 /** The flow of a state's outlines as they are, refined until it is resolved. `onSolve` is called after each solve. */
@@ -69,15 +80,14 @@ export async function solveStationary(
   onSolve = () => {},
 ): Promise<Solution> {
   for (let outlines = now; ; ) {
-    const { starts, shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
+    const { shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
     const equation = new Equation(context.cpu.takeLease(), model, stationaryPrediction(outlines), budget);
-    const crossing = findCrossing(equation);
-    if (crossing !== undefined) throw overlapError(equation, crossing);
     const solution = await solve(equation, densities, budget, context);
     onSolve();
     if (!isConverged(solution, budget.tolerance)) checkStiffness(model, budget.tolerance);
-    const next = nextStartsOf(solution, time);
-    const finer = runningTotals(model.radii.map((_, j) => Math.max(next[j + 1] - next[j], starts[j + 1] - starts[j])));
+    const [own, next] = [countsOf(outlines), countsOf({ shapes, starts: nextStartsOf(solution, time) })];
+    for (const j of budget.isForField ? [] : solution.pressed) next[j] = Math.min(next[j], MAX_PRESSED_NODES);
+    const finer = runningTotals(own.map((count, j) => Math.max(count, next[j])));
     if (finer.at(-1) === equation.size) return requireConverged(solution, budget.tolerance);
     outlines = resized(solution.outlines, finer);
   }

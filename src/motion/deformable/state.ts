@@ -21,7 +21,28 @@ export interface DeformableState extends BaseState {
   contactAges: Float64Array;
   /** For so many steps the history has the kink of a split or a merge, and only strain limits a step. */
   uncheckedSteps: number;
+  globalError: GlobalError;
 }
+
+/** What global-error.ts knows of the error that the run has gathered. */
+export interface GlobalError {
+  /** The error to expect in the velocities, apart from that of the last solve. */
+  velocityError: number;
+  /** How long the run has lasted, in the paper's units. */
+  elapsed: number;
+  isUnstable: boolean;
+  /** After a split or a merge the runs differ by how they have rounded the outlines, which is no instability. */
+  hasChangedTopology: boolean;
+  /** It is absent before the first step, and once the runs have parted. */
+  companion?: DeformableState;
+}
+
+export const NO_GLOBAL_ERROR: GlobalError = {
+  velocityError: 0,
+  elapsed: 0,
+  isUnstable: false,
+  hasChangedTopology: false,
+};
 
 /** A given outline's tail, as a fraction of a step's. A film magnifies what is truncated; smaller costs nodes. */
 const INITIAL_TAIL_FRACTION = 0.1;
@@ -80,6 +101,7 @@ export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion
     contacts,
     contactAges: new Float64Array(),
     uncheckedSteps: 0,
+    globalError: NO_GLOBAL_ERROR,
     necks: noNecks(radii.length),
     history,
   };

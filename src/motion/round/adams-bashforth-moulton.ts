@@ -47,8 +47,7 @@ function errorRatioOf(displacements: Float64Array, constraints: GapConstraints):
 
 export class AdamsBashforthMoulton implements Integrator<RoundState> {
   readonly maxOrder = MAX_ORDER;
-  /** Its `error` is the global error of the velocities in the last state that it made. */
-  readonly counters = { solves: 0, plans: 0, error: 0 };
+  readonly counters = { solves: 0, plans: 0 };
   readonly #context: Context;
   readonly #cache: SolverCache;
   readonly #tolerance: number;
@@ -135,7 +134,6 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
     const contacts = contactsOf(constraints.neighbours, active);
     const error = velocityErrorOf(start.model, solution);
     const globalError = propagateError(start, taken, error);
-    this.counters.error = globalError.velocityError;
     const history = [{ time: 0, velocities, expansions }];
     return { ...start, positions, velocities, contacts, error, globalError, history };
   }

@@ -2,7 +2,7 @@
 
 import { runningTotals } from "../../../numerics/vectors.js";
 import { withReplacedBubbles } from "../../model.js";
-import { noNecks } from "../necks.js";
+import { type Necks, noNecks } from "../necks.js";
 import type { Outlines } from "../outlines.js";
 import type { DeformableState } from "../state.js";
 import { inheritedContacts } from "./contact-ages.js";
@@ -49,8 +49,7 @@ export function withReplaced(state: DeformableState, removed: number[], added: N
     ),
   );
   const [positions, velocities] = [0, 1].map(() => new Float64Array(2 * origins.length));
-  const necks = { ...noNecks(origins.length), rates: new Float64Array(origins.length) };
-  [necks.from, necks.to] = [necks.from.slice(), necks.to.slice()];
+  const necks = noNecks(origins.length);
   const heirs = Array.from(areas, (): number[] => []);
   for (const [j, origin] of origins.entries()) {
     const isKept = typeof origin === "number";
@@ -58,7 +57,7 @@ export function withReplaced(state: DeformableState, removed: number[], added: N
       positions[2 * j + axis] = isKept ? state.positions[2 * origin + axis] : origin.modes[2 + axis];
       velocities[2 * j + axis] = isKept ? state.velocities[2 * origin + axis] : velocity[axis];
     }
-    if (isKept) for (const key of ["widths", "rates", "from", "to"] as const) necks[key][j] = state.necks[key][origin];
+    if (isKept) for (const key of Object.keys(necks) as (keyof Necks)[]) necks[key][j] = state.necks[key][origin];
     for (const parent of isKept ? [origin] : removed) heirs[parent].push(j);
   }
   const history = state.history.map((level) => levelOf(level, origins, starts, velocity));

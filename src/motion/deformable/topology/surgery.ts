@@ -39,6 +39,8 @@ const NODES = { aim: MAX_CURVE_NODES / 4, maxMerged: MAX_CURVE_NODES / 2 };
 const MAX_DENT_RADIUS = 0.7;
 /** Factors on the ends' radius, in the order in which they are tried if there is no room. */
 const SHARPENINGS = [1, 0.6, 0.35, 0.2];
+/** A tip below this fraction of an end's radius is rounded like an end. Larger rounds tips that the flow sustains. */
+const SHARP_TIP = 0.35;
 /** A new outline's tail, as a fraction of a step's. Smaller costs nodes. */
 const TAIL_FRACTION = 0.5;
 
@@ -55,16 +57,28 @@ interface Piece {
   radius: number;
 }
 
-/**
- * An end of radius ρ relaxes in a time ρ³/B. Ends are rounded to where that is about one step, since sharper ones
- * would shorten every bubble's steps, or to what the nodes can resolve.
- */
-function endRadiusOf({ polygon, area, radius }: Piece, { tension }: DeformableModel, budget: Budget): number {
-  const size = Math.min(radius, FEATURE_SIZE * Math.sqrt(tension));
-  const relaxed = Math.cbrt(1 * tension * size * Math.sqrt(budget.maxError));
+function featureSizeOf(radius: number, { tension }: DeformableModel): number {
+  return Math.min(radius, FEATURE_SIZE * Math.sqrt(tension));
+}
+
+/** An end of radius ρ relaxes in a time ρ³/B. This is the radius for which that is about one step. */
+function relaxedRadiusOf(radius: number, model: DeformableModel, { maxError }: Budget): number {
+  return Math.cbrt(model.tension * featureSizeOf(radius, model) * Math.sqrt(maxError));
+}
+
+/** Ends are rounded so that they shorten no step by much, and so that the nodes can resolve them. */
+function endRadiusOf({ polygon, area, radius }: Piece, model: DeformableModel, budget: Budget): number {
   const resolved = (NODES_PER_END_RADIUS * perimeterOf(polygon) * -Math.log(budget.shapeTail)) / NODES.aim;
-  const wanted = Math.max(END_RADIUS.minOfSize * size, relaxed, resolved);
+  const least = END_RADIUS.minOfSize * featureSizeOf(radius, model);
+  const wanted = Math.max(least, relaxedRadiusOf(radius, model, budget), resolved);
   return Math.min(wanted, END_RADIUS.maxOfRadius * Math.sqrt(area / Math.PI));
+}
+
+/** Whether bubble j has a tip that would retract in a small part of a step, and take hundreds of short ones for it. */
+export function hasSharpTip({ model, necks }: DeformableState, j: number, budget: Budget): boolean {
+  const [radius, curvature] = [model.radii[j], necks.tipCurvatures[j]];
+  const isSharperThan = (endRadius: number) => curvature * SHARP_TIP * endRadius > 1;
+  return isSharperThan(END_RADIUS.maxOfRadius * radius) && isSharperThan(relaxedRadiusOf(radius, model, budget));
 }
 
 /** Rounds a piece as much as there is room for. */
@@ -164,4 +178,13 @@ export function joinAtFilm(state: DeformableState, pair: number[], budget: Budge
   const others = bubblesWithin(windowOf(polygon, radius, model), model, now, pair);
   const whole = shapeOf({ polygon, area: Math.PI * radius * radius, radius: small.radius }, others, model, budget);
   return whole && whole.modes.length / 2 <= NODES.maxMerged ? [{ fraction: 1, modes: whole.modes }] : undefined;
+}
+
+/** Bubble j's outline, rounded as the parts of a split are. */
+export function smoothOutline({ model, history: [now] }: DeformableState, j: number, budget: Budget) {
+  const [curve, radius] = [curveOfBubble(now, j), model.radii[j]];
+  const polygon = pointsOn(curve, pointCountOf(curve));
+  const others = bubblesWithin(windowOf(polygon, radius, model), model, now, [j]);
+  const whole = shapeOf({ polygon, area: Math.PI * radius * radius, radius }, others, model, budget);
+  return whole && [{ fraction: 1, modes: whole.modes }];
 }

@@ -1,0 +1,95 @@
+// Opens films that are too thin to solve on: in a step's prediction, or at the start.
+
+import { term } from "../../multipole/ball";
+import { add, times } from "../../numerics/complex";
+import { clear, larger } from "../../numerics/scalars";
+import {
+  activeCurveAt,
+  beginTask,
+  Curve,
+  Curves,
+  endOfTask,
+  filmAt,
+  filmNodeAt,
+  filmNodesOf,
+  firstWork,
+  modesOf,
+  nearAt,
+  nodeAt,
+  nodesOf,
+  secondWork,
+  thirdWork,
+  WALL_FILM,
+} from "./curves";
+import { IMMINENT_GAP } from "./gaps";
+import { discretizeCurve, restoreArea } from "./shape";
+import { toModes } from "./spectral";
+
+/** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */
+export const OPENING_THRESHOLD: f64 = 0.6;
+
+/** Writes how far each node must retreat for its gaps to be a fraction of the clearance. Returns whether any must. */
+function findRetreats(all: Curves, curve: Curve, fraction: f64, retreats: usize): bool {
+  let isTooNarrow = false;
+  clear(retreats, retreats + 8 * i32(curve.count));
+  for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
+    const near = filmAt(all, curve, k);
+    if (!(near.gap < OPENING_THRESHOLD * fraction * near.clearance)) continue;
+    isTooNarrow = true;
+    for (let i = 0; i < i32(near.filmNodeCount); i++) {
+      const filmNode = filmNodeAt(filmNodesOf(all, near), i);
+      // The other side of a film retreats by the other half.
+      const depth = (fraction * near.clearance - filmNode.gap) / (near.film === WALL_FILM ? 1 : 2);
+      store<f64>(retreats + 8 * filmNode.index, larger(depth, load<f64>(retreats + 8 * filmNode.index)));
+    }
+  }
+  return isTooNarrow;
+}
+
+/** Moves the nodes inward by `retreats`, in the curve's modes alone. It leaves their change in `secondWork`. */
+function retreat(all: Curves, curve: Curve, retreats: usize): void {
+  const count = i32(curve.count);
+  const modes = modesOf(all, curve);
+  for (let s = 0; s < count; s++)
+    v128.store(term(firstWork, s), times(nodeAt(nodesOf(all, curve), s).normal, -load<f64>(retreats + 8 * s)));
+  toModes(all, firstWork, count, secondWork);
+  // c₀ stays, since the bounding disks and the near pairs are relative to it.
+  v128.store(term(secondWork, 1), f64x2.splat(0));
+  for (let index = 0; index < count; index++)
+    v128.store(term(modes, index), add(v128.load(term(modes, index)), v128.load(term(secondWork, index))));
+}
+
+/** Moves a predicted curve back where it has run too far into a film, and changes its `rates` to match. */
+export function openFilms(task: i32, thread: i32, all: Curves, rates: usize, fraction: f64): void {
+  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
+    const curve = activeCurveAt(all, j);
+    const count = i32(curve.count);
+    if (!findRetreats(all, curve, fraction, thirdWork)) continue;
+    retreat(all, curve, thirdWork);
+    const own = term(rates, i32(curve.first));
+    for (let index = 0; index < count; index++) {
+      const change = times(v128.load(term(secondWork, index)), 1 / all.implicitStep);
+      v128.store(term(own, index), add(v128.load(term(own, index)), change));
+    }
+    discretizeCurve(all, curve, own);
+  }
+}
+
+/** Dents each curve smoothly where a gap is under `below` clearances, to `fraction` of one, and keeps its area. */
+export function dentCurves(task: i32, thread: i32, all: Curves, below: f64, fraction: f64): void {
+  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
+    const curve = activeCurveAt(all, j);
+    clear(thirdWork, thirdWork + 8 * i32(curve.count));
+    for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) {
+      const near = nearAt(all, k);
+      const depth = (fraction * near.clearance - near.gap) / (near.film === WALL_FILM ? 1 : 2);
+      for (let i = 0; i < i32(near.filmNodeCount) && near.gap < below * near.clearance; i++) {
+        const filmNode = filmNodeAt(filmNodesOf(all, near), i);
+        const at = thirdWork + 8 * filmNode.index;
+        store<f64>(at, load<f64>(at) + depth * larger(0, 1 - filmNode.gap / (IMMINENT_GAP * near.clearance)) ** 8);
+      }
+    }
+    retreat(all, curve, thirdWork);
+    restoreArea(curve, modesOf(all, curve));
+  }
+}

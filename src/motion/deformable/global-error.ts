@@ -1,0 +1,102 @@
+// The error that a run has gathered. An unstable flow magnifies each step's error, by factors that no local estimate
+// shows. So a companion run follows the same scene at a looser tolerance, and their difference gives the estimate.
+
+import { ShapeError, SolveError } from "../../errors.js";
+import { smallest } from "../../numerics/vectors.js";
+import type { Context } from "../integrator.js";
+import { StepController } from "../step-controller.js";
+import { Bdf } from "./bdf.js";
+import { budgetFor, companionBudgetFor } from "./budget.js";
+import { type DeformableState, type GlobalError, NO_GLOBAL_ERROR } from "./state.js";
+
+/**
+ * The estimate over the difference between the runs. If errors were proportional to the allowed ones, 1/(ratio − 1)
+ * would do. It is this many times that, within bounds, since they are only roughly so.
+ */
+const SAFETY = { factor: 4, min: 0.5, max: 1.5 };
+/** From this estimate on, in far speeds, the runs have parted and the companion is dropped. Larger spends time on it. */
+const SATURATION = 0.3;
+/** The flow counts as unstable once shapes are off by this many tolerances for each radius travelled. */
+const UNSTABLE_GROWTH = 30;
+
+/** The largest differences of any velocity, and of any shape in its radii. Undefined if the bubbles are not the same. */
+function differencesOf(state: DeformableState, other: DeformableState) {
+  const [{ radii, stated }, [own], [theirs]] = [state.model, state.history, other.history];
+  const { ids } = other.model.stated;
+  if (ids.length !== stated.ids.length || ids.some((id, j) => id !== stated.ids[j])) return undefined;
+  let [ofVelocities, ofShapes] = [0, 0];
+  for (let j = 0; j < radii.length; j++) {
+    const [first, second] = [own.starts[j], theirs.starts[j]];
+    const count = Math.min(own.starts[j + 1] - first, theirs.starts[j + 1] - second) - 1;
+    let square = 0;
+    // The centre is left out: a drift along the flow changes no velocity.
+    for (let i = 0; i < 2 * count; i++)
+      if (i >> 1 !== 1) square += (own.shapes[2 * first + i] - theirs.shapes[2 * second + i]) ** 2;
+    const [x, y] = [0, 1].map((axis) => state.velocities[2 * j + axis] - other.velocities[2 * j + axis]);
+    ofVelocities = Math.max(ofVelocities, Math.sqrt(x * x + y * y));
+    ofShapes = Math.max(ofShapes, Math.sqrt(square) / radii[j]);
+  }
+  return { ofVelocities, ofShapes };
+}
+
+/** Where nothing is known of the paths, any bubble might have any other's velocity. */
+function spreadOf({ velocities }: DeformableState): number {
+  const [low, high] = [
+    [Infinity, Infinity],
+    [-Infinity, -Infinity],
+  ];
+  for (let i = 0; i < velocities.length; i++) {
+    low[i & 1] = Math.min(low[i & 1], velocities[i]);
+    high[i & 1] = Math.max(high[i & 1], velocities[i]);
+  }
+  return Math.max(SATURATION, Math.hypot(high[0] - low[0], high[1] - low[1]));
+}
+
+/** Returns undefined if the companion cannot get so far, as when it pinches off and the run does not. */
+async function advanceCompanion(
+  from: DeformableState,
+  tolerance: number,
+  time: number,
+  duration: number,
+  context: Context,
+) {
+  const integrator = new Bdf({ ...context, warnings: [] }, companionBudgetFor(tolerance));
+  try {
+    const controller = new StepController(integrator, context.monitor);
+    return await controller.advance({ ...from, globalError: NO_GLOBAL_ERROR }, time, duration);
+  } catch (error) {
+    if (error instanceof ShapeError || (error instanceof SolveError && error.reason === "not-converged"))
+      return undefined;
+    throw error;
+  }
+}
+
+/** The global error at `end`, which the run has reached from the solved state `start`. Times are in the user's units. */
+export async function propagateError(
+  [start, end]: DeformableState[],
+  time: number,
+  duration: number,
+  context: Context,
+): Promise<GlobalError> {
+  const [before, { tolerance, model }] = [start.globalError, end];
+  const elapsed = before.elapsed + duration / model.pose.unit;
+  const hasChangedTopology = before.hasChangedTopology || end.model.stated.nextId !== start.model.stated.nextId;
+  const from = before.elapsed === 0 ? start : before.companion;
+  const companion = from && (await advanceCompanion(from, tolerance, time, duration, context));
+  const differences = companion && differencesOf(end, companion);
+  const carried = { elapsed, hasChangedTopology, isUnstable: before.isUnstable };
+  if (!differences) return { ...carried, velocityError: spreadOf(end), companion };
+
+  const ratio = companionBudgetFor(tolerance).maxError / budgetFor(tolerance).maxError;
+  const factor = Math.max(SAFETY.min, Math.min(SAFETY.max, SAFETY.factor / (ratio - 1)));
+  // A difference of velocities may pass through 0 while the shapes still differ.
+  const velocityError = factor * Math.max(differences.ofVelocities, differences.ofShapes);
+  const expected = tolerance * Math.max(1, elapsed / smallest(model.radii));
+  const isUnstable = !hasChangedTopology && factor * differences.ofShapes > UNSTABLE_GROWTH * expected;
+  return { ...carried, velocityError, isUnstable, companion: velocityError < SATURATION ? companion : undefined };
+}
+
+export function instabilityWarning({ tolerance }: DeformableState): string {
+  const remedy = "To check a result, run again at a hundredth of the tolerance, and compare.";
+  return `The flow is unstable, and has magnified errors far beyond the tolerance ${tolerance}, as errorEstimate shows. ${remedy}`;
+}
