@@ -26,13 +26,17 @@ const MAX_STRAIN = 0.18;
 const MIN_GAP_FRACTION = 0.35;
 /** The first step, in smallest radii times the root of the allowed error. Films start far from their equilibrium. */
 const INITIAL_STEP = { free: 0.5, withFilms: 0.02 };
+/** A velocity's error over the sum of its measured parts: at least, and over the root of the least gap in radii. */
+const AMPLIFICATION = { min: 2, ofGap: 0.4 };
 /** The factor on a step that fails a check other than its error's. Smaller wastes short steps; larger wastes attempts. */
 const RETRY_FACTOR = 0.6;
 
-/** The state that a solution gives, `step` after `start`, with the history as it was. */
-function stateAfter(start: DeformableState, step: number, solution: Solution): DeformableState {
+/** The state that a solution gives, `step` after `start`, with the history as it was. `stepError` is in radii. */
+function stateAfter(start: DeformableState, step: number, solution: Solution, stepError = 0): DeformableState {
   const { positions, velocities, contacts, equation, resolution, pressed } = solution;
-  const error = resolution.error + solution.error * (step > 0 && pressed.length > 0 ? PRESSED_RESIDUAL : 1);
+  const residual = solution.error * (step > 0 && pressed.length > 0 ? PRESSED_RESIDUAL : 1);
+  const ofGap = AMPLIFICATION.ofGap / Math.sqrt(solution.outlines.leastGap * start.model.clearance);
+  const error = Math.max(AMPLIFICATION.min, ofGap) * (residual + resolution.error + stepError);
   const necks = necksOf(equation, step > 0 ? start.necks : undefined, step);
   const [contactAges, uncheckedSteps] = [agesAfter(start, contacts, step), Math.max(0, start.uncheckedSteps - 1)];
   return { ...start, positions, velocities, contacts, error, necks, contactAges, uncheckedSteps };
@@ -87,7 +91,7 @@ export class Bdf implements Integrator<DeformableState> {
     const levels = withPast(history, state.velocities, step);
     const order = Math.min(state.order, levels.length - 1, this.maxOrder);
 
-    const prediction = predict(levels, order, step);
+    const prediction = predict(levels, state.contacts, order, step);
     const equation = new Equation(this.#context.cpu.takeLease(), model, prediction, budget);
     const minGap = MIN_GAP_FRACTION * prediction.targetGap;
     if (!(equation.leastGap() > minGap) || hasCollapsed(state.necks, necksOf(equation))) {
@@ -102,12 +106,13 @@ export class Bdf implements Integrator<DeformableState> {
     const errorRatioAt = (other: number) => errorRatioOf(state, levels, step, outlines.shapes, other, budget);
     const firstBound = history.length > 1 ? Infinity : firstErrorRatioOf(state, outlines, step, budget);
     const bound = state.uncheckedSteps > 0 ? 0 : firstBound;
-    const errorRatio = Math.max(strain / MAX_STRAIN, Math.min(bound, errorRatioAt(order)));
+    const localRatio = Math.min(bound, errorRatioAt(order));
+    const errorRatio = Math.max(strain / MAX_STRAIN, localRatio);
 
     const validate = (): Outcome<DeformableState> => {
       const invalid = { kind: "invalid", stepFactor: RETRY_FACTOR } as const;
       if (!(outlines.leastGap > minGap && isConverged(solution, budget.tolerance))) return invalid;
-      const end = stateAfter(state, step, solution);
+      const end = stateAfter(state, step, solution, localRatio * budget.maxError);
       if (hasCollapsed(state.necks, end.necks)) return invalid;
       // With `split`, a repair smooths an outline that the most nodes cannot resolve.
       if (model.stated.rules.split && isBeyondNodeLimit(solution)) return invalid;

@@ -13,7 +13,7 @@ import { type DeformableState, type GlobalError, NO_GLOBAL_ERROR } from "./state
  * The estimate over the difference between the runs. If errors were proportional to the allowed ones, 1/(ratio − 1)
  * would do. It is this many times that, within bounds, since they are only roughly so.
  */
-const SAFETY = { factor: 4, min: 0.5, max: 1.5 };
+const SAFETY = { factor: 6, min: 1, max: 2 };
 /** From this estimate on, in far speeds, the runs have parted and the companion is dropped. Larger spends time on it. */
 const SATURATION = 0.3;
 /** The flow counts as unstable once shapes are off by this many tolerances for each radius travelled. */

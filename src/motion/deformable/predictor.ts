@@ -5,7 +5,7 @@ import { largestDeviation } from "../../numerics/vectors.js";
 import type { Budget } from "./budget.js";
 import { combine, extentOf, normOf, type Outlines, type Part, type Prediction, type Shapes } from "./outlines.js";
 import { tailIndex } from "./resolution.js";
-import type { DeformableState } from "./state.js";
+import type { Contacts, DeformableState } from "./state.js";
 
 /** Films are opened to this fraction of the clearance, or to the next fraction of the last least gap if that is less. */
 export const TYPICAL_FILM = 0.5;
@@ -26,18 +26,21 @@ export function extrapolate(history: Outlines[], count: number, part: Part, time
   return combine(levels, valueWeights(times, time), part);
 }
 
-function extrapolateCentres(levels: Outlines[], time: number, shapes: Float64Array): void {
-  const [{ starts }, weights] = [
-    levels[0],
-    valueWeights(
-      levels.map((level) => level.time),
-      time,
-    ),
-  ];
-  for (let i = 0; i < 2 * (starts.length - 1); i++) {
-    const at = 2 * starts[i >> 1] + 2 + (i & 1);
-    shapes[at] = 0;
-    for (let level = 0; level < levels.length; level++) shapes[at] += weights[level] * levels[level].shapes[at];
+/** In a film, the parabola of a second-order step is barely stable. A line keeps the order, with a larger error. */
+function extrapolatePressedLinearly(
+  shapes: Float64Array,
+  history: Outlines[],
+  { first, second }: Contacts,
+  step: number,
+) {
+  const [now, before] = history;
+  const [{ starts }, slope] = [now, step / -before.time];
+  const isPressed = new Uint8Array(starts.length - 1);
+  for (const side of [first, second]) for (const j of side) if (j >= 0) isPressed[j] = 1;
+  for (let j = 0; j < isPressed.length; j++) {
+    // The centre is safe on the parabola.
+    for (let i = 2 * starts[j]; isPressed[j] && i < 2 * starts[j + 1]; i++)
+      if (i >> 1 !== starts[j] + 1) shapes[i] = now.shapes[i] + slope * (now.shapes[i] - before.shapes[i]);
   }
 }
 
@@ -50,12 +53,11 @@ export function withPast(history: Outlines[], velocities: Float64Array, step: nu
   return [now, { ...now, time: -step, shapes }];
 }
 
-export function predict(history: Outlines[], order: number, step: number): Prediction {
+export function predict(history: Outlines[], contacts: Contacts, order: number, step: number): Prediction {
   const [now] = history;
   const { starts } = now;
-  const shapes = extrapolate(history, order === 2 ? 2 : order + 1, "shapes", step);
-  // A line keeps BDF2's order, and is far more stable in films than a parabola. Centres are safe on the parabola.
-  if (order === 2) extrapolateCentres(history.slice(0, 3), step, shapes);
+  const shapes = extrapolate(history, order + 1, "shapes", step);
+  if (order === 2) extrapolatePressedLinearly(shapes, history, contacts, step);
   // The corrector's Jacobian is inexact for modes that alias, and extrapolation would magnify that into a growing tail.
   for (let j = 0; j + 1 < starts.length; j++)
     for (let i = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])); i < 2 * starts[j + 1]; i++)

@@ -24,6 +24,8 @@ const MAX_TURN = 0.9;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
 const MAX_FILM_SPACING = 2.4;
 
+/** A gap below this many smaller radii is resolved like a film, since its flow can hide from a few nodes' tail. */
+const NARROW_GAP = 0.3;
 /** A pressed curve's flow may have this many times the tail, since a step's own error shows in its speeds by more. */
 const PRESSED_FLOW_TAIL = 5;
 
@@ -71,9 +73,11 @@ function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
   const stiffnesses = new Float64Array(minCounts.length);
   for (let k = 0; k < gaps.length; k++) {
     const [gap, clearance] = [gaps[k], clearances[k]];
-    if (!(gap < IMMINENT_GAP * clearance)) continue;
+    const isImminent = gap < IMMINENT_GAP * clearance;
+    if (!(isImminent || (k < disks.nearPairs.length && gap * model.clearance < NARROW_GAP * clearance))) continue;
     const target = k < disks.nearPairs.length ? disks.nearPairs[k].target : k - disks.nearPairs.length;
-    const expected = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
+    const asFilm = Math.max(0.1 * clearance, Math.min(gap, Math.max(0.7 * clearance, gap / 3)));
+    const expected = isImminent ? asFilm : gap / 3;
     const doubling = Math.max(expected, Math.sqrt((2 * expected) / Math.max(0, curvatures[k])));
     minCounts[target] = Math.max(minCounts[target], (2 * Math.PI * sizes[target]) / (MAX_FILM_SPACING * doubling));
     if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;

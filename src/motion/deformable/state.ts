@@ -12,6 +12,8 @@ import { type Necks, noNecks } from "./necks.js";
 import { type Outlines, shapeOf } from "./outlines.js";
 import { MIN_CURVE_NODES, moreNodes, shapeTailOf } from "./resolution.js";
 
+export type Contacts = BaseState["contacts"];
+
 export interface DeformableState extends BaseState {
   kind: "deformable";
   model: DeformableModel;

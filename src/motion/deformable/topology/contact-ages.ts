@@ -1,8 +1,6 @@
 // How long each film has been pressed, which decides when its two bubbles merge.
 
-import type { DeformableState } from "../state.js";
-
-type Contacts = DeformableState["contacts"];
+import type { Contacts, DeformableState } from "../state.js";
 
 /** A step that ends this fraction of the time short of a merge has reached it, but for rounding. */
 const ROUNDING = 1e-9;
@@ -49,13 +47,13 @@ export function withMergePostponed(state: DeformableState, [i, j]: number[], del
 /** The contacts and their ages once bubbles are renumbered. `heirsOf` gives the new indices of an old one. */
 export function inheritedContacts({ contacts, contactAges }: DeformableState, heirsOf: (j: number) => number[]) {
   const [first, second, ages]: number[][] = [[], [], []];
-  for (const [c, age] of contactAges.entries()) {
+  for (let c = 0; c < contacts.first.length; c++) {
     if (!canMerge(contacts, c)) continue;
     for (const i of heirsOf(contacts.first[c])) {
       for (const j of heirsOf(contacts.second[c])) {
         first.push(Math.min(i, j));
         second.push(Math.max(i, j));
-        ages.push(age);
+        if (c < contactAges.length) ages.push(contactAges[c]);
       }
     }
   }
