@@ -19,6 +19,8 @@ export class Curve {
   radius: f64;
   /** From this distance on, near curves use its multipole expansion (M2P) and not its nodes (P2P). */
   farRadius: f64;
+  /** The same in a product that may be rough. It is no larger. */
+  roughFarRadius: f64;
   area: f64;
   /** Its ranges of nodes, of terms in the FMM's vectors, and of near pairs. */
   first: f64;
@@ -49,6 +51,7 @@ export class Curve {
   /** Output: the largest curvature, and the least, which is negative in a dent. */
   maxCurvature: f64;
   minCurvature: f64;
+  padding: f64;
 }
 
 @unmanaged

@@ -1,16 +1,6 @@
 // The gaps between curves, between a curve and a wall, and across a curve's own fjords.
 
-import {
-  add,
-  complex,
-  conjugate,
-  imaginary,
-  laneSum,
-  modulus,
-  squaredModulus,
-  subtract,
-  times,
-} from "../../numerics/complex";
+import { add, complex, conjugate, imaginary, laneSum, squaredModulus, subtract, times } from "../../numerics/complex";
 import { larger, smaller } from "../../numerics/scalars";
 import {
   activeCurveAt,
@@ -42,6 +32,7 @@ import {
   footCurvature,
   footNormal,
   nearestNode,
+  nearestNodeFrom,
   point,
   projectFromNode,
   slope,
@@ -88,7 +79,9 @@ function gapAtNode(all: Curves, curve: Curve, near: NearPair, s: i32, reach: f64
   const z = add(node.position, near.offset);
   if (near.film === SELF_FILM) facingNode = nodeAcrossFjord(curve, nodesOf(all, curve), s, reach);
   else if (near.film === WALL_FILM) facingNode = 0;
-  else facingNode = modulus(z) > source.radius + near.clearance ? -1 : nearestNode(all, source, z);
+  else if (squaredModulus(z) > (source.radius + near.clearance) ** 2) return Infinity;
+  else if (source.minCurvature > 0 && facingNode >= 0) facingNode = nearestNodeFrom(all, source, z, facingNode);
+  else facingNode = nearestNode(all, source, z);
   if (facingNode < 0) return Infinity;
   const isFacing = laneSum(f64x2.mul(node.normal, nodeAt(nodesOf(all, source), facingNode).normal)) < 0;
   return gapAt(all, near, node.position, times(node.tangent, isFacing ? node.inverseJacobian : 0));
@@ -141,6 +134,7 @@ function measurePair(all: Curves, curve: Curve, near: NearPair): void {
   let narrowestNormal = f64x2.splat(0);
   near.gap = Infinity;
   near.filmNodeCount = 0;
+  facingNode = -1;
   if (near.film === NO_FILM || (near.film === SELF_FILM && !(curve.fjord < IMMINENT_GAP * near.clearance))) return;
   for (let s = 0; s < count; s++) {
     const gap = gapAtNode(all, curve, near, s, reach);

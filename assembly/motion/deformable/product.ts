@@ -56,11 +56,11 @@ export function curveP2M(
 }
 
 /** Sums the potentials, and then does what `displaceNodes` does. */
-export function curveL2PAndP2P(task: i32, thread: i32, all: Curves, product: usize, forcing: f64): void {
+export function curveL2PAndP2P(task: i32, thread: i32, all: Curves, product: usize, forcing: f64, isRough: bool): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
-    if (all.isSingle) computePotentials<f32>(all, curve, product);
-    else computePotentials<f64>(all, curve, product);
+    if (all.isSingle) computePotentials<f32>(all, curve, product, isRough);
+    else computePotentials<f64>(all, curve, product, isRough);
     displaceCurve(all, curve, forcing);
   }
 }

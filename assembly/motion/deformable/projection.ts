@@ -60,6 +60,24 @@ export function nearestNode(all: Curves, curve: Curve, z: v128): i32 {
   return nearest;
 }
 
+/** The same on a convex curve, by descent from a node. The distance from a point outside has one minimum there. */
+export function nearestNodeFrom(all: Curves, curve: Curve, z: v128, start: i32): i32 {
+  const nodes = nodesOf(all, curve);
+  const count = i32(curve.count);
+  let nearest = start;
+  let least = squaredModulus(subtract(z, nodeAt(nodes, start).position));
+  for (let direction = -1; direction <= 1 && nearest === start; direction += 2) {
+    for (let s = start + direction; ; s += direction) {
+      s = s < 0 ? count - 1 : s === count ? 0 : s;
+      const square = squaredModulus(subtract(z, nodeAt(nodes, s).position));
+      if (!(square < least)) break;
+      nearest = s;
+      least = square;
+    }
+  }
+  return nearest;
+}
+
 /** Newton's method from `foot` on. Returns the gap, or NaN if it does not converge. */
 function refineFoot(all: Curves, curve: Curve, z: v128, heading: v128): f64 {
   const spacing = (2 * Math.PI) / curve.count;

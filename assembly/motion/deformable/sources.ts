@@ -15,6 +15,7 @@ import {
   GROUP_BYTES,
   groupsOf,
   NodeGroup,
+  opaqueSplat,
   packDensities,
   splat,
   sumOfLanes,
@@ -22,14 +23,14 @@ import {
 } from "./lanes";
 
 /** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
-export const TINY_SQUARE: f64 = 1e-36;
+const TINY_SQUARE: f64 = 1e-36;
 
 /** Sets f on one group, and f z' as its charges. */
 function sumOwnCurve<T>(groups: usize, end: usize, target: NodeGroup, count: f64): void {
   const x = target.x;
   const y = target.y;
   const density = target.density;
-  const tiny = splat<T>(TINY_SQUARE);
+  const tiny = opaqueSplat<T>(TINY_SQUARE);
   let re = target.densitySlope;
   let im = splat<T>(0);
   for (let group = groups; group < end; group += GROUP_BYTES) {

@@ -15,10 +15,11 @@ import {
   laneCount,
   loadComplex,
   NodeGroup,
+  opaqueSplat,
   splat,
   sumOfProducts,
 } from "./lanes";
-import { scaleSeries, TINY_SQUARE } from "./sources";
+import { scaleSeries } from "./sources";
 
 // Outputs of the sums at a group of points.
 let sumRe: v128 = f64x2(0, 0);
@@ -26,15 +27,14 @@ let sumIm: v128 = f64x2(0, 0);
 
 /** P2P: Σ charge/(position − z) over a curve's nodes. */
 function p2p<T>(groups: usize, end: usize, x: v128, y: v128): void {
-  const one = splat<T>(1);
-  const tiny = splat<T>(TINY_SQUARE);
+  const one = opaqueSplat<T>(1);
   let re = splat<T>(0);
   let im = re;
   for (let group = groups; group < end; group += GROUP_BYTES) {
     for (let at = group; at < group + 16; at += sizeof<T>()) {
       const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
       const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
-      const inverse = v128.div<T>(one, v128.add<T>(sumOfProducts<T>(dx, dx, dy, dy), tiny));
+      const inverse = v128.div<T>(one, sumOfProducts<T>(dx, dx, dy, dy));
       const chargeRe = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeRe"));
       const chargeIm = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeIm"));
       re = v128.add<T>(re, v128.mul<T>(inverse, sumOfProducts<T>(chargeRe, dx, chargeIm, dy)));
@@ -76,21 +76,24 @@ function storeFactor<T>(factor: usize, count: f64): void {
  * Adds a near source's potential to `sums`, which has two vectors for each group of the target. If `sums` is 0, it
  * computes the barycentric factors instead, for which the source's charges must be its tangents.
  */
-function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize): void {
+function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRough: bool): void {
   const source = curveAt(all, i32(near.source));
   const sourceGroups = groupsOf<T>(all, source);
   const sourceEnd = endOfGroups<T>(sourceGroups, source);
   const series = term(all.scaledSeries, i32(source.slot));
   const sign: f64 = near.isMirrored > 0 ? -1 : 1;
-  const ratio = curve.radius / source.radius;
-  const offset = times(near.offset, 1 / source.radius);
-  const farSquare = splat<T>((source.farRadius / source.radius) ** 2);
+  const inverse = 1 / source.radius;
+  const xScale = splat<T>(curve.radius * inverse);
+  const yScale = splat<T>(sign * curve.radius * inverse);
+  const xOffset = splat<T>(real(near.offset) * inverse);
+  const yOffset = splat<T>(sign * imaginary(near.offset) * inverse);
+  const farSquare = splat<T>(((isRough ? source.roughFarRadius : source.farRadius) * inverse) ** 2);
   const groups = groupsOf<T>(all, curve);
   const factors = factorsOf<T>(all, near);
   for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
     const target = changetype<NodeGroup>(group);
-    const x = v128.add<T>(v128.mul<T>(target.x, splat<T>(ratio)), splat<T>(real(offset)));
-    const y = v128.add<T>(v128.mul<T>(target.y, splat<T>(sign * ratio)), splat<T>(sign * imaginary(offset)));
+    const x = v128.add<T>(v128.mul<T>(target.x, xScale), xOffset);
+    const y = v128.add<T>(v128.mul<T>(target.y, yScale), yOffset);
     const square = sumOfProducts<T>(x, x, y, y);
     if (v128.any_true(v128.le<T>(square, farSquare))) {
       p2p<T>(sourceGroups, sourceEnd, x, y);
@@ -102,17 +105,17 @@ function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize): voi
       horner<T>(series, i32(source.order), v128.div<T>(x, square), v128.neg<T>(v128.div<T>(y, square)));
     }
     if (sums === 0) continue;
-    v128.store(sums + at, v128.add<T>(v128.load(sums + at), v128.mul<T>(sumRe, splat<T>(1 / ratio))));
-    v128.store(sums + at, v128.add<T>(v128.load(sums + at, 16), v128.mul<T>(sumIm, splat<T>(sign / ratio))), 16);
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at), v128.div<T>(sumRe, xScale)));
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at, 16), v128.div<T>(sumIm, yScale)), 16);
   }
 }
 
 export function computeFactors<T>(all: Curves, curve: Curve): void {
-  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) sumNear<T>(all, curve, nearAt(all, k), 0);
+  for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++) sumNear<T>(all, curve, nearAt(all, k), 0, false);
 }
 
 /** Sets the nodes' potentials: the curve's own, the far curves' by L2P from the FMM's `product`, and the near ones'. */
-export function computePotentials<T>(all: Curves, curve: Curve, product: usize): void {
+export function computePotentials<T>(all: Curves, curve: Curve, product: usize, isRough: bool): void {
   const groups = groupsOf<T>(all, curve);
   const sums = secondWork;
   scaleSeries<T>(curve, term(product, i32(curve.slot)), firstWork);
@@ -124,7 +127,8 @@ export function computePotentials<T>(all: Curves, curve: Curve, product: usize):
     v128.store(sums + at, v128.sub<T>(target.selfIm, sumIm), 16);
   }
   for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++)
-    if (curveAt(all, i32(nearAt(all, k).source)).isInactive === 0) sumNear<T>(all, curve, nearAt(all, k), sums);
+    if (curveAt(all, i32(nearAt(all, k).source)).isInactive === 0)
+      sumNear<T>(all, curve, nearAt(all, k), sums, isRough);
   const nodes = nodesOf(all, curve);
   for (let s: u32 = 0, count = u32(i32(curve.count)); s < count; s++) {
     const lane = sums + 32 * (s / laneCount<T>()) + sizeof<T>() * (s % laneCount<T>());

@@ -103,7 +103,9 @@ export class Bdf implements Integrator<DeformableState> {
     const { outlines, strain, resolution } = solution;
     this.#countSolve();
 
-    const errorRatioAt = (other: number) => errorRatioOf(state, levels, step, outlines.shapes, other, budget);
+    const ratios: number[] = [];
+    const errorRatioAt = (other: number) =>
+      (ratios[other] ??= errorRatioOf(state, levels, step, outlines.shapes, other, budget));
     const firstBound = history.length > 1 ? Infinity : firstErrorRatioOf(state, outlines, step, budget);
     const bound = state.uncheckedSteps > 0 ? 0 : firstBound;
     const localRatio = Math.min(bound, errorRatioAt(order));

@@ -16,6 +16,11 @@ const COMPANION_ERROR = { ratio: 10, max: 0.03 };
 export const PRESSED_RESIDUAL = 6;
 /** The slope of the ripples that a residual may leave on a pressed curve, in allowed errors. Larger ones feed on themselves. */
 export const RIPPLE_SLOPE = 0.5;
+/**
+ * The loosest relative errors in one of GMRES's products: of a translation, and of a bound on M2P, which is far above
+ * its true error. Looser slows GMRES down.
+ */
+export const ROUGH_PRODUCT = { translationError: 2e-3, m2pError: 0.1 };
 
 export interface Budget {
   tolerance: number;

@@ -15,7 +15,9 @@ import { type DeformableState, type GlobalError, NO_GLOBAL_ERROR } from "./state
  */
 const SAFETY = { factor: 6, min: 1, max: 2 };
 /** From this estimate on, in far speeds, the runs have parted and the companion is dropped. Larger spends time on it. */
-const SATURATION = 0.3;
+const SATURATION = 0.5;
+/** With more films than this it is dropped that much sooner, since so many collisions are sure to part the runs. */
+const FEW_FILMS = 3;
 /** The flow counts as unstable once shapes are off by this many tolerances for each radius travelled. */
 const UNSTABLE_GROWTH = 30;
 
@@ -93,7 +95,9 @@ export async function propagateError(
   const velocityError = factor * Math.max(differences.ofVelocities, differences.ofShapes);
   const expected = tolerance * Math.max(1, elapsed / smallest(model.radii));
   const isUnstable = !hasChangedTopology && factor * differences.ofShapes > UNSTABLE_GROWTH * expected;
-  return { ...carried, velocityError, isUnstable, companion: velocityError < SATURATION ? companion : undefined };
+  // Each film is listed from both of its sides.
+  const hasParted = velocityError * Math.max(1, end.contacts.first.length / (2 * FEW_FILMS)) > SATURATION;
+  return { ...carried, velocityError, isUnstable, companion: hasParted ? undefined : companion };
 }
 
 export function instabilityWarning({ tolerance }: DeformableState): string {

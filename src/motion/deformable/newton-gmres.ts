@@ -5,6 +5,7 @@ import type { Monitor } from "../../monitor.js";
 import { largestDeviation } from "../../numerics/vectors.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import type { Context } from "../integrator.js";
+import { ROUGH_PRODUCT } from "./budget.js";
 import type { Equation } from "./equation.js";
 import { GpuSums } from "./gpu-sums.js";
 import { KrylovSpace } from "./krylov.js";
@@ -15,16 +16,14 @@ const NEWTON_STEPS = { max: 16, unchecked: 4 };
 const MAX_RESIDUAL_GROWTH = 30;
 /** The least relative residual of one GMRES solve: the GPU's products are in f32, and Gram–Schmidt is classical. */
 const MIN_REDUCTION = { gpu: 1e-5, cpu: 1e-7 };
-/** The forcing term of the first Newton step; later ones are smaller. Smaller over-solves, and larger costs steps. */
-const FIRST_FORCING_TERM = 0.12;
+/** The forcing term: at most, and over the residual. Smaller over-solves, and larger costs Newton steps. */
+const FORCING_TERM = { max: 0.2, ofResidual: 20 };
 /** GMRES aims for this fraction of the tolerance. Nearer 1, the true residual more often calls for another step. */
 const SAFETY_FACTOR = 0.8;
 /** A curve is active if its residual exceeds this fraction of the target. Larger leaves more for the next step. */
 const ACTIVE_THRESHOLD = 0.7;
 /** If the active curves have more than this fraction of the nodes, all are taken, since the saving is small. */
-const MAX_ACTIVE_FRACTION = 0.7;
-/** The loosest relative error of a translation in a relaxed product. Looser slows GMRES down. */
-const MAX_TRANSLATION_ERROR = 2e-3;
+const MAX_ACTIVE_FRACTION = 0.85;
 
 /** The curves whose squared residual is above that of a threshold, and those near them. */
 function selectActive({ starts, disks, active: all, size }: Equation, squares: Float64Array, threshold: number) {
@@ -46,7 +45,10 @@ async function solveLinear(
   space.begin();
   for (let iteration = 0, error = Infinity; iteration < space.maxIterations && error > target; iteration++) {
     // A Krylov vector's coefficient is bounded by the remaining residual, so its product may be that much looser.
-    const translationTolerance = Math.min(MAX_TRANSLATION_ERROR, (TRANSLATION_FRACTION * target) / space.residual);
+    const translationTolerance = Math.min(
+      ROUGH_PRODUCT.translationError,
+      (TRANSLATION_FRACTION * target) / space.residual,
+    );
     const { vector, scale, result } = space.nextProduct();
     if (device) {
       equation.run("loadDensities", { vector, scale });
@@ -78,7 +80,10 @@ export async function newtonGmres(equation: Equation, guess: Float64Array, toler
     last = error;
 
     const isLinear = equation.implicitStep === 0 || equation.leastGap("correctedGap") > 1;
-    const forcingTerm = Math.max(isLinear ? 0 : FIRST_FORCING_TERM ** (1 + step / 2), minReduction);
+    const forcingTerm = Math.max(
+      isLinear ? 0 : Math.min(FORCING_TERM.max, FORCING_TERM.ofResidual * error),
+      minReduction,
+    );
     const target = Math.max(SAFETY_FACTOR * tolerance, error * forcingTerm);
     equation.activate(selectActive(equation, squares, ACTIVE_THRESHOLD * target));
     await solveLinear(equation, space, target, { device, monitor });

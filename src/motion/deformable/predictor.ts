@@ -84,14 +84,16 @@ export function errorRatioOf(
   const rounding = 2 ** order * Number.EPSILON * largestDeviation(positions);
   let largest = 0;
   for (let j = 0; j < radii.length; j++) {
-    const relaxation = (step * tension) / (order * extentOf(history[0], j) ** 3);
+    const size = extentOf(history[0], j);
+    const relaxation = (step * tension) / (order * size * size * size);
     let sum = 0;
     // Tails are left out, since they are not extrapolated.
     for (let index = 0, end = tailIndex(starts[j + 1] - starts[j]), i = 2 * starts[j]; index < end; index++, i += 2) {
       const k = (index + 1) >> 1;
       const mode = Math.min(MAX_WEIGHTED_MODE, k) / DOUBLING_MODE;
-      const square = (shapes[i] - predicted[i]) ** 2 + (shapes[i + 1] - predicted[i + 1]) ** 2;
-      sum += (square * (1 + mode * mode)) / (1 + relaxation * k * (k * k - 1));
+      const x = shapes[i] - predicted[i];
+      const y = shapes[i + 1] - predicted[i + 1];
+      sum += ((x * x + y * y) * (1 + mode * mode)) / (1 + relaxation * k * (k * k - 1));
     }
     largest = Math.max(largest, Math.sqrt(sum) / ((order + 1) * (maxError * radii[j] + rounding)));
   }
