@@ -52,7 +52,7 @@ export function checkMove(given: MotionScene | MotionState, options: MoveOptions
 
 async function solveProblem(run: Run, { integratorState: start, time, duration, centroids, warnings }: MotionProblem) {
   const [{ cpu, gpu, monitor }, { tolerance }] = [run, run.settings];
-  const { state, events, error, ...counters } = await integrate(start, time, duration, tolerance, run);
+  const { state, events, error, ...counters } = await integrate(start, { time, duration, tolerance }, run);
   const rounding = (Number.EPSILON * largestDeviation(state.positions)) / smallest(state.model.radii);
   const summary = run.summarize(Math.max(error, rounding));
   if (rounding > MAX_ERROR_RATIO * tolerance)

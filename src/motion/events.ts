@@ -33,6 +33,8 @@ export class EventLog {
 
   /** Logs the contacts that began since the last state. Those with which a bubble is born are no events. */
   observe(state: ContactState, time: number): void {
+    // A split's time was predicted, and its step may have been cut short since.
+    for (let i = this.events.length - 1; i >= 0 && this.events[i].time > time; i--) this.events[i].time = time;
     const { ids } = state.model.stated;
     const known = ids === this.#ids ? undefined : new Set(this.#ids);
     const before = known ? renumberTouches(this.#touches, this.#ids, ids) : this.#touches;

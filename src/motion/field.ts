@@ -15,12 +15,12 @@ import { diskSetOf } from "./fmm.js";
 import type { Context } from "./integrator.js";
 import type { IntegratorState } from "./integrator-state.js";
 import type { Model } from "./model.js";
-import { type RoundSources, roundSources } from "./round/field.js";
+import { roundSources } from "./round/field.js";
 import type { MotionState } from "./state.js";
 
 const { potential: POTENTIAL, slope: SLOPE, bubble: BUBBLE } = MotionSampleRecord.at;
 
-interface FieldSolution extends FieldSources, Partial<Pick<RoundSources, "evaluationGain">> {
+interface FieldSolution extends FieldSources {
   tolerance: number;
   sum: SeriesSum;
   /** The increase in φ over one period. */
@@ -44,7 +44,7 @@ async function solveField({ integratorState: state, time }: MotionState, toleran
 /** The error to expect in the field that was last sampled from a state, at this tolerance. */
 export function fieldErrorOf({ integratorState }: MotionState, tolerance: number): number {
   const { error = 0, evaluationGain = 0 } = solutions.get(integratorState) ?? {};
-  return integratorState.kind === "round" ? error + evaluationGain * tolerance : Math.max(tolerance, error);
+  return error + evaluationGain * tolerance;
 }
 
 /** Maps points into the paper's plane, within the walls and the first period, and counts the periods subtracted. */

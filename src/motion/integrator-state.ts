@@ -5,7 +5,7 @@ import type { CheckedMotion } from "../scene/check-motion.js";
 import { inPaperPlane } from "../scene/pose.js";
 import { Bdf } from "./deformable/bdf.js";
 import { budgetFor } from "./deformable/budget.js";
-import { instabilityWarning, propagateError } from "./deformable/global-error.js";
+import { Checkpoints, instabilityWarning } from "./deformable/global-error.js";
 import { type DeformableState, initialDeformableState } from "./deformable/state.js";
 import type { BaseState, Context, Integrator } from "./integrator.js";
 import { modelOf } from "./model.js";
@@ -27,29 +27,48 @@ export function initialState(scene: CheckedMotion, tolerance: number): Integrato
   return scene.rules.tension === undefined ? initialRoundState(base) : initialDeformableState(base, scene, tolerance);
 }
 
-/** Integrates from `time` for `duration`, both in the user's units. A tolerance below the state's own restarts it. */
-export async function integrate(
-  start: IntegratorState,
-  time: number,
-  duration: number,
-  tolerance: number,
-  context: Context,
+/** One call: its start and its duration in the user's units, and its tolerance. */
+export interface Span {
+  time: number;
+  duration: number;
+  tolerance: number;
+}
+
+/** The state with the call's tolerance. One below its own restarts it. */
+async function solved<State extends BaseState>(
+  controller: StepController<State>,
+  start: State,
+  { time, tolerance }: Span,
 ) {
-  async function run<State extends BaseState>(integrator: Integrator<State>, from: State) {
-    const controller = new StepController(integrator, context.monitor);
-    const isEmpty = from.model.radii.length === 0;
-    const given = { ...from, tolerance };
-    const solved = !isEmpty && tolerance < from.tolerance ? await controller.restart(given, time) : given;
-    const state = isEmpty ? solved : await controller.advance(solved, time, duration);
-    return { solved, state, work: { events: controller.log.events, steps: controller.steps, ...integrator.counters } };
-  }
-  if (start.kind === "round") {
-    const { state, work } = await run(new AdamsBashforthMoulton(context, tolerance), start);
-    return { state, error: state.globalError.velocityError, ...work };
-  }
-  const { solved, state, work } = await run(new Bdf(context, budgetFor(tolerance), duration === 0), start);
-  const globalError =
-    work.steps > 0 ? await propagateError([solved, state], time, duration, context) : state.globalError;
-  if (globalError.isUnstable) context.warnings.push(instabilityWarning(state));
-  return { state: { ...state, globalError }, error: state.error + globalError.velocityError, ...work };
+  return tolerance < start.tolerance ? controller.restart({ ...start, tolerance }, time) : { ...start, tolerance };
+}
+
+function workOf<State extends BaseState>(controller: StepController<State>, { counters }: Integrator<State>) {
+  return { events: controller.log.events, steps: controller.steps, ...counters };
+}
+
+async function integrateRound(start: RoundState, span: Span, context: Context) {
+  const integrator = new AdamsBashforthMoulton(context, span.tolerance);
+  const controller = new StepController(integrator, context.monitor);
+  const state = await controller.advance(await solved(controller, start, span), span.time, span.duration);
+  return { state, error: state.globalError.velocityError, ...workOf(controller, integrator) };
+}
+
+async function integrateDeformable(start: DeformableState, span: Span, context: Context) {
+  const integrator = new Bdf(context, budgetFor(span.tolerance), span.duration === 0);
+  const controller = new StepController(integrator, context.monitor);
+  const first = await solved(controller, start, span);
+  const checkpoints = new Checkpoints({ state: first, time: 0 });
+  const last = await controller.advance(first, span.time, span.duration, checkpoints.observe);
+  const globalError = await checkpoints.globalErrorAt({ state: last, time: span.duration }, context);
+  if (globalError.isUnstable) context.warnings.push(instabilityWarning(last));
+  const error = last.error + globalError.velocityError;
+  return { state: { ...last, globalError }, error, ...workOf(controller, integrator) };
+}
+
+/** Returns the state at the span's end, the error to expect in its velocities, and what the call has done. */
+export async function integrate(start: IntegratorState, span: Span, context: Context) {
+  if (start.model.radii.length === 0)
+    return { state: { ...start, tolerance: span.tolerance }, error: 0, events: [], steps: 0, solves: 0, plans: 0 };
+  return start.kind === "round" ? integrateRound(start, span, context) : integrateDeformable(start, span, context);
 }

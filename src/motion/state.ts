@@ -24,7 +24,7 @@ export interface MotionDiagnostics
   > {
   /** The largest error to expect in any velocity, in far speeds. */
   errorEstimate: number;
-  /** The accepted time steps. */
+  /** The accepted time steps. With `tension`, only `iterations` also counts the second run that gives `errorEstimate`. */
   steps: number;
   /** The solves for the velocities. A step takes one, and more if it is retried or ends on a collision. */
   solves: number;

@@ -79,8 +79,13 @@ export class StepController<State extends BaseState> {
     return { ...solved, id: Math.random(), order: 1, step: this.#integrator.initialStep(solved) };
   }
 
-  /** Steps from `time` until `duration` has passed. Both are in the user's units. */
-  async advance(start: State, time: number, duration: number): Promise<State> {
+  /** Steps from `time` until `duration` has passed. Both are in the user's units. `onStep` gets the time elapsed. */
+  async advance(
+    start: State,
+    time: number,
+    duration: number,
+    onStep?: (state: State, elapsed: number) => void,
+  ): Promise<State> {
     const { unit } = start.model.pose;
     let state = start;
     this.log.begin(start, time);
@@ -95,6 +100,7 @@ export class StepController<State extends BaseState> {
       remaining -= elapsed;
       state = next;
       if (elapsed > 0) this.log.observe(state, time + (duration - unit * remaining));
+      if (elapsed > 0) onStep?.(state, duration - unit * remaining);
       if (rejections > REJECTIONS.max)
         throw new SolveError("not-converged", `No time step is short enough at time ${now}. ${NO_STEP_REMEDY}`);
       await this.#monitor.reach(1 - (unit * remaining) / duration);

@@ -12,7 +12,7 @@ import { resized } from "./outlines.js";
 import { errorRatioOf, extrapolate, firstErrorRatioOf, predict, withPast } from "./predictor.js";
 import { repairFilms } from "./repair.js";
 import { MAX_RESOLUTION_RATIO } from "./resolution.js";
-import { isBeyondNodeLimit, nextStartsOf, type Solution, solve, solveStationary } from "./solution.js";
+import { amplificationOf, isBeyondNodeLimit, nextStartsOf, type Solution, solve, solveStationary } from "./solution.js";
 import { refineFilms, withThinFilmsOpened } from "./start.js";
 import type { DeformableState } from "./state.js";
 import { agesAfter } from "./topology/contact-ages.js";
@@ -26,8 +26,6 @@ const MAX_STRAIN = 0.18;
 const MIN_GAP_FRACTION = 0.35;
 /** The first step, in smallest radii times the root of the allowed error. Films start far from their equilibrium. */
 const INITIAL_STEP = { free: 0.5, withFilms: 0.02 };
-/** A velocity's error over the sum of its measured parts: at least, and over the root of the least gap in radii. */
-const AMPLIFICATION = { min: 2, ofGap: 0.4 };
 /** The factor on a step that fails a check other than its error's. Smaller wastes short steps; larger wastes attempts. */
 const RETRY_FACTOR = 0.6;
 
@@ -35,8 +33,7 @@ const RETRY_FACTOR = 0.6;
 function stateAfter(start: DeformableState, step: number, solution: Solution, stepError = 0): DeformableState {
   const { positions, velocities, contacts, equation, resolution, pressed } = solution;
   const residual = solution.error * (step > 0 && pressed.length > 0 ? PRESSED_RESIDUAL : 1);
-  const ofGap = AMPLIFICATION.ofGap / Math.sqrt(solution.outlines.leastGap * start.model.clearance);
-  const error = Math.max(AMPLIFICATION.min, ofGap) * (residual + resolution.error + stepError);
+  const error = amplificationOf(solution) * (residual + resolution.error + stepError);
   const necks = necksOf(equation, step > 0 ? start.necks : undefined, step);
   const [contactAges, uncheckedSteps] = [agesAfter(start, contacts, step), Math.max(0, start.uncheckedSteps - 1)];
   return { ...start, positions, velocities, contacts, error, necks, contactAges, uncheckedSteps };

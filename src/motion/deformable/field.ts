@@ -3,30 +3,48 @@
 import type { Cpu } from "../../cpu/cpu.js";
 import { CurveRecord, MotionSampleRecord, OwnFieldRecord } from "../../cpu/generated.js";
 import type { Evaluator } from "../../flow/field/evaluator.js";
-import type { FieldSources } from "../field-sources.js";
+import { EVALUATION_FRACTION, type FieldSources } from "../field-sources.js";
 import { type Expansions, expansionsOf } from "../fmm.js";
 import type { Context } from "../integrator.js";
 import { fieldBudgetFor } from "./budget.js";
 import { Equation } from "./equation.js";
+import type { Shapes } from "./outlines.js";
 import { stationaryPrediction } from "./predictor.js";
 import { setUpCurves } from "./records.js";
 import { flowTailOf } from "./resolution.js";
-import { solveStationary } from "./solution.js";
+import { amplificationOf, solveStationary } from "./solution.js";
 import type { DeformableState } from "./state.js";
 
 /** An expansion is truncated where its terms fall below this fraction of the tolerance, in radii. Smaller costs terms. */
 const TERM_FRACTION = 1e-3;
 
+/** A field's error over the residual and the flow's tail, which are norms over a whole curve. */
+const PEAK_FACTOR = 3;
+
+/** The error that the densities' tails leave beside a boundary. */
+function largestFlowTail({ starts }: Shapes, densities: Float64Array): number {
+  let largest = 0;
+  for (let j = 0; j + 1 < starts.length; j++)
+    largest = Math.max(largest, flowTailOf(densities, starts[j], starts[j + 1]));
+  return largest;
+}
+
 /**
  * In a loaded film, an outline's error within the tolerance would start a fast transient flow. The last step's own
- * densities are free of that, so they give the field, with the error that their tails leave beside a boundary.
+ * densities are free of that, so they give the field.
  */
 function flowOfLastStep(cpu: Cpu, state: DeformableState, densities: Float64Array, tolerance: number) {
   const [{ model }, [now]] = [state, state.history];
   const equation = new Equation(cpu.takeLease(), model, stationaryPrediction(now), fieldBudgetFor(tolerance));
   equation.evaluate(cpu.store(densities), cpu.allocate(8 * equation.size));
-  const tails = model.radii.map((_, j) => flowTailOf(densities, now.starts[j], now.starts[j + 1]));
-  return { equation, error: tails.reduce((a, b) => Math.max(a, b), state.error) };
+  return { equation, error: state.error + largestFlowTail(now, densities) };
+}
+
+async function flowOfOutlines(state: DeformableState, time: number, tolerance: number, context: Context) {
+  const solution = await solveStationary(state, time, fieldBudgetFor(tolerance), context);
+  const { equation, outlines, error, resolution } = solution;
+  const measured = error + resolution.error + largestFlowTail(outlines, outlines.densities);
+  return { equation, error: PEAK_FACTOR * amplificationOf(solution) * measured };
 }
 
 function truncated({ starts, orders, terms }: Expansions, radii: Float64Array, tolerance: number): Expansions {
@@ -41,7 +59,7 @@ export async function deformableSources(state: DeformableState, time: number, to
   const { equation, error } =
     now.leastGap < 1 && tolerance >= state.tolerance && now.densities
       ? flowOfLastStep(context.cpu, state, now.densities, tolerance)
-      : await solveStationary(state, time, fieldBudgetFor(tolerance), context);
+      : await flowOfOutlines(state, time, tolerance, context);
   const { cpu, at, plan, disks, size } = equation;
   const ownFields = cpu.allocate(8 * OwnFieldRecord.doubles * size);
   equation.run("prepareField", { ownFields });
@@ -61,5 +79,6 @@ export async function deformableSources(state: DeformableState, time: number, to
   }
   const expansions = truncated(expansionsOf(plan, cpu.doubles(at.series, 2 * plan.slots).slice()), radii, tolerance);
   const [{ velocities }, referenceOffsets] = [state, new Float64Array(radii.length)];
-  return { circles: disks.circles, expansions, velocities, error, referenceOffsets, sample } satisfies FieldSources;
+  const errors = { error, evaluationGain: EVALUATION_FRACTION };
+  return { circles: disks.circles, expansions, velocities, ...errors, referenceOffsets, sample } satisfies FieldSources;
 }

@@ -18,14 +18,26 @@ const SAFETY = { factor: 6, min: 1, max: 2 };
 const SATURATION = 0.5;
 /** With more films than this it is dropped that much sooner, since so many collisions are sure to part the runs. */
 const FEW_FILMS = 3;
+/** The steps before a call's first checkpoint. Each one costs the companion a short step or two. */
+const FIRST_CHECKPOINT = 16;
 /** The flow counts as unstable once shapes are off by this many tolerances for each radius travelled. */
 const UNSTABLE_GROWTH = 30;
 
+/** A solved state, with the time since the call began in the user's units. */
+interface Checkpoint {
+  state: DeformableState;
+  time: number;
+}
+
+function haveSameBubbles({ model: { stated } }: DeformableState, other: DeformableState): boolean {
+  const { ids } = other.model.stated;
+  return ids.length === stated.ids.length && ids.every((id, j) => id === stated.ids[j]);
+}
+
 /** The largest differences of any velocity, and of any shape in its radii. Undefined if the bubbles are not the same. */
 function differencesOf(state: DeformableState, other: DeformableState) {
-  const [{ radii, stated }, [own], [theirs]] = [state.model, state.history, other.history];
-  const { ids } = other.model.stated;
-  if (ids.length !== stated.ids.length || ids.some((id, j) => id !== stated.ids[j])) return undefined;
+  if (!haveSameBubbles(state, other)) return undefined;
+  const [{ radii }, [own], [theirs]] = [state.model, state.history, other.history];
   let [ofVelocities, ofShapes] = [0, 0];
   for (let j = 0; j < radii.length; j++) {
     const [first, second] = [own.starts[j], theirs.starts[j]];
@@ -73,22 +85,32 @@ async function advanceCompanion(
   }
 }
 
-/** The global error at `end`, which the run has reached from the solved state `start`. Times are in the user's units. */
-export async function propagateError(
-  [start, end]: DeformableState[],
-  time: number,
-  duration: number,
+/** The global error at `end`, from that at `start`. */
+async function propagate(
+  before: GlobalError,
+  start: Checkpoint,
+  end: Checkpoint,
   context: Context,
 ): Promise<GlobalError> {
-  const [before, { tolerance, model }] = [start.globalError, end];
+  const [{ state }, duration] = [end, end.time - start.time];
+  const { tolerance, model, contacts } = state;
   const elapsed = before.elapsed + duration / model.pose.unit;
-  const hasChangedTopology = before.hasChangedTopology || end.model.stated.nextId !== start.model.stated.nextId;
-  const from = before.elapsed === 0 ? start : before.companion;
-  const companion = from && (await advanceCompanion(from, tolerance, time, duration, context));
-  const differences = companion && differencesOf(end, companion);
-  const carried = { elapsed, hasChangedTopology, isUnstable: before.isUnstable };
-  if (!differences) return { ...carried, velocityError: spreadOf(end), companion };
-
+  const hasChangedTopology = before.hasChangedTopology || model.stated.nextId !== start.state.model.stated.nextId;
+  const from = before.elapsed === 0 ? start.state : before.companion;
+  const companion = from && (await advanceCompanion(from, tolerance, start.time, duration, context));
+  const differences = companion && differencesOf(state, companion);
+  if (!differences) {
+    // One run may have split a bubble a little before the other, so they are given until the next checkpoint.
+    const isAwaited = from && haveSameBubbles(start.state, from);
+    const kept = isAwaited ? companion : undefined;
+    return {
+      elapsed,
+      hasChangedTopology,
+      isUnstable: before.isUnstable,
+      velocityError: spreadOf(state),
+      companion: kept,
+    };
+  }
   const ratio = companionBudgetFor(tolerance).maxError / budgetFor(tolerance).maxError;
   const factor = Math.max(SAFETY.min, Math.min(SAFETY.max, SAFETY.factor / (ratio - 1)));
   // A difference of velocities may pass through 0 while the shapes still differ.
@@ -96,8 +118,33 @@ export async function propagateError(
   const expected = tolerance * Math.max(1, elapsed / smallest(model.radii));
   const isUnstable = !hasChangedTopology && factor * differences.ofShapes > UNSTABLE_GROWTH * expected;
   // Each film is listed from both of its sides.
-  const hasParted = velocityError * Math.max(1, end.contacts.first.length / (2 * FEW_FILMS)) > SATURATION;
-  return { ...carried, velocityError, isUnstable, companion: hasParted ? undefined : companion };
+  const hasParted = velocityError * Math.max(1, contacts.first.length / (2 * FEW_FILMS)) > SATURATION;
+  return { elapsed, hasChangedTopology, isUnstable, velocityError, companion: hasParted ? undefined : companion };
+}
+
+/**
+ * Keeps a call's states after ever more steps. The companion goes from one to the next, and so stops soon after the
+ * runs have parted, however long the call.
+ */
+export class Checkpoints {
+  readonly #kept: Checkpoint[];
+  #steps = 0;
+
+  constructor(start: Checkpoint) {
+    this.#kept = [start];
+  }
+
+  /** Takes each accepted step. */
+  readonly observe = (state: DeformableState, time: number): void => {
+    if (++this.#steps === FIRST_CHECKPOINT * 2 ** (this.#kept.length - 1)) this.#kept.push({ state, time });
+  };
+
+  async globalErrorAt(end: Checkpoint, context: Context): Promise<GlobalError> {
+    const all = [...this.#kept.filter(({ time }, i) => i === 0 || time < end.time), end];
+    let error = all[0].state.globalError;
+    for (let i = 1; i < all.length && this.#steps > 0; i++) error = await propagate(error, all[i - 1], all[i], context);
+    return error;
+  }
 }
 
 export function instabilityWarning({ tolerance }: DeformableState): string {

@@ -7,6 +7,8 @@ import { combine, extentOf, normOf, type Outlines, type Part, type Prediction, t
 import { tailIndex } from "./resolution.js";
 import type { Contacts, DeformableState } from "./state.js";
 
+/** The fraction of its top mode that a prediction loses. Less lets nodes bunch between steps; more disturbs films. */
+const TAIL_TAPER = 0.5;
 /** Films are opened to this fraction of the clearance, or to the next fraction of the last least gap if that is less. */
 export const TYPICAL_FILM = 0.5;
 const LAST_GAP_FRACTION = 0.9;
@@ -44,6 +46,22 @@ function extrapolatePressedLinearly(
   }
 }
 
+/**
+ * The corrector's Jacobian is inexact for modes that alias, so extrapolation would make a tail grow. It stays as it is
+ * instead, but for a taper. The corrector restores the normal part of that, and the tangential part dies away.
+ */
+function holdTails(shapes: Float64Array, { starts, shapes: now }: Shapes): void {
+  for (let j = 0; j + 1 < starts.length; j++) {
+    const [from, end] = [2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])), 2 * starts[j + 1]];
+    for (let i = from; i < end; i += 2) {
+      const fraction = (i - from) / (end - from);
+      const factor = 1 - TAIL_TAPER * fraction * fraction;
+      shapes[i] = factor * now[i];
+      shapes[i + 1] = factor * now[i + 1];
+    }
+  }
+}
+
 /** Before the first step, adds a past level: the same outlines, moved back by their velocities. */
 export function withPast(history: Outlines[], velocities: Float64Array, step: number): Outlines[] {
   if (history.length > 1) return history;
@@ -58,10 +76,7 @@ export function predict(history: Outlines[], contacts: Contacts, order: number, 
   const { starts } = now;
   const shapes = extrapolate(history, order + 1, "shapes", step);
   if (order === 2) extrapolatePressedLinearly(shapes, history, contacts, step);
-  // The corrector's Jacobian is inexact for modes that alias, and extrapolation would magnify that into a growing tail.
-  for (let j = 0; j + 1 < starts.length; j++)
-    for (let i = 2 * (starts[j] + tailIndex(starts[j + 1] - starts[j])); i < 2 * starts[j + 1]; i++)
-      shapes[i] = now.shapes[i];
+  holdTails(shapes, now);
   const slopes = slopeWeights([step, ...history.slice(0, order).map((level) => level.time)]);
   const rates = combine([{ ...now, shapes }, ...history], slopes, "shapes");
   const targetGap = Math.min(TYPICAL_FILM, LAST_GAP_FRACTION * now.leastGap);

@@ -26,6 +26,8 @@ const MAX_FILM_SPACING = 2.4;
 
 /** A gap below this many smaller radii is resolved like a film, since its flow can hide from a few nodes' tail. */
 const NARROW_GAP = 0.3;
+/** The error that an expansion's truncation leaves beside near curves, over the bound on its next term. */
+const TRUNCATION_WEIGHT = 0.5;
 /** A pressed curve's flow may have this many times the tail, since a step's own error shows in its speeds by more. */
 const PRESSED_FLOW_TAIL = 5;
 
@@ -106,10 +108,10 @@ export interface Resolution {
 /** Assesses the outlines that an equation has given. The counts may exceed MAX_CURVE_NODES. */
 export function assessResolution(equation: Equation, outlines: SolvedOutlines, budget: Budget): Resolution {
   const { starts, shapes, densities } = outlines;
-  const [{ radii, tension }, { implicitStep }] = [equation.model, equation];
+  const [{ radii, tension }, { implicitStep, disks }] = [equation.model, equation];
   const { sizes, minCounts, stiffnesses } = nodeDemandsOf(equation, budget);
   const reflections = reflectionsOf(equation, budget.maxError);
-  const unevenness = equation.ofCurves("unevenness");
+  const [unevenness, orders] = [equation.ofCurves("unevenness"), equation.ofCurves("order")];
   const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0, error: 0 };
   for (let j = 0; j < radii.length; j++) {
     const [first, end, size] = [starts[j], starts[j + 1], sizes[j]];
@@ -140,7 +142,8 @@ export function assessResolution(equation: Equation, outlines: SolvedOutlines, b
     resolution.counts[j] = count;
     const ofTails = flowTailOf(densities, first, end) ** 2 + shapeTailOf(shapes, first, end) / radii[j];
     const ofReflection = budget.maxError * reflectionErrorRatio(reflections[j], own, budget);
-    resolution.error = Math.max(resolution.error, ofTails + ofReflection);
+    const ofTruncation = disks.nearCounts[j] > 0 ? TRUNCATION_WEIGHT * disks.ratios[j] ** orders[j] : 0;
+    resolution.error = Math.max(resolution.error, ofTails + ofReflection + ofTruncation);
     if (ratio > resolution.ratio) [resolution.ratio, resolution.worst] = [ratio, j];
   }
   return resolution;

@@ -18,6 +18,8 @@ import type { DeformableState } from "./state.js";
 
 /** A film that is out of equilibrium has a rough flow, whose tail gets no more nodes than this. More costs seconds. */
 const MAX_PRESSED_NODES = 384;
+/** A velocity's error over the sum of its measured parts: at least, and over the root of the least gap in radii. */
+const AMPLIFICATION = { min: 2, ofGap: 0.4 };
 
 export interface Solution extends Pick<BaseState, "positions" | "velocities" | "contacts" | "error"> {
   equation: Equation;
@@ -58,6 +60,11 @@ export async function solve(equation: Equation, guess: Float64Array, budget: Bud
   const pressed = pairs.map(({ target }) => target);
   const [contacts, resolution] = [contactsOf(pairs), assessResolution(equation, outlines, budget)];
   return { equation, outlines, positions, velocities, contacts, error, strain, pressed, resolution } satisfies Solution;
+}
+
+/** About how much the narrowest gap magnifies a residual or a tail. */
+export function amplificationOf({ outlines, equation }: Solution): number {
+  return Math.max(AMPLIFICATION.min, AMPLIFICATION.ofGap / Math.sqrt(outlines.leastGap * equation.model.clearance));
 }
 
 /** Whether a curve is far from resolved with the most nodes. */

@@ -2,7 +2,7 @@
 
 import { MotionSampleRecord } from "../../cpu/generated.js";
 import { SolveError } from "../../errors.js";
-import type { FieldSources } from "../field-sources.js";
+import { EVALUATION_FRACTION, type FieldSources } from "../field-sources.js";
 import type { Context } from "../integrator.js";
 import { activeSetOf } from "./contacts.js";
 import { fluidErrorOf } from "./solve-error.js";
@@ -15,15 +15,8 @@ const TRUNCATION_FRACTION = 1 / 12;
 const SOLVE_FRACTION = 1 / 60;
 /** A stalled solve is accepted up to this many times the tolerance. Larger trades accuracy for fewer failures. */
 const MAX_STALLED_ERROR = 10;
-/** The evaluator's measured error over its tolerance, between wide gaps. Larger is safer, and overstates the error. */
-const EVALUATION_FRACTION = 1 / 5;
 
-export interface RoundSources extends FieldSources {
-  /** The error that evaluating the expansions adds, over the evaluator's tolerance. Slowly decaying terms raise it. */
-  evaluationGain: number;
-}
-
-export async function roundSources(state: RoundState, tolerance: number, context: Context): Promise<RoundSources> {
+export async function roundSources(state: RoundState, tolerance: number, context: Context): Promise<FieldSources> {
   const [{ model, positions, contacts, history }, cache] = [state, SolverCache.of(context.cpu)];
   const neighbours = cache.neighboursFor(model, positions);
   const problem = {
