@@ -17,7 +17,7 @@ export { GROUP_BYTES } from "./deformable/lanes";
 export * from "./deformable/opening";
 export * from "./deformable/product";
 export { prepareField, sampleDeformable } from "./deformable/sample";
-export { correctCurves, discretizeCurves } from "./deformable/shape";
+export { correctCurves, discretizeCurves, measureExtents } from "./deformable/shape";
 export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
 export * from "./round/fixed-point";
 export { sampleRound } from "./round/sample";

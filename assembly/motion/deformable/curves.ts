@@ -213,12 +213,16 @@ export let secondWork: usize = 0;
 export let thirdWork: usize = 0;
 export let transformWork: usize = 0;
 
-/** Sets up the working space, and returns the task's first index among the active curves. */
-export function beginTask(all: Curves, task: i32, thread: i32): i32 {
+export function useWorkingSpace(all: Curves, thread: i32): void {
   firstWork = all.scratch + usize(thread) * CURVE_SCRATCH_BYTES;
   secondWork = firstWork + BUFFER_BYTES;
   thirdWork = secondWork + BUFFER_BYTES;
   transformWork = thirdWork + BUFFER_BYTES;
+}
+
+/** Sets up the working space, and returns the task's first index among the active curves. */
+export function beginTask(all: Curves, task: i32, thread: i32): i32 {
+  useWorkingSpace(all, thread);
   return load<i32>(all.taskStarts + 4 * task);
 }
 

@@ -80,7 +80,7 @@ function gapAtNode(all: Curves, curve: Curve, near: NearPair, s: i32, reach: f64
   if (near.film === SELF_FILM) facingNode = nodeAcrossFjord(curve, nodesOf(all, curve), s, reach);
   else if (near.film === WALL_FILM) facingNode = 0;
   else if (squaredModulus(z) > (source.radius + near.clearance) ** 2) return Infinity;
-  else if (source.minCurvature > 0 && facingNode >= 0) facingNode = nearestNodeFrom(all, source, z, facingNode);
+  else if (facingNode >= 0) facingNode = nearestNodeFrom(all, source, z, facingNode);
   else facingNode = nearestNode(all, source, z);
   if (facingNode < 0) return Infinity;
   const isFacing = laneSum(f64x2.mul(node.normal, nodeAt(nodesOf(all, source), facingNode).normal)) < 0;
@@ -100,7 +100,7 @@ function refineLeastGap(all: Curves, curve: Curve, near: NearPair, s: i32, norma
     evaluateCurve(modesOf(all, curve), i32(curve.count), t);
     tangent = slope;
     if (near.film === BUBBLE_FILM)
-      facingNode = nearestNode(all, curveAt(all, i32(near.source)), add(point, near.offset));
+      facingNode = nearestNodeFrom(all, curveAt(all, i32(near.source)), add(point, near.offset), facingNode);
     const gap = gapAt(all, near, point, f64x2.splat(0));
     if (!(gap < near.gap)) return;
     near.gap = gap;

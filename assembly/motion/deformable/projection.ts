@@ -15,6 +15,7 @@ import {
 } from "../../numerics/complex";
 import { larger, smaller } from "../../numerics/scalars";
 import { Curve, Curves, modesOf, nodeAt, nodesOf, normalOf } from "./curves";
+import { MAX_SPACING } from "./necks";
 
 /** The limit for one foot point. Newton's method starts within a node spacing of it, so more would gain nothing. */
 const MAX_NEWTON_STEPS: i32 = 8;
@@ -60,8 +61,8 @@ export function nearestNode(all: Curves, curve: Curve, z: v128): i32 {
   return nearest;
 }
 
-/** The same on a convex curve, by descent from a node. The distance from a point outside has one minimum there. */
-export function nearestNodeFrom(all: Curves, curve: Curve, z: v128, start: i32): i32 {
+/** A node at a local minimum of the distance, by descent from `start`. */
+function descend(all: Curves, curve: Curve, z: v128, start: i32): i32 {
   const nodes = nodesOf(all, curve);
   const count = i32(curve.count);
   let nearest = start;
@@ -74,6 +75,27 @@ export function nearestNodeFrom(all: Curves, curve: Curve, z: v128, start: i32):
       nearest = s;
       least = square;
     }
+  }
+  return nearest;
+}
+
+/** The nearest node, given one that is near it. On a convex curve a point outside has only one minimum. */
+export function nearestNodeFrom(all: Curves, curve: Curve, z: v128, start: i32): i32 {
+  const first = descend(all, curve, z, start);
+  if (curve.minCurvature > 0) return first;
+  const nodes = nodesOf(all, curve);
+  const count = i32(curve.count);
+  const nodesPerLength = count / (2 * Math.PI * MAX_SPACING * curve.perimeterRadius);
+  let nearest = first;
+  let least = modulus(subtract(z, nodeAt(nodes, first).position));
+  for (let ahead = 2; ahead < count - 1; ahead++) {
+    const s = first + ahead < count ? first + ahead : first + ahead - count;
+    const excess = modulus(subtract(z, nodeAt(nodes, s).position)) - least;
+    // No node that is skipped can be nearer.
+    if (excess > 0) ahead += i32(excess * nodesPerLength);
+    if (!(excess < 0)) continue;
+    nearest = s;
+    least += excess;
   }
   return nearest;
 }

@@ -11,6 +11,7 @@ import {
   multiply,
   real,
   squaredModulus,
+  subtract,
   times,
   timesI,
 } from "../../numerics/complex";
@@ -29,6 +30,7 @@ import {
   partOf,
   secondWork,
   thirdWork,
+  useWorkingSpace,
 } from "./curves";
 import { findNecks } from "./necks";
 import { atNodes, fourier, modeIn, toModes } from "./spectral";
@@ -39,6 +41,10 @@ const MAX_SLIDE_TERMS: i32 = 40;
 /** Nodes are respaced again while their spacing deviates by more than this, up to so many times. */
 const EVEN_ENOUGH: f64 = 0.02;
 const MAX_PASSES: i32 = 3;
+/** A curve whose modes sum to at most this many times c₁ is not worth a tighter bound on its extent. */
+const ROUND_ENOUGH: f64 = 1.1;
+/** How far a resolved curve may bulge between two nodes, in their spacing. */
+const MAX_BULGE: f64 = 0.2;
 
 /** Computes the nodes' geometry from the modes, and the curve's perimeter and necks. */
 function placeNodes(all: Curves, curve: Curve): void {
@@ -221,5 +227,28 @@ export function correctCurves(task: i32, thread: i32, all: Curves): void {
     measureVelocity(curve, nodesOf(all, curve));
     if (all.implicitStep > 0) correctCurve(all, curve);
     measureCentroid(curve, nodesOf(all, curve));
+  }
+}
+
+/**
+ * Writes a bound on each curve's distance from its c₀. The sum of the modes' sizes is one, and is tight enough for a
+ * round curve. `all` needs only its modes, roots and scratch.
+ */
+export function measureExtents(all: Curves, starts: usize, curveCount: i32, extents: usize): void {
+  useWorkingSpace(all, 0);
+  for (let j = 0; j < curveCount; j++) {
+    const modes = term(all.modes, load<i32>(starts + 4 * j));
+    const count = load<i32>(starts + 4 * j + 4) - load<i32>(starts + 4 * j);
+    let extent = modulus(v128.load(modes));
+    const radius = extent;
+    for (let index = 2; index < count; index++) extent += modulus(v128.load(term(modes, index)));
+    if (extent > ROUND_ENOUGH * radius) {
+      atNodes(all, modes, count, 0, firstWork);
+      let square: f64 = 0;
+      for (let s = 0; s < count; s++) square = larger(square, squaredModulus(v128.load(term(firstWork, s))));
+      const spacing = modulus(subtract(v128.load(term(firstWork, 1)), v128.load(firstWork)));
+      extent = smaller(extent, sqrt(square) + MAX_BULGE * spacing);
+    }
+    store<f64>(extents + 8 * j, extent);
   }
 }

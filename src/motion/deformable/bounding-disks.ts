@@ -5,7 +5,7 @@ import { type PackedCircles, radiusAt, setTriple, tripleCount, xAt, yAt } from "
 import { runningTotals } from "../../numerics/vectors.js";
 import { CircleGrid } from "../../scene/circle-grid.js";
 import type { DeformableModel } from "./model.js";
-import { extentOf, type Shapes } from "./outlines.js";
+import type { Shapes } from "./outlines.js";
 
 /** A disk exceeds its curve by this fraction, or by enough for the clearance. Wider trades terms for near pairs. */
 const MARGIN = 0.25;
@@ -86,9 +86,8 @@ function listWithinReach(model: DeformableModel, circles: PackedCircles): DiskPa
   return found;
 }
 
-export function boundingDisksOf(model: DeformableModel, outlines: Shapes): BoundingDisks {
+export function boundingDisksOf(model: DeformableModel, outlines: Shapes, extents: Float64Array): BoundingDisks {
   const [{ radii, period, clearance }, { starts, shapes }] = [model, outlines];
-  const extents = radii.map((_, j) => extentOf(outlines, j));
   const growth = 1 + Math.max(MARGIN, 1.1 * clearance);
   const circles = new Float64Array(3 * radii.length);
   for (let j = 0; j < radii.length; j++) {

@@ -23,7 +23,15 @@ import { type Budget, ROUGH_PRODUCT } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
 import { isSingleEnough } from "./precision.js";
-import { assignFilms, readColumn, setUpCurves, storeCurves, storeNearPairs, weighResiduals } from "./records.js";
+import {
+  assignFilms,
+  extentsOf,
+  readColumn,
+  setUpCurves,
+  storeCurves,
+  storeNearPairs,
+  weighResiduals,
+} from "./records.js";
 import { cutIntoTasks } from "./tasks.js";
 
 /** Rounds of opening a prediction's films. Fewer abandons more steps in a crowd. */
@@ -64,7 +72,10 @@ export class Equation {
     this.starts = starts;
     this.implicitStep = implicitStep;
     this.size = starts[radii.length];
-    this.disks = boundingDisksOf(model, prediction);
+    roots ??= unitCircle(ROOT_COUNT);
+    const scratch = cpu.allocate(cpu.threads * CURVE_SCRATCH_BYTES);
+    const forTransforms = { modes: cpu.store(shapes), roots: cpu.store(roots), scratch };
+    this.disks = boundingDisksOf(model, prediction, extentsOf(cpu, starts, forTransforms));
     const policy = new PrescribedOrders(TRANSLATION_FRACTION * maxError, ordersOf(this.disks, maxError, isForField));
     this.plan = buildPlan(lease, { ...diskSetOf(model, this.disks.circles), hasOverlaps: true }, policy, "cpu");
     const [pairs, isSingle] = [storeNearPairs(cpu, this), isSingleEnough(model, starts, this.disks, budget)];
@@ -74,7 +85,7 @@ export class Equation {
       nodes: cpu.allocate(8 * NodeRecord.doubles * this.size),
       displacements: cpu.allocate(8 * this.size),
       nearPairs: pairs.address,
-      modes: cpu.store(shapes),
+      modes: forTransforms.modes,
       series: cpu.allocate(16 * this.plan.slots),
       aliases: cpu.allocateZeros(16 * this.plan.slots),
       product: cpu.allocateZeros(16 * this.plan.slots),
@@ -82,9 +93,9 @@ export class Equation {
       taskStarts: cpu.allocate(4 * (radii.length + 1)),
     };
     this.activate(new Uint32Array(radii.length).map((_, j) => j));
-    roots ??= unitCircle(ROOT_COUNT);
     this.#all = setUpCurves(cpu, {
       ...this.at,
+      ...forTransforms,
       tension,
       implicitStep,
       isSingle,
@@ -94,8 +105,6 @@ export class Equation {
       groups: cpu.allocate((GROUP_BYTES * this.size) / lanes),
       factors: cpu.allocate((32 * pairs.nearNodes) / lanes),
       scaledSeries: cpu.allocate(16 * this.plan.slots),
-      roots: cpu.store(roots),
-      scratch: cpu.allocate(cpu.threads * CURVE_SCRATCH_BYTES),
     });
     this.#discretize(prediction);
     const sizes = this.ofCurves("perimeterRadius");

@@ -42,6 +42,14 @@ export function setUpCurves(cpu: Cpu, given: Partial<Parameters<Cpu["kernels"]["
   return all;
 }
 
+/** A bound on each curve's distance from its c₀. */
+export function extentsOf(cpu: Cpu, starts: Uint32Array, at: Record<"modes" | "roots" | "scratch", Address>) {
+  const curveCount = starts.length - 1;
+  const extents = cpu.allocate(8 * curveCount);
+  cpu.kernels.measureExtents({ all: setUpCurves(cpu, at), starts: cpu.store(starts), curveCount, extents });
+  return cpu.doubles(extents, curveCount).slice();
+}
+
 /** Copies one field out of an array of records. */
 export function readColumn(cpu: Cpu, address: Address, count: number, doubles: number, at: number): Float64Array {
   const [records, column] = [cpu.doubles(address, doubles * count), new Float64Array(count)];

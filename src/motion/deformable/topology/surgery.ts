@@ -40,7 +40,7 @@ const MAX_DENT_RADIUS = 0.7;
 /** Factors on the ends' radius, in the order in which they are tried if there is no room. */
 const SHARPENINGS = [1, 0.6, 0.35, 0.2];
 /** A tip below this fraction of an end's radius is rounded like an end. Larger rounds tips that the flow sustains. */
-const SHARP_TIP = 0.35;
+const SHARP_TIP = 0.22;
 /** A new outline's tail, as a fraction of a step's. Smaller costs nodes. */
 const TAIL_FRACTION = 0.5;
 
