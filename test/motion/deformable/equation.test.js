@@ -13,9 +13,10 @@ test("an equation uses the lease that it is given, and throws once that has ende
   const lease = cpu.takeLease();
   const earlier = cpu.store(Float64Array.of(42));
   const equation = new Equation(lease, model, stationaryPrediction(history[0]), budgetFor(1e-4));
-  const densities = new Float64Array(equation.size);
-  expect(equation.evaluate(densities).every(Number.isFinite)).toBe(true);
+  const [densities, residual] = [0, NaN].map((value) => cpu.store(new Float64Array(equation.size).fill(value)));
+  equation.evaluate(densities, residual);
+  expect(cpu.doubles(residual, equation.size).every(Number.isFinite)).toBe(true);
   expect([lease.isValid, cpu.doubles(earlier, 1)[0]]).toEqual([true, 42]);
   cpu.takeLease();
-  expect(() => equation.evaluate(densities)).toThrow(/another owner/);
+  expect(() => equation.evaluate(densities, residual)).toThrow(/another owner/);
 });

@@ -66,7 +66,7 @@ test("the number of nodes adapts to the shape", async () => {
   expect([nodesOf(star) > 200, nodesOf(relaxed) < 50]).toEqual([true, true]);
 });
 
-test("a bubble that pinches off ends the run, at a time that the tolerance hardly changes", async () => {
+test("without split, a pinch-off ends the run, at a time that the tolerance hardly changes", async () => {
   const scene = { ...TOO_WIDE, time: 10, bubbles: [round(-30, 0, 0.1), ...TOO_WIDE.bubbles] };
   for (const tolerance of [1e-2, 1e-3]) {
     const error = await move(scene, { duration: 3, tolerance }).catch((thrown) => thrown);
