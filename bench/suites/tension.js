@@ -3,13 +3,13 @@ import { timeTogether } from "../timing.js";
 
 const TOLERANCE = 1e-2;
 const FRAMES = 300;
-/** The larger crowd is followed only so far, which is well into its collisions. */
-const EARLY_FRAMES = 20;
+const WARM_UP_FRAMES = 20;
+/** The last is compared with the smaller crowd of its stiffness. */
 const CROWDS = [
-  { count: 200, stiffness: 0.3, frames: FRAMES },
-  { count: 200, stiffness: 1, frames: FRAMES },
-  { count: 200, stiffness: 3, frames: FRAMES },
-  { count: 2000, stiffness: 0.3, frames: EARLY_FRAMES },
+  { count: 200, stiffness: 0.3 },
+  { count: 200, stiffness: 1 },
+  { count: 200, stiffness: 3 },
+  { count: 2000, stiffness: 1 },
 ];
 const OUTLINE_POINTS = 1024;
 
@@ -28,10 +28,11 @@ function areaErrorOf(state) {
   return Math.max(...state.areas.map(errorOf));
 }
 
-/** Frames of a tenth of the mean radius r, with B = stiffness·r², until the last or a pinch-off. */
-async function follow(heleshaw, engine, { count, stiffness, frames: maxFrames }) {
+/** Frames of a tenth of the mean radius r, with B = stiffness·r², until the last or a ShapeError. */
+async function follow(heleshaw, engine, { count, stiffness }, maxFrames) {
   const { drag: radius, period: _, ...unperiodic } = heleshaw.generate({ layout: "stream", count, fill: 0.2 });
-  let state = await engine.move({ ...unperiodic, tension: stiffness * radius * radius }, { tolerance: TOLERANCE });
+  const scene = { ...unperiodic, tension: stiffness * radius * radius, split: true };
+  let state = await engine.move(scene, { tolerance: TOLERANCE });
   const frames = [];
   let end = "its last frame";
   try {
@@ -43,11 +44,10 @@ async function follow(heleshaw, engine, { count, stiffness, frames: maxFrames })
     if (!(error instanceof heleshaw.ShapeError)) throw error;
     end = error.reason;
   }
-  const meanOf = (key, some = frames) => some.reduce((sum, frame) => sum + frame[key], 0) / some.length;
+  const meanOf = (key) => frames.reduce((sum, frame) => sum + frame[key], 0) / frames.length;
   const [seconds, steps, iterations] = ["seconds", "steps", "iterations"].map((key) => meanOf(key));
-  const early = meanOf("seconds", frames.slice(0, EARLY_FRAMES));
-  const found = { contacts: state.contacts.length, areaError: areaErrorOf(state) };
-  return { count, stiffness, frames: frames.length, end, seconds, early, steps, iterations, ...found };
+  const found = { finalCount: state.areas.length, contacts: state.contacts.length, areaError: areaErrorOf(state) };
+  return { count, stiffness, frames: frames.length, end, seconds, steps, iterations, ...found };
 }
 
 /** Mixed bubbles that deform and fill a fifth of a stretch of channel, against a cold steady solve. */
@@ -57,9 +57,9 @@ export async function tension({ heleshaw }) {
   const [{ seconds: steady }] = await timeTogether([() => engine.solve(sunflower, { tolerance: 1e-4 })], {
     warmUps: 10,
   });
-  await follow(heleshaw, engine, { ...CROWDS[0], frames: EARLY_FRAMES });
+  await follow(heleshaw, engine, CROWDS[0], WARM_UP_FRAMES);
   const rows = [];
-  for (const crowd of CROWDS) rows.push(await follow(heleshaw, engine, crowd));
+  for (const crowd of CROWDS) rows.push(await follow(heleshaw, engine, crowd, FRAMES));
   engine.dispose();
   const table = format.table(rows, {
     bubbles: (row) => format.count(row.count),
@@ -68,11 +68,14 @@ export async function tension({ heleshaw }) {
     "ended by": (row) => row.end,
     "a frame": (row) => `${format.count(Math.round(1000 * row.seconds))} ms`,
     "÷ steady 2,000": (row) => format.ratio(row.seconds / steady.median),
-    [`in the first ${EARLY_FRAMES}`]: (row) => format.ratio(row.early / steady.median),
     "steps a frame": (row) => row.steps.toFixed(1),
     "products a frame": (row) => row.iterations.toFixed(0),
+    "bubbles at the end": (row) => format.count(row.finalCount),
     contacts: (row) => row.contacts,
     "area error": (row) => format.error(row.areaError),
   });
-  return { data: { steady, rows }, tables: [`The steady solve takes ${format.time(steady)}.`, table] };
+  const [few, many] = rows.filter(({ stiffness }) => stiffness === CROWDS.at(-1).stiffness);
+  const growth = many.seconds / few.seconds;
+  const scaling = `A frame of ${format.count(many.count)} bubbles takes ${format.ratio(growth)} the time of one of ${few.count}.`;
+  return { data: { steady, rows, growth }, tables: [`The steady solve takes ${format.time(steady)}.`, table, scaling] };
 }
