@@ -6,6 +6,7 @@ import * as heleshaw from "../dist/index.js";
 import { launchFastestChrome, openPage, serveSource } from "../tools/chrome.js";
 import { plot } from "./plot.js";
 import * as solves from "./solves.js";
+import { CROWD_OPTIONS, crowds } from "./suites/crowds.js";
 import { demo } from "./suites/demo.js";
 import { dense } from "./suites/dense.js";
 import { field } from "./suites/field.js";
@@ -20,7 +21,7 @@ import { tension } from "./suites/tension.js";
 import { warm } from "./suites/warm.js";
 
 const DEFAULT_SUITES = { dense, nodes, sweep, gpu, device, scale, warm, field, placement, steps, motion, demo };
-const SUITES = { ...DEFAULT_SUITES, million, tension, trips, peer };
+const SUITES = { ...DEFAULT_SUITES, million, tension, crowds, trips, peer };
 
 program
   .name("npm run bench --")
@@ -28,9 +29,9 @@ program
     new Argument("[suites...]", `default: ${Object.keys(DEFAULT_SUITES).join(", ")}`).choices(Object.keys(SUITES)),
   )
   .option("--peer <command>", "also time an outside solver; see docs/benchmarks.md")
-  .option("--out <folder>", "where the tables, JSON and plots go", "bench/out")
-  .parse();
-const { peer: peerCommand, out } = program.opts();
+  .option("--out <folder>", "where the tables, JSON and plots go", "bench/out");
+for (const option of CROWD_OPTIONS) program.addOption(option);
+const { peer: peerCommand, out, ...options } = program.parse().opts();
 const names = new Set([
   ...(program.args.length > 0 ? program.args : Object.keys(DEFAULT_SUITES)),
   ...(peerCommand ? ["peer"] : []),
@@ -70,6 +71,7 @@ try {
     server,
     peerCommand,
     folder,
+    options,
   };
   for (const name of names) {
     const { data, tables, charts = {} } = await SUITES[name](context);
