@@ -1,4 +1,6 @@
 // What the host may call or read for moving bubbles.
+
+export { correctCurves } from "./deformable/corrector";
 export {
   BUBBLE_FILM,
   CURVE_SCRATCH_BYTES,
@@ -14,10 +16,10 @@ export { TYPICAL_STIFFNESS } from "./deformable/film-pressure";
 export { IMMINENT_GAP, measureCorrectedGaps, measureGaps } from "./deformable/gaps";
 export * from "./deformable/krylov";
 export { GROUP_BYTES } from "./deformable/lanes";
+export { discretizeCurves, measureExtents } from "./deformable/nodes";
 export * from "./deformable/opening";
 export * from "./deformable/product";
 export { prepareField, sampleDeformable } from "./deformable/sample";
-export { correctCurves, discretizeCurves, measureExtents } from "./deformable/shape";
 export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
 export * from "./round/fixed-point";
 export { sampleRound } from "./round/sample";

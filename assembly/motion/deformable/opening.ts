@@ -3,6 +3,7 @@
 import { term } from "../../multipole/ball";
 import { add, times } from "../../numerics/complex";
 import { clear, larger } from "../../numerics/scalars";
+import { restoreArea } from "./corrector";
 import {
   activeCurveAt,
   beginTask,
@@ -22,7 +23,7 @@ import {
   WALL_FILM,
 } from "./curves";
 import { IMMINENT_GAP } from "./gaps";
-import { discretizeCurve, restoreArea } from "./shape";
+import { discretizeCurve } from "./nodes";
 import { toModes } from "./spectral";
 
 /** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */

@@ -45,11 +45,29 @@ export function combine(levels: Outlines[], weights: number[], part: Part): Floa
   return sum;
 }
 
+/** A view of bubble j's modes. */
+function modesOf({ starts, shapes }: Shapes, j: number): Float64Array {
+  return shapes.subarray(2 * starts[j], 2 * starts[j + 1]);
+}
+
+function areaOfModes(modes: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < modes.length; i++) sum += modeAt(i >> 1) * modes[i] * modes[i];
+  return Math.PI * sum;
+}
+
+/** Scales an outline about its c₀, in place. */
+export function scaleToArea(modes: Float64Array, area: number): Float64Array {
+  const factor = Math.sqrt(area / areaOfModes(modes));
+  for (let i = 0; i < modes.length; i++) if (i >> 1 !== 1) modes[i] *= factor;
+  return modes;
+}
+
 export function countsOf({ starts }: Shapes): Uint32Array {
   return starts.subarray(1).map((end, j) => end - starts[j]);
 }
 
-/** The same outlines with other numbers of nodes: each bubble's modes are truncated or padded. */
+/** The same outlines with other numbers of nodes: each bubble's modes are padded, or truncated with its area kept. */
 export function resized<Level extends Outlines>(outlines: Level, starts: Uint32Array): Level {
   const { starts: own, shapes: oldShapes, densities: oldDensities } = outlines;
   const size = starts[starts.length - 1];
@@ -61,6 +79,8 @@ export function resized<Level extends Outlines>(outlines: Level, starts: Uint32A
     const count = own[j] - own[first] + Math.min(starts[j + 1] - starts[j], own[j + 1] - own[j]);
     shapes.set(oldShapes.subarray(2 * own[first], 2 * (own[first] + count - 1)), 2 * starts[first]);
     if (oldDensities) densities?.set(oldDensities.subarray(own[first], own[first] + count), starts[first]);
+    if (starts[j + 1] - starts[j] < own[j + 1] - own[j])
+      scaleToArea(modesOf({ starts, shapes }, j), areaOfModes(modesOf(outlines, j)));
     first = j + 1;
   }
   return { ...outlines, starts, shapes, densities };

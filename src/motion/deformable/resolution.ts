@@ -19,6 +19,8 @@ export const MAX_RESOLUTION_RATIO = 8;
 const MAX_TAIL_SLOPE = 0.12;
 /** The spacing's largest relative deviation. It shows one sharp tip, which a long curve's tail dilutes. */
 const MAX_UNEVENNESS = 0.035;
+/** A shape's tail, in the clearances of its films. With more, a change of nodes can close one. */
+const MAX_TAIL_IN_GAP = 0.05;
 /** The angle by which a curve may turn from node to node. Larger lets a tip become a cusp between nodes. */
 const MAX_TURN = 0.9;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */
@@ -60,7 +62,7 @@ function extrapolatedTailOf(densities: Float64Array, first: number, end: number,
   return upper > 0 ? upper * (upper / all) ** (2 * TAIL_FROM - 1) : 0;
 }
 
-/** For each curve: the fewest nodes for its turns, films and necks, and the typical slope of its films' pressure. */
+/** For each curve: the fewest nodes for its turns, films and necks, its films' typical stiffness, and the tail that they allow. */
 function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
   const [{ disks, model }, decay] = [equation, -Math.log(shapeTail)];
   const [sizes, necks, fjords] = (["perimeterRadius", "neck", "fjord"] as const).map((key) => equation.ofCurves(key));
@@ -72,7 +74,7 @@ function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
     const forTurns = (2 * Math.PI * Math.max(convex[j], -concave[j])) / MAX_TURN;
     return size * Math.max(forTurns, decay / Math.min(necks[j], fjords[j]));
   });
-  const stiffnesses = new Float64Array(minCounts.length);
+  const [stiffnesses, maxTails] = [sizes.map(() => 0), sizes.map(() => Infinity)];
   for (let k = 0; k < gaps.length; k++) {
     const [gap, clearance] = [gaps[k], clearances[k]];
     const isImminent = gap < IMMINENT_GAP * clearance;
@@ -82,9 +84,10 @@ function nodeDemandsOf(equation: Equation, { shapeTail }: Budget) {
     const expected = isImminent ? asFilm : gap / 3;
     const doubling = Math.max(expected, Math.sqrt((2 * expected) / Math.max(0, curvatures[k])));
     minCounts[target] = Math.max(minCounts[target], (2 * Math.PI * sizes[target]) / (MAX_FILM_SPACING * doubling));
+    maxTails[target] = Math.min(maxTails[target], MAX_TAIL_IN_GAP * Math.max(clearance, gap / 3));
     if (gap < clearance) stiffnesses[target] = TYPICAL_STIFFNESS / model.clearance;
   }
-  return { sizes, minCounts, stiffnesses };
+  return { sizes, minCounts, stiffnesses, maxTails };
 }
 
 /** Counts that need no solve: each curve's own, or more if its films and necks need them. */
@@ -109,7 +112,7 @@ export interface Resolution {
 export function assessResolution(equation: Equation, outlines: SolvedOutlines, budget: Budget): Resolution {
   const { starts, shapes, densities } = outlines;
   const [{ radii, tension }, { implicitStep, disks }] = [equation.model, equation];
-  const { sizes, minCounts, stiffnesses } = nodeDemandsOf(equation, budget);
+  const { sizes, minCounts, stiffnesses, maxTails } = nodeDemandsOf(equation, budget);
   const reflections = reflectionsOf(equation, budget.maxError);
   const [unevenness, orders] = [equation.ofCurves("unevenness"), equation.ofCurves("order")];
   const resolution = { counts: new Uint32Array(radii.length), ratio: 0, worst: 0, error: 0 };
@@ -126,7 +129,8 @@ export function assessResolution(equation: Equation, outlines: SolvedOutlines, b
       const allowedFlow =
         (stiffnesses[j] > 0 && !budget.isForField ? PRESSED_FLOW_TAIL : 1) * reflected +
         relaxation * ((budget.isForField ? 0 : ofFilms + 2 * ripples) + 2 * rounding);
-      const allowedRipples = Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * size) / count) + rounding;
+      const allowedRipples =
+        Math.min(budget.shapeTail * radii[j], (MAX_TAIL_SLOPE * size) / count, maxTails[j]) + rounding;
       const hidden = budget.isForField ? extrapolatedTailOf(densities, first, end, count) : 0;
       const ofFlow = Math.max(hidden, flowTailOf(densities, first, end, count)) / allowedFlow;
       const ofSpacing = (unevenness[j] / MAX_UNEVENNESS) ** 2 * (own / count) ** 6;

@@ -1,5 +1,5 @@
 import { MAX_CURVE_NODES } from "../../cpu/generated.js";
-import { byLength, type Curve } from "../../numerics/curve.js";
+import { areaOf, byLength, type Curve } from "../../numerics/curve.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import type { CheckedMotion } from "../../scene/check-motion.js";
 import type { Pose } from "../../scene/scene.js";
@@ -9,7 +9,7 @@ import { budgetFor } from "./budget.js";
 import { nodeLimitError } from "./errors.js";
 import type { DeformableModel } from "./model.js";
 import { type Necks, noNecks } from "./necks.js";
-import { type Outlines, shapeOf } from "./outlines.js";
+import { type Outlines, scaleToArea, shapeOf } from "./outlines.js";
 import { MIN_CURVE_NODES, moreNodes, shapeTailOf } from "./resolution.js";
 
 export type Contacts = BaseState["contacts"];
@@ -70,7 +70,8 @@ export function resolvedModes(curve: Curve, tail: number): Float64Array | undefi
   for (let order = 32; ; order *= 2) {
     const all = shapeOf(byLength(curve, order), 2 * order);
     for (let count = MIN_CURVE_NODES; count <= Math.min(order, MAX_CURVE_NODES); count = moreNodes(count))
-      if (shapeTailOf(all, 0, 2 * order, count) <= tail) return all.slice(0, 2 * count).fill(0, -2);
+      if (shapeTailOf(all, 0, 2 * order, count) <= tail)
+        return scaleToArea(all.slice(0, 2 * count).fill(0, -2), areaOf(curve));
     if (order >= MAX_CURVE_NODES) return undefined;
   }
 }

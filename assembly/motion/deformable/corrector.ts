@@ -1,4 +1,4 @@
-// From a curve's modes to its nodes, and from the nodes' displacements back to modes.
+// From the nodes' displacements back to a curve's modes.
 
 import { term } from "../../multipole/ball";
 import {
@@ -11,11 +11,10 @@ import {
   multiply,
   real,
   squaredModulus,
-  subtract,
   times,
   timesI,
 } from "../../numerics/complex";
-import { larger, smaller } from "../../numerics/scalars";
+import { larger } from "../../numerics/scalars";
 import {
   activeCurveAt,
   beginTask,
@@ -26,13 +25,11 @@ import {
   modesOf,
   nodeAt,
   nodesOf,
-  normalOf,
   partOf,
   secondWork,
   thirdWork,
-  useWorkingSpace,
 } from "./curves";
-import { findNecks } from "./necks";
+import { placeNodes } from "./nodes";
 import { atNodes, fourier, modeIn, toModes } from "./spectral";
 
 /** The relative error that sliding may leave in the top mode, and the terms that it may take for that. */
@@ -41,63 +38,6 @@ const MAX_SLIDE_TERMS: i32 = 40;
 /** Nodes are respaced again while their spacing deviates by more than this, up to so many times. */
 const EVEN_ENOUGH: f64 = 0.02;
 const MAX_PASSES: i32 = 3;
-/** A curve whose modes sum to at most this many times c₁ is not worth a tighter bound on its extent. */
-const ROUND_ENOUGH: f64 = 1.1;
-/** How far a resolved curve may bulge between two nodes, in their spacing. */
-const MAX_BULGE: f64 = 0.2;
-
-/** Computes the nodes' geometry from the modes, and the curve's perimeter and necks. */
-function placeNodes(all: Curves, curve: Curve): void {
-  const nodes = nodesOf(all, curve);
-  const count = i32(curve.count);
-  atNodes(all, modesOf(all, curve), count, 0, firstWork);
-  atNodes(all, modesOf(all, curve), count, 1, secondWork);
-  atNodes(all, modesOf(all, curve), count, 2, thirdWork);
-  let perimeterRadius: f64 = 0;
-  curve.maxCurvature = 0;
-  curve.minCurvature = Infinity;
-  for (let s = 0; s < count; s++) {
-    const node = nodeAt(nodes, s);
-    const tangent = v128.load(term(secondWork, s));
-    const jacobian = modulus(tangent);
-    const inverse = 1 / jacobian;
-    node.position = v128.load(term(firstWork, s));
-    node.tangent = tangent;
-    node.normal = normalOf(tangent, inverse);
-    node.jacobian = jacobian;
-    node.inverseJacobian = inverse;
-    node.curvature = -laneSum(f64x2.mul(node.normal, v128.load(term(thirdWork, s)))) * inverse * inverse;
-    perimeterRadius += jacobian;
-    curve.maxCurvature = larger(curve.maxCurvature, node.curvature);
-    curve.minCurvature = smaller(curve.minCurvature, node.curvature);
-  }
-  curve.perimeterRadius = perimeterRadius / count;
-  curve.unevenness = 0;
-  for (let s = 0; s < count; s++)
-    curve.unevenness = larger(curve.unevenness, abs(nodeAt(nodes, s).jacobian - curve.perimeterRadius));
-  curve.unevenness /= curve.perimeterRadius;
-  curve.neck = Infinity;
-  curve.fjord = Infinity;
-  if (curve.minCurvature < 0) findNecks(curve, nodes);
-}
-
-/** `rates` are the modes of the curve's predicted velocity. */
-export function discretizeCurve(all: Curves, curve: Curve, rates: usize): void {
-  const nodes = nodesOf(all, curve);
-  const count = i32(curve.count);
-  placeNodes(all, curve);
-  atNodes(all, rates, count, 0, firstWork);
-  for (let s = 0; s < count; s++) {
-    const node = nodeAt(nodes, s);
-    const velocity = add(v128.load(term(firstWork, s)), v128.load(term(rates, 1)));
-    node.predictedSpeed = laneSum(f64x2.mul(node.normal, velocity));
-  }
-}
-
-export function discretizeCurves(task: i32, thread: i32, all: Curves, rates: usize): void {
-  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++)
-    discretizeCurve(all, activeCurveAt(all, j), term(rates, i32(activeCurveAt(all, j).first)));
-}
 
 /**
  * Moves the points in `firstWork` back in t by the real parts in `thirdWork`, by a Taylor series. Its first term alone
@@ -227,28 +167,5 @@ export function correctCurves(task: i32, thread: i32, all: Curves): void {
     measureVelocity(curve, nodesOf(all, curve));
     if (all.implicitStep > 0) correctCurve(all, curve);
     measureCentroid(curve, nodesOf(all, curve));
-  }
-}
-
-/**
- * Writes a bound on each curve's distance from its c₀. The sum of the modes' sizes is one, and is tight enough for a
- * round curve. `all` needs only its modes, roots and scratch.
- */
-export function measureExtents(all: Curves, starts: usize, curveCount: i32, extents: usize): void {
-  useWorkingSpace(all, 0);
-  for (let j = 0; j < curveCount; j++) {
-    const modes = term(all.modes, load<i32>(starts + 4 * j));
-    const count = load<i32>(starts + 4 * j + 4) - load<i32>(starts + 4 * j);
-    let extent = modulus(v128.load(modes));
-    const radius = extent;
-    for (let index = 2; index < count; index++) extent += modulus(v128.load(term(modes, index)));
-    if (extent > ROUND_ENOUGH * radius) {
-      atNodes(all, modes, count, 0, firstWork);
-      let square: f64 = 0;
-      for (let s = 0; s < count; s++) square = larger(square, squaredModulus(v128.load(term(firstWork, s))));
-      const spacing = modulus(subtract(v128.load(term(firstWork, 1)), v128.load(firstWork)));
-      extent = smaller(extent, sqrt(square) + MAX_BULGE * spacing);
-    }
-    store<f64>(extents + 8 * j, extent);
   }
 }
