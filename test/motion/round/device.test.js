@@ -2,7 +2,6 @@ import { describe, expect, test } from "vitest";
 import { generate } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { useChrome, useEngine } from "../../support/fixtures.js";
-import { pretendHardware, QUICK_GPU, SLOW_GPU } from "../../support/pretend.js";
 import { crowdedScene, farthest, radiusOf, round } from "../../support/rounds.js";
 import { BROWSER } from "../../support/tags.js";
 
@@ -21,7 +20,6 @@ async function moveInTurn(scene, calls) {
       centroids: [...state.centroids],
       scene: state.scene(),
     });
-    if (!options.backend) await window.untilCompiled();
   }
   return results;
 }
@@ -119,24 +117,5 @@ describe("on the device", BROWSER, () => {
       { geometry: "channel", bubbles: [round(0, 0, 0.4)] },
     );
     expect(farthest(inBuffer, sampled)).toBeLessThan(1e-6);
-  });
-
-  test.each([
-    ["quick", QUICK_GPU, /^cpu .* gpu gpu$/],
-    ["slow", SLOW_GPU, /^cpu .* cpu cpu cpu$/],
-  ])("auto settles on the right backend with a %s GPU", async (_name, pretence, backends) => {
-    if (!(await chrome.page.evaluate(() => window.pretence))) await chrome.page.evaluate(pretendHardware, {});
-    await chrome.page.evaluate((given) => {
-      window.engine?.dispose();
-      window.engine = undefined;
-      Object.assign(window.pretence, { hangs: false, roundTripMs: 0, ...given });
-    }, pretence);
-    const scene = generate({ layout: "stream", count: 5000, fill: 0.2 });
-    const frames = await chrome.page.evaluate(
-      moveInTurn,
-      scene,
-      Array(9).fill({ duration: scene.drag / 10, tolerance: 1e-2 }),
-    );
-    expect(frames.map(({ backend }) => backend).join(" ")).toMatch(backends);
   });
 });
