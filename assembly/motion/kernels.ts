@@ -16,6 +16,7 @@ export { TYPICAL_STIFFNESS } from "./deformable/film-pressure";
 export { IMMINENT_GAP, measureCorrectedGaps, measureGaps } from "./deformable/gaps";
 export * from "./deformable/krylov";
 export { GROUP_BYTES } from "./deformable/lanes";
+export { NECK_FRACTION } from "./deformable/necks";
 export { discretizeCurves, measureExtents } from "./deformable/nodes";
 export * from "./deformable/opening";
 export * from "./deformable/product";

@@ -5,7 +5,7 @@ import type { Gpu } from "../gpu/gpu.js";
 import type { Monitor } from "../monitor.js";
 import type { MotionEvent } from "./events.js";
 import type { Model } from "./model.js";
-import type { Touches } from "./touches.js";
+import type { Pairs, Touches } from "./touches.js";
 
 /** What one call may use. */
 export interface Context {
@@ -26,7 +26,7 @@ export interface BaseState {
   positions: Float64Array;
   velocities: Float64Array;
   /** The pairs within the clearance. The second may be a wall. */
-  contacts: { first: Int32Array; second: Int32Array };
+  contacts: Pairs;
   /** The event log's memory of contacts, between calls. Integrators neither read nor update it. */
   touches?: Touches;
   /** The multistep method's time levels, the newest first. Their times count from the state's own, so are 0 or less. */

@@ -54,7 +54,7 @@ export class MotionState {
   readonly velocities: Float64Array;
   /** The mean speed along the flow of the bubbles that are not pillars, by area. The frame "moving" has it. */
   readonly speed: number;
-  /** What happened during the call that returned this state, in the order in which it was found. */
+  /** What happened during the call that returned this state, in order of time. */
   readonly events: readonly MotionEvent[];
   /** What ran in the call that returned this state. */
   readonly diagnostics: MotionDiagnostics;

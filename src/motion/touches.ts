@@ -7,7 +7,8 @@ import type { Model } from "./model.js";
 /** How long a pair must be apart to touch anew, in its smaller radii. Longer hides real rebounds, and shorter lets flicker through. */
 const MEMORY = 1;
 
-interface Pairs {
+/** Pairs of bubbles by index. */
+export interface Pairs {
   first: Int32Array;
   second: Int32Array;
 }

@@ -19,10 +19,14 @@ export function scaled(a: Float64Array, factor: number): Float64Array {
   return result;
 }
 
-export function mean(a: Float64Array): number {
+export function total(a: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i];
-  return sum / a.length;
+  return sum;
+}
+
+export function mean(a: Float64Array): number {
+  return total(a) / a.length;
 }
 
 /** The largest |a_i − center|; NaN if any element is. */

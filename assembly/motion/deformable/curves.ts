@@ -19,8 +19,8 @@ export class Curve {
   radius: f64;
   /** From this distance on, near curves use its multipole expansion (M2P) and not its nodes (P2P). */
   farRadius: f64;
-  /** The same in a product that may be rough. It is no larger. */
-  roughFarRadius: f64;
+  /** The same in a relaxed product of GMRES. It is no larger. */
+  relaxedFarRadius: f64;
   area: f64;
   /** Its ranges of nodes, of terms in the FMM's vectors, and of near pairs. */
   first: f64;

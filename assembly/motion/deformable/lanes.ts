@@ -2,7 +2,7 @@
 // potentials are in units of the curve's bounding radius, so that f32 neither overflows nor underflows.
 
 import { complex, imaginary, real } from "../../numerics/complex";
-import { Curve, Curves, nodeAt, nodesOf, transformWork } from "./curves";
+import { Curve, Curves, nodeAt, nodesOf } from "./curves";
 
 @unmanaged
 export class NodeGroup {
@@ -52,12 +52,6 @@ export function storeComplex<T>(at: usize, value: v128): void {
 
 export function splat<T>(value: f64): v128 {
   return v128.splat<T>(value as T);
-}
-
-/** V8 builds a constant vector anew in each iteration of a loop, but keeps one that it has loaded in a register. */
-export function opaqueSplat<T>(value: f64): v128 {
-  store<T>(transformWork, value as T);
-  return v128.load_splat<T>(transformWork);
 }
 
 /** Lane by lane, a·b + c·d. */

@@ -56,11 +56,18 @@ export function curveP2M(
 }
 
 /** Sums the potentials, and then does what `displaceNodes` does. */
-export function curveL2PAndP2P(task: i32, thread: i32, all: Curves, product: usize, forcing: f64, isRough: bool): void {
+export function curveL2PAndP2P(
+  task: i32,
+  thread: i32,
+  all: Curves,
+  product: usize,
+  forcing: f64,
+  isRelaxed: bool,
+): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
-    if (all.isSingle) computePotentials<f32>(all, curve, product, isRough);
-    else computePotentials<f64>(all, curve, product, isRough);
+    if (all.isSingle) computePotentials<f32>(all, curve, product, isRelaxed);
+    else computePotentials<f64>(all, curve, product, isRelaxed);
     displaceCurve(all, curve, forcing);
   }
 }

@@ -15,7 +15,6 @@ import {
   GROUP_BYTES,
   groupsOf,
   NodeGroup,
-  opaqueSplat,
   packDensities,
   splat,
   sumOfLanes,
@@ -30,7 +29,7 @@ function sumOwnCurve<T>(groups: usize, end: usize, target: NodeGroup, count: f64
   const x = target.x;
   const y = target.y;
   const density = target.density;
-  const tiny = opaqueSplat<T>(TINY_SQUARE);
+  const tiny = splat<T>(TINY_SQUARE);
   let re = target.densitySlope;
   let im = splat<T>(0);
   for (let group = groups; group < end; group += GROUP_BYTES) {

@@ -15,7 +15,6 @@ import {
   laneCount,
   loadComplex,
   NodeGroup,
-  opaqueSplat,
   splat,
   sumOfProducts,
 } from "./lanes";
@@ -27,7 +26,7 @@ let sumIm: v128 = f64x2(0, 0);
 
 /** P2P: Σ charge/(position − z) over a curve's nodes. */
 function p2p<T>(groups: usize, end: usize, x: v128, y: v128): void {
-  const one = opaqueSplat<T>(1);
+  const one = splat<T>(1);
   let re = splat<T>(0);
   let im = re;
   for (let group = groups; group < end; group += GROUP_BYTES) {
@@ -76,7 +75,7 @@ function storeFactor<T>(factor: usize, count: f64): void {
  * Adds a near source's potential to `sums`, which has two vectors for each group of the target. If `sums` is 0, it
  * computes the barycentric factors instead, for which the source's charges must be its tangents.
  */
-function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRough: bool): void {
+function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRelaxed: bool): void {
   const source = curveAt(all, i32(near.source));
   const sourceGroups = groupsOf<T>(all, source);
   const sourceEnd = endOfGroups<T>(sourceGroups, source);
@@ -87,7 +86,7 @@ function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRo
   const yScale = splat<T>(sign * curve.radius * inverse);
   const xOffset = splat<T>(real(near.offset) * inverse);
   const yOffset = splat<T>(sign * imaginary(near.offset) * inverse);
-  const farSquare = splat<T>(((isRough ? source.roughFarRadius : source.farRadius) * inverse) ** 2);
+  const farSquare = splat<T>(((isRelaxed ? source.relaxedFarRadius : source.farRadius) * inverse) ** 2);
   const groups = groupsOf<T>(all, curve);
   const factors = factorsOf<T>(all, near);
   for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
@@ -115,7 +114,7 @@ export function computeFactors<T>(all: Curves, curve: Curve): void {
 }
 
 /** Sets the nodes' potentials: the curve's own, the far curves' by L2P from the FMM's `product`, and the near ones'. */
-export function computePotentials<T>(all: Curves, curve: Curve, product: usize, isRough: bool): void {
+export function computePotentials<T>(all: Curves, curve: Curve, product: usize, isRelaxed: bool): void {
   const groups = groupsOf<T>(all, curve);
   const sums = secondWork;
   scaleSeries<T>(curve, term(product, i32(curve.slot)), firstWork);
@@ -128,7 +127,7 @@ export function computePotentials<T>(all: Curves, curve: Curve, product: usize, 
   }
   for (let k = i32(curve.firstNear); k < i32(curve.endNear); k++)
     if (curveAt(all, i32(nearAt(all, k).source)).isInactive === 0)
-      sumNear<T>(all, curve, nearAt(all, k), sums, isRough);
+      sumNear<T>(all, curve, nearAt(all, k), sums, isRelaxed);
   const nodes = nodesOf(all, curve);
   for (let s: u32 = 0, count = u32(i32(curve.count)); s < count; s++) {
     const lane = sums + 32 * (s / laneCount<T>()) + sizeof<T>() * (s % laneCount<T>());

@@ -20,7 +20,7 @@ export const RIPPLE_SLOPE = 0.5;
  * The loosest relative errors in one of GMRES's products: of a translation, and of a bound on M2P, which is far above
  * its true error. Looser slows GMRES down.
  */
-export const ROUGH_PRODUCT = { translationError: 2e-3, m2pError: 0.1 };
+export const RELAXED_PRODUCT = { translationError: 2e-3, m2pError: 0.1 };
 
 export interface Budget {
   tolerance: number;

@@ -19,7 +19,7 @@ import { unitCircle } from "../../numerics/fft.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import { buildPlan, diskSetOf } from "../fmm.js";
 import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./bounding-disks.js";
-import { type Budget, ROUGH_PRODUCT } from "./budget.js";
+import { type Budget, RELAXED_PRODUCT } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
 import { isSingleEnough } from "./precision.js";
@@ -207,10 +207,10 @@ export class Equation {
 
   #apply(vector: Address, scale: number, residual: Address, tolerance: number, forcing: 0 | 1): void {
     const { series, aliases, product } = this.at;
-    const isRough = forcing === 0 && tolerance >= ROUGH_PRODUCT.translationError;
+    const isRelaxed = forcing === 0 && tolerance >= RELAXED_PRODUCT.translationError;
     this.run("curveP2M", { vector, scale, series, aliases });
     multiply(this.plan, { vector: series, result: product, scale: 1, keep: 0, tolerance });
-    this.run("curveL2PAndP2P", { product, forcing, isRough });
+    this.run("curveL2PAndP2P", { product, forcing, isRelaxed });
     this.finishResidual(forcing, residual);
   }
 }

@@ -3,6 +3,7 @@
 
 import { ShapeError, SolveError } from "../../errors.js";
 import { smallest } from "../../numerics/vectors.js";
+import { windowAround } from "../../scene/window.js";
 import type { Context } from "../integrator.js";
 import { StepController } from "../step-controller.js";
 import { Bdf } from "./bdf.js";
@@ -55,15 +56,8 @@ function differencesOf(state: DeformableState, other: DeformableState) {
 
 /** Where nothing is known of the paths, any bubble might have any other's velocity. */
 function spreadOf({ velocities }: DeformableState): number {
-  const [low, high] = [
-    [Infinity, Infinity],
-    [-Infinity, -Infinity],
-  ];
-  for (let i = 0; i < velocities.length; i++) {
-    low[i & 1] = Math.min(low[i & 1], velocities[i]);
-    high[i & 1] = Math.max(high[i & 1], velocities[i]);
-  }
-  return Math.max(SATURATION, Math.hypot(high[0] - low[0], high[1] - low[1]));
+  const { x, y } = windowAround(velocities);
+  return Math.max(SATURATION, Math.hypot(x[1] - x[0], y[1] - y[0]));
 }
 
 /** Returns undefined if the companion cannot get so far, as when it pinches off and the run does not. */

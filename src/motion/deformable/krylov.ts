@@ -2,6 +2,7 @@
 
 import { type Address, PARTIAL_SUMS } from "../../cpu/generated.js";
 import { HessenbergLeastSquares } from "../../numerics/gmres.js";
+import { largestDeviation, total } from "../../numerics/vectors.js";
 import type { Equation } from "./equation.js";
 import { MAX_TASKS } from "./tasks.js";
 
@@ -48,7 +49,7 @@ export class KrylovSpace {
 
   /** Begins a solve from a solution of 0. */
   begin(): void {
-    const norm = Math.sqrt(sumOf(this.#combine(this.#at.unitResidual, 0, 0, [1])));
+    const norm = Math.sqrt(total(this.#combine(this.#at.unitResidual, 0, 0, [1])));
     this.#scales = [1 / norm];
     this.#leastSquares = new HessenbergLeastSquares(norm);
   }
@@ -73,7 +74,7 @@ export class KrylovSpace {
       return scale * sum;
     });
     const weights = column.map((component, i) => -component * scales[i]);
-    const remainder = Math.sqrt(sumOf(this.#combine(vector, 1, 0, weights)));
+    const remainder = Math.sqrt(total(this.#combine(vector, 1, 0, weights)));
     // A remainder of 0 means that the solution is exact, and must not become NaN.
     scales.push(remainder > 0 ? 1 / remainder : 0);
     const [cos, sin] = this.#leastSquares.addColumn(column, remainder);
@@ -84,7 +85,7 @@ export class KrylovSpace {
       [cos * scales[count]],
       true,
     );
-    return this.residual * Math.sqrt(largestOf(squares));
+    return this.residual * Math.sqrt(largestDeviation(squares));
   }
 
   subtractSolutionFrom(vector: Address): void {
@@ -104,17 +105,4 @@ export class KrylovSpace {
     this.#equation.run("combineBasis", { result, keep, basis, stride, count, coefficients, squares, isResidual });
     return cpu.doubles(squares, active.length);
   }
-}
-
-function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
-}
-
-/** NaN is passed on. */
-function largestOf(values: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, values[i]);
-  return largest;
 }

@@ -5,7 +5,7 @@ import type { Monitor } from "../../monitor.js";
 import { largestDeviation } from "../../numerics/vectors.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import type { Context } from "../integrator.js";
-import { ROUGH_PRODUCT } from "./budget.js";
+import { RELAXED_PRODUCT } from "./budget.js";
 import type { Equation } from "./equation.js";
 import { GpuSums } from "./gpu-sums.js";
 import { KrylovSpace } from "./krylov.js";
@@ -46,7 +46,7 @@ async function solveLinear(
   for (let iteration = 0, error = Infinity; iteration < space.maxIterations && error > target; iteration++) {
     // A Krylov vector's coefficient is bounded by the remaining residual, so its product may be that much looser.
     const translationTolerance = Math.min(
-      ROUGH_PRODUCT.translationError,
+      RELAXED_PRODUCT.translationError,
       (TRANSLATION_FRACTION * target) / space.residual,
     );
     const { vector, scale, result } = space.nextProduct();

@@ -15,7 +15,7 @@ import type { Plan } from "../../multipole/plan.js";
 import { radiusAt } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import type { BoundingDisks, DiskPair } from "./bounding-disks.js";
-import { PRESSED_RESIDUAL, RIPPLE_SLOPE, ROUGH_PRODUCT } from "./budget.js";
+import { PRESSED_RESIDUAL, RELAXED_PRODUCT, RIPPLE_SLOPE } from "./budget.js";
 import { type DeformableModel, selfClearanceOf } from "./model.js";
 
 /** A curve with fewer nodes cannot fold back on itself. */
@@ -75,12 +75,12 @@ export function storeCurves(cpu: Cpu, { model: { radii }, starts, disks, plan }:
   const address = cpu.allocateZeros(8 * doubles * radii.length);
   const records = cpu.doubles(address, doubles * radii.length);
   const [slots, orders] = [plan.starts, plan.orders].map((words) => cpu.words(words, radii.length));
-  const [logError, logRoughError] = [Math.log(maxError), Math.log(ROUGH_PRODUCT.m2pError)];
+  const [logError, logRelaxedError] = [Math.log(maxError), Math.log(RELAXED_PRODUCT.m2pError)];
   for (let j = 0, near = 0; j < radii.length; j++) {
     const base = doubles * j;
     records[base + at.radius] = radiusAt(disks.circles, j);
     records[base + at.farRadius] = disks.extents[j] * Math.exp(-logError / orders[j]);
-    records[base + at.roughFarRadius] = disks.extents[j] * Math.exp(-Math.max(logError, logRoughError) / orders[j]);
+    records[base + at.relaxedFarRadius] = disks.extents[j] * Math.exp(-Math.max(logError, logRelaxedError) / orders[j]);
     records[base + at.area] = Math.PI * radii[j] * radii[j];
     records[base + at.first] = starts[j];
     records[base + at.count] = starts[j + 1] - starts[j];

@@ -44,13 +44,13 @@ export function withMergePostponed(state: DeformableState, [i, j]: number[], del
   return { ...state, contactAges: state.contactAges.map((old, c) => (first[c] === i && second[c] === j ? age : old)) };
 }
 
-/** The contacts and their ages once bubbles are renumbered. `heirsOf` gives the new indices of an old one. */
-export function inheritedContacts({ contacts, contactAges }: DeformableState, heirsOf: (j: number) => number[]) {
+/** The contacts and their ages once bubbles are renumbered. `successorsOf` gives the new indices of an old one. */
+export function inheritedContacts({ contacts, contactAges }: DeformableState, successorsOf: (j: number) => number[]) {
   const [first, second, ages]: number[][] = [[], [], []];
   for (let c = 0; c < contacts.first.length; c++) {
     if (!canMerge(contacts, c)) continue;
-    for (const i of heirsOf(contacts.first[c])) {
-      for (const j of heirsOf(contacts.second[c])) {
+    for (const i of successorsOf(contacts.first[c])) {
+      for (const j of successorsOf(contacts.second[c])) {
         first.push(Math.min(i, j));
         second.push(Math.max(i, j));
         if (c < contactAges.length) ages.push(contactAges[c]);

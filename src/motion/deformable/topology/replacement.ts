@@ -50,7 +50,7 @@ export function withReplaced(state: DeformableState, removed: number[], added: N
   );
   const [positions, velocities] = [0, 1].map(() => new Float64Array(2 * origins.length));
   const necks = noNecks(origins.length);
-  const heirs = Array.from(areas, (): number[] => []);
+  const successors = Array.from(areas, (): number[] => []);
   for (const [j, origin] of origins.entries()) {
     const isKept = typeof origin === "number";
     for (const axis of [0, 1]) {
@@ -58,8 +58,8 @@ export function withReplaced(state: DeformableState, removed: number[], added: N
       velocities[2 * j + axis] = isKept ? state.velocities[2 * origin + axis] : velocity[axis];
     }
     if (isKept) for (const key of Object.keys(necks) as (keyof Necks)[]) necks[key][j] = state.necks[key][origin];
-    for (const parent of isKept ? [origin] : removed) heirs[parent].push(j);
+    for (const parent of isKept ? [origin] : removed) successors[parent].push(j);
   }
   const history = state.history.map((level) => levelOf(level, origins, starts, velocity));
-  return { ...state, ...inheritedContacts(state, (j) => heirs[j]), model, positions, velocities, necks, history };
+  return { ...state, ...inheritedContacts(state, (j) => successors[j]), model, positions, velocities, necks, history };
 }

@@ -6,7 +6,7 @@ import { fitCurve } from "../../../scene/check-curve.js";
 import { findCrossing } from "../../../scene/polygons.js";
 import type { DeformableModel } from "../model.js";
 import { type LeastRadii, lowPassed, perimeterOf, resampled, withLimitedCurvature } from "./polygon.js";
-import { type Room, roomAround, type SampledOutline, sampledOutline } from "./surroundings.js";
+import { type NearestGaps, nearestGapsOf, type SampledOutline, sampledOutline } from "./surroundings.js";
 
 /** The vertices in the least radius of curvature, and bounds on their number. Fewer round less evenly. */
 const VERTICES = { perRadius: 2, min: 64, max: 4096 };
@@ -23,23 +23,23 @@ const MAX_SCALING = 0.05;
 const BISECTIONS = 20;
 
 /** How far a point moves along its normal if those with room move by `offset`. Films are not loaded further. */
-function moveOf({ gaps, clearances }: Room, i: number, offset: number): number {
+function moveOf({ gaps, clearances }: NearestGaps, i: number, offset: number): number {
   return Math.min(offset, Math.max(0, gaps[i] - clearances[i]), gaps[i] - GAPS.restored * clearances[i]);
 }
 
 /** Offsets an outline where it has room, by up to `maxOffset`, so that it gains `deficit` of area. */
-function offsetWithin({ points, normals }: SampledOutline, room: Room, deficit: number, maxOffset: number) {
-  const count = room.gaps.length;
+function offsetWithin({ points, normals }: SampledOutline, nearest: NearestGaps, deficit: number, maxOffset: number) {
+  const count = nearest.gaps.length;
   const spacing = perimeterOf(points) / count;
   let [low, high] = [-maxOffset, maxOffset];
   for (let round = 0; round < BISECTIONS; round++) {
     const offset = (low + high) / 2;
     let gain = 0;
-    for (let i = 0; i < count; i++) gain += spacing * moveOf(room, i, offset);
+    for (let i = 0; i < count; i++) gain += spacing * moveOf(nearest, i, offset);
     if (gain < deficit) low = offset;
     else high = offset;
   }
-  return points.map((value, i) => value + normals[i] * moveOf(room, i >> 1, low));
+  return points.map((value, i) => value + normals[i] * moveOf(nearest, i >> 1, low));
 }
 
 /** Returns undefined if there is no room for so round an outline. */
@@ -61,10 +61,10 @@ export function roundedOutline(
     const isScalable = limited.isDone && Math.abs(deficit) < MAX_SCALING * model.clearance * area;
     const curve = isScalable ? fitCurve(smooth, area, centroidOf(smooth)) : smooth;
     const outline = sampledOutline(curve, radius, count);
-    const room = roomAround(outline, others, model, maxOffset);
-    const isClear = room.gaps.every((gap, i) => gap > GAPS.least * room.clearances[i]);
+    const nearest = nearestGapsOf(outline, others, model, maxOffset);
+    const isClear = nearest.gaps.every((gap, i) => gap > GAPS.least * nearest.clearances[i]);
     if (isScalable && isClear) return findCrossing([outline.points]) ? undefined : curve;
-    points = offsetWithin(outline, room, isScalable ? 0 : deficit, maxOffset);
+    points = offsetWithin(outline, nearest, isScalable ? 0 : deficit, maxOffset);
   }
   return undefined;
 }

@@ -38,7 +38,7 @@ const NODES = { aim: MAX_CURVE_NODES / 4, maxMerged: MAX_CURVE_NODES / 2 };
 /** A dent stays open up to this fraction of the smallest neighbour's radius, since that neighbour may lie in it. */
 const MAX_DENT_RADIUS = 0.7;
 /** Factors on the ends' radius, in the order in which they are tried if there is no room. */
-const SHARPENINGS = [1, 0.6, 0.35, 0.2];
+const END_RADIUS_FACTORS = [1, 0.6, 0.35, 0.2];
 /** A tip below this fraction of an end's radius is rounded like an end. Larger rounds tips that the flow sustains. */
 const SHARP_TIP = 0.22;
 /** A new outline's tail, as a fraction of a step's. Smaller costs nodes. */
@@ -82,10 +82,10 @@ export function hasSharpTip({ model, necks }: DeformableState, j: number, budget
 }
 
 /** Rounds a piece as much as there is room for. */
-function shapeOf(piece: Piece, others: SampledOutline[], model: DeformableModel, budget: Budget) {
+function roundPiece(piece: Piece, others: SampledOutline[], model: DeformableModel, budget: Budget) {
   const dentRadius = MAX_DENT_RADIUS * others.reduce((least, { radius }) => Math.min(least, radius), Infinity);
   const tail = TAIL_FRACTION * budget.shapeTail * Math.sqrt(piece.area / Math.PI);
-  for (const factor of SHARPENINGS) {
+  for (const factor of END_RADIUS_FACTORS) {
     const convex = factor * endRadiusOf(piece, model, budget);
     const radii = { convex, concave: Math.min(convex, dentRadius) };
     const curve = roundedOutline(piece.polygon, piece.area, radii, others, model);
@@ -126,15 +126,15 @@ export function cutAtNeck(state: DeformableState, j: number, budget: Budget): Ne
   });
 
   function absorb(): NewBubble[] | undefined {
-    const whole = shapeOf(pieceOf(large, 1), others, model, budget);
+    const whole = roundPiece(pieceOf(large, 1), others, model, budget);
     return whole && [{ fraction: 1, modes: whole.modes }];
   }
   // The larger part goes first, and retracts from the cut. The smaller one is shaped against that.
   function separate(): NewBubble[] | undefined {
     const pieces = [pieceOf(large, 1 - fraction), pieceOf(small, fraction)];
-    const first = shapeOf(pieces[0], others, model, budget);
+    const first = roundPiece(pieces[0], others, model, budget);
     const siblings = first ? copiesWithin(window, sampledOutline(first.curve, pieces[0].radius), model.period) : [];
-    const second = first && shapeOf(pieces[1], [...others, ...siblings], model, budget);
+    const second = first && roundPiece(pieces[1], [...others, ...siblings], model, budget);
     return (
       second && [
         { fraction: 1 - fraction, modes: first.modes },
@@ -176,7 +176,7 @@ export function joinAtFilm(state: DeformableState, pair: number[], budget: Budge
   const polygon = Float64Array.from([...arcs[0], ...arcs[1]]);
   const radius = lengthOf(large.radius, small.radius);
   const others = bubblesWithin(windowOf(polygon, radius, model), model, now, pair);
-  const whole = shapeOf({ polygon, area: Math.PI * radius * radius, radius: small.radius }, others, model, budget);
+  const whole = roundPiece({ polygon, area: Math.PI * radius * radius, radius: small.radius }, others, model, budget);
   return whole && whole.modes.length / 2 <= NODES.maxMerged ? [{ fraction: 1, modes: whole.modes }] : undefined;
 }
 
@@ -185,6 +185,6 @@ export function smoothOutline({ model, history: [now] }: DeformableState, j: num
   const [curve, radius] = [curveOfBubble(now, j), model.radii[j]];
   const polygon = pointsOn(curve, pointCountOf(curve));
   const others = bubblesWithin(windowOf(polygon, radius, model), model, now, [j]);
-  const whole = shapeOf({ polygon, area: Math.PI * radius * radius, radius }, others, model, budget);
+  const whole = roundPiece({ polygon, area: Math.PI * radius * radius, radius }, others, model, budget);
   return whole && [{ fraction: 1, modes: whole.modes }];
 }

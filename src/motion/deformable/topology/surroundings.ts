@@ -1,5 +1,6 @@
 // What a new outline must keep clear of: other bubbles, walls, its own copies in a period, and its own other parts.
 
+import { NECK_FRACTION } from "../../../cpu/generated.js";
 import { type Curve, pointsOn } from "../../../numerics/curve.js";
 import { nextPowerOfTwo } from "../../../numerics/fft.js";
 import { FLUID_RANGES } from "../../../scene/scene.js";
@@ -10,8 +11,6 @@ import { lengthOf, normalsOn, perimeterOf } from "./polygon.js";
 
 /** A neighbour's points: the fewest, and for each of its nodes. Fewer make its distance less exact. */
 const POINTS = { min: 64, perNode: 2 };
-/** Two points of one outline face each other if nearer than this fraction of the arc between them. */
-const FJORD_FRACTION = 0.25;
 
 /** A bubble's outline as points with their outward normals, and the radius of a circle of its area. */
 export interface SampledOutline {
@@ -21,7 +20,7 @@ export interface SampledOutline {
 }
 
 /** For each point of an outline: the distance to what is nearest, and the clearance that goes with that. */
-export interface Room {
+export interface NearestGaps {
   gaps: Float64Array;
   clearances: Float64Array;
 }
@@ -39,7 +38,7 @@ function shiftsInto({ x }: Window, low: number, high: number, period: number): n
   return shifts;
 }
 
-export function shifted(outline: SampledOutline, shift: number): SampledOutline {
+function shifted(outline: SampledOutline, shift: number): SampledOutline {
   return { ...outline, points: outline.points.map((value, i) => (i & 1 ? value : value + shift)) };
 }
 
@@ -81,55 +80,67 @@ export function spacingOf(points: Float64Array): number {
   return (1.25 * perimeterOf(points)) / (points.length / 2);
 }
 
-/** Keeps the gap that is the fewest clearances wide. */
-function narrow({ gaps, clearances }: Room, i: number, gap: number, clearance: number): void {
+/** Keeps whichever gap exceeds its clearance by less. */
+function keepNarrower({ gaps, clearances }: NearestGaps, i: number, gap: number, clearance: number): void {
   if (!(gap - clearance < gaps[i] - clearances[i])) return;
   gaps[i] = gap;
   clearances[i] = clearance;
 }
 
-function addBubble(room: Room, own: Float64Array, other: SampledOutline, clearance: number, reach: number): void {
+function addBubble(
+  nearest: NearestGaps,
+  own: Float64Array,
+  other: SampledOutline,
+  clearance: number,
+  reach: number,
+): void {
   const [{ points, normals }, spacing, ownSpacing] = [other, spacingOf(other.points), spacingOf(own)];
-  for (let i = 0; i < room.gaps.length; i++) {
+  for (let i = 0; i < nearest.gaps.length; i++) {
     const t = nearestPoint(points, spacing, own[2 * i], own[2 * i + 1], Infinity);
     const x = own[2 * i] - points[2 * t];
     const y = own[2 * i + 1] - points[2 * t + 1];
     const excess = lengthOf(x, y) - (reach + clearance + spacing);
     if (excess > 0) i += Math.floor(excess / ownSpacing);
-    else narrow(room, i, x * normals[2 * t] + y * normals[2 * t + 1], clearance);
+    else keepNarrower(nearest, i, x * normals[2 * t] + y * normals[2 * t + 1], clearance);
   }
 }
 
-function addFjords(room: Room, { points, normals }: SampledOutline, clearance: number, reach: number): void {
-  const [count, spacing] = [room.gaps.length, spacingOf(points)];
+function addFjords(nearest: NearestGaps, { points, normals }: SampledOutline, clearance: number, reach: number): void {
+  const [count, spacing] = [nearest.gaps.length, spacingOf(points)];
   for (let i = 0; i < count; i++) {
     for (let ahead = 2; ahead < count - 1; ahead++) {
       const t = (i + ahead) % count;
       const x = points[2 * t] - points[2 * i];
       const y = points[2 * t + 1] - points[2 * i + 1];
-      const bound = Math.min(2 * reach + clearance, FJORD_FRACTION * spacing * Math.min(ahead, count - ahead));
+      const bound = Math.min(2 * reach + clearance, NECK_FRACTION * spacing * Math.min(ahead, count - ahead));
       const excess = lengthOf(x, y) - bound;
-      if (excess > 0) ahead += Math.floor(excess / ((1 + FJORD_FRACTION) * spacing));
+      if (excess > 0) ahead += Math.floor(excess / ((1 + NECK_FRACTION) * spacing));
       // Both sides move, so each has half of the room.
-      else if (x * normals[2 * i] + y * normals[2 * i + 1] > 0) narrow(room, i, lengthOf(x, y) / 2, clearance / 2);
+      else if (x * normals[2 * i] + y * normals[2 * i + 1] > 0)
+        keepNarrower(nearest, i, lengthOf(x, y) / 2, clearance / 2);
     }
   }
 }
 
-/** The room around an outline, up to `reach` beyond any clearance. Farther gaps may be infinite. */
-export function roomAround(own: SampledOutline, others: SampledOutline[], model: DeformableModel, reach: number): Room {
+/** The gaps around an outline, up to `reach` beyond any clearance. Farther gaps may be infinite. */
+export function nearestGapsOf(
+  own: SampledOutline,
+  others: SampledOutline[],
+  model: DeformableModel,
+  reach: number,
+): NearestGaps {
   const [{ points, radius }, { clearance, geometry, period }] = [own, model];
   const count = points.length / 2;
-  const room = { gaps: new Float64Array(count).fill(Infinity), clearances: new Float64Array(count) };
+  const nearest = { gaps: new Float64Array(count).fill(Infinity), clearances: new Float64Array(count) };
   const [lowest, highest] = FLUID_RANGES[geometry];
   for (let i = 0; i < count; i++)
-    narrow(room, i, Math.min(points[2 * i + 1] - lowest, highest - points[2 * i + 1]), clearance * radius);
+    keepNarrower(nearest, i, Math.min(points[2 * i + 1] - lowest, highest - points[2 * i + 1]), clearance * radius);
   const [low, high] = windowAround(points).x;
   const copies = [];
   for (let shift = period; shift < high - low + 2 * reach + clearance * radius; shift += period)
     copies.push(shifted(own, shift), shifted(own, -shift));
   for (const other of [...others, ...copies])
-    addBubble(room, points, other, clearance * Math.min(radius, other.radius), reach);
-  addFjords(room, own, selfClearanceOf(model, radius), reach);
-  return room;
+    addBubble(nearest, points, other, clearance * Math.min(radius, other.radius), reach);
+  addFjords(nearest, own, selfClearanceOf(model, radius), reach);
+  return nearest;
 }

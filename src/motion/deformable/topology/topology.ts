@@ -42,7 +42,7 @@ export function stepWithinEvents(state: DeformableState, step: number, budget: B
 }
 
 /** Measures the new outlines, and gives each curve the nodes that its new films need. */
-function prepared(cpu: Cpu, state: DeformableState, budget: Budget): DeformableState {
+function withOutlinesMeasured(cpu: Cpu, state: DeformableState, budget: Budget): DeformableState {
   const equation = new Equation(cpu.takeLease(), state.model, stationaryPrediction(state.history[0]), budget);
   const [starts, leastGap] = [runningTotals(countsForFilms(equation, budget)), equation.leastGap()];
   const keepsHistory = budget.maxOrder <= MAX_KEPT_ORDER;
@@ -85,7 +85,7 @@ export function changeTopology(cpu: Cpu, start: DeformableState, step: number, t
     if (smoothed) state = withReplaced(state, [j], smoothed);
   }
   if (state === start) return undefined;
-  return { state: state.history === start.history ? state : prepared(cpu, state, budget), events };
+  return { state: state.history === start.history ? state : withOutlinesMeasured(cpu, state, budget), events };
 }
 
 /**
@@ -102,5 +102,5 @@ export function smoothWorstOutline(state: DeformableState, time: number, budget:
   const smoothed = j < 0 ? undefined : smoothOutline(state, j, budget);
   if (!smoothed) return undefined;
   warnings.push(smoothingWarning(model.stated.ids[j], time));
-  return prepared(cpu, withReplaced(state, [j], smoothed), budget);
+  return withOutlinesMeasured(cpu, withReplaced(state, [j], smoothed), budget);
 }
