@@ -20,6 +20,7 @@ export { NECK_FRACTION } from "./deformable/necks";
 export { discretizeCurves, measureExtents } from "./deformable/nodes";
 export * from "./deformable/opening";
 export * from "./deformable/product";
+export { regularizeCurves } from "./deformable/regularization";
 export { prepareField, sampleDeformable } from "./deformable/sample";
 export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
 export * from "./round/fixed-point";

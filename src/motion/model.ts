@@ -58,3 +58,10 @@ export function withReplacedBubbles<Kind extends Model>(
   const stated = { ...old, areas, mobilities, ids, nextId: old.nextId + newAreas.length, statesIds: true };
   return { ...model, id: Math.random(), stated, radii: radiiOf(areas, model.pose) };
 }
+
+/** The model in which bubble j has another area, in the user's units. */
+export function withArea<Kind extends Model>(model: Kind, j: number, area: number): Kind {
+  if (area === model.stated.areas[j]) return model;
+  const areas = model.stated.areas.with(j, area);
+  return { ...model, id: Math.random(), stated: { ...model.stated, areas }, radii: radiiOf(areas, model.pose) };
+}

@@ -19,7 +19,7 @@ export function scaled(a: Float64Array, factor: number): Float64Array {
   return result;
 }
 
-export function total(a: Float64Array): number {
+export function total(a: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i];
   return sum;

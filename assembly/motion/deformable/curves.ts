@@ -51,7 +51,8 @@ export class Curve {
   /** Output: the largest curvature, and the least, which is negative in a dent. */
   maxCurvature: f64;
   minCurvature: f64;
-  padding: f64;
+  /** The square of the regularization's length over `perimeterRadius`, or 0. */
+  regularization: f64;
 }
 
 @unmanaged
@@ -73,7 +74,8 @@ export class Node {
   /** The predictor's normal speed. */
   predictedSpeed: f64;
   normalSpeed: f64;
-  padding: f64;
+  /** What the regularization adds to the curvature in the pressure's jump. */
+  excessCurvature: f64;
 }
 
 /** A source curve, or an image of one, whose bounding disk overlaps the target's. */

@@ -71,6 +71,7 @@ export function discretizeCurve(all: Curves, curve: Curve, rates: usize): void {
     const node = nodeAt(nodes, s);
     const velocity = add(v128.load(term(firstWork, s)), v128.load(term(rates, 1)));
     node.predictedSpeed = laneSum(f64x2.mul(node.normal, velocity));
+    node.excessCurvature = 0;
   }
 }
 

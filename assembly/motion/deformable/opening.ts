@@ -29,18 +29,25 @@ import { toModes } from "./spectral";
 /** A film is opened if its gap is below this fraction of the target. Larger disturbs more predictions. */
 export const OPENING_THRESHOLD: f64 = 0.6;
 
-/** Writes how far each node must retreat for its gaps to be a fraction of the clearance. Returns whether any must. */
-function findRetreats(all: Curves, curve: Curve, fraction: f64, retreats: usize): bool {
+/** Writes how far each node must retreat for its gaps to reach their targets. Returns whether any must. */
+function findRetreats(all: Curves, curve: Curve, targets: usize, retreats: usize): bool {
+  const ownTarget = load<f64>(targets + 8 * i32(nearAt(all, i32(curve.selfPair)).source));
+  const spacing = (2 * Math.PI * curve.perimeterRadius) / curve.count;
   let isTooNarrow = false;
   clear(retreats, retreats + 8 * i32(curve.count));
   for (let k = i32(curve.firstNear); k <= i32(curve.endNear); k++) {
     const near = filmAt(all, curve, k);
+    const fraction = larger(ownTarget, load<f64>(targets + 8 * i32(near.source)));
     if (!(near.gap < OPENING_THRESHOLD * fraction * near.clearance)) continue;
     isTooNarrow = true;
+    const shortfall = fraction * near.clearance - near.gap;
+    // The least gap may lie between nodes that are all clear, so the dent is at least as wide as their spacing.
+    const rise = larger(shortfall, near.curvatureSum * spacing * spacing);
+    // The other side of a film retreats by the other half.
+    const deepest = shortfall / (near.film === WALL_FILM ? 1 : 2);
     for (let i = 0; i < i32(near.filmNodeCount); i++) {
       const filmNode = filmNodeAt(filmNodesOf(all, near), i);
-      // The other side of a film retreats by the other half.
-      const depth = (fraction * near.clearance - filmNode.gap) / (near.film === WALL_FILM ? 1 : 2);
+      const depth = deepest * (1 - (filmNode.gap - near.gap) / rise);
       store<f64>(retreats + 8 * filmNode.index, larger(depth, load<f64>(retreats + 8 * filmNode.index)));
     }
   }
@@ -60,12 +67,15 @@ function retreat(all: Curves, curve: Curve, retreats: usize): void {
     v128.store(term(modes, index), add(v128.load(term(modes, index)), v128.load(term(secondWork, index))));
 }
 
-/** Moves a predicted curve back where it has run too far into a film, and changes its `rates` to match. */
-export function openFilms(task: i32, thread: i32, all: Curves, rates: usize, fraction: f64): void {
+/**
+ * Moves a predicted curve back where it has run too far into a film, and changes its `rates` to match. `targets` has a
+ * gap for each curve, in clearances.
+ */
+export function openFilms(task: i32, thread: i32, all: Curves, rates: usize, targets: usize): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
     const curve = activeCurveAt(all, j);
     const count = i32(curve.count);
-    if (!findRetreats(all, curve, fraction, thirdWork)) continue;
+    if (!findRetreats(all, curve, targets, thirdWork)) continue;
     retreat(all, curve, thirdWork);
     const own = term(rates, i32(curve.first));
     for (let index = 0; index < count; index++) {

@@ -10,6 +10,7 @@ import { term } from "../../multipole/ball";
 import { add, complex, conjugate, imaginary, real, subtract, times } from "../../numerics/complex";
 import { Curve, Curves, firstWork, nodeAt, nodesOf, partOf, secondWork } from "./curves";
 import { subtractFilmForces } from "./film-forces";
+import { tensionFactorAt } from "./regularization";
 import { differentiateReal, fourier } from "./spectral";
 
 export function loadDensity(all: Curves, curve: Curve, vector: usize, scale: f64): void {
@@ -69,7 +70,8 @@ export function residualOfCurve(all: Curves, curve: Curve, forcing: f64, residua
   differentiateReal(all, slopes, count);
   for (let s = 0; s < count; s++) {
     const node = nodeAt(nodes, s);
-    const jump = tension * node.curvature * (node.curvature * load<f64>(displacements + 8 * s) - forcing);
+    const curvature = forcing * (node.curvature + node.excessCurvature);
+    const jump = tension * (node.curvature * node.curvature * load<f64>(displacements + 8 * s) - curvature);
     const slope = radius * load<f64>(slopes + 8 * s) * node.inverseJacobian;
     v128.store(term(values, s), complex(real(node.potential) + jump, slope));
   }
@@ -83,8 +85,9 @@ export function residualOfCurve(all: Curves, curve: Curve, forcing: f64, residua
   for (let k = 1; 2 * k < count; k++) {
     const positive = v128.load(term(values, k));
     const negative = conjugate(v128.load(term(values, count - k)));
-    const mode = add(add(positive, negative), times(subtract(positive, negative), ratio * k));
-    const scale = f64(k) / (count * radius * radius * (1 + relaxation * k * (k * k - 1)));
+    const stiffness = (k * k - 1) * tensionFactorAt(curve, k);
+    const mode = add(add(positive, negative), times(subtract(positive, negative), (ratio * (stiffness + 1)) / k));
+    const scale = f64(k) / (count * radius * radius * (1 + relaxation * k * stiffness));
     v128.store(term(part, k), times(mode, scale));
   }
 }

@@ -16,12 +16,13 @@ import { amplificationOf, isBeyondNodeLimit, nextStartsOf, type Solution, solve,
 import { refineFilms, withThinFilmsOpened } from "./start.js";
 import type { DeformableState } from "./state.js";
 import { agesAfter } from "./topology/contact-ages.js";
-import { changeTopology, maxStepForEvents, smoothWorstOutline, stepWithinEvents } from "./topology/topology.js";
+import { smoothWorstOutline } from "./topology/smoothing.js";
+import { changeTopology, maxStepForEvents, stepWithinEvents } from "./topology/topology.js";
 
 /** The levels from which the densities' warm start is extrapolated. More would magnify their errors. */
 const WARM_START_LEVELS = 4;
 /** The rotation or stretch by the corrector that counts as an error ratio of 1. Beyond it, linearized curvature fails. */
-const MAX_STRAIN = 0.18;
+const MAX_STRAIN = 0.25;
 /** A step is rejected if a gap falls below this fraction of the expected one. Lower leaves films unresolved. */
 const MIN_GAP_FRACTION = 0.35;
 /** The first step, in smallest radii times the root of the allowed error. Films start far from their equilibrium. */
@@ -68,7 +69,7 @@ export class Bdf implements Integrator<DeformableState> {
   }
 
   initialStep({ model, history }: DeformableState): number {
-    const factor = history[0].leastGap < 1 ? INITIAL_STEP.withFilms : INITIAL_STEP.free;
+    const factor = smallest(history[0].leastGaps) < 1 ? INITIAL_STEP.withFilms : INITIAL_STEP.free;
     return factor * Math.sqrt(this.#budget.maxError) * smallest(model.radii);
   }
 
@@ -79,7 +80,7 @@ export class Bdf implements Integrator<DeformableState> {
   }
 
   changeTopology(state: DeformableState, step: number, time: number) {
-    return changeTopology(this.#context.cpu, state, stepWithinEvents(state, step, this.#budget), time, this.#budget);
+    return changeTopology(state, stepWithinEvents(state, step, this.#budget), time, this.#budget, this.#context);
   }
 
   async attempt(state: DeformableState, maxStep: number, time: number) {
@@ -90,7 +91,7 @@ export class Bdf implements Integrator<DeformableState> {
 
     const prediction = predict(levels, state.contacts, order, step);
     const equation = new Equation(this.#context.cpu.takeLease(), model, prediction, budget);
-    const minGap = MIN_GAP_FRACTION * prediction.targetGap;
+    const minGap = MIN_GAP_FRACTION * smallest(prediction.targetGaps);
     if (!(equation.leastGap() > minGap) || hasCollapsed(state.necks, necksOf(equation))) {
       return abandonedAttempt(step, order, RETRY_FACTOR);
     }
@@ -110,7 +111,7 @@ export class Bdf implements Integrator<DeformableState> {
 
     const validate = (): Outcome<DeformableState> => {
       const invalid = { kind: "invalid", stepFactor: RETRY_FACTOR } as const;
-      if (!(outlines.leastGap > minGap && isConverged(solution, budget.tolerance))) return invalid;
+      if (!(smallest(outlines.leastGaps) > minGap && isConverged(solution, budget.tolerance))) return invalid;
       const end = stateAfter(state, step, solution, localRatio * budget.maxError);
       if (hasCollapsed(state.necks, end.necks)) return invalid;
       // With `split`, a repair smooths an outline that the most nodes cannot resolve.

@@ -1,6 +1,7 @@
 // The error budget of deformable bubbles. docs/method-motion.md explains it.
 
 import { solveToleranceFor } from "../budget.js";
+import type { DeformableModel } from "./model.js";
 
 /** The cap on a step's error, in radii. A step is linear in its corrector, so looser ones go astray. */
 const MAX_STEP_ERROR = 0.01;
@@ -21,6 +22,11 @@ export const RIPPLE_SLOPE = 0.5;
  * its true error. Looser slows GMRES down.
  */
 export const RELAXED_PRODUCT = { translationError: 2e-3, m2pError: 0.1 };
+/**
+ * The regularization's length at the cap on a step's error: at most, in capillary lengths √B, and over the radius's
+ * excess over √B, since smaller bubbles stay round. Longer rounds more, and thins the films.
+ */
+const REGULARIZATION = { max: 0.6, ofExcess: 0.25 };
 
 export interface Budget {
   tolerance: number;
@@ -52,4 +58,11 @@ export function companionBudgetFor(tolerance: number): Budget {
 export function fieldBudgetFor(tolerance: number): Budget {
   const [maxError, tail] = [FIELD_FRACTION * tolerance, TAIL_FRACTION * tolerance];
   return { ...budgetFor(tolerance), maxError, shapeTail: tail, flowTail: tail, isForField: true };
+}
+
+/** The length below which a pressed curve's corners are rounded. Its effect falls as the square of the allowed error. */
+export function regularizationLengthOf({ tension }: DeformableModel, radius: number, { maxError }: Budget): number {
+  const [{ max, ofExcess }, capillaryLength] = [REGULARIZATION, Math.sqrt(tension)];
+  const length = Math.min(max * capillaryLength, ofExcess * Math.max(0, radius - capillaryLength));
+  return length * Math.sqrt(maxError / MAX_STEP_ERROR);
 }

@@ -19,7 +19,7 @@ import { unitCircle } from "../../numerics/fft.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import { buildPlan, diskSetOf } from "../fmm.js";
 import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./bounding-disks.js";
-import { type Budget, RELAXED_PRODUCT } from "./budget.js";
+import { type Budget, RELAXED_PRODUCT, regularizationLengthOf } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
 import { isSingleEnough } from "./precision.js";
@@ -30,6 +30,7 @@ import {
   setUpCurves,
   storeCurves,
   storeNearPairs,
+  storeRegularization,
   weighResiduals,
 } from "./records.js";
 import { cutIntoTasks } from "./tasks.js";
@@ -99,7 +100,7 @@ export class Equation {
       tension,
       implicitStep,
       isSingle,
-      maxDragLength: 1 * Math.sqrt(tension),
+      maxDragLength: Math.sqrt(tension),
       ...(implicitStep > 0 ? { footTolerance: FOOT_TOLERANCE * Math.sqrt(maxError) } : {}),
       filmNodes: cpu.allocate(FILM_NODE_BYTES * pairs.nearNodes),
       groups: cpu.allocate((GROUP_BYTES * this.size) / lanes),
@@ -111,16 +112,18 @@ export class Equation {
     assignFilms(cpu, pairs.address, this, sizes);
     const pressed = implicitStep > 0 ? this.pressedPairs().map(({ target }) => target) : [];
     weighResiduals(cpu, this.at.curves, pressed, sizes, implicitStep);
+    storeRegularization(cpu, this.at.curves, pressed, sizes, (j) => regularizationLengthOf(model, radii[j], budget));
+    if (pressed.length > 0) this.run("regularizeCurves", {});
   }
 
   /** Places the nodes, and opens the films that the prediction has closed too far. */
-  #discretize({ rates: modes, implicitStep, targetGap }: Prediction): void {
-    const rates = this.cpu.store(modes);
+  #discretize({ rates: modes, implicitStep, targetGaps }: Prediction): void {
+    const [rates, targets] = [this.cpu.store(modes), this.cpu.store(targetGaps)];
     this.run("discretizeCurves", { rates });
     this.run("measureGaps", {});
     for (let round = 0; implicitStep > 0 && round < MAX_OPENINGS; round++) {
-      if (!(this.leastGap() < OPENING_THRESHOLD * targetGap)) break;
-      this.run("openFilms", { rates, fraction: targetGap });
+      if (!this.leastGaps().some((gap, j) => gap < OPENING_THRESHOLD * targetGaps[j])) break;
+      this.run("openFilms", { rates, targets });
       this.run("measureGaps", {});
     }
   }
@@ -130,6 +133,17 @@ export class Equation {
     const [gaps, clearances] = [this.ofPairs(when), this.ofPairs("clearance")];
     let least = Infinity;
     for (let k = 0; k < gaps.length; k++) least = Math.min(least, gaps[k] / clearances[k]);
+    return least;
+  }
+
+  /** Each curve's least gap as the nodes lie, in clearances. */
+  leastGaps(): Float64Array {
+    const [gaps, clearances, { nearPairs }] = [this.ofPairs("gap"), this.ofPairs("clearance"), this.disks];
+    const least = new Float64Array(this.model.radii.length).fill(Infinity);
+    for (let k = 0; k < gaps.length; k++) {
+      const j = k < nearPairs.length ? nearPairs[k].target : k - nearPairs.length;
+      least[j] = Math.min(least[j], gaps[k] / clearances[k]);
+    }
     return least;
   }
 

@@ -58,6 +58,11 @@ export function noRoomError(bubble: number, time: number): ShapeError {
   return new ShapeError("limit", bubble, time, `${problem} ${NODE_LIMIT_REMEDY}`);
 }
 
+export function areaTransferWarning(from: BubbleId, to: BubbleId, fraction: number): string {
+  const part = `${Number((100 * fraction).toPrecision(2))}% of its area`;
+  return `The bubble with the id ${from} had no room to be rounded, so ${part} went to the one with the id ${to}.`;
+}
+
 export function smoothingWarning(id: BubbleId, time: number): string {
   return `No step succeeded at time ${timeText(time)}, so the outline of the bubble with the id ${id} was smoothed.`;
 }

@@ -57,7 +57,7 @@ function truncated({ starts, orders, terms }: Expansions, radii: Float64Array, t
 export async function deformableSources(state: DeformableState, time: number, tolerance: number, context: Context) {
   const [{ radii }, [now]] = [state.model, state.history];
   const { equation, error } =
-    now.leastGap < 1 && tolerance >= state.tolerance && now.densities
+    now.leastGaps.some((gap) => gap < 1) && tolerance >= state.tolerance && now.densities
       ? flowOfLastStep(context.cpu, state, now.densities, tolerance)
       : await flowOfOutlines(state, time, tolerance, context);
   const { cpu, at, plan, disks, size } = equation;

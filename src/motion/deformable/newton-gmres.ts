@@ -10,7 +10,7 @@ import type { Equation } from "./equation.js";
 import { GpuSums } from "./gpu-sums.js";
 import { KrylovSpace } from "./krylov.js";
 
-/** Newton steps: the most, and how many need not halve the residual. More spends longer on a step that is too long. */
+/** Newton steps: the most, and those before each must halve one of the last two residuals. More wastes time on a long step. */
 const NEWTON_STEPS = { max: 16, unchecked: 4 };
 /** Newton's method is abandoned if one step raises the residual by this factor. Lower rejects steps that would recover. */
 const MAX_RESIDUAL_GROWTH = 30;
@@ -69,15 +69,15 @@ export async function newtonGmres(equation: Equation, guess: Float64Array, toler
   const minReduction = gpu ? MIN_REDUCTION.gpu : MIN_REDUCTION.cpu;
   const densities = cpu.store(guess);
   const space = new KrylovSpace(equation);
-  for (let step = 0, last = Infinity; ; step++) {
+  for (let step = 0, last = Infinity, beforeLast = Infinity; ; step++) {
     equation.evaluate(densities, space.rightSide);
     const squares = space.rightSideSquares();
     const error = Math.sqrt(largestDeviation(squares));
     monitor.iterations++;
-    const isConverging = error < (step < NEWTON_STEPS.unchecked ? MAX_RESIDUAL_GROWTH * last : last / 2);
-    if (!(error > tolerance && isConverging) || step === NEWTON_STEPS.max)
+    const bound = step < NEWTON_STEPS.unchecked ? MAX_RESIDUAL_GROWTH * last : Math.max(last, beforeLast) / 2;
+    if (!(error > tolerance && error < bound) || step === NEWTON_STEPS.max)
       return { densities: cpu.doubles(densities, equation.size).slice(), error };
-    last = error;
+    [beforeLast, last] = [last, error];
 
     const isLinear = equation.implicitStep === 0 || equation.leastGap("correctedGap") > 1;
     const forcingTerm = Math.max(

@@ -15,8 +15,8 @@ export interface Outlines extends Shapes {
   time: number;
   /** The double layer's modes: one real number for each node. They are absent before the first solve. */
   densities?: Float64Array;
-  /** The narrowest film, in its clearances. */
-  leastGap: number;
+  /** Each bubble's narrowest gap, in its clearances. */
+  leastGaps: Float64Array;
   /** The order of the step that gave them. */
   order?: number;
 }
@@ -29,8 +29,8 @@ export interface Prediction extends Shapes {
   rates: Float64Array;
   /** βΔt, the step over BDF's leading coefficient. */
   implicitStep: number;
-  /** In clearances. Films that are predicted to be far thinner are opened to it. */
-  targetGap: number;
+  /** For each bubble, in clearances. A film that is predicted to be far thinner is opened to the larger of its two. */
+  targetGaps: Float64Array;
 }
 
 export type Part = "shapes" | "densities";

@@ -9,8 +9,8 @@ import type { Contacts, DeformableState } from "./state.js";
 
 /** The fraction of its top mode that a prediction loses. Less lets nodes bunch between steps; more disturbs films. */
 const TAIL_TAPER = 0.5;
-/** Films are opened to this fraction of the clearance, or to the next fraction of the last least gap if that is less. */
-export const TYPICAL_FILM = 0.5;
+/** Films are opened to this fraction of the clearance, or to the next fraction of their curves' last gaps if that is less. */
+const TYPICAL_FILM = 0.5;
 const LAST_GAP_FRACTION = 0.9;
 /** The error norm weights mode m by 1 + (m/DOUBLING_MODE)², up to the next mode, since ripples drive faster flows. */
 const DOUBLING_MODE = 4;
@@ -18,7 +18,8 @@ const MAX_WEIGHTED_MODE = 8;
 
 /** A predictor with zero velocity. With βΔt = 0, its equation gives the flow of the outlines as they are. */
 export function stationaryPrediction({ starts, shapes }: Shapes, implicitStep = 0, targetGap = 0): Prediction {
-  return { starts, shapes, rates: new Float64Array(shapes.length), implicitStep, targetGap };
+  const targetGaps = new Float64Array(starts.length - 1).fill(targetGap);
+  return { starts, shapes, rates: new Float64Array(shapes.length), implicitStep, targetGaps };
 }
 
 /** The polynomial through the newest `count` levels, at a time. */
@@ -79,8 +80,8 @@ export function predict(history: Outlines[], contacts: Contacts, order: number, 
   holdTails(shapes, now);
   const slopes = slopeWeights([step, ...history.slice(0, order).map((level) => level.time)]);
   const rates = combine([{ ...now, shapes }, ...history], slopes, "shapes");
-  const targetGap = Math.min(TYPICAL_FILM, LAST_GAP_FRACTION * now.leastGap);
-  return { starts, shapes, rates, implicitStep: 1 / slopes[0], targetGap };
+  const targetGaps = now.leastGaps.map((gap) => Math.min(TYPICAL_FILM, LAST_GAP_FRACTION * gap));
+  return { starts, shapes, rates, implicitStep: 1 / slopes[0], targetGaps };
 }
 
 /**

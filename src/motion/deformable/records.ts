@@ -187,3 +187,16 @@ export function weighResiduals(
     records[doubles * j + at.rippleWeight] = (implicitStep / (RIPPLE_SLOPE * sizes[j])) ** 2;
   }
 }
+
+/** Gives each pressed curve the regularization of its length. */
+export function storeRegularization(
+  cpu: Cpu,
+  address: Address,
+  pressed: Iterable<number>,
+  sizes: Float64Array,
+  lengthOf: (j: number) => number,
+): void {
+  const { doubles, at } = CurveRecord;
+  const records = cpu.doubles(address, doubles * sizes.length);
+  for (const j of pressed) records[doubles * j + at.regularization] = (lengthOf(j) / sizes[j]) ** 2;
+}

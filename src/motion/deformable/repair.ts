@@ -1,23 +1,29 @@
 // A film that is under-resolved may close between two nodes unnoticed. No step from there succeeds, however short.
 
 import type { Cpu } from "../../cpu/cpu.js";
-import { difference, runningTotals } from "../../numerics/vectors.js";
+import { difference, runningTotals, smallest } from "../../numerics/vectors.js";
 import type { Budget } from "./budget.js";
 import { Equation } from "./equation.js";
 import type { DeformableModel } from "./model.js";
-import { normOf, type Outlines, resized } from "./outlines.js";
-import { stationaryPrediction, TYPICAL_FILM } from "./predictor.js";
+import { normOf, type Outlines, resized, type Shapes, scaleToArea } from "./outlines.js";
+import { stationaryPrediction } from "./predictor.js";
 import { countsForFilms } from "./resolution.js";
+
+/** In clearances. Opening a film takes area, whose return narrows the others, so wider films are left as they are. */
+const REPAIRED_FILM = 0.25;
 
 /** The outlines on the nodes that their films need, with those films opened if that is within a step's allowed error. */
 export function repairFilms(cpu: Cpu, model: DeformableModel, given: Outlines, budget: Budget): Outlines {
-  const counts = countsForFilms(new Equation(cpu.takeLease(), model, stationaryPrediction(given), budget), budget);
-  const finer = resized(given, runningTotals(counts));
+  const measure = (outlines: Shapes) => new Equation(cpu.takeLease(), model, stationaryPrediction(outlines), budget);
+  const measured = (outlines: Outlines) => ({ ...outlines, leastGaps: measure(outlines).leastGaps() });
+  const finer = measured(resized(given, runningTotals(countsForFilms(measure(given), budget))));
   // An equation opens its films if βΔt is not 0.
-  const opened = new Equation(cpu.takeLease(), model, stationaryPrediction(finer, 1, TYPICAL_FILM), budget);
-  const [{ starts }, shapes] = [finer, opened.shapes()];
-  const change = difference(shapes, finer.shapes);
+  const shapes = new Equation(cpu.takeLease(), model, stationaryPrediction(finer, 1, REPAIRED_FILM), budget).shapes();
+  const { starts } = finer;
+  for (const [j, radius] of model.radii.entries())
+    scaleToArea(shapes.subarray(2 * starts[j], 2 * starts[j + 1]), Math.PI * radius * radius);
+  const [opened, change] = [measured({ ...finer, shapes }), difference(shapes, finer.shapes)];
   const changeOf = (j: number) => normOf(change, 2 * starts[j], 2 * starts[j + 1]);
   const isAllowed = model.radii.every((radius, j) => changeOf(j) <= budget.maxError * radius);
-  return isAllowed ? { ...finer, shapes, leastGap: opened.leastGap() } : finer;
+  return isAllowed && smallest(opened.leastGaps) > smallest(finer.leastGaps) ? opened : finer;
 }

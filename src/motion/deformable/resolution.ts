@@ -20,7 +20,7 @@ const MAX_TAIL_SLOPE = 0.12;
 /** The spacing's largest relative deviation. It shows one sharp tip, which a long curve's tail dilutes. */
 const MAX_UNEVENNESS = 0.035;
 /** A shape's tail, in the clearances of its films. With more, a change of nodes can close one. */
-const MAX_TAIL_IN_GAP = 0.05;
+export const MAX_TAIL_IN_GAP = 0.05;
 /** The angle by which a curve may turn from node to node. Larger lets a tip become a cusp between nodes. */
 const MAX_TURN = 0.9;
 /** The node spacing, in distances over which a film's gap doubles. Larger lets a film close between nodes. */

@@ -1,7 +1,7 @@
 // One solve on given outlines, with all that a step or a field needs from it.
 
 import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
-import { largestDeviation, runningTotals } from "../../numerics/vectors.js";
+import { largestDeviation, runningTotals, smallest } from "../../numerics/vectors.js";
 import { isConverged, requireConverged } from "../budget.js";
 import type { BaseState, Context } from "../integrator.js";
 import { LOWER_WALL, UPPER_WALL } from "../model.js";
@@ -55,7 +55,7 @@ export async function solve(equation: Equation, guess: Float64Array, budget: Bud
     }
   }
   const strain = largestDeviation(equation.ofCurves("strain"));
-  const outlines = { time: 0, starts, shapes, densities, leastGap: equation.leastGap() };
+  const outlines = { time: 0, starts, shapes, densities, leastGaps: equation.leastGaps() };
   const pairs = equation.pressedPairs();
   const pressed = pairs.map(({ target }) => target);
   const [contacts, resolution] = [contactsOf(pairs), assessResolution(equation, outlines, budget)];
@@ -64,7 +64,8 @@ export async function solve(equation: Equation, guess: Float64Array, budget: Bud
 
 /** About how much the narrowest gap magnifies a residual or a tail. */
 export function amplificationOf({ outlines, equation }: Solution): number {
-  return Math.max(AMPLIFICATION.min, AMPLIFICATION.ofGap / Math.sqrt(outlines.leastGap * equation.model.clearance));
+  const gap = smallest(outlines.leastGaps) * equation.model.clearance;
+  return Math.max(AMPLIFICATION.min, AMPLIFICATION.ofGap / Math.sqrt(gap));
 }
 
 /** Whether a curve is far from resolved with the most nodes. */

@@ -95,7 +95,7 @@ export function initialDeformableState(base: UnsolvedState, scene: CheckedMotion
   const shapes = new Float64Array(2 * starts[radii.length]);
   for (const [j, shape] of each.entries()) shapes.set(shape, 2 * starts[j]);
   const model = { ...base.model, tension: (rules.tension ?? 0) / pose.unit ** 2 };
-  const history = [{ time: 0, starts, shapes, leastGap: Infinity }];
+  const history = [{ time: 0, starts, shapes, leastGaps: radii.map(() => Infinity) }];
   const contacts = { first: new Int32Array(), second: new Int32Array() };
   return {
     ...base,

@@ -1,7 +1,7 @@
 // Replaces some bubbles of a state by new ones, in its model and in every time level.
 
 import { runningTotals } from "../../../numerics/vectors.js";
-import { withReplacedBubbles } from "../../model.js";
+import { withArea, withReplacedBubbles } from "../../model.js";
 import { type Necks, noNecks } from "../necks.js";
 import type { Outlines } from "../outlines.js";
 import type { DeformableState } from "../state.js";
@@ -37,8 +37,10 @@ export function withReplaced(state: DeformableState, removed: number[], added: N
   const origins = isSameBubble
     ? indices.with(removed[0], added[0])
     : [...indices.filter((_, j) => !removed.includes(j)), ...added];
-  const newAreas = added.length === 1 ? [area] : [area - added[1].fraction * area, added[1].fraction * area];
-  const model = isSameBubble ? state.model : withReplacedBubbles(state.model, removed, newAreas);
+  const newAreas = added.map(({ fraction }) => fraction * area);
+  const model = isSameBubble
+    ? withArea(state.model, removed[0], newAreas[0])
+    : withReplacedBubbles(state.model, removed, newAreas);
 
   const velocity = [0, 1].map((axis) =>
     removed.reduce((sum, j) => sum + (areas[j] / area) * state.velocities[2 * j + axis], 0),

@@ -3,7 +3,7 @@
 import { areaOf, type Curve, centroidOf } from "../../../numerics/curve.js";
 import { nextPowerOfTwo } from "../../../numerics/fft.js";
 import { fitCurve } from "../../../scene/check-curve.js";
-import { findCrossing } from "../../../scene/polygons.js";
+import { findCrossing, polygonArea } from "../../../scene/polygons.js";
 import type { DeformableModel } from "../model.js";
 import { type LeastRadii, lowPassed, perimeterOf, resampled, withLimitedCurvature } from "./polygon.js";
 import { type NearestGaps, nearestGapsOf, type SampledOutline, sampledOutline } from "./surroundings.js";
@@ -16,6 +16,8 @@ const FILTER_LENGTH = 0.35;
 const MAX_LOSS = 0.15;
 const MAX_OFFSET = 0.6;
 const MAX_ROUNDS = 12;
+/** If an outline may fall short of its area: the round from which it does, and the least fraction of its polygon's. */
+const SHORTFALL = { fromRound: 5, minFraction: 0.75 };
 /** In clearances: the gap to which an outline is pushed back, and the least that is accepted. */
 const GAPS = { restored: 0.45, least: 0.28 };
 /** The area's relative error that a final scaling may remove, in clearances. More would close films. */
@@ -42,28 +44,36 @@ function offsetWithin({ points, normals }: SampledOutline, nearest: NearestGaps,
   return points.map((value, i) => value + normals[i] * moveOf(nearest, i >> 1, low));
 }
 
-/** Returns undefined if there is no room for so round an outline. */
+/** A polygon that is to become an outline of some area. With `mayShrink`, it takes less where it is hemmed in. */
+export interface Piece {
+  polygon: Float64Array;
+  area: number;
+  mayShrink: boolean;
+}
+
+/** The outline and its area. Returns undefined if there is no room for so round a one. */
 export function roundedOutline(
-  polygon: Float64Array,
-  area: number,
+  { polygon, area: wanted, mayShrink }: Piece,
   radii: LeastRadii,
   others: SampledOutline[],
   model: DeformableModel,
-): Curve | undefined {
-  const [radius, least] = [Math.sqrt(area / Math.PI), Math.min(radii.convex, radii.concave)];
-  const maxOffset = MAX_OFFSET * least;
+): { curve: Curve; area: number } | undefined {
+  const [radius, least] = [Math.sqrt(wanted / Math.PI), Math.min(radii.convex, radii.concave)];
+  const [maxOffset, minArea] = [MAX_OFFSET * least, SHORTFALL.minFraction * polygonArea(polygon)];
   for (let [points, round] = [polygon, 0]; round < MAX_ROUNDS; round++) {
-    const wanted = nextPowerOfTwo((VERTICES.perRadius * perimeterOf(points)) / least);
-    const count = Math.max(VERTICES.min, Math.min(VERTICES.max, wanted));
-    const limited = withLimitedCurvature(resampled(points, count), radii, MAX_LOSS * area);
+    const vertices = nextPowerOfTwo((VERTICES.perRadius * perimeterOf(points)) / least);
+    const count = Math.max(VERTICES.min, Math.min(VERTICES.max, vertices));
+    const limited = withLimitedCurvature(resampled(points, count), radii, MAX_LOSS * wanted);
     const smooth = lowPassed(resampled(limited.points, count), FILTER_LENGTH * least);
+    const isShrinking = mayShrink && round >= SHORTFALL.fromRound;
+    const area = isShrinking ? Math.min(wanted, Math.max(minArea, areaOf(smooth))) : wanted;
     const deficit = area - areaOf(smooth);
     const isScalable = limited.isDone && Math.abs(deficit) < MAX_SCALING * model.clearance * area;
     const curve = isScalable ? fitCurve(smooth, area, centroidOf(smooth)) : smooth;
     const outline = sampledOutline(curve, radius, count);
     const nearest = nearestGapsOf(outline, others, model, maxOffset);
     const isClear = nearest.gaps.every((gap, i) => gap > GAPS.least * nearest.clearances[i]);
-    if (isScalable && isClear) return findCrossing([outline.points]) ? undefined : curve;
+    if (isScalable && isClear) return findCrossing([outline.points]) ? undefined : { curve, area };
     points = offsetWithin(outline, nearest, isScalable ? 0 : deficit, maxOffset);
   }
   return undefined;

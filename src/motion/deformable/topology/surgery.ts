@@ -8,9 +8,10 @@ import { widened, windowAround } from "../../../scene/window.js";
 import type { Budget } from "../budget.js";
 import type { DeformableModel } from "../model.js";
 import { curveOfBubble } from "../outlines.js";
+import { MAX_TAIL_IN_GAP } from "../resolution.js";
 import { type DeformableState, resolvedModes } from "../state.js";
 import { arcOf, lengthOf, perimeterOf } from "./polygon.js";
-import { roundedOutline } from "./rounding.js";
+import { type Piece, roundedOutline } from "./rounding.js";
 import {
   bubblesWithin,
   copiesWithin,
@@ -44,18 +45,14 @@ const SHARP_TIP = 0.22;
 /** A new outline's tail, as a fraction of a step's. Smaller costs nodes. */
 const TAIL_FRACTION = 0.5;
 
-/** A new bubble: its fraction of the old area, and its modes. */
+/** A new bubble: its fraction of the old area, and its modes. The fractions add up to less than 1 where room is short. */
 export interface NewBubble {
   fraction: number;
   modes: Float64Array;
 }
 
-/** A polygon that is to become a bubble. `radius` is that of the bubble whose size suits its ends. */
-interface Piece {
-  polygon: Float64Array;
-  area: number;
-  radius: number;
-}
+/** `radius` is that of the bubble whose size suits the piece's ends. */
+type SizedPiece = Piece & { radius: number };
 
 function featureSizeOf(radius: number, { tension }: DeformableModel): number {
   return Math.min(radius, FEATURE_SIZE * Math.sqrt(tension));
@@ -67,7 +64,7 @@ function relaxedRadiusOf(radius: number, model: DeformableModel, { maxError }: B
 }
 
 /** Ends are rounded so that they shorten no step by much, and so that the nodes can resolve them. */
-function endRadiusOf({ polygon, area, radius }: Piece, model: DeformableModel, budget: Budget): number {
+function endRadiusOf({ polygon, area, radius }: SizedPiece, model: DeformableModel, budget: Budget): number {
   const resolved = (NODES_PER_END_RADIUS * perimeterOf(polygon) * -Math.log(budget.shapeTail)) / NODES.aim;
   const least = END_RADIUS.minOfSize * featureSizeOf(radius, model);
   const wanted = Math.max(least, relaxedRadiusOf(radius, model, budget), resolved);
@@ -81,16 +78,17 @@ export function hasSharpTip({ model, necks }: DeformableState, j: number, budget
   return isSharperThan(END_RADIUS.maxOfRadius * radius) && isSharperThan(relaxedRadiusOf(radius, model, budget));
 }
 
-/** Rounds a piece as much as there is room for. */
-function roundPiece(piece: Piece, others: SampledOutline[], model: DeformableModel, budget: Budget) {
-  const dentRadius = MAX_DENT_RADIUS * others.reduce((least, { radius }) => Math.min(least, radius), Infinity);
-  const tail = TAIL_FRACTION * budget.shapeTail * Math.sqrt(piece.area / Math.PI);
+/** Rounds a piece as much as there is room for. `filled` is the fraction of its area that it has got. */
+function roundPiece(piece: SizedPiece, others: SampledOutline[], model: DeformableModel, budget: Budget) {
+  const radius = Math.sqrt(piece.area / Math.PI);
+  const smallestOther = others.reduce((least, other) => Math.min(least, other.radius), Infinity);
+  const tail = TAIL_FRACTION * Math.min(budget.shapeTail * radius, MAX_TAIL_IN_GAP * model.clearance * smallestOther);
   for (const factor of END_RADIUS_FACTORS) {
     const convex = factor * endRadiusOf(piece, model, budget);
-    const radii = { convex, concave: Math.min(convex, dentRadius) };
-    const curve = roundedOutline(piece.polygon, piece.area, radii, others, model);
-    const modes = curve && resolvedModes(curve, tail);
-    if (modes) return { curve, modes };
+    const radii = { convex, concave: Math.min(convex, MAX_DENT_RADIUS * smallestOther) };
+    const rounded = roundedOutline(piece, radii, others, model);
+    const modes = rounded && resolvedModes(rounded.curve, tail);
+    if (modes) return { curve: rounded.curve, modes, filled: rounded.area / piece.area };
   }
   return undefined;
 }
@@ -119,32 +117,31 @@ export function cutAtNeck(state: DeformableState, j: number, budget: Budget): Ne
   const fraction = Math.max(0, polygonArea(small) / polygonArea(points));
   const window = windowOf(points, radius, model);
   const others = bubblesWithin(window, model, now, [j]);
-  const pieceOf = (polygon: Float64Array, part: number) => ({
-    polygon,
-    area: part * area,
-    radius: Math.sqrt(part) * radius,
-  });
+  const roundPart = (polygon: Float64Array, part: number, mayShrink: boolean, around = others) =>
+    roundPiece({ polygon, area: part * area, radius: Math.sqrt(part) * radius, mayShrink }, around, model, budget);
 
-  function absorb(): NewBubble[] | undefined {
-    const whole = roundPiece(pieceOf(large, 1), others, model, budget);
-    return whole && [{ fraction: 1, modes: whole.modes }];
+  function absorb(mayShrink: boolean): NewBubble[] | undefined {
+    const whole = roundPart(large, 1, mayShrink);
+    return whole && [{ fraction: whole.filled, modes: whole.modes }];
   }
-  // The larger part goes first, and retracts from the cut. The smaller one is shaped against that.
-  function separate(): NewBubble[] | undefined {
-    const pieces = [pieceOf(large, 1 - fraction), pieceOf(small, fraction)];
-    const first = roundPiece(pieces[0], others, model, budget);
-    const siblings = first ? copiesWithin(window, sampledOutline(first.curve, pieces[0].radius), model.period) : [];
-    const second = first && roundPiece(pieces[1], [...others, ...siblings], model, budget);
+  // The larger part goes first, and retracts from the cut. The smaller one is shaped against that, and gets the rest.
+  function separate(mayShrink: boolean): NewBubble[] | undefined {
+    const first = roundPart(large, 1 - fraction, mayShrink);
+    if (!first) return undefined;
+    const taken = first.filled * (1 - fraction);
+    const siblings = copiesWithin(window, sampledOutline(first.curve, Math.sqrt(taken) * radius), model.period);
+    const second = roundPart(small, 1 - taken, mayShrink, [...others, ...siblings]);
     return (
       second && [
-        { fraction: 1 - fraction, modes: first.modes },
-        { fraction, modes: second.modes },
+        { fraction: taken, modes: first.modes },
+        { fraction: second.filled * (1 - taken), modes: second.modes },
       ]
     );
   }
   const { ofCapillaryLength, min, max } = MIN_FRAGMENT;
   const least = Math.max(min, Math.min(max, (ofCapillaryLength * Math.sqrt(model.tension)) / radius));
-  return fraction < least * least ? (absorb() ?? separate()) : (separate() ?? absorb());
+  const [preferred, other] = fraction < least * least ? [absorb, separate] : [separate, absorb];
+  return preferred(false) ?? other(false) ?? preferred(true) ?? other(true);
 }
 
 /** The indices of the two nearest points of two outlines, and their distance. */
@@ -176,15 +173,22 @@ export function joinAtFilm(state: DeformableState, pair: number[], budget: Budge
   const polygon = Float64Array.from([...arcs[0], ...arcs[1]]);
   const radius = lengthOf(large.radius, small.radius);
   const others = bubblesWithin(windowOf(polygon, radius, model), model, now, pair);
-  const whole = roundPiece({ polygon, area: Math.PI * radius * radius, radius: small.radius }, others, model, budget);
+  const piece = { polygon, area: Math.PI * radius * radius, radius: small.radius, mayShrink: false };
+  const whole = roundPiece(piece, others, model, budget);
   return whole && whole.modes.length / 2 <= NODES.maxMerged ? [{ fraction: 1, modes: whole.modes }] : undefined;
 }
 
-/** Bubble j's outline, rounded as the parts of a split are. */
-export function smoothOutline({ model, history: [now] }: DeformableState, j: number, budget: Budget) {
+/** Bubble j's outline, rounded as the parts of a split are, with `fraction` times its area. */
+export function smoothOutline(
+  { model, history: [now] }: DeformableState,
+  j: number,
+  budget: Budget,
+  { fraction = 1, mayShrink = false } = {},
+): NewBubble[] | undefined {
   const [curve, radius] = [curveOfBubble(now, j), model.radii[j]];
   const polygon = pointsOn(curve, pointCountOf(curve));
   const others = bubblesWithin(windowOf(polygon, radius, model), model, now, [j]);
-  const whole = roundPiece({ polygon, area: Math.PI * radius * radius, radius }, others, model, budget);
-  return whole && [{ fraction: 1, modes: whole.modes }];
+  const piece = { polygon, area: fraction * Math.PI * radius * radius, radius, mayShrink };
+  const whole = roundPiece(piece, others, model, budget);
+  return whole && [{ fraction: fraction * whole.filled, modes: whole.modes }];
 }
