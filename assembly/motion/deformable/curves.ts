@@ -3,7 +3,7 @@
 
 import { times, timesI } from "../../numerics/complex";
 
-/** It sizes each thread's scratch. A curve's own sum costs the square of its nodes. */
+/** It sizes each thread's scratch. */
 export const MAX_CURVE_NODES: i32 = 2048;
 const BUFFER_BYTES: usize = 16 * usize(MAX_CURVE_NODES);
 export const CURVE_SCRATCH_BYTES: usize = 4 * BUFFER_BYTES;
@@ -157,6 +157,9 @@ export class Curves {
   groups: usize;
   factors: usize;
   scaledSeries: usize;
+  /** The long curves' panels, and the terms that each has. */
+  panels: usize;
+  panelOrder: i32;
   modes: usize;
   roots: usize;
   scratch: usize;
@@ -184,6 +187,8 @@ export function setUpCurves(
   groups: usize,
   factors: usize,
   scaledSeries: usize,
+  panels: usize,
+  panelOrder: i32,
   modes: usize,
   roots: usize,
   scratch: usize,
@@ -203,6 +208,8 @@ export function setUpCurves(
   all.groups = groups;
   all.factors = factors;
   all.scaledSeries = scaledSeries;
+  all.panels = panels;
+  all.panelOrder = panelOrder;
   all.modes = modes;
   all.roots = roots;
   all.scratch = scratch;

@@ -19,6 +19,9 @@ export class NodeGroup {
   /** The nodes' strengths in the current Cauchy sum. */
   chargeRe: v128;
   chargeIm: v128;
+  /** Σ z'/(z − position) over the curve's own far panels. */
+  farRe: v128;
+  farIm: v128;
 }
 
 export const GROUP_BYTES: usize = offsetof<NodeGroup>();

@@ -1,25 +1,17 @@
 // The kernels of one product, in the order in which the host runs them. The FMM comes between `curveP2M` and
 // `curveL2PAndP2P`. On a GPU, shaders do all that lies between `loadDensities` and `displaceNodes`.
 
-import { term } from "../../multipole/ball";
 import { activeCurveAt, beginTask, Curves, endOfTask } from "./curves";
 import { pressFilms } from "./film-pressure";
-import { packGeometry } from "./lanes";
 import { displaceCurve, loadDensity, residualOfCurve } from "./residual";
-import { computeSources, p2m } from "./sources";
+import { computeSources, prepareSource } from "./sources";
 import { computeFactors, computePotentials } from "./targets";
 
 /** Once for each equation: packs the nodes, and expands the barycentric denominators in `aliases`. */
 export function prepareSources(task: i32, thread: i32, all: Curves, aliases: usize): void {
   for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++) {
-    const curve = activeCurveAt(all, j);
-    if (all.isSingle) {
-      packGeometry<f32>(all, curve);
-      p2m<f32>(all, curve, term(aliases, i32(curve.slot)), 1);
-    } else {
-      packGeometry<f64>(all, curve);
-      p2m<f64>(all, curve, term(aliases, i32(curve.slot)), 1);
-    }
+    if (all.isSingle) prepareSource<f32>(all, activeCurveAt(all, j), aliases);
+    else prepareSource<f64>(all, activeCurveAt(all, j), aliases);
   }
 }
 

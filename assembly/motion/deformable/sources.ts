@@ -8,7 +8,7 @@
 import { term } from "../../multipole/ball";
 import { imaginary, multiply, real, subtract, times, timesI } from "../../numerics/complex";
 import { clear } from "../../numerics/scalars";
-import { Curve, Curves, firstWork } from "./curves";
+import { Curve, Curves, firstWork, thirdWork } from "./curves";
 import {
   differenceOfProducts,
   endOfGroups,
@@ -16,32 +16,38 @@ import {
   groupsOf,
   NodeGroup,
   packDensities,
+  packGeometry,
   splat,
   sumOfLanes,
   sumOfProducts,
 } from "./lanes";
+import { addPowers, expandPanels, hasPanels, placePanels, sumFarField, sumIm, sumRe } from "./panels";
 
 /** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
 const TINY_SQUARE: f64 = 1e-36;
 
-/** Sets f on one group, and f z' as its charges. */
-function sumOwnCurve<T>(groups: usize, end: usize, target: NodeGroup, count: f64): void {
+/** Sets f on one group, and f z' as its charges. The curve's panels must hold the expansions of μ z'. */
+function sumOwnCurve<T>(all: Curves, curve: Curve, target: NodeGroup): void {
   const x = target.x;
   const y = target.y;
   const density = target.density;
+  const count = curve.count;
   const tiny = splat<T>(TINY_SQUARE);
-  let re = target.densitySlope;
-  let im = splat<T>(0);
-  for (let group = groups; group < end; group += GROUP_BYTES) {
-    for (let at = group; at < group + 16; at += sizeof<T>()) {
-      const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
-      const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
-      const change = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("density")), density);
-      const weight = v128.div<T>(change, v128.add<T>(sumOfProducts<T>(dx, dx, dy, dy), tiny));
-      const tangentX = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentX"));
-      const tangentY = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentY"));
-      re = v128.add<T>(re, v128.mul<T>(weight, sumOfProducts<T>(tangentX, dx, tangentY, dy)));
-      im = v128.add<T>(im, v128.mul<T>(weight, differenceOfProducts<T>(tangentY, dx, tangentX, dy)));
+  const rangesEnd = sumFarField<T>(all, curve, x, y);
+  let re = v128.add<T>(target.densitySlope, v128.sub<T>(sumRe, v128.mul<T>(density, target.farRe)));
+  let im = v128.sub<T>(sumIm, v128.mul<T>(density, target.farIm));
+  for (let range = thirdWork; range < rangesEnd; range += 8) {
+    for (let group = load<usize>(range), end = load<usize>(range, 4); group < end; group += GROUP_BYTES) {
+      for (let at = group; at < group + 16; at += sizeof<T>()) {
+        const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
+        const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
+        const change = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("density")), density);
+        const weight = v128.div<T>(change, v128.add<T>(sumOfProducts<T>(dx, dx, dy, dy), tiny));
+        const tangentX = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentX"));
+        const tangentY = v128.load_splat<T>(at, offsetof<NodeGroup>("tangentY"));
+        re = v128.add<T>(re, v128.mul<T>(weight, sumOfProducts<T>(tangentX, dx, tangentY, dy)));
+        im = v128.add<T>(im, v128.mul<T>(weight, differenceOfProducts<T>(tangentY, dx, tangentX, dy)));
+      }
     }
   }
   const selfRe = v128.mul<T>(im, splat<T>(-2 / count));
@@ -53,22 +59,13 @@ function sumOwnCurve<T>(groups: usize, end: usize, target: NodeGroup, count: f64
 }
 
 /** P2M: a_k = −(i/n) Σ_t charge_t z_t^(k−1), times `unit`. */
-export function p2m<T>(all: Curves, curve: Curve, series: usize, unit: f64): void {
+function p2m<T>(all: Curves, curve: Curve, series: usize, unit: f64): void {
   const groups = groupsOf<T>(all, curve);
   const end = firstWork + 32 * usize(i32(curve.order));
   clear(firstWork, end);
-  for (let group = groups, last = endOfGroups<T>(groups, curve); group < last; group += GROUP_BYTES) {
-    const x = changetype<NodeGroup>(group).x;
-    const y = changetype<NodeGroup>(group).y;
-    let re = changetype<NodeGroup>(group).chargeRe;
-    let im = changetype<NodeGroup>(group).chargeIm;
-    for (let at = firstWork; at < end; at += 32) {
-      v128.store(at, v128.add<T>(v128.load(at), re));
-      v128.store(at, v128.add<T>(v128.load(at, 16), im), 16);
-      const next = differenceOfProducts<T>(re, x, im, y);
-      im = sumOfProducts<T>(re, y, im, x);
-      re = next;
-    }
+  for (let at = groups, last = endOfGroups<T>(groups, curve); at < last; at += GROUP_BYTES) {
+    const group = changetype<NodeGroup>(at);
+    addPowers<T>(firstWork, end, group.x, group.y, group.chargeRe, group.chargeIm);
   }
   const scale = -unit / curve.count;
   for (let at = firstWork, k = 1; at < end; at += 32, k++)
@@ -98,14 +95,42 @@ export function scaleSeries<T>(curve: Curve, series: usize, scaled: usize): void
   }
 }
 
+/** Packs the nodes, and computes the sums for a density of 1: the far panels' on the curve, and its `aliases`. */
+export function prepareSource<T>(all: Curves, curve: Curve, aliases: usize): void {
+  const groups = groupsOf<T>(all, curve);
+  packGeometry<T>(all, curve);
+  p2m<T>(all, curve, term(aliases, i32(curve.slot)), 1);
+  if (hasPanels(all, curve)) {
+    placePanels<T>(all, curve);
+    expandPanels<T>(all, curve);
+  }
+  for (let at = groups, end = endOfGroups<T>(groups, curve); at < end; at += GROUP_BYTES) {
+    const group = changetype<NodeGroup>(at);
+    sumFarField<T>(all, curve, group.x, group.y);
+    group.farRe = sumRe;
+    group.farIm = sumIm;
+  }
+}
+
+function expandDensities<T>(all: Curves, curve: Curve): void {
+  const groups = groupsOf<T>(all, curve);
+  for (let at = groups, end = endOfGroups<T>(groups, curve); at < end; at += GROUP_BYTES) {
+    const group = changetype<NodeGroup>(at);
+    group.chargeRe = v128.mul<T>(group.density, group.tangentX);
+    group.chargeIm = v128.mul<T>(group.density, group.tangentY);
+  }
+  expandPanels<T>(all, curve);
+}
+
 /** From the nodes' densities: the curve's own f, its charges, and its multipole expansion in `vector`. */
 export function computeSources<T>(all: Curves, curve: Curve, vector: usize, aliases: usize): void {
   const groups = groupsOf<T>(all, curve);
   const end = endOfGroups<T>(groups, curve);
   const slot = i32(curve.slot);
   packDensities<T>(all, curve);
-  for (let group = groups; group < end; group += GROUP_BYTES)
-    sumOwnCurve<T>(groups, end, changetype<NodeGroup>(group), curve.count);
+  if (hasPanels(all, curve)) expandDensities<T>(all, curve);
+  for (let group = groups; group < end; group += GROUP_BYTES) sumOwnCurve<T>(all, curve, changetype<NodeGroup>(group));
+  if (hasPanels(all, curve)) expandPanels<T>(all, curve);
   p2m<T>(all, curve, term(vector, slot), curve.radius);
   dealias(term(vector, slot), term(aliases, slot), i32(curve.order));
   scaleSeries<T>(curve, term(vector, slot), term(all.scaledSeries, slot));

@@ -6,7 +6,7 @@
 
 import { term } from "../../multipole/ball";
 import { imaginary, real, times } from "../../numerics/complex";
-import { Curve, Curves, curveAt, firstWork, NearPair, nearAt, nodeAt, nodesOf, secondWork } from "./curves";
+import { Curve, Curves, curveAt, firstWork, NearPair, nearAt, nodeAt, nodesOf, secondWork, thirdWork } from "./curves";
 import {
   differenceOfProducts,
   endOfGroups,
@@ -18,44 +18,34 @@ import {
   splat,
   sumOfProducts,
 } from "./lanes";
+import { horner, sumFarField, sumIm, sumRe } from "./panels";
 import { scaleSeries } from "./sources";
 
-// Outputs of the sums at a group of points.
-let sumRe: v128 = f64x2(0, 0);
-let sumIm: v128 = f64x2(0, 0);
+// Outputs of `cauchySum`.
+let cauchyRe: v128 = f64x2(0, 0);
+let cauchyIm: v128 = f64x2(0, 0);
 
-/** P2P: Σ charge/(position − z) over a curve's nodes. */
-function p2p<T>(groups: usize, end: usize, x: v128, y: v128): void {
+/** Σ charge/(position − z) over a curve's nodes: by P2P, but for its far panels. */
+function cauchySum<T>(all: Curves, source: Curve, x: v128, y: v128): void {
   const one = splat<T>(1);
-  let re = splat<T>(0);
-  let im = re;
-  for (let group = groups; group < end; group += GROUP_BYTES) {
-    for (let at = group; at < group + 16; at += sizeof<T>()) {
-      const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
-      const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
-      const inverse = v128.div<T>(one, sumOfProducts<T>(dx, dx, dy, dy));
-      const chargeRe = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeRe"));
-      const chargeIm = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeIm"));
-      re = v128.add<T>(re, v128.mul<T>(inverse, sumOfProducts<T>(chargeRe, dx, chargeIm, dy)));
-      im = v128.add<T>(im, v128.mul<T>(inverse, differenceOfProducts<T>(chargeIm, dx, chargeRe, dy)));
+  const rangesEnd = sumFarField<T>(all, source, x, y);
+  let re = sumRe;
+  let im = sumIm;
+  for (let range = thirdWork; range < rangesEnd; range += 8) {
+    for (let group = load<usize>(range), end = load<usize>(range, 4); group < end; group += GROUP_BYTES) {
+      for (let at = group; at < group + 16; at += sizeof<T>()) {
+        const dx = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("x")), x);
+        const dy = v128.sub<T>(v128.load_splat<T>(at, offsetof<NodeGroup>("y")), y);
+        const inverse = v128.div<T>(one, sumOfProducts<T>(dx, dx, dy, dy));
+        const chargeRe = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeRe"));
+        const chargeIm = v128.load_splat<T>(at, offsetof<NodeGroup>("chargeIm"));
+        re = v128.add<T>(re, v128.mul<T>(inverse, sumOfProducts<T>(chargeRe, dx, chargeIm, dy)));
+        im = v128.add<T>(im, v128.mul<T>(inverse, differenceOfProducts<T>(chargeIm, dx, chargeRe, dy)));
+      }
     }
   }
-  sumRe = re;
-  sumIm = im;
-}
-
-/** Σ a_k u^k from k = 1 by Horner's rule, with u = x + iy and a series from `scaleSeries`. */
-function horner<T>(series: usize, order: i32, x: v128, y: v128): void {
-  let re = splat<T>(0);
-  let im = re;
-  for (let at = term(series, order); at > series; at -= 16) {
-    const innerRe = v128.add<T>(re, v128.load_splat<T>(at));
-    const innerIm = v128.add<T>(im, v128.load_splat<T>(at, 8));
-    re = differenceOfProducts<T>(innerRe, x, innerIm, y);
-    im = sumOfProducts<T>(innerRe, y, innerIm, x);
-  }
-  sumRe = re;
-  sumIm = im;
+  cauchyRe = re;
+  cauchyIm = im;
 }
 
 /** Each group of the target has two vectors there: the real and imaginary parts of one over the denominator. */
@@ -63,11 +53,11 @@ function factorsOf<T>(all: Curves, near: NearPair): usize {
   return all.factors + 2 * sizeof<T>() * usize(i32(near.firstNearNode));
 }
 
-/** Stores one over the barycentric denominator, of which `p2p` has just given the sum. */
+/** Stores one over the barycentric denominator, of which `cauchySum` has just given the sum. */
 function storeFactor<T>(factor: usize, count: f64): void {
-  const im = v128.sub<T>(sumIm, splat<T>(count));
-  const square = sumOfProducts<T>(sumRe, sumRe, im, im);
-  v128.store(factor, v128.div<T>(sumRe, square));
+  const im = v128.sub<T>(cauchyIm, splat<T>(count));
+  const square = sumOfProducts<T>(cauchyRe, cauchyRe, im, im);
+  v128.store(factor, v128.div<T>(cauchyRe, square));
   v128.store(factor, v128.neg<T>(v128.div<T>(im, square)), 16);
 }
 
@@ -77,8 +67,6 @@ function storeFactor<T>(factor: usize, count: f64): void {
  */
 function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRelaxed: bool): void {
   const source = curveAt(all, i32(near.source));
-  const sourceGroups = groupsOf<T>(all, source);
-  const sourceEnd = endOfGroups<T>(sourceGroups, source);
   const series = term(all.scaledSeries, i32(source.slot));
   const sign: f64 = near.isMirrored > 0 ? -1 : 1;
   const inverse = 1 / source.radius;
@@ -94,18 +82,19 @@ function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRe
     const x = v128.add<T>(v128.mul<T>(target.x, xScale), xOffset);
     const y = v128.add<T>(v128.mul<T>(target.y, yScale), yOffset);
     const square = sumOfProducts<T>(x, x, y, y);
-    if (v128.any_true(v128.le<T>(square, farSquare))) {
-      p2p<T>(sourceGroups, sourceEnd, x, y);
-      if (sums === 0) storeFactor<T>(factors + at, source.count);
-      const re = sumRe;
-      sumRe = differenceOfProducts<T>(re, v128.load(factors + at), sumIm, v128.load(factors + at, 16));
-      sumIm = sumOfProducts<T>(re, v128.load(factors + at, 16), sumIm, v128.load(factors + at));
-    } else if (sums !== 0) {
-      horner<T>(series, i32(source.order), v128.div<T>(x, square), v128.neg<T>(v128.div<T>(y, square)));
+    const isNear = v128.any_true(v128.le<T>(square, farSquare));
+    if (isNear) cauchySum<T>(all, source, x, y);
+    if (sums === 0) {
+      if (isNear) storeFactor<T>(factors + at, source.count);
+      continue;
     }
-    if (sums === 0) continue;
-    v128.store(sums + at, v128.add<T>(v128.load(sums + at), v128.div<T>(sumRe, xScale)));
-    v128.store(sums + at, v128.add<T>(v128.load(sums + at, 16), v128.div<T>(sumIm, yScale)), 16);
+    if (!isNear) horner<T>(series, i32(source.order), v128.div<T>(x, square), v128.neg<T>(v128.div<T>(y, square)));
+    const factorRe = v128.load(factors + at);
+    const factorIm = v128.load(factors + at, 16);
+    const re = isNear ? differenceOfProducts<T>(cauchyRe, factorRe, cauchyIm, factorIm) : sumRe;
+    const im = isNear ? sumOfProducts<T>(cauchyRe, factorIm, cauchyIm, factorRe) : sumIm;
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at), v128.div<T>(re, xScale)));
+    v128.store(sums + at, v128.add<T>(v128.load(sums + at, 16), v128.div<T>(im, yScale)), 16);
   }
 }
 

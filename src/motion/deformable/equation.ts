@@ -8,6 +8,7 @@ import {
   FILM_NODE_BYTES,
   GROUP_BYTES,
   NearPairRecord,
+  NODES_PER_PANEL,
   NodeRecord,
   OPENING_THRESHOLD,
   ROOT_COUNT,
@@ -22,7 +23,7 @@ import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./
 import { type Budget, RELAXED_PRODUCT, regularizationLengthOf } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
-import { isSingleEnough } from "./precision.js";
+import { precisionOf } from "./precision.js";
 import {
   assignFilms,
   extentsOf,
@@ -79,8 +80,8 @@ export class Equation {
     this.disks = boundingDisksOf(model, prediction, extentsOf(cpu, starts, forTransforms));
     const policy = new PrescribedOrders(TRANSLATION_FRACTION * maxError, ordersOf(this.disks, maxError, isForField));
     this.plan = buildPlan(lease, { ...diskSetOf(model, this.disks.circles), hasOverlaps: true }, policy, "cpu");
-    const [pairs, isSingle] = [storeNearPairs(cpu, this), isSingleEnough(model, starts, this.disks, budget)];
-    const lanes = isSingle ? 4 : 2;
+    const [pairs, precision] = [storeNearPairs(cpu, this), precisionOf(model, starts, this.disks, budget)];
+    const lanes = precision.isSingle ? 4 : 2;
     this.at = {
       curves: storeCurves(cpu, this, maxError),
       nodes: cpu.allocate(8 * NodeRecord.doubles * this.size),
@@ -99,13 +100,14 @@ export class Equation {
       ...forTransforms,
       tension,
       implicitStep,
-      isSingle,
+      ...precision,
       maxDragLength: Math.sqrt(tension),
       ...(implicitStep > 0 ? { footTolerance: FOOT_TOLERANCE * Math.sqrt(maxError) } : {}),
       filmNodes: cpu.allocate(FILM_NODE_BYTES * pairs.nearNodes),
       groups: cpu.allocate((GROUP_BYTES * this.size) / lanes),
       factors: cpu.allocate((32 * pairs.nearNodes) / lanes),
       scaledSeries: cpu.allocate(16 * this.plan.slots),
+      panels: cpu.allocate(16 * (precision.panelOrder + 2) * Math.ceil(this.size / NODES_PER_PANEL)),
     });
     this.#discretize(prediction);
     const sizes = this.ofCurves("perimeterRadius");

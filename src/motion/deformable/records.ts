@@ -35,10 +35,11 @@ export function setUpCurves(cpu: Cpu, given: Partial<Parameters<Cpu["kernels"]["
     filmNodes: 0,
     modes: 0,
   };
-  const forSums = { groups: 0, factors: 0, scaledSeries: 0, roots: 0, scratch: 0, isSingle: false };
+  const forSums = { groups: 0, factors: 0, scaledSeries: 0, panels: 0, roots: 0, scratch: 0 };
+  const precision = { isSingle: false, panelOrder: 0 };
   const parameters = { tension: 0, maxDragLength: 0, implicitStep: 0, footTolerance: EXACT_FOOT_TOLERANCE };
   const all = cpu.allocate(CURVES_BYTES);
-  cpu.kernels.setUpCurves({ ...arrays, ...forSums, ...parameters, ...given, all });
+  cpu.kernels.setUpCurves({ ...arrays, ...forSums, ...precision, ...parameters, ...given, all });
   return all;
 }
 
