@@ -19,7 +19,7 @@ export { GROUP_BYTES } from "./deformable/lanes";
 export { NECK_FRACTION } from "./deformable/necks";
 export { discretizeCurves, measureExtents } from "./deformable/nodes";
 export * from "./deformable/opening";
-export { NODES_PER_PANEL, PANEL_SEPARATION } from "./deformable/panels";
+export { MIN_NODES_PER_TERM, NODES_PER_PANEL, PANEL_SEPARATION } from "./deformable/panels";
 export * from "./deformable/product";
 export { regularizeCurves } from "./deformable/regularization";
 export { prepareField, sampleDeformable } from "./deformable/sample";

@@ -11,25 +11,9 @@ const CROWDS = [
   { count: 200, stiffness: 3 },
   { count: 2000, stiffness: 1 },
 ];
-const OUTLINE_POINTS = 1024;
-
-function polygonArea(points) {
-  const next = (i) => (i + 2) % points.length;
-  return points.reduce(
-    (sum, x, i) => (i & 1 ? sum : sum + (x * points[next(i) + 1] - points[next(i)] * points[i + 1]) / 2),
-    0,
-  );
-}
-
-/** The relative error of the outlines' areas, allowing for what an inscribed regular polygon leaves out. */
-function areaErrorOf(state) {
-  const inscribed = Math.sin((2 * Math.PI) / OUTLINE_POINTS) / ((2 * Math.PI) / OUTLINE_POINTS);
-  const errorOf = (area, j) => Math.abs(polygonArea(state.boundary(j, OUTLINE_POINTS)) / inscribed / area - 1);
-  return Math.max(...state.areas.map(errorOf));
-}
 
 /** Frames of a tenth of the mean radius r, with B = stiffness·r², until the last or a ShapeError. */
-async function follow(heleshaw, engine, { count, stiffness }, maxFrames) {
+async function follow({ heleshaw, server }, engine, { count, stiffness }, maxFrames) {
   const { drag: radius, period: _, ...unperiodic } = heleshaw.generate({ layout: "stream", count, fill: 0.2 });
   const scene = { ...unperiodic, tension: stiffness * radius * radius, split: true };
   let state = await engine.move(scene, { tolerance: TOLERANCE });
@@ -46,20 +30,23 @@ async function follow(heleshaw, engine, { count, stiffness }, maxFrames) {
   }
   const meanOf = (key) => frames.reduce((sum, frame) => sum + frame[key], 0) / frames.length;
   const [seconds, steps, iterations] = ["seconds", "steps", "iterations"].map((key) => meanOf(key));
-  const found = { finalCount: state.areas.length, contacts: state.contacts.length, areaError: areaErrorOf(state) };
+  const { outlineAreaOf } = await server.load("/test/support/outlines.js");
+  const areaError = Math.max(...state.areas.map((area, j) => Math.abs(outlineAreaOf(state, j) / area - 1)));
+  const found = { finalCount: state.areas.length, contacts: state.contacts.length, areaError };
   return { count, stiffness, frames: frames.length, end, seconds, steps, iterations, ...found };
 }
 
 /** Mixed bubbles that deform and fill a fifth of a stretch of channel, against a cold steady solve. */
-export async function tension({ heleshaw }) {
+export async function tension(context) {
+  const { heleshaw } = context;
   const engine = await heleshaw.createEngine({ backend: "cpu" });
   const sunflower = heleshaw.generate({ layout: "sunflower", count: 2000, geometry: "channel" });
   const [{ seconds: steady }] = await timeTogether([() => engine.solve(sunflower, { tolerance: 1e-4 })], {
     warmUps: 10,
   });
-  await follow(heleshaw, engine, CROWDS[0], WARM_UP_FRAMES);
+  await follow(context, engine, CROWDS[0], WARM_UP_FRAMES);
   const rows = [];
-  for (const crowd of CROWDS) rows.push(await follow(heleshaw, engine, crowd, FRAMES));
+  for (const crowd of CROWDS) rows.push(await follow(context, engine, crowd, FRAMES));
   engine.dispose();
   const table = format.table(rows, {
     bubbles: (row) => format.count(row.count),

@@ -23,7 +23,7 @@ const LEAF_NODES: i32 = 16;
 /** A panel's expansion is used from this many of its radii on. Nearer takes more terms, and farther more panels. */
 export const PANEL_SEPARATION: f64 = 3;
 /** A curve has panels if it has this many nodes for each of their terms. With fewer, direct sums are quicker. */
-const MIN_NODES_PER_TERM: i32 = 10;
+export const MIN_NODES_PER_TERM: i32 = 10;
 /** There are two panels for each leaf, less a few. */
 export const NODES_PER_PANEL: i32 = 8;
 

@@ -16,8 +16,8 @@ const FILTER_LENGTH = 0.35;
 const MAX_LOSS = 0.15;
 const MAX_OFFSET = 0.6;
 const MAX_ROUNDS = 12;
-/** If an outline may fall short of its area: the round from which it does, and the least fraction of its polygon's. */
-const SHORTFALL = { fromRound: 5, minFraction: 0.75 };
+/** If an outline may then fall short of its area: the further rounds, and the least fraction of its polygon's area. */
+const SHORTFALL = { rounds: 7, minFraction: 0.75 };
 /** In clearances: the gap to which an outline is pushed back, and the least that is accepted. */
 const GAPS = { restored: 0.45, least: 0.28 };
 /** The area's relative error that a final scaling may remove, in clearances. More would close films. */
@@ -60,13 +60,13 @@ export function roundedOutline(
 ): { curve: Curve; area: number } | undefined {
   const [radius, least] = [Math.sqrt(wanted / Math.PI), Math.min(radii.convex, radii.concave)];
   const [maxOffset, minArea] = [MAX_OFFSET * least, SHORTFALL.minFraction * polygonArea(polygon)];
-  for (let [points, round] = [polygon, 0]; round < MAX_ROUNDS; round++) {
+  const maxRounds = MAX_ROUNDS + (mayShrink ? SHORTFALL.rounds : 0);
+  for (let [points, round] = [polygon, 0]; round < maxRounds; round++) {
     const vertices = nextPowerOfTwo((VERTICES.perRadius * perimeterOf(points)) / least);
     const count = Math.max(VERTICES.min, Math.min(VERTICES.max, vertices));
     const limited = withLimitedCurvature(resampled(points, count), radii, MAX_LOSS * wanted);
     const smooth = lowPassed(resampled(limited.points, count), FILTER_LENGTH * least);
-    const isShrinking = mayShrink && round >= SHORTFALL.fromRound;
-    const area = isShrinking ? Math.min(wanted, Math.max(minArea, areaOf(smooth))) : wanted;
+    const area = round < MAX_ROUNDS ? wanted : Math.min(wanted, Math.max(minArea, areaOf(smooth)));
     const deficit = area - areaOf(smooth);
     const isScalable = limited.isDone && Math.abs(deficit) < MAX_SCALING * model.clearance * area;
     const curve = isScalable ? fitCurve(smooth, area, centroidOf(smooth)) : smooth;
