@@ -6,6 +6,7 @@ import { curveOfBubble } from "../../../src/motion/deformable/outlines.ts";
 import { stationaryPrediction } from "../../../src/motion/deformable/predictor.ts";
 import { repairFilms } from "../../../src/motion/deformable/repair.ts";
 import { readyForStep, smoothWorstOutline } from "../../../src/motion/deformable/topology/smoothing.ts";
+import { smoothOutline } from "../../../src/motion/deformable/topology/surgery.ts";
 import { initialState } from "../../../src/motion/integrator-state.ts";
 import { areaOf } from "../../../src/numerics/curve.ts";
 import { checkMotion } from "../../../src/scene/check-motion.ts";
@@ -97,4 +98,10 @@ test("a repair opens a closed film, keeps the areas, and records the gaps as the
   expect(Math.min(...repaired.leastGaps)).toBe(leastGapOf(model, repaired));
   expect(Math.min(...repaired.leastGaps)).toBeGreaterThan(0.1);
   expectAreasMatch(model, repaired);
+});
+
+test("no new outline has another bubble within it", () => {
+  const scene = { geometry: "free-space", tension: 0.01, bubbles: [round(0, 0, 1), round(1.2, 0, 0.1)] };
+  expect(smoothOutline(stateOf(scene, 1, 0), 0, budget)).toMatchObject([{ fraction: 1 }]);
+  expect(smoothOutline(stateOf(scene, 1, -1), 0, budget, { mayShrink: true })).toBeUndefined();
 });

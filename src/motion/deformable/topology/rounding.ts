@@ -3,7 +3,7 @@
 import { areaOf, type Curve, centroidOf } from "../../../numerics/curve.js";
 import { nextPowerOfTwo } from "../../../numerics/fft.js";
 import { fitCurve } from "../../../scene/check-curve.js";
-import { findCrossing, polygonArea } from "../../../scene/polygons.js";
+import { findCrossing, isWithin, polygonArea } from "../../../scene/polygons.js";
 import type { DeformableModel } from "../model.js";
 import { type LeastRadii, lowPassed, perimeterOf, resampled, withLimitedCurvature } from "./polygon.js";
 import { type NearestGaps, nearestGapsOf, type SampledOutline, sampledOutline } from "./surroundings.js";
@@ -44,6 +44,11 @@ function offsetWithin({ points, normals }: SampledOutline, nearest: NearestGaps,
   return points.map((value, i) => value + normals[i] * moveOf(nearest, i >> 1, low));
 }
 
+/** No gap shows either fault. Filling a fjord may sweep over a whole bubble in it, which is then far from the outline. */
+function isSimpleAndEmpty(points: Float64Array, others: SampledOutline[]): boolean {
+  return !findCrossing([points]) && !others.some((other) => isWithin(points, other.points[0], other.points[1]));
+}
+
 /** A polygon that is to become an outline of some area. With `mayShrink`, it takes less where it is hemmed in. */
 export interface Piece {
   polygon: Float64Array;
@@ -73,7 +78,7 @@ export function roundedOutline(
     const outline = sampledOutline(curve, radius, count);
     const nearest = nearestGapsOf(outline, others, model, maxOffset);
     const isClear = nearest.gaps.every((gap, i) => gap > GAPS.least * nearest.clearances[i]);
-    if (isScalable && isClear) return findCrossing([outline.points]) ? undefined : { curve, area };
+    if (isScalable && isClear) return isSimpleAndEmpty(outline.points, others) ? { curve, area } : undefined;
     points = offsetWithin(outline, nearest, isScalable ? 0 : deficit, maxOffset);
   }
   return undefined;
