@@ -25,7 +25,10 @@ function levelOf(old: Outlines, origins: Origin[], starts: Uint32Array, velocity
       for (const axis of [0, 1]) shapes[2 * starts[j] + 2 + axis] += old.time * velocity[axis];
     }
   }
-  return { ...old, starts, shapes, densities };
+  const leastGaps = Float64Array.from(origins, (origin) =>
+    typeof origin === "number" ? old.leastGaps[origin] : Infinity,
+  );
+  return { ...old, starts, shapes, densities, leastGaps };
 }
 
 /** One bubble that replaces one keeps its id and its place. Otherwise the new bubbles come last, with new ids. */

@@ -10,6 +10,7 @@ import type { DeformableModel } from "../model.js";
 import { curveOfBubble } from "../outlines.js";
 import { MAX_TAIL_IN_GAP } from "../resolution.js";
 import { type DeformableState, resolvedModes } from "../state.js";
+import { minFragmentRadiusOf } from "./fragments.js";
 import { arcOf, lengthOf, perimeterOf } from "./polygon.js";
 import { type Piece, roundedOutline } from "./rounding.js";
 import {
@@ -23,11 +24,6 @@ import {
 
 /** The points on an outline that is cut or joined: the fewest, and for each of its nodes. */
 const POINTS = { min: 256, perNode: 4 };
-/**
- * A fragment goes to its sibling if its radius is below this many capillary lengths √B, kept between these fractions of
- * its parent's radius. Smaller keeps more satellites, whose films then set every bubble's step.
- */
-const MIN_FRAGMENT = { ofCapillaryLength: 0.7, min: 0.15, max: 0.35 };
 /** Tension leaves no features much smaller than this many capillary lengths, so it serves as a large bubble's size. */
 const FEATURE_SIZE = 2;
 /** Bounds on the radius to which ends are rounded, in such sizes and in the new bubble's radii. */
@@ -138,9 +134,8 @@ export function cutAtNeck(state: DeformableState, j: number, budget: Budget): Ne
       ]
     );
   }
-  const { ofCapillaryLength, min, max } = MIN_FRAGMENT;
-  const least = Math.max(min, Math.min(max, (ofCapillaryLength * Math.sqrt(model.tension)) / radius));
-  const [preferred, other] = fraction < least * least ? [absorb, separate] : [separate, absorb];
+  const isTooSmall = Math.sqrt(fraction) * radius < minFragmentRadiusOf(state, j, budget);
+  const [preferred, other] = isTooSmall ? [absorb, separate] : [separate, absorb];
   return preferred(false) ?? other(false) ?? preferred(true) ?? other(true);
 }
 
