@@ -10,7 +10,7 @@ import {
   sampled,
   sumOf,
 } from "../../support/outlines.js";
-import { farthest } from "../../support/rounds.js";
+import { farthest, round } from "../../support/rounds.js";
 import { SLOW } from "../../support/tags.js";
 
 const node = useEngine();
@@ -107,4 +107,21 @@ test.each([
   expect(farthest(state.centroids, expected)).toBeLessThan(3e-3 * unit);
   expect(state.areas[0] / (unit * unit * plain.areas[0])).toBeCloseTo(1, 2);
   expectAreaKept(state, await areaOf(scene));
+});
+
+test("in a crowd at a loose tolerance, a pressed bubble's smaller lobe goes to its sibling", async () => {
+  // The lobes have radii of 0.47 and 0.41, and the crowd's mean is 0.8. √B is 0.25.
+  const others = Array.from({ length: 19 }, (_, i) => round(10 + 4 * i, 0, 0.8));
+  const top = Math.max(...dumbbell(0.005).boundary.map(([, y]) => y));
+  async function splitsOf(gap, count, tolerance) {
+    const bubbles = [dumbbell(0.005), round(0, top + gap + 0.8, 0.8), ...others.slice(0, count - 2)];
+    const scene = { ...DUMBBELL, tension: 0.0625, bubbles };
+    const state = await move(scene, 1e-6, tolerance);
+    expect(sumOf(state.areas) / sumOf((await move(scene, 0, 1e-2)).areas)).toBeCloseTo(1, 13);
+    return changesOf(state).length;
+  }
+  expect(await splitsOf(0.03, 20, 1e-2)).toBe(0);
+  expect([await splitsOf(0.3, 20, 1e-2), await splitsOf(0.03, 2, 1e-2), await splitsOf(0.03, 20, 1e-3)]).toEqual([
+    1, 1, 1,
+  ]);
 });
