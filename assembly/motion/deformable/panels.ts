@@ -6,7 +6,6 @@ import { imaginary, real, squaredModulus, subtract, times } from "../../numerics
 import { clear, larger } from "../../numerics/scalars";
 import { Curve, Curves, firstWork, thirdWork, transformWork } from "./curves";
 import {
-  differenceOfProducts,
   GROUP_BYTES,
   groupsOf,
   laneAt,
@@ -17,6 +16,7 @@ import {
   sumOfLanes,
   sumOfProducts,
 } from "./lanes";
+import { addPowers, LISTED_SERIES_BYTES, listSeries, sumSeries } from "./series";
 
 /** The nodes of the smallest panels, the leaves. Fewer cost less than their expansion. */
 const LEAF_NODES: i32 = 16;
@@ -32,24 +32,6 @@ const X: usize = 0;
 const Y: usize = 8;
 const RADIUS: usize = 16;
 const SERIES: usize = 16;
-
-// Outputs of the sums at a group of points.
-export let sumRe: v128 = f64x2(0, 0);
-export let sumIm: v128 = f64x2(0, 0);
-
-/** Σ a_k u^k from k = 1 by Horner's rule, with u = x + iy. Each term has 16 bytes, whatever its precision. */
-export function horner<T>(series: usize, order: i32, x: v128, y: v128): void {
-  let re = splat<T>(0);
-  let im = re;
-  for (let at = term(series, order); at > series; at -= 16) {
-    const innerRe = v128.add<T>(re, v128.load_splat<T>(at));
-    const innerIm = v128.add<T>(im, v128.load_splat<T>(at, 8));
-    re = differenceOfProducts<T>(innerRe, x, innerIm, y);
-    im = sumOfProducts<T>(innerRe, y, innerIm, x);
-  }
-  sumRe = re;
-  sumIm = im;
-}
 
 export function hasPanels(all: Curves, curve: Curve): bool {
   return i32(curve.count) >= max(3 * LEAF_NODES, MIN_NODES_PER_TERM * all.panelOrder);
@@ -99,19 +81,6 @@ function expandPanel<T>(panel: usize, order: i32, groups: usize, end: usize): vo
   }
 }
 
-/** Adds charge·(x + iy)^k, from k = 0, to successive pairs of vectors from `sums` up to `end`. */
-export function addPowers<T>(sums: usize, end: usize, x: v128, y: v128, chargeRe: v128, chargeIm: v128): void {
-  let re = chargeRe;
-  let im = chargeIm;
-  for (let at = sums; at < end; at += 32) {
-    v128.store(at, v128.add<T>(v128.load(at), re));
-    v128.store(at, v128.add<T>(v128.load(at, 16), im), 16);
-    const next = differenceOfProducts<T>(re, x, im, y);
-    im = sumOfProducts<T>(re, y, im, x);
-    re = next;
-  }
-}
-
 /** The bytes of a leaf's groups. */
 function leafBytes<T>(): usize {
   return usize(LEAF_NODES / laneCount<T>()) * GROUP_BYTES;
@@ -145,56 +114,6 @@ export function expandPanels<T>(all: Curves, curve: Curve): void {
   }
 }
 
-/** A far panel, with u = ρ/(z − c) at a group of points. */
-@unmanaged
-class FarPanel {
-  x: v128;
-  y: v128;
-  series: usize;
-}
-
-const FAR_PANEL_BYTES: usize = 48;
-
-/** M2P for a list of FarPanels, two at a time, since one chain of Horner's rule leaves the processor waiting. */
-function sumSeries<T>(list: usize, end: usize, order: i32): void {
-  let totalRe = splat<T>(0);
-  let totalIm = totalRe;
-  for (let at = list; at < end; at += 2 * FAR_PANEL_BYTES) {
-    const first = changetype<FarPanel>(at);
-    const second = changetype<FarPanel>(at + FAR_PANEL_BYTES);
-    const x1 = first.x;
-    const y1 = first.y;
-    const x2 = second.x;
-    const y2 = second.y;
-    const distance = second.series - first.series;
-    let re1 = splat<T>(0);
-    let im1 = re1;
-    let re2 = re1;
-    let im2 = re1;
-    for (let series = first.series, k = term(series, order); k > series; k -= 16) {
-      const innerRe1 = v128.add<T>(re1, v128.load_splat<T>(k));
-      const innerIm1 = v128.add<T>(im1, v128.load_splat<T>(k, 8));
-      re1 = differenceOfProducts<T>(innerRe1, x1, innerIm1, y1);
-      im1 = sumOfProducts<T>(innerRe1, y1, innerIm1, x1);
-      const innerRe2 = v128.add<T>(re2, v128.load_splat<T>(k + distance));
-      const innerIm2 = v128.add<T>(im2, v128.load_splat<T>(k + distance, 8));
-      re2 = differenceOfProducts<T>(innerRe2, x2, innerIm2, y2);
-      im2 = sumOfProducts<T>(innerRe2, y2, innerIm2, x2);
-    }
-    totalRe = v128.add<T>(totalRe, v128.add<T>(re1, re2));
-    totalIm = v128.add<T>(totalIm, v128.add<T>(im1, im2));
-  }
-  sumRe = totalRe;
-  sumIm = totalIm;
-}
-
-function storeFarPanel(at: usize, x: v128, y: v128, series: usize): void {
-  const far = changetype<FarPanel>(at);
-  far.x = x;
-  far.y = y;
-  far.series = series;
-}
-
 /**
  * Sums charge/(position − z) over the panels that are far from a group of points. The rest is left to direct sums: it
  * lists those ranges of groups in `thirdWork`, as pairs of addresses, and returns the list's end.
@@ -218,8 +137,8 @@ function sumFarPanels<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
     const reach = v128.mul<T>(radius, separation);
     if (!v128.any_true(v128.lt<T>(square, v128.mul<T>(reach, reach)))) {
       const scale = v128.div<T>(radius, square);
-      storeFarPanel(listEnd, v128.mul<T>(dx, scale), v128.mul<T>(dy, scale), panel + SERIES);
-      listEnd += FAR_PANEL_BYTES;
+      listSeries(listEnd, v128.mul<T>(dx, scale), v128.mul<T>(dy, scale), panel + SERIES);
+      listEnd += LISTED_SERIES_BYTES;
     } else if (size > 1) {
       size >>= 1;
       continue;
@@ -235,18 +154,17 @@ function sumFarPanels<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
     size = min(topSize, first & -first);
   }
   // An odd list is made even by a panel whose sum is 0.
-  storeFarPanel(listEnd, splat<T>(0), splat<T>(0), panels + SERIES);
+  listSeries(listEnd, splat<T>(0), splat<T>(0), panels + SERIES);
   sumSeries<T>(list, listEnd, order);
   return ranges;
 }
 
-/** Lists all of a curve's groups as `sumFarPanels` would, or calls that if the curve has panels. */
+/** The same for any curve. One without panels has an empty sum, and one range with all its groups. */
 export function sumFarField<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
   if (hasPanels(all, curve)) return sumFarPanels<T>(all, curve, x, y);
   const groups = groupsOf<T>(all, curve);
   store<usize>(thirdWork, groups);
   store<usize>(thirdWork, groups + usize(i32(curve.count) / laneCount<T>()) * GROUP_BYTES, 4);
-  sumRe = splat<T>(0);
-  sumIm = sumRe;
+  sumSeries<T>(0, 0, 0);
   return thirdWork + 8;
 }

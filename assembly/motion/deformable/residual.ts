@@ -3,6 +3,8 @@
 //
 //     φ = Bκ − B (d_ss + κ² d) + the films' pressures + a constant for each curve.
 //
+// On a pressed curve, regularization.ts raises B for the high modes.
+//
 // A vector has the modes 0 to n/2 − 1 of a real function on each curve. Mode k is scaled to the normal speed that it
 // makes on a circle. The residual is preconditioned by the equation's inverse on a circle, which is diagonal.
 

@@ -21,7 +21,8 @@ import {
   sumOfLanes,
   sumOfProducts,
 } from "./lanes";
-import { addPowers, expandPanels, hasPanels, placePanels, sumFarField, sumIm, sumRe } from "./panels";
+import { expandPanels, hasPanels, placePanels, sumFarField } from "./panels";
+import { addPowers, sumIm, sumRe } from "./series";
 
 /** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
 const TINY_SQUARE: f64 = 1e-36;

@@ -18,7 +18,8 @@ import {
   splat,
   sumOfProducts,
 } from "./lanes";
-import { horner, sumFarField, sumIm, sumRe } from "./panels";
+import { sumFarField } from "./panels";
+import { horner, sumIm, sumRe } from "./series";
 import { scaleSeries } from "./sources";
 
 // Outputs of `cauchySum`.
