@@ -6,6 +6,7 @@ import { imaginary, real, squaredModulus, subtract, times } from "../../numerics
 import { clear, larger } from "../../numerics/scalars";
 import { Curve, Curves, firstWork, thirdWork, transformWork } from "./curves";
 import {
+  endOfGroups,
   GROUP_BYTES,
   groupsOf,
   laneAt,
@@ -118,7 +119,7 @@ export function expandPanels<T>(all: Curves, curve: Curve): void {
  * Sums charge/(position − z) over the panels that are far from a group of points. The rest is left to direct sums: it
  * lists those ranges of groups in `thirdWork`, as pairs of addresses, and returns the list's end.
  */
-function sumFarPanels<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
+export function sumFarPanels<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
   const groups = groupsOf<T>(all, curve);
   const leaves = i32(curve.count) / LEAF_NODES;
   const topSize = topSizeOf(leaves);
@@ -159,12 +160,10 @@ function sumFarPanels<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
   return ranges;
 }
 
-/** The same for any curve. One without panels has an empty sum, and one range with all its groups. */
-export function sumFarField<T>(all: Curves, curve: Curve, x: v128, y: v128): usize {
-  if (hasPanels(all, curve)) return sumFarPanels<T>(all, curve, x, y);
+/** For a curve without panels: lists all its groups as one range, which then serves for every point. */
+export function listAllGroups<T>(all: Curves, curve: Curve): usize {
   const groups = groupsOf<T>(all, curve);
   store<usize>(thirdWork, groups);
-  store<usize>(thirdWork, groups + usize(i32(curve.count) / laneCount<T>()) * GROUP_BYTES, 4);
-  sumSeries<T>(0, 0, 0);
+  store<usize>(thirdWork, endOfGroups<T>(groups, curve), 4);
   return thirdWork + 8;
 }

@@ -21,22 +21,27 @@ import {
   sumOfLanes,
   sumOfProducts,
 } from "./lanes";
-import { expandPanels, hasPanels, placePanels, sumFarField } from "./panels";
+import { expandPanels, hasPanels, listAllGroups, placePanels, sumFarPanels } from "./panels";
 import { addPowers, sumIm, sumRe } from "./series";
 
 /** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
 const TINY_SQUARE: f64 = 1e-36;
 
-/** Sets f on one group, and f z' as its charges. The curve's panels must hold the expansions of μ z'. */
-function sumOwnCurve<T>(all: Curves, curve: Curve, target: NodeGroup): void {
+/** Sets f on one group, and f z' as its charges. `allEnd` is 0 if it has panels, which must hold the expansions of μ z'. */
+function sumOwnCurve<T>(all: Curves, curve: Curve, allEnd: usize, target: NodeGroup): void {
   const x = target.x;
   const y = target.y;
   const density = target.density;
   const count = curve.count;
   const tiny = splat<T>(TINY_SQUARE);
-  const rangesEnd = sumFarField<T>(all, curve, x, y);
-  let re = v128.add<T>(target.densitySlope, v128.sub<T>(sumRe, v128.mul<T>(density, target.farRe)));
-  let im = v128.sub<T>(sumIm, v128.mul<T>(density, target.farIm));
+  let rangesEnd = allEnd;
+  let re = target.densitySlope;
+  let im = splat<T>(0);
+  if (allEnd === 0) {
+    rangesEnd = sumFarPanels<T>(all, curve, x, y);
+    re = v128.add<T>(re, v128.sub<T>(sumRe, v128.mul<T>(density, target.farRe)));
+    im = v128.sub<T>(sumIm, v128.mul<T>(density, target.farIm));
+  }
   for (let range = thirdWork; range < rangesEnd; range += 8) {
     for (let group = load<usize>(range), end = load<usize>(range, 4); group < end; group += GROUP_BYTES) {
       for (let at = group; at < group + 16; at += sizeof<T>()) {
@@ -101,13 +106,12 @@ export function prepareSource<T>(all: Curves, curve: Curve, aliases: usize): voi
   const groups = groupsOf<T>(all, curve);
   packGeometry<T>(all, curve);
   p2m<T>(all, curve, term(aliases, i32(curve.slot)), 1);
-  if (hasPanels(all, curve)) {
-    placePanels<T>(all, curve);
-    expandPanels<T>(all, curve);
-  }
+  if (!hasPanels(all, curve)) return;
+  placePanels<T>(all, curve);
+  expandPanels<T>(all, curve);
   for (let at = groups, end = endOfGroups<T>(groups, curve); at < end; at += GROUP_BYTES) {
     const group = changetype<NodeGroup>(at);
-    sumFarField<T>(all, curve, group.x, group.y);
+    sumFarPanels<T>(all, curve, group.x, group.y);
     group.farRe = sumRe;
     group.farIm = sumIm;
   }
@@ -129,9 +133,11 @@ export function computeSources<T>(all: Curves, curve: Curve, vector: usize, alia
   const end = endOfGroups<T>(groups, curve);
   const slot = i32(curve.slot);
   packDensities<T>(all, curve);
-  if (hasPanels(all, curve)) expandDensities<T>(all, curve);
-  for (let group = groups; group < end; group += GROUP_BYTES) sumOwnCurve<T>(all, curve, changetype<NodeGroup>(group));
-  if (hasPanels(all, curve)) expandPanels<T>(all, curve);
+  const allEnd: usize = hasPanels(all, curve) ? 0 : listAllGroups<T>(all, curve);
+  if (allEnd === 0) expandDensities<T>(all, curve);
+  for (let group = groups; group < end; group += GROUP_BYTES)
+    sumOwnCurve<T>(all, curve, allEnd, changetype<NodeGroup>(group));
+  if (allEnd === 0) expandPanels<T>(all, curve);
   p2m<T>(all, curve, term(vector, slot), curve.radius);
   dealias(term(vector, slot), term(aliases, slot), i32(curve.order));
   scaleSeries<T>(curve, term(vector, slot), term(all.scaledSeries, slot));

@@ -18,7 +18,7 @@ import {
   splat,
   sumOfProducts,
 } from "./lanes";
-import { sumFarField } from "./panels";
+import { hasPanels, listAllGroups, sumFarPanels } from "./panels";
 import { horner, sumIm, sumRe } from "./series";
 import { scaleSeries } from "./sources";
 
@@ -26,12 +26,17 @@ import { scaleSeries } from "./sources";
 let cauchyRe: v128 = f64x2(0, 0);
 let cauchyIm: v128 = f64x2(0, 0);
 
-/** Σ charge/(position − z) over a curve's nodes: by P2P, but for its far panels. */
-function cauchySum<T>(all: Curves, source: Curve, x: v128, y: v128): void {
+/** Σ charge/(position − z) over a curve's nodes: by P2P, but for its far panels. `allEnd` is 0 if it has any. */
+function cauchySum<T>(all: Curves, source: Curve, allEnd: usize, x: v128, y: v128): void {
   const one = splat<T>(1);
-  const rangesEnd = sumFarField<T>(all, source, x, y);
-  let re = sumRe;
-  let im = sumIm;
+  let rangesEnd = allEnd;
+  let re = splat<T>(0);
+  let im = re;
+  if (allEnd === 0) {
+    rangesEnd = sumFarPanels<T>(all, source, x, y);
+    re = sumRe;
+    im = sumIm;
+  }
   for (let range = thirdWork; range < rangesEnd; range += 8) {
     for (let group = load<usize>(range), end = load<usize>(range, 4); group < end; group += GROUP_BYTES) {
       for (let at = group; at < group + 16; at += sizeof<T>()) {
@@ -78,13 +83,14 @@ function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRe
   const farSquare = splat<T>(((isRelaxed ? source.relaxedFarRadius : source.farRadius) * inverse) ** 2);
   const groups = groupsOf<T>(all, curve);
   const factors = factorsOf<T>(all, near);
+  const allEnd: usize = hasPanels(all, source) ? 0 : listAllGroups<T>(all, source);
   for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
     const target = changetype<NodeGroup>(group);
     const x = v128.add<T>(v128.mul<T>(target.x, xScale), xOffset);
     const y = v128.add<T>(v128.mul<T>(target.y, yScale), yOffset);
     const square = sumOfProducts<T>(x, x, y, y);
     const isNear = v128.any_true(v128.le<T>(square, farSquare));
-    if (isNear) cauchySum<T>(all, source, x, y);
+    if (isNear) cauchySum<T>(all, source, allEnd, x, y);
     if (sums === 0) {
       if (isNear) storeFactor<T>(factors + at, source.count);
       continue;
