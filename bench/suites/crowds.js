@@ -49,7 +49,7 @@ const COLUMNS = {
   faults: (row) => row.faults.join("; ") || "none",
 };
 
-/** Periodic crowds that split, and may merge, checked after every frame. It takes hours, so each row is printed at once. */
+/** Periodic crowds that split, and may merge, checked after every frame. It takes days, so each row is printed at once. */
 export async function crowds({ heleshaw, server, options }) {
   const { followCrowd, streamOf } = await server.load("/test/motion/deformable/crowds.js");
   const engine = await heleshaw.createEngine({ backend: "cpu" });
