@@ -37,8 +37,7 @@ function findAreaFault(state, area) {
   return error < MAX_AREA_ERROR ? undefined : `the total area is off by ${error.toExponential(0)}`;
 }
 
-/** Says which frame took far more products than the median, if any did. */
-export function findStall(products) {
+function findStall(products) {
   const [median, most] = [products.toSorted((a, b) => a - b)[products.length >> 1], Math.max(...products)];
   if (!(most > MAX_PRODUCTS * median)) return undefined;
   return `frame ${products.indexOf(most) + 1} takes ${most} products, and the median ${median}`;
@@ -64,6 +63,7 @@ export async function followCrowd(engine, { scene, radius }, radii) {
     const found = [findOverlap(state), findAreaFault(state, area), findIdFault(before, state, used)];
     faults.push(...found.filter(Boolean).map((fault) => `frame ${frame}: ${fault}`));
   }
+  faults.push(...[findStall(products)].filter(Boolean));
   const [splits, merges, contacts] = ["split", "merge", "contact"].map(
     (kind) => kinds.filter((k) => k === kind).length,
   );

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { useEngine } from "../../support/fixtures.js";
 import { ellipse, findOverlap, sampled } from "../../support/outlines.js";
 import { LONG, SLOW } from "../../support/tags.js";
-import { findStall, followCrowd, streamOf } from "./crowds.js";
+import { followCrowd, streamOf } from "./crowds.js";
 
 const node = useEngine();
 
@@ -17,7 +17,7 @@ describe.each([
     [0.03, 2.7, 1, 1],
   ])("at B = %d r², for %d radii", async (stiffness, radii, leastSplits, seed) => {
     const run = await followCrowd(node.engine, streamOf({ count: 20, seed, stiffness, merge }), radii);
-    expect([run.faults, findStall(run.products)]).toEqual([[], undefined]);
+    expect(run.faults).toEqual([]);
     expect(run.splits).toBeGreaterThanOrEqual(leastSplits);
     expect([run.contacts > 0, run.merges > 0]).toEqual([true, merge !== undefined]);
     expect(run.finalCount).toBeLessThan(40);
@@ -50,7 +50,7 @@ describe("ten soft bubbles in a period", () => {
 
   test("go past it with split", SLOW, async () => {
     const run = await followCrowd(node.engine, { scene: { ...scene, split: true }, radius }, 7);
-    expect([run.faults, findStall(run.products), run.splits > 0]).toEqual([[], undefined, true]);
+    expect([run.faults, run.splits > 0]).toEqual([[], true]);
   });
 
   test("run for 100 radii with split, in one call", { ...LONG, timeout: 900_000 }, async () => {
