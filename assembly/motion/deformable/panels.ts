@@ -2,7 +2,7 @@
 // expansion, so a sum at one point costs the logarithm of the nodes.
 
 import { term } from "../../multipole/ball";
-import { imaginary, real, squaredModulus, subtract, times } from "../../numerics/complex";
+import { squaredModulus, subtract, times } from "../../numerics/complex";
 import { clear, larger } from "../../numerics/scalars";
 import { Curve, Curves, firstWork, thirdWork, transformWork } from "./curves";
 import {
@@ -17,7 +17,7 @@ import {
   sumOfLanes,
   sumOfProducts,
 } from "./lanes";
-import { addPowers, LISTED_SERIES_BYTES, listSeries, sumSeries } from "./series";
+import { addPowers, LISTED_SERIES_BYTES, listSeries, storeTerm, sumSeries } from "./series";
 
 /** The nodes of the smallest panels, the leaves. Fewer cost less than their expansion. */
 const LEAF_NODES: i32 = 16;
@@ -56,8 +56,7 @@ function placePanel<T>(panel: usize, groups: usize, first: i32, end: i32): void 
   let center = f64x2.splat(0);
   for (let s = first; s < end; s++) center = f64x2.add(center, loadComplex<T>(laneAt<T>(groups, s)));
   center = times(center, 1 / f64(end - first));
-  store<T>(panel, real(center) as T, X);
-  store<T>(panel, imaginary(center) as T, Y);
+  storeTerm<T>(panel + X, center);
   let square: f64 = 0;
   for (let s = first; s < end; s++)
     square = larger(square, squaredModulus(subtract(loadComplex<T>(laneAt<T>(groups, s)), center)));
@@ -75,11 +74,8 @@ function expandPanel<T>(panel: usize, order: i32, groups: usize, end: usize): vo
     const y = v128.mul<T>(v128.sub<T>(group.y, v128.load_splat<T>(panel, Y)), splat<T>(inverse));
     addPowers<T>(firstWork, last, x, y, group.chargeRe, group.chargeIm);
   }
-  for (let at = firstWork, k = 1; at < last; at += 32, k++) {
-    const value = times(sumOfLanes<T>(v128.load(at), v128.load(at, 16)), -inverse);
-    store<T>(term(panel + SERIES, k), real(value) as T);
-    store<T>(term(panel + SERIES, k), imaginary(value) as T, 8);
-  }
+  for (let at = firstWork, k = 1; at < last; at += 32, k++)
+    storeTerm<T>(term(panel + SERIES, k), times(sumOfLanes<T>(v128.load(at), v128.load(at, 16)), -inverse));
 }
 
 /** The bytes of a leaf's groups. */

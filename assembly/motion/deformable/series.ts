@@ -1,13 +1,20 @@
 // Power series on a group of points, one to a SIMD lane.
 
 import { term } from "../../multipole/ball";
+import { imaginary, real } from "../../numerics/complex";
 import { differenceOfProducts, splat, sumOfProducts } from "./lanes";
 
 // Outputs of the sums at a group of points.
 export let sumRe: v128 = f64x2(0, 0);
 export let sumIm: v128 = f64x2(0, 0);
 
-/** Σ a_k u^k from k = 1 by Horner's rule, with u = x + iy. Each term has 16 bytes, whatever its precision. */
+/** Stores a complex number in the lanes' precision. It takes 16 bytes in either. */
+export function storeTerm<T>(at: usize, value: v128): void {
+  store<T>(at, real(value) as T);
+  store<T>(at, imaginary(value) as T, 8);
+}
+
+/** Σ a_k u^k from k = 1 by Horner's rule, with u = x + iy and terms from `storeTerm`. */
 export function horner<T>(series: usize, order: i32, x: v128, y: v128): void {
   let re = splat<T>(0);
   let im = re;

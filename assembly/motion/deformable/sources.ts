@@ -6,7 +6,7 @@
 // Its real part is μ on a circle, and in general the paper's (I − N) μ; its imaginary part is M μ.
 
 import { term } from "../../multipole/ball";
-import { imaginary, multiply, real, subtract, times, timesI } from "../../numerics/complex";
+import { multiply, subtract, times, timesI } from "../../numerics/complex";
 import { clear } from "../../numerics/scalars";
 import { Curve, Curves, firstWork, thirdWork } from "./curves";
 import {
@@ -22,22 +22,25 @@ import {
   sumOfProducts,
 } from "./lanes";
 import { expandPanels, hasPanels, listAllGroups, placePanels, sumFarPanels } from "./panels";
-import { addPowers, sumIm, sumRe } from "./series";
+import { addPowers, storeTerm, sumIm, sumRe } from "./series";
 
 /** Added to squared distances, so that a node's term at itself is 0 and not NaN. */
 const TINY_SQUARE: f64 = 1e-36;
 
-/** Sets f on one group, and f z' as its charges. `allEnd` is 0 if it has panels, which must hold the expansions of μ z'. */
-function sumOwnCurve<T>(all: Curves, curve: Curve, allEnd: usize, target: NodeGroup): void {
+/**
+ * Sets f on one group, and f z' as its charges. `wholeRangeEnd` is from `listAllGroups`, or 0 if the curve has panels.
+ * They must hold the expansions of μ z'.
+ */
+function sumOwnCurve<T>(all: Curves, curve: Curve, wholeRangeEnd: usize, target: NodeGroup): void {
   const x = target.x;
   const y = target.y;
   const density = target.density;
   const count = curve.count;
   const tiny = splat<T>(TINY_SQUARE);
-  let rangesEnd = allEnd;
+  let rangesEnd = wholeRangeEnd;
   let re = target.densitySlope;
   let im = splat<T>(0);
-  if (allEnd === 0) {
+  if (wholeRangeEnd === 0) {
     rangesEnd = sumFarPanels<T>(all, curve, x, y);
     re = v128.add<T>(re, v128.sub<T>(sumRe, v128.mul<T>(density, target.farRe)));
     im = v128.sub<T>(sumIm, v128.mul<T>(density, target.farIm));
@@ -91,14 +94,11 @@ function dealias(series: usize, aliases: usize, order: i32): void {
   }
 }
 
-/** Copies a series in the lanes' precision and unit. Each term keeps its 16 bytes. */
+/** Copies a series in the lanes' precision and unit. */
 export function scaleSeries<T>(curve: Curve, series: usize, scaled: usize): void {
   const scale = 1 / curve.radius;
-  for (let k = 1, order = i32(curve.order); k <= order; k++) {
-    const value = times(v128.load(term(series, k)), scale);
-    store<T>(term(scaled, k), real(value) as T);
-    store<T>(term(scaled, k), imaginary(value) as T, 8);
-  }
+  for (let k = 1, order = i32(curve.order); k <= order; k++)
+    storeTerm<T>(term(scaled, k), times(v128.load(term(series, k)), scale));
 }
 
 /** Packs the nodes, and computes the sums for a density of 1: the far panels' on the curve, and its `aliases`. */
@@ -133,11 +133,11 @@ export function computeSources<T>(all: Curves, curve: Curve, vector: usize, alia
   const end = endOfGroups<T>(groups, curve);
   const slot = i32(curve.slot);
   packDensities<T>(all, curve);
-  const allEnd: usize = hasPanels(all, curve) ? 0 : listAllGroups<T>(all, curve);
-  if (allEnd === 0) expandDensities<T>(all, curve);
+  const wholeRangeEnd: usize = hasPanels(all, curve) ? 0 : listAllGroups<T>(all, curve);
+  if (wholeRangeEnd === 0) expandDensities<T>(all, curve);
   for (let group = groups; group < end; group += GROUP_BYTES)
-    sumOwnCurve<T>(all, curve, allEnd, changetype<NodeGroup>(group));
-  if (allEnd === 0) expandPanels<T>(all, curve);
+    sumOwnCurve<T>(all, curve, wholeRangeEnd, changetype<NodeGroup>(group));
+  if (wholeRangeEnd === 0) expandPanels<T>(all, curve);
   p2m<T>(all, curve, term(vector, slot), curve.radius);
   dealias(term(vector, slot), term(aliases, slot), i32(curve.order));
   scaleSeries<T>(curve, term(vector, slot), term(all.scaledSeries, slot));

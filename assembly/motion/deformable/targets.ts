@@ -26,13 +26,16 @@ import { scaleSeries } from "./sources";
 let cauchyRe: v128 = f64x2(0, 0);
 let cauchyIm: v128 = f64x2(0, 0);
 
-/** Σ charge/(position − z) over a curve's nodes: by P2P, but for its far panels. `allEnd` is 0 if it has any. */
-function cauchySum<T>(all: Curves, source: Curve, allEnd: usize, x: v128, y: v128): void {
+/**
+ * Σ charge/(position − z) over a curve's nodes: by M2P from its far panels, and by P2P from the rest. `wholeRangeEnd` is
+ * from `listAllGroups`, or 0 if the curve has panels.
+ */
+function cauchySum<T>(all: Curves, source: Curve, wholeRangeEnd: usize, x: v128, y: v128): void {
   const one = splat<T>(1);
-  let rangesEnd = allEnd;
+  let rangesEnd = wholeRangeEnd;
   let re = splat<T>(0);
   let im = re;
-  if (allEnd === 0) {
+  if (wholeRangeEnd === 0) {
     rangesEnd = sumFarPanels<T>(all, source, x, y);
     re = sumRe;
     im = sumIm;
@@ -83,14 +86,14 @@ function sumNear<T>(all: Curves, curve: Curve, near: NearPair, sums: usize, isRe
   const farSquare = splat<T>(((isRelaxed ? source.relaxedFarRadius : source.farRadius) * inverse) ** 2);
   const groups = groupsOf<T>(all, curve);
   const factors = factorsOf<T>(all, near);
-  const allEnd: usize = hasPanels(all, source) ? 0 : listAllGroups<T>(all, source);
+  const wholeRangeEnd: usize = hasPanels(all, source) ? 0 : listAllGroups<T>(all, source);
   for (let group = groups, end = endOfGroups<T>(groups, curve), at = 0; group < end; group += GROUP_BYTES, at += 32) {
     const target = changetype<NodeGroup>(group);
     const x = v128.add<T>(v128.mul<T>(target.x, xScale), xOffset);
     const y = v128.add<T>(v128.mul<T>(target.y, yScale), yOffset);
     const square = sumOfProducts<T>(x, x, y, y);
     const isNear = v128.any_true(v128.le<T>(square, farSquare));
-    if (isNear) cauchySum<T>(all, source, allEnd, x, y);
+    if (isNear) cauchySum<T>(all, source, wholeRangeEnd, x, y);
     if (sums === 0) {
       if (isNear) storeFactor<T>(factors + at, source.count);
       continue;

@@ -37,8 +37,8 @@ export interface Budget {
   flowTail: number;
   /** High orders are stable only for the short steps of tight tolerances. */
   maxOrder: number;
-  /** The root of `maxError` over its cap. It scales the lengths below which a crowd is simplified. */
-  looseness: number;
+  /** The root of `maxError` over its cap. It scales the regularization's length and a crowd's least fragment. */
+  cutoffScale: number;
   isForField: boolean;
 }
 
@@ -49,8 +49,8 @@ export function budgetFor(
 ): Budget {
   const maxOrder = Math.max(2, Math.min(MAX_ORDER, Math.round(-Math.log10(tolerance))));
   const [shapeTail, flowTail] = [TAIL_FRACTION * maxError, TAIL_FRACTION * Math.sqrt(maxError)];
-  const looseness = Math.sqrt(maxError / MAX_STEP_ERROR);
-  return { tolerance, maxError, shapeTail, flowTail, maxOrder, looseness, isForField: false };
+  const cutoffScale = Math.sqrt(maxError / MAX_STEP_ERROR);
+  return { tolerance, maxError, shapeTail, flowTail, maxOrder, cutoffScale, isForField: false };
 }
 
 export function companionBudgetFor(tolerance: number): Budget {
@@ -64,7 +64,7 @@ export function fieldBudgetFor(tolerance: number): Budget {
 }
 
 /** The length below which a pressed curve's corners are rounded. Its effect falls as the square of the allowed error. */
-export function regularizationLengthOf({ tension }: DeformableModel, radius: number, { looseness }: Budget): number {
+export function regularizationLengthOf({ tension }: DeformableModel, radius: number, { cutoffScale }: Budget): number {
   const [{ max, ofExcess }, capillaryLength] = [REGULARIZATION, Math.sqrt(tension)];
-  return looseness * Math.min(max * capillaryLength, ofExcess * Math.max(0, radius - capillaryLength));
+  return cutoffScale * Math.min(max * capillaryLength, ofExcess * Math.max(0, radius - capillaryLength));
 }

@@ -20,7 +20,7 @@ import { unitCircle } from "../../numerics/fft.js";
 import { TRANSLATION_FRACTION } from "../budget.js";
 import { buildPlan, diskSetOf } from "../fmm.js";
 import { type BoundingDisks, boundingDisksOf, type DiskPair, ordersOf } from "./bounding-disks.js";
-import { type Budget, RELAXED_PRODUCT, regularizationLengthOf } from "./budget.js";
+import { type Budget, RELAXED_PRODUCT } from "./budget.js";
 import type { DeformableModel } from "./model.js";
 import type { Prediction } from "./outlines.js";
 import { precisionOf } from "./precision.js";
@@ -31,8 +31,7 @@ import {
   setUpCurves,
   storeCurves,
   storeNearPairs,
-  storeRegularization,
-  weighResiduals,
+  storePressedCurves,
 } from "./records.js";
 import { cutIntoTasks } from "./tasks.js";
 
@@ -113,8 +112,7 @@ export class Equation {
     const sizes = this.ofCurves("perimeterRadius");
     assignFilms(cpu, pairs.address, this, sizes);
     const pressed = implicitStep > 0 ? this.pressedPairs().map(({ target }) => target) : [];
-    weighResiduals(cpu, this.at.curves, pressed, sizes, implicitStep);
-    storeRegularization(cpu, this.at.curves, pressed, sizes, (j) => regularizationLengthOf(model, radii[j], budget));
+    storePressedCurves(cpu, this.at.curves, pressed, sizes, this, budget);
     if (pressed.length > 0) this.run("regularizeCurves", {});
   }
 

@@ -46,7 +46,7 @@ export function combine(levels: Outlines[], weights: number[], part: Part): Floa
 }
 
 /** A view of bubble j's modes. */
-function modesOf({ starts, shapes }: Shapes, j: number): Float64Array {
+export function modesOf({ starts, shapes }: Shapes, j: number): Float64Array {
   return shapes.subarray(2 * starts[j], 2 * starts[j + 1]);
 }
 

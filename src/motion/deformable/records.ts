@@ -15,7 +15,7 @@ import type { Plan } from "../../multipole/plan.js";
 import { radiusAt } from "../../numerics/triples.js";
 import { runningTotals } from "../../numerics/vectors.js";
 import type { BoundingDisks, DiskPair } from "./bounding-disks.js";
-import { PRESSED_RESIDUAL, RELAXED_PRODUCT, RIPPLE_SLOPE } from "./budget.js";
+import { type Budget, PRESSED_RESIDUAL, RELAXED_PRODUCT, RIPPLE_SLOPE, regularizationLengthOf } from "./budget.js";
 import { type DeformableModel, selfClearanceOf } from "./model.js";
 
 /** A curve with fewer nodes cannot fold back on itself. */
@@ -173,31 +173,20 @@ export function assignFilms(cpu: Cpu, address: Address, { starts, disks }: Discr
   cpu.allocate(rows - cpu.mark);
 }
 
-/** Sets the norm in which the residual of each pressed curve is judged. */
-export function weighResiduals(
+/** Gives each pressed curve the norm in which its residual is judged, and its regularization. */
+export function storePressedCurves(
   cpu: Cpu,
   address: Address,
   pressed: Iterable<number>,
   sizes: Float64Array,
-  implicitStep: number,
-) {
+  { model, implicitStep }: { model: DeformableModel; implicitStep: number },
+  budget: Budget,
+): void {
   const { doubles, at } = CurveRecord;
   const records = cpu.doubles(address, doubles * sizes.length);
   for (const j of pressed) {
     records[doubles * j + at.residualWeight] = PRESSED_RESIDUAL ** -2;
     records[doubles * j + at.rippleWeight] = (implicitStep / (RIPPLE_SLOPE * sizes[j])) ** 2;
+    records[doubles * j + at.regularization] = (regularizationLengthOf(model, model.radii[j], budget) / sizes[j]) ** 2;
   }
-}
-
-/** Gives each pressed curve the regularization of its length. */
-export function storeRegularization(
-  cpu: Cpu,
-  address: Address,
-  pressed: Iterable<number>,
-  sizes: Float64Array,
-  lengthOf: (j: number) => number,
-): void {
-  const { doubles, at } = CurveRecord;
-  const records = cpu.doubles(address, doubles * sizes.length);
-  for (const j of pressed) records[doubles * j + at.regularization] = (lengthOf(j) / sizes[j]) ** 2;
 }

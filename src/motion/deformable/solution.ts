@@ -1,5 +1,6 @@
 // One solve on given outlines, with all that a step or a field needs from it.
 
+import type { Cpu } from "../../cpu/cpu.js";
 import { MAX_CURVE_NODES, WALL_FILM } from "../../cpu/generated.js";
 import { largestDeviation, runningTotals, smallest } from "../../numerics/vectors.js";
 import { isConverged, requireConverged } from "../budget.js";
@@ -9,8 +10,9 @@ import type { DiskPair } from "./bounding-disks.js";
 import type { Budget } from "./budget.js";
 import { Equation } from "./equation.js";
 import { checkStiffness, nodeLimitError } from "./errors.js";
+import type { DeformableModel } from "./model.js";
 import { newtonGmres } from "./newton-gmres.js";
-import { countsOf, resized, type SolvedOutlines } from "./outlines.js";
+import { countsOf, resized, type Shapes, type SolvedOutlines } from "./outlines.js";
 import { stationaryPrediction } from "./predictor.js";
 import { filmOf } from "./records.js";
 import { assessResolution, MAX_RESOLUTION_RATIO, type Resolution } from "./resolution.js";
@@ -39,6 +41,11 @@ function contactsOf(pairs: DiskPair[]): BaseState["contacts"] {
     second[c] = filmOf(pair) !== WALL_FILM ? Math.max(target, source) : row < 0 ? LOWER_WALL : UPPER_WALL;
   }
   return { first, second };
+}
+
+/** The equation for the flow of outlines as they are. It takes a new lease, and has measured their gaps and necks. */
+export function stationaryEquation(cpu: Cpu, model: DeformableModel, outlines: Shapes, budget: Budget): Equation {
+  return new Equation(cpu.takeLease(), model, stationaryPrediction(outlines), budget);
 }
 
 /** Solves an equation whose outlines do not cross, from a guess at the densities, and applies the corrector. */
@@ -89,7 +96,7 @@ export async function solveStationary(
 ): Promise<Solution> {
   for (let outlines = now; ; ) {
     const { shapes, densities = new Float64Array(shapes.length / 2) } = outlines;
-    const equation = new Equation(context.cpu.takeLease(), model, stationaryPrediction(outlines), budget);
+    const equation = stationaryEquation(context.cpu, model, outlines, budget);
     const solution = await solve(equation, densities, budget, context);
     onSolve();
     if (!isConverged(solution, budget.tolerance)) checkStiffness(model, budget.tolerance);

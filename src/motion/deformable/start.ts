@@ -4,12 +4,10 @@ import { MAX_CURVE_NODES } from "../../cpu/generated.js";
 import { difference, largestDeviation, runningTotals } from "../../numerics/vectors.js";
 import type { Context } from "../integrator.js";
 import type { Budget } from "./budget.js";
-import { Equation } from "./equation.js";
 import { findCrossing, overlapError } from "./errors.js";
 import { countsOf, resized } from "./outlines.js";
-import { stationaryPrediction } from "./predictor.js";
 import { countsForFilms, moreNodes } from "./resolution.js";
-import { type Solution, solve } from "./solution.js";
+import { type Solution, solve, stationaryEquation } from "./solution.js";
 import type { DeformableState } from "./state.js";
 
 /** In clearances: a film below the first is opened to the second. Its pressure would otherwise take thousands of nodes. */
@@ -28,7 +26,7 @@ export function withThinFilmsOpened(
   { cpu, warnings }: Context,
 ): DeformableState {
   const [{ model }, [now]] = [state, state.history];
-  const given = new Equation(cpu.takeLease(), model, stationaryPrediction(now), budget);
+  const given = stationaryEquation(cpu, model, now, budget);
   const crossing = findCrossing(given);
   if (crossing !== undefined) throw overlapError(given, crossing);
   const thin = [...new Set(given.pressedPairs(THIN_FILM.below).map(({ target }) => target))];
@@ -37,7 +35,7 @@ export function withThinFilmsOpened(
   const counts = countsForFilms(given, budget);
   for (const j of thin) counts[j] = Math.min(MAX_CURVE_NODES, 2 * counts[j]);
   const finer = resized(now, runningTotals(counts));
-  const equation = new Equation(cpu.takeLease(), model, stationaryPrediction(finer), budget);
+  const equation = stationaryEquation(cpu, model, finer, budget);
   equation.run("dentCurves", { below: THIN_FILM.below, fraction: THIN_FILM.openedTo });
   const others = thin.length > 1 ? ` and ${thin.length - 1} more` : "";
   const problem = `bubbles[${thin[0]}]${others} began with a gap under ${THIN_FILM.below} of the clearance.`;
@@ -61,7 +59,7 @@ export async function refineFilms(first: Solution, budget: Budget, context: Cont
       pressed.has(j) ? Math.min(MAX_CURVE_NODES, moreNodes(count)) : count,
     );
     const finer = resized(last.outlines, runningTotals(counts));
-    const equation = new Equation(context.cpu.takeLease(), first.equation.model, stationaryPrediction(finer), budget);
+    const equation = stationaryEquation(context.cpu, first.equation.model, finer, budget);
     const next = await solve(equation, finer.densities, budget, context);
     onSolve();
     const change = largestDeviation(difference(next.velocities, last.velocities));

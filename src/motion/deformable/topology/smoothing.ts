@@ -3,12 +3,12 @@
 import { largestDeviation, runningTotals } from "../../../numerics/vectors.js";
 import type { Context } from "../../integrator.js";
 import type { Budget } from "../budget.js";
-import { Equation } from "../equation.js";
+import type { Equation } from "../equation.js";
 import { smoothingWarning } from "../errors.js";
 import { necksOf } from "../necks.js";
 import { countsOf, resized } from "../outlines.js";
-import { stationaryPrediction } from "../predictor.js";
 import { countsForFilms } from "../resolution.js";
+import { stationaryEquation } from "../solution.js";
 import type { DeformableState } from "../state.js";
 import { withAreaKept } from "./area-transfer.js";
 import { smoothOutline } from "./surgery.js";
@@ -19,10 +19,6 @@ const MAX_KEPT_ORDER = 2;
 const CLOSED_FILM = 0.1;
 /** The closed films that are opened at one time. Each may disturb another, and a later repair takes what is left. */
 const MAX_OPENED_FILMS = 4;
-
-function measure({ model, history }: DeformableState, budget: Budget, { cpu }: Context): Equation {
-  return new Equation(cpu.takeLease(), model, stationaryPrediction(history[0]), budget);
-}
 
 /** The smaller bubble at a closed film, if there is one. Its size sets the film's, so only its rounding is fine enough. */
 function findClosedFilm(equation: Equation): number | undefined {
@@ -37,12 +33,12 @@ function withSmoothed(state: DeformableState, j: number, budget: Budget, { warni
 
 /** Opens any film that new outlines have closed, and gives each curve the nodes that its films need. */
 export function readyForStep(given: DeformableState, budget: Budget, context: Context): DeformableState {
-  let [state, equation] = [given, measure(given, budget, context)];
+  let [state, equation] = [given, stationaryEquation(context.cpu, given.model, given.history[0], budget)];
   for (let opened = 0; opened < MAX_OPENED_FILMS; opened++) {
     const j = findClosedFilm(equation);
     const next = j === undefined ? undefined : withSmoothed(state, j, budget, context);
     if (!next) break;
-    [state, equation] = [next, measure(next, budget, context)];
+    [state, equation] = [next, stationaryEquation(context.cpu, next.model, next.history[0], budget)];
   }
   const [starts, leastGaps] = [runningTotals(countsForFilms(equation, budget)), equation.leastGaps()];
   const keepsHistory = budget.maxOrder <= MAX_KEPT_ORDER;
@@ -61,7 +57,7 @@ export function readyForStep(given: DeformableState, budget: Budget, context: Co
  */
 export function smoothWorstOutline(state: DeformableState, time: number, budget: Budget, context: Context) {
   if (!state.model.stated.rules.split) return undefined;
-  const equation = measure(state, budget, context);
+  const equation = stationaryEquation(context.cpu, state.model, state.history[0], budget);
   const [unevenness, counts] = [equation.ofCurves("unevenness"), countsOf(state.history[0])];
   const roughness = unevenness.map((value, j) => value * counts[j]);
   const j = findClosedFilm(equation) ?? roughness.indexOf(largestDeviation(roughness));
