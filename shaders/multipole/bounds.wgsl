@@ -25,9 +25,9 @@ fn boundAt(slot: u32) -> Bound {
   return Bound(crudeLog2(bits), u32(bits & 0xffff));
 }
 
-/// Term k of the series at `slot`, or 0 past its last.
+/// Term k of the series at `slot`, or 0 past its last. The slots past that are not read, as other threads may write them.
 fn termAt(slot: u32, k: u32, terms: u32) -> vec2f {
-  return select(vec2f(), series[slot + k], k <= terms);
+  return select(vec2f(), series[slot + min(k, terms)], k <= terms);
 }
 
 /// The numbers of source and target terms that an M2L needs, before any cap, for a source that is `bits` above the

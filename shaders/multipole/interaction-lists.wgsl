@@ -73,11 +73,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var list = SourceList(0, 0, 0, 0, ancestorRadius, 0);
   // The first guess at the capacity is seldom too small, and the second is exact.
   var capacity = inherited.deferred + inherited.deferred / 2u + 20u;
+  var fits = false;
   loop {
     let first = settings.rootEntries + atomicAdd(&status.sources, capacity);
     if (inherited.deferred == 0u || first + capacity > settings.sourceCapacity) { break; }
     let counts = classifySources(ball, inherited, first, first + capacity);
-    let fits = counts.x + counts.y <= capacity;
+    fits = counts.x + counts.y <= capacity;
     if (fits) { list = SourceList(first, counts.x, counts.y, first + capacity, ancestorRadius, 0); }
     capacity = counts.x + counts.y;
     continuing { break if fits; }

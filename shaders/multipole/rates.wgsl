@@ -21,12 +21,15 @@ const MIN_RATE = 1e-4;
 
 var<private> focusKinds = 0u;
 
+// A cluster's own thread writes its Target in this dispatch, so no other may read that.
 fn slotOf(ball: u32) -> u32 {
-  return select(settings.slotCapacity + CLUSTER_SLOTS * (ball - settings.diskCount), targets[ball].slot, ball < settings.diskCount);
+  if (ball < settings.diskCount) { return targets[ball].slot; }
+  return settings.slotCapacity + CLUSTER_SLOTS * (ball - settings.diskCount);
 }
 
 fn logDecayOf(ball: u32) -> f32 {
-  return select(balls[ball].logDecay, targets[ball].logDecay, ball < settings.diskCount);
+  if (ball < settings.diskCount) { return targets[ball].logDecay; }
+  return balls[ball].logDecay;
 }
 
 /// Both inverses, each rounded up to the top half of its float.
@@ -94,6 +97,7 @@ fn countShifts(ball: u32) -> vec2u {
   var counts = vec2u();
   for (var below = select(stop, ball, stage > 0u); below != stop; below = balls[firstBelow(below, stage)].next) { counts.x++; }
   var above = balls[ball].parent;
+  if (above == NO_BALL) { return counts; }
   let stageAbove = balls[above].stage;
   for (; above != NO_BALL && stageAbove > stage && balls[above].stage == stageAbove; above = balls[above].parent) { counts.y++; }
   return counts;

@@ -10,6 +10,7 @@ const CHROME_FOLDERS = ["/opt/google/chrome", "/usr/lib/chromium", "/usr/lib/chr
 const RTLD_NODELETE = 0x1000;
 
 const hasDriver = (folder: string) => existsSync(join(folder, DRIVER));
+const hasLoader = (folder: string) => existsSync(join(folder, LOADER));
 
 /** The folder of the Chromium in the package @sparticuz/chromium, if the project has that. */
 async function packagedChromiumFolder(): Promise<string[]> {
@@ -42,5 +43,6 @@ export async function enableSoftwareAdapter(): Promise<void> {
     // driver it has nothing to select.
     process.env.NODEVICE_SELECT ??= "1";
   }
-  preloadLoader(dirname(process.env.VK_ICD_FILENAMES));
+  const withLoader = [dirname(process.env.VK_ICD_FILENAMES), ...CHROME_FOLDERS].find(hasLoader);
+  if (withLoader) preloadLoader(withLoader);
 }

@@ -1,5 +1,6 @@
 import { type AdapterSummary, requestAdapter, summarizeAdapter } from "./adapter.js";
-import { type BoundKernel, type BufferRange, deviceFailure, Queue } from "./queue.js";
+import { deviceFailure } from "./faults.js";
+import { type BoundKernel, type BufferRange, Queue } from "./queue.js";
 import { expandShader, type Shader, type ShaderConstants } from "./shader.js";
 import { COMPUTE } from "./usages.js";
 

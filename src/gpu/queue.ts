@@ -1,5 +1,6 @@
-import { messageOf, SolveError } from "../errors.js";
+import { messageOf } from "../errors.js";
 import { Monitor } from "../monitor.js";
+import { deviceFailure } from "./faults.js";
 import { startPollingDelay } from "./polling-delay.js";
 import { COPY_SRC, MAP_READ, QUERY_RESOLVE } from "./usages.js";
 
@@ -10,6 +11,8 @@ export interface BoundKernel {
 
 export interface Dispatch extends BoundKernel {
   workgroups: number;
+  /** Its worst-case work, as a fraction of what one submit may hold before a weak GPU times out. Default 0. */
+  load?: number;
 }
 
 /** All of a buffer, or `size` bytes from `offset`. */
@@ -36,11 +39,6 @@ export class DeadlineExceeded extends Error {}
 
 /** Two 64-bit timestamps: the start of the first pass and the end of the last. */
 export const TIMESTAMP_BYTES = 16;
-
-export function deviceFailure(cause: unknown): SolveError {
-  const message = `The GPU failed (${messageOf(cause).trim()}). Solve again, or use the backend "cpu".`;
-  return new SolveError("device", message, { cause });
-}
 
 /** All submissions to a device, and all waits for it. Any failure of the device ends the wait with a SolveError. */
 export class Queue {
@@ -103,27 +101,24 @@ export class Queue {
   }
 
   write(buffer: GPUBuffer, contents: Float32Array | Int32Array | Uint32Array, offset = 0): void {
+    // Deno panics on a write of no bytes.
+    if (contents.length === 0) return;
     // Dawn's Node binding refuses shared memory.
     const plain = contents.buffer instanceof ArrayBuffer ? contents : contents.slice();
     this.guard(() => this.#device.queue.writeBuffer(buffer, offset, plain.buffer, plain.byteOffset, plain.byteLength));
   }
 
-  /** Clears `cleared`, and then runs one compute pass, in which each dispatch sees what the ones before it wrote. */
+  /** Clears `cleared`, and then runs the dispatches in turn, in as few submits as their loads allow. */
   submit(dispatches: Dispatch[], cleared: BufferRange[] = []): void {
-    const querySet = this.#timestamps?.querySet;
-    const beginningOfPassWriteIndex = this.#isTiming ? undefined : 0;
-    const timestampWrites = querySet && { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex: 1 };
-    this.#isTiming = querySet !== undefined;
-    this.usage.dispatches += dispatches.length;
-    this.#encode((encoder) => {
-      for (const { buffer, offset, size } of cleared) encoder.clearBuffer(buffer, offset, size);
-      const pass = encoder.beginComputePass({ timestampWrites });
-      for (const { pipeline, bindings, workgroups } of dispatches) {
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(0, bindings);
-        pass.dispatchWorkgroups(workgroups);
+    this.guard(() => {
+      for (let [first, end] = [0, 0]; first < dispatches.length; first = end) {
+        for (let total = 0; end < dispatches.length; end++) {
+          const { load = 0 } = dispatches[end];
+          if (total > 0 && load > 0 && total + load > 1) break;
+          total += load;
+        }
+        this.#submitPass(dispatches.slice(first, end), first === 0 ? cleared : []);
       }
-      pass.end();
     });
   }
 
@@ -141,7 +136,7 @@ export class Queue {
       if (timestamps) encoder.resolveQuerySet(timestamps.querySet, 0, 2, timestamps.times, 0);
       if (timestamps) encoder.copyBufferToBuffer(timestamps.times, 0, staging, 0, TIMESTAMP_BYTES);
       ranges.forEach(({ buffer, offset = 0, size = buffer.size - offset }, i) => {
-        encoder.copyBufferToBuffer(buffer, offset, staging, starts[i], size);
+        if (size > 0) encoder.copyBufferToBuffer(buffer, offset, staging, starts[i], size);
         starts.push(starts[i] + size);
       });
     });
@@ -203,6 +198,24 @@ export class Queue {
     return this.wait(firstError.then((message) => (message ? Promise.reject(message) : pending)));
   }
 
+  #submitPass(dispatches: Dispatch[], cleared: BufferRange[]): void {
+    const querySet = this.#timestamps?.querySet;
+    const beginningOfPassWriteIndex = this.#isTiming ? undefined : 0;
+    const timestampWrites = querySet && { querySet, beginningOfPassWriteIndex, endOfPassWriteIndex: 1 };
+    this.#isTiming = querySet !== undefined;
+    this.usage.dispatches += dispatches.length;
+    this.#encode((encoder) => {
+      for (const { buffer, offset, size } of cleared) encoder.clearBuffer(buffer, offset, size);
+      const pass = encoder.beginComputePass({ timestampWrites });
+      for (const { pipeline, bindings, workgroups } of dispatches) {
+        pass.setPipeline(pipeline);
+        pass.setBindGroup(0, bindings);
+        pass.dispatchWorkgroups(workgroups);
+      }
+      pass.end();
+    });
+  }
+
   #encode(fill: (encoder: GPUCommandEncoder) => void): void {
     this.guard(() => {
       const encoder = this.#device.createCommandEncoder();
@@ -219,4 +232,9 @@ function mappedRange(buffer: GPUBuffer, size: number): ArrayBuffer {
   } catch (error) {
     throw deviceFailure(error);
   }
+}
+
+/** The dispatches of `count` equal steps. */
+export function repeated(step: Dispatch[], count: number): Dispatch[] {
+  return Array<Dispatch[]>(count).fill(step).flat();
 }

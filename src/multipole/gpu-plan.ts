@@ -105,6 +105,12 @@ export class GpuPlan {
     queue.submit(dispatches, [{ buffer: bound.status }]);
   }
 
+  /** A product's work, in disks of low order. */
+  get work(): number {
+    const { diskCount, hasOrders, maxOrder, slotCapacity } = this.settings;
+    return diskCount + (hasOrders ? (maxOrder * slotCapacity) / 1000 : 0);
+  }
+
   /** The operator product: at most eight dispatches, one more in a lattice, and three more if a disk has a focus. */
   product(): Dispatch[] {
     const { m2m, m2l, m2lLong, m2lFar, l2l, l2p, compose } = this.#kernels;
@@ -118,7 +124,7 @@ export class GpuPlan {
     return [
       ...m2mWithFocus,
       ...byStage(m2m, stages),
-      this.#dispatch(m2l, settings.ballCount),
+      { ...this.#dispatch(m2l, settings.ballCount), load: this.work / MAX_WORK_PER_SUBMIT },
       this.#dispatch(m2lLong, WORKGROUP_SIZE * longWorkgroups),
       ...(m2lFar ? [this.#dispatch(m2lFar, CLUSTER_TERMS * settings.latticeRootCount)] : []),
       ...m2lWithFocus,
@@ -136,17 +142,6 @@ export class GpuPlan {
     use = 0,
   ): Dispatch {
     return { ...this.buffers.bind(kernel, resources, use), workgroups: Math.ceil(threads / WORKGROUP_SIZE) };
-  }
-
-  /** Submits `first`, then `count` steps that are each this much `work`, and then `last`. */
-  submitSteps(first: Dispatch[], step: Dispatch[], count: number, work: number, last: Dispatch[] = []): void {
-    const perSubmit = Math.max(1, Math.floor(MAX_WORK_PER_SUBMIT / work));
-    for (let done = 0; done < count; done += perSubmit) {
-      const steps = Array<Dispatch[]>(Math.min(perSubmit, count - done))
-        .fill(step)
-        .flat();
-      this.gpu.queue.submit([...(done === 0 ? first : []), ...steps, ...(done + perSubmit >= count ? last : [])]);
-    }
   }
 
   /** Uploads a vector from the CPU, in units of `unit`, as vector number `index` of a buffer. */

@@ -1,5 +1,6 @@
 import { SolveError } from "../errors.js";
 import { Buffers } from "../gpu/buffers.js";
+import { DeviceFault } from "../gpu/faults.js";
 import { GpuPlanStatus, GpuTranslation } from "../gpu/generated.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { asFloats, unpackRecord } from "../gpu/records.js";
@@ -17,6 +18,8 @@ const MAX_GPU_ORDER = 192;
 const MAX_LIST_DISPLACEMENT = 0.1;
 /** A capacity that overflowed becomes this many times what was counted. More replans less often, and takes memory. */
 const GROWTH_FACTOR = 1.2;
+/** Each overflow at least raises a capacity by that factor, and no real scene needs this many plans. */
+const MAX_ATTEMPTS = 32;
 
 /** Buffers are freed for a scene below this fraction of the last. More returns memory sooner, and reallocates more. */
 const SHRINKING_FRACTION = 1 / 8;
@@ -135,10 +138,11 @@ export class GpuPlanner {
   /** Repeats an attempt until it gives a result. After an error nothing on the device is kept. */
   async retry<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
     try {
-      for (;;) {
+      for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
         const result = await attempt();
         if (result) return result;
       }
+      throw new DeviceFault("it refuses every plan");
     } catch (error) {
       // The device may have refused any of them.
       this.buffers.dispose();

@@ -1,10 +1,10 @@
 // @module-tag browser
 import { expect, test } from "vitest";
 import { preset } from "../../src/index.ts";
-import { useChrome } from "../support/fixtures.js";
+import { useGpuPage } from "../support/fixtures.js";
 import { circle, worstError } from "../support/scenes.js";
 
-const chrome = useChrome();
+const chrome = useGpuPage();
 const solve = (...args) => chrome.page.evaluate((...inPage) => window.solve(...inPage), ...args);
 
 /** In the page: the largest difference between the GPU's sums and the CPU's, relative to the largest sum. */
@@ -69,7 +69,7 @@ test("a loose tolerance needs no iterative refinement, and a tight one gets twel
   const onCpu = await solve(scene, { ...options, backend: "cpu", tolerance: 1e-13 });
   expect(loose.diagnostics).toMatchObject({
     refinements: 0,
-    adapter: expect.stringMatching(/swiftshader.*\(software\)/),
+    adapter: expect.stringMatching(process.env.GPU_DRIVER ? /./ : /swiftshader.*\(software\)/),
   });
   expect(tight.diagnostics.refinements).toBeGreaterThan(0);
   expect(worstError(loose.bubbles, onCpu.bubbles)).toBeLessThan(1e-4);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { useChrome } from "../support/fixtures.js";
+import { useGpuPage } from "../support/fixtures.js";
 import { BROWSER } from "../support/tags.js";
 
-const chrome = useChrome({ path: "test/multipole/page.html" });
+const chrome = useGpuPage("test/multipole");
 const errorOf = (...given) => chrome.page.evaluate((...args) => window.gpuProductError(...args), ...given);
 
 describe.each([1e-2, 1e-4])("the shaders' product is within %d of a direct sum", BROWSER, (tolerance) => {

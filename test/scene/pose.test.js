@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { InputError, readScene, toSvg } from "../../src/index.ts";
-import { useChrome, useEngine } from "../support/fixtures.js";
+import { useEngine, useGpuPage } from "../support/fixtures.js";
 import { worstError } from "../support/scenes.js";
 import { BROWSER } from "../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 const BUBBLES = [
   { centroid: [0, 0.6], area: 0.15 },
   { centroid: [0.7, 0.35], area: 0.1 },

@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from "vitest";
 import { createEngine } from "../../src/index.ts";
+import { openDawnPage } from "./dawn-page.js";
 import { plainResult } from "./plain-result.js";
 import { BROWSER, hasTag, requireTag } from "./tags.js";
 
@@ -56,9 +57,25 @@ export function useChrome({ adapter = "software", isolated = true, path = "test/
   });
 }
 
-/** Every method on every backend, as [name, solve(scene, options, points), tags]. The shaders run in Chrome. */
+/**
+ * A page for tests that need WebGPU and nothing else of a browser. With GPU_DRIVER set, it is a Node process that runs
+ * Dawn on that driver.
+ */
+export function useGpuPage(folder = "test/support") {
+  const driver = process.env.GPU_DRIVER;
+  if (!driver) return useChrome({ path: `${folder}/page.html` });
+  const context = {};
+  beforeEach(async ({ task }) => {
+    if (hasTag(task, BROWSER)) context.page ??= await openDawnPage(driver, `/${folder}/page.js`);
+  });
+  afterEach(() => expect(context.page?.problems.splice(0) ?? []).toEqual([]));
+  afterAll(() => context.page?.close());
+  return context;
+}
+
+/** Every method on every backend, as [name, solve(scene, options, points), tags]. The shaders run in a `useGpuPage`. */
 export function useEverySolver(methods = ["nystrom", "multipole"]) {
-  const [node, chrome] = [useEngine(), useChrome()];
+  const [node, chrome] = [useEngine(), useGpuPage()];
   const run = {
     cpu: async (scene, options, points) => plainResult(await node.engine.solve(scene, options), points),
     gpu: (...args) => chrome.page.evaluate((...inPage) => window.solve(...inPage), ...args),

@@ -61,7 +61,8 @@ fn evaluate(s: vec2f, maxTerms: u32) -> Maps {
   chain = HALF_PI * times(localScale, one + offset);
 #endif
   offset = times(localScale, offset);
-  let slot = cells[index].slot;
+  // A cell that is no leaf has no slots of its own.
+  let slot = select(0u, cells[index].slot, cellTerms > 0u);
   var sum = sumSeries(slot, min(maxTerms, max(cellTerms, 1u) - 1u), offset);
   sum.value += termsAt(slot);
 

@@ -2,7 +2,7 @@
 // cpu-solver.ts explain the rules.
 
 // #include "krylov.wgsl"
-// #include "../../multipole/reduction.wgsl"
+// #include "../../multipole/reduce-parts.wgsl"
 // #include "../../multipole/refusal.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;

@@ -1,7 +1,7 @@
 // After a product w = K v − β·previous: the Lanczos coefficients α and β, and each map's Givens rotation.
 
 // #include "krylov.wgsl"
-// #include "../../multipole/reduction.wgsl"
+// #include "../../multipole/reduce-parts.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> parameters: GmresSettings;

@@ -2,7 +2,7 @@
 
 // #include "solver-state.wgsl"
 // #include "../../multipole/tags.wgsl"
-// #include "../../multipole/reduction.wgsl"
+// #include "../../multipole/reduce-parts.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
 @group(0) @binding(1) var<uniform> parameters: RoundSettings;
@@ -44,7 +44,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
   let error = bitcast<f32>(max(bitcast<u32>(maxResidual), atomicExchange(&solver.contactError, 0u)));
   solver.stalled = select(solver.stalled + 1u, 0u, error < solver.bestError / 2);
   if (solver.stalled == 0u) { solver.bestError = error; }
-  let isDone = u32(!(error > parameters.tolerance) || solver.stalled > parameters.stallLimit);
+  let isDone = u32(error <= parameters.tolerance || solver.stalled > parameters.stallLimit);
   solver.status = FixedPointStatus(isDone, 0u, iterations + 1u, error);
   control.isDone = isDone;
   atomicStore(&m2lQueue.count, 0u);

@@ -36,6 +36,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     continuing { break if k > leaf.order; }
   }
   parts[id.x] = products;
-  // NaN has larger bits than any number, so it is passed on.
   atomicMax(&solver.maxResidual, bitcast<u32>(sqrt(products[newest]) / leaf.errorScale));
 }

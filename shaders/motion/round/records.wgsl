@@ -14,10 +14,15 @@ struct Contact {
   first: f32, second: f32, force: f32, momentum: f32, effectiveMass: f32,
 }
 
+/// A connected group of contacts. It is swept in so many `dispatches`, each of about `maxPasses` over its contacts.
+struct ContactGroup { firstColour: u32, endColour: u32, hasDrag: u32, maxPasses: u32, dispatches: u32 }
+/// Where a group's sweeps stand after its `dispatches` in an `iteration`, which counts from 1.
+struct SweepState { iteration: u32, dispatches: u32, firstResidual: f32, streak: f32, leastSquares: f32 }
+
 struct RoundSettings {
   /// The error to aim for, the contact solver's part of it, and the error per unit of the largest residual.
   tolerance: f32, contactTolerance: f32, residualWeight: f32,
-  minRoot: f32, logTolerance: f32, stallLimit: u32, groupCount: u32,
+  minRoot: f32, logTolerance: f32, stallLimit: u32, smallGroupCount: u32,
 }
 
 struct FixedPointStatus { isDone: u32, isRefused: u32, iterations: u32, error: f32 }

@@ -2,7 +2,7 @@
 
 // #include "records.wgsl"
 
-/// Newton's method ends on a relative step whose square is f32's rounding, or else at a limit that guards against NaN.
+/// Newton's method ends on a relative step whose square is f32's rounding, or else after the most steps.
 const MIN_NEWTON_STEP = 3e-4;
 const MAX_NEWTON_STEPS = 24u;
 
@@ -18,8 +18,9 @@ fn applyVelocityLaw(old: Body, minRoot: f32) -> Body {
   let upperBound = min(max(1, rightSide), sqrt(rightSide / beta));
   var s = select(upperBound, min(body.root, upperBound), body.root > 0);
   var iterations = 0u;
+  var step = 0.0;
   loop {
-    let step = (s * s * (s + beta) - rightSide) / (s * (3 * s + 2 * beta));
+    step = (s * s * (s + beta) - rightSide) / (s * (3 * s + 2 * beta));
     s = min(upperBound, s - step);
     iterations++;
     continuing { break if abs(step) <= MIN_NEWTON_STEP * s || iterations == MAX_NEWTON_STEPS; }

@@ -1,9 +1,11 @@
+import { checkProgress } from "../../gpu/faults.js";
 import { GMRES_STATE_BYTES, GpuGmresSettings, GpuProgress } from "../../gpu/generated.js";
 import type { Kernel } from "../../gpu/gpu.js";
-import type { BufferRange, Dispatch } from "../../gpu/queue.js";
+import { type BufferRange, type Dispatch, repeated } from "../../gpu/queue.js";
 import { type Fields, packRecord, unpackRecord } from "../../gpu/records.js";
 import type { Monitor } from "../../monitor.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
+import { MAX_STALLED_STEPS } from "./convergence.js";
 import { type GmresKernels, VECTORS_PER_MAP } from "./gpu-kernels.js";
 
 /** The work between read-backs, in disks times steps. More saves round trips, and delays progress and cancellation. */
@@ -32,12 +34,11 @@ export class GpuGmres {
   readonly #plan: GpuPlan;
   readonly #kernels: GmresKernels;
   readonly #map: number;
-  readonly #work: number;
   #step: Dispatch[] | undefined;
+  #submittedSteps = 0;
 
   constructor(plan: GpuPlan, kernels: GmresKernels, map: number, settings: GmresSettings) {
     const { buffers, bound } = plan;
-    const { diskCount, hasOrders, maxOrder, slotCapacity } = plan.settings;
     const maps = mapBuffers(plan);
     this.bindings = {
       ...bound,
@@ -49,7 +50,6 @@ export class GpuGmres {
     this.#plan = plan;
     this.#kernels = kernels;
     this.#map = map;
-    this.#work = diskCount + (hasOrders ? (maxOrder * slotCapacity) / 1000 : 0);
   }
 
   get progressPart(): BufferRange {
@@ -58,7 +58,7 @@ export class GpuGmres {
 
   /** The maximum number of steps to submit before a read-back. */
   get maxSteps(): number {
-    return Math.min(MAX_STEPS_PER_READ, Math.max(2, Math.floor(MAX_WORK_PER_READ / this.#work)));
+    return Math.min(MAX_STEPS_PER_READ, Math.max(2, Math.floor(MAX_WORK_PER_READ / this.#plan.work)));
   }
 
   /** The first call also begins the run. `then` follows the last step. */
@@ -66,13 +66,15 @@ export class GpuGmres {
     const { start, firstTest, rotate, update, test } = this.#kernels;
     const first = this.#step ? [] : [this.onDisks(start), this.#once(firstTest)];
     this.#step ??= [...this.#plan.product(), this.#once(rotate), this.onDisks(update), this.#once(test)];
-    this.#plan.submitSteps(first, this.#step, steps, this.#work, then);
+    this.#plan.gpu.queue.submit([...first, ...repeated(this.#step, steps), ...then]);
+    this.#submittedSteps += steps;
   }
 
   /** Takes the `progressPart` that has been read back. Returns the number of new steps. */
   update(words: Uint32Array): number {
     const before = this.progress?.steps ?? 0;
     this.progress = unpackRecord(GpuProgress, words);
+    checkProgress(this.progress, this.#submittedSteps, MAX_STALLED_STEPS);
     return this.progress.steps - before;
   }
 

@@ -17,11 +17,10 @@ export function roundKernels(gpu: Gpu) {
   return allOf({
     start: gpu.kernel(startFixedPointShader, constants),
     velocities: gpu.kernel(bubbleVelocitiesShader, constants),
-    contacts: gpu.kernel(solveContactsShader, constants),
+    smallGroups: gpu.kernel(solveContactsShader, { ...constants, lanes: WORKGROUP_SIZE, isColoured: false }),
+    largeGroups: gpu.kernel(solveContactsShader, { ...constants, isColoured: true }),
     map: gpu.kernel(fixedPointMapShader, constants),
     weights: gpu.kernel(andersonWeightsShader, constants),
     mix: gpu.kernel(andersonMixShader, constants),
   });
 }
-
-export type RoundKernels = Awaited<ReturnType<typeof roundKernels>>;

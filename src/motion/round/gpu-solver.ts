@@ -1,6 +1,7 @@
 // The iteration of cpu-solver.ts on the device, with the contacts. The host uploads the bubbles and a warm start,
 // submits as many iterations as solves usually take, and reads back once. Iterations after convergence do nothing.
 
+import { checkProgress } from "../../gpu/faults.js";
 import {
   FIXED_POINT_STATE_BYTES,
   GpuBody,
@@ -8,18 +9,22 @@ import {
   GpuFixedPointStatus,
   GpuPlanStatus,
   GpuRoundSettings,
+  GpuSweepState,
   HISTORY_VECTORS,
   ITERATE_VECTOR,
   LATEST_VECTOR,
 } from "../../gpu/generated.js";
 import type { Gpu, Kernel } from "../../gpu/gpu.js";
+import { repeated } from "../../gpu/queue.js";
 import { asFloats, packRecord, unpackRecord } from "../../gpu/records.js";
 import type { Monitor } from "../../monitor.js";
+import { threadLayoutFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
 import { GpuPlanner, planRefusal } from "../../multipole/gpu-planner.js";
 import { expansionsOf } from "../fmm.js";
 import { CONTACT_FRACTION, RESIDUAL_WEIGHT, stallLimitFor } from "./budget.js";
-import { type RoundKernels, roundKernels } from "./gpu-kernels.js";
+import { type ContactDispatches, type ContactSchedule, scheduleContacts } from "./contact-schedule.js";
+import { roundKernels } from "./gpu-kernels.js";
 import { loadGuess, type PlannedProblem, readRecords, type VelocitySolution, writeRecords } from "./problem.js";
 
 /** Iterations before a cold solve's first read-back, and before later ones. More trades read-backs for dispatches. */
@@ -32,7 +37,7 @@ const contactsIn = (values: Float32Array) => ({ values, stride: GpuContact.words
 /** A running mean of the iterations that solves on each device have taken. */
 const usualIterations = new WeakMap<Gpu, number>();
 
-function upload(problem: PlannedProblem, device: GpuPlan) {
+function upload(problem: PlannedProblem, schedule: ContactSchedule, device: GpuPlan) {
   const { plan, groups, tolerance, amplification } = problem;
   const [{ cpu, count }, { buffers, unit }] = [plan.tree, device];
   const bodies = new Float32Array(GpuBody.words * (count + 1));
@@ -45,7 +50,7 @@ function upload(problem: PlannedProblem, device: GpuPlan) {
     residualWeight: RESIDUAL_WEIGHT * amplification,
     logTolerance: plan.tree.logTolerance(plan.policy.translationTolerance / unit),
     stallLimit: stallLimitFor(amplification),
-    groupCount: groups.starts.length - 1,
+    smallGroupCount: schedule.small.groupCount,
   });
   const history = buffers.storage("history", 8 * HISTORY_VECTORS * plan.slots);
   const vector = loadGuess(problem);
@@ -57,21 +62,27 @@ function upload(problem: PlannedProblem, device: GpuPlan) {
     parameters: buffers.uniform("motion settings", parameters),
     bodies: buffers.storage("bodies", bodies),
     contacts: buffers.storage("contacts", contacts),
-    groups: buffers.storage("groups", groups.starts),
+    groups: buffers.storage("groups", schedule.groups),
+    colourStarts: buffers.storage("colour starts", schedule.colourStarts),
+    sweepStates: buffers.storage("sweep states", GpuSweepState.bytes * (groups.starts.length - 1)),
     solver: buffers.storage("solver", FIXED_POINT_STATE_BYTES),
   };
 }
 
 /** Returns undefined if the device has refused the plan and the call must be retried with a new one. */
-async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundKernels, monitor: Monitor) {
+async function iterate(problem: PlannedProblem, schedule: ContactSchedule, device: GpuPlan, monitor: Monitor) {
   const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
   const { count } = plan.tree;
-  const bound = gpu.queue.guard(() => upload(problem, device));
+  const kernels = await gpu.queue.wait(roundKernels(gpu));
+  const bound = gpu.queue.guard(() => upload(problem, schedule, device));
   const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
+  const sweeps = (kernel: Kernel<keyof typeof bound>, threadsPerGroup: number, given: ContactDispatches) =>
+    repeated([{ ...over(kernel, threadsPerGroup * given.groupCount), load: given.load }], given.dispatches);
   const iteration = [
     ...device.product(),
     over(kernels.velocities, count),
-    ...(groups.pairs.length > 0 ? [over(kernels.contacts, groups.starts.length - 1)] : []),
+    ...sweeps(kernels.smallGroups, 1, schedule.small),
+    ...sweeps(kernels.largeGroups, WORKGROUP_SIZE, schedule.large),
     over(kernels.map, count),
     over(kernels.weights, 1),
     over(kernels.mix, count),
@@ -83,9 +94,11 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
     { buffer: bound.contacts, size: GpuContact.bytes * groups.pairs.length },
     { buffer: bound.history, offset: 8 * LATEST_VECTOR * plan.slots, size: 8 * plan.slots },
   ];
+  let submitted = 0;
   const readBack = ([status, solver, bodies, contacts, latest]: Uint32Array[]) => {
     const { needsRetry } = GpuPlanner.of(gpu).readStatus(device, status);
     const { isDone, isRefused, iterations, error } = unpackRecord(GpuFixedPointStatus, solver);
+    checkProgress({ isDone, steps: iterations }, submitted, stallLimitFor(problem.amplification));
     if (isRefused && !needsRetry) throw planRefusal();
     if (isRefused || !isDone) return { isRefused, iterations };
     const terms = unit === 1 ? asFloats(latest).slice() : Float64Array.from(asFloats(latest), (value) => unit * value);
@@ -94,9 +107,10 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
   };
 
   const usual = (guesses.length > 0 && usualIterations.get(gpu)) || COLD_ITERATIONS;
-  for (let isFirst = true; ; isFirst = false) {
-    const [first, wanted] = isFirst ? [[over(kernels.start, count)], Math.ceil(usual) + 1] : [[], MORE_ITERATIONS];
-    device.submitSteps(first, iteration, wanted, count);
+  gpu.queue.submit([over(kernels.start, count)], [{ buffer: bound.sweepStates }]);
+  for (let wanted = Math.ceil(usual) + 1; ; wanted = MORE_ITERATIONS) {
+    gpu.queue.submit(repeated(iteration, wanted));
+    submitted += wanted;
     const { isRefused, iterations, solution } = await buffers.read(parts, readBack);
     if (isRefused) return undefined;
     await monitor.checkpoint();
@@ -107,11 +121,12 @@ async function iterate(problem: PlannedProblem, device: GpuPlan, kernels: RoundK
   }
 }
 
-export function solveOnGpu(problem: PlannedProblem, gpu: Gpu, monitor: Monitor): Promise<VelocitySolution> {
-  const [{ plan, tolerance }, planner] = [problem, GpuPlanner.of(gpu)];
+export function solveOnGpu(given: PlannedProblem, gpu: Gpu, monitor: Monitor): Promise<VelocitySolution> {
+  const [{ plan, neighbours, groups, tolerance }, planner] = [given, GpuPlanner.of(gpu)];
+  const schedule = scheduleContacts(neighbours, groups, threadLayoutFor(gpu).lanes);
+  const problem = { ...given, groups: { ...groups, pairs: schedule.pairs } };
   return planner.retry(async () => {
-    const kernels = await gpu.queue.wait(roundKernels(gpu));
     const device = await planner.plan(plan.tree, { tolerance, orders: plan, far: plan.far, isSmooth: true });
-    return iterate(problem, device, kernels, monitor);
+    return iterate(problem, schedule, device, monitor);
   });
 }

@@ -1,11 +1,11 @@
 import { describe, expect, test, vi } from "vitest";
 import { FieldCache } from "../../../src/flow/field/field-cache.ts";
 import { createEngine, generate, preset } from "../../../src/index.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { circle, GEOMETRIES } from "../../support/scenes.js";
 import { BROWSER } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 const cloud = (geometry, count = 200) => generate({ layout: "cloud", count, geometry, fill: 0.2 });
 
 test("a field in use is loaded once, whatever is solved or sampled in between", async () => {

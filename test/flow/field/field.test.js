@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { generate, preset } from "../../../src/index.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { circle, GEOMETRIES } from "../../support/scenes.js";
 import { BROWSER } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 const TIGHT = { tolerance: 1e-12 };
 
 const column = (pairs, part) => [...pairs].filter((_, i) => i % 2 === part);

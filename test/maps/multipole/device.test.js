@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { generate, preset } from "../../../src/index.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { pretendHardware } from "../../support/pretend.js";
 import { circle, GEOMETRIES, worstError } from "../../support/scenes.js";
 import { BROWSER } from "../../support/tags.js";
@@ -48,7 +48,7 @@ function solverIn(chrome) {
 }
 
 describe("on the device", BROWSER, () => {
-  const solve = solverIn(useChrome());
+  const solve = solverIn(useGpuPage());
 
   test.each([1e-9, 1e-11])("a bubble close to a wall has its true area and centroid at %d", async (tolerance) => {
     const [{ bubbles }] = await solve([NEAR_WALL], { tolerance });
@@ -151,7 +151,7 @@ describe("on the device", BROWSER, () => {
 });
 
 describe("the kernels for hardware", BROWSER, () => {
-  const chrome = useChrome();
+  const chrome = useGpuPage();
   const solve = solverIn(chrome);
 
   test.each([

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { createEngine, generate } from "../../../src/index.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { circle, GEOMETRIES, worstError } from "../../support/scenes.js";
 import { BROWSER, SLOW } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 const solve = (scene, options) => node.engine.solve(scene, { method: "multipole", ...options });
 const solveOnGpu = (scene, options) =>
   chrome.page.evaluate((...args) => window.solve(...args), scene, { backend: "gpu", ...options });

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { ellipse, polar, sampled } from "../../support/outlines.js";
 import { farthest } from "../../support/rounds.js";
 import { BROWSER, SLOW } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 
 /** Triples (m, Re c_m, Im c_m) of three curves. */
 const MODES = [

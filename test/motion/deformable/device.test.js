@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { generate } from "../../../src/index.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { besideLarge, COLLISION, ellipse } from "../../support/outlines.js";
 import { farthest, round } from "../../support/rounds.js";
 import { BROWSER } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 
 /** In the page, on a device with the default limits. */
 async function moveOnDevice(scene, options) {

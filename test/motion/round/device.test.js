@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { generate } from "../../../src/index.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
-import { useChrome, useEngine } from "../../support/fixtures.js";
+import { useEngine, useGpuPage } from "../../support/fixtures.js";
 import { crowdedScene, farthest, radiusOf, round } from "../../support/rounds.js";
 import { BROWSER } from "../../support/tags.js";
 
-const [node, chrome] = [useEngine(), useChrome()];
+const [node, chrome] = [useEngine(), useGpuPage()];
 
 /** In the page: makes the calls one after another, on a device with the default limits. */
 async function moveInTurn(scene, calls) {
