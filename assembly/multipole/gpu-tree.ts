@@ -134,6 +134,12 @@ function packedBall(number: u32): GpuBall {
   return changetype<GpuBall>(balls + usize(number) * offsetof<GpuBall>());
 }
 
+/** The relative error of a positive number's mantissa in f32. The number itself may lie beyond f32's range. */
+function roundingOf(value: f64): f32 {
+  const mantissa = reinterpret<f64>((reinterpret<u64>(value) & ((1 << 52) - 1)) | (1023 << 52));
+  return f32(mantissa / f64(f32(mantissa)) - 1);
+}
+
 function packLeaf(disk: Ball, number: u32): void {
   const leaf = changetype<GpuLeaf>(leaves + usize(number) * offsetof<GpuLeaf>());
   leaf.index = disk.leaf.index;
@@ -141,6 +147,7 @@ function packLeaf(disk: Ball, number: u32): void {
   leaf.positionScale = withOrders ? disk.leaf.positionScale : 1;
   leaf.start = disk.leaf.start;
   leaf.order = disk.basis.order;
+  leaf.radiusRounding = roundingOf(disk.radius);
   if (!withOrders || !disk.basis.hasFocus) return;
   const focus = disk.basis.focus;
   const packed = packedBall(number);

@@ -24,6 +24,6 @@ fn sourceTerm(source: Source, k: u32) -> vec2f {
 /// The numbers of source and target terms that an interaction needs. They are to be rounded down.
 fn termsNeeded(interaction: Interaction, bound: Bound, logTolerance: f32, order: f32) -> vec2f {
   let counts = countTerms(interaction.termsPerBit, bound.logStrength - logTolerance);
-  let isLeftOut = counts.x < 1 || (interaction.source & HAS_FOCUS) != 0u;
+  let isLeftOut = counts.x < 1 || (interaction.source & HAS_FOCUS) != 0u || bound.logStrength > control.maxLogStrength;
   return select(min(counts, vec2f(f32(i32(bound.terms)), order + 1)), vec2f(), isLeftOut);
 }

@@ -6,8 +6,8 @@
 // #include "../numerics/exponents.wgsl"
 
 struct Position { anchor: vec2i, offset: vec2f, exponent: i32, radius: f32 }
-/// From a source's centre to a target's, with their radii, all in one unit.
-struct Pair { offset: vec2f, sourceRadius: f32, targetRadius: f32 }
+/// From a source's centre to a target's, with their radii, all in one unit. `offset` is `whole` + `fraction`, rounded.
+struct Pair { offset: vec2f, sourceRadius: f32, targetRadius: f32, whole: vec2i, fraction: vec2f }
 
 fn positionOf(ball: u32) -> Position {
   return Position(balls[ball].anchor, balls[ball].offset, balls[ball].exponent, balls[ball].radius);
@@ -40,12 +40,11 @@ fn pairOf(source: Position, dest: Position) -> Pair {
   let factor = powerOfTwo(-levels);
   let rest = (vec2f(fineAnchor - (whole << shift)) + select(dest.offset, source.offset, isSourceFiner)) * factor;
   let coarseAnchor = select(source.anchor, dest.anchor, isSourceFiner);
-  let fromFine = vec2f(coarseAnchor - whole) + (select(source.offset, dest.offset, isSourceFiner) - rest);
-  return Pair(
-    select(-fromFine, fromFine, isSourceFiner),
-    source.radius * select(1, factor, isSourceFiner),
-    dest.radius * select(factor, 1, isSourceFiner),
-  );
+  let sign = select(-1, 1, isSourceFiner);
+  let steps = sign * (coarseAnchor - whole);
+  let fraction = f32(sign) * (select(source.offset, dest.offset, isSourceFiner) - rest);
+  let radii = vec2f(source.radius, dest.radius) * select(vec2f(1, factor), vec2f(factor, 1), isSourceFiner);
+  return Pair(vec2f(steps) + fraction, radii.x, radii.y, steps, fraction);
 }
 
 /// Whether two balls are well separated. A disk's order bounds its series, so only clusters need a margin.

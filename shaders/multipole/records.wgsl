@@ -48,8 +48,9 @@ struct Ball {
   focus: vec2f,
 }
 
-/// The fields that only a disk has. `start` and `order` count only if the host has chosen the orders.
-struct Leaf { index: u32, errorScale: f32, positionScale: f32, start: u32, order: u32 }
+/// The fields that only a disk has. `start` and `order` count only if the host has chosen the orders. Its true radius is
+/// its Ball's times 1 + `radiusRounding`.
+struct Leaf { index: u32, errorScale: f32, positionScale: f32, start: u32, order: u32, radiusRounding: f32 }
 
 struct PlanSettings {
   /// The datum is the ball that follows the tree's last.
@@ -111,4 +112,9 @@ struct Interaction { source: u32, termsPerBit: u32 }
 struct Translation { re: f32, im: f32, ratio: f32 }
 
 /// A product sets result ← scale·K vector + keep·result, unless `isDone`. Its writer also empties the M2L queue.
-struct Control { isDone: u32, logTolerance: f32, scale: f32, keep: f32 }
+struct Control {
+  isDone: u32, logTolerance: f32, scale: f32, keep: f32,
+  /// M2L leaves out the sources whose bound has a larger logarithm.
+  maxLogStrength: f32,
+}
+const ALL_STRENGTHS = 1000.0;

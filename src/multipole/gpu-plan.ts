@@ -111,6 +111,11 @@ export class GpuPlan {
     return diskCount + (hasOrders ? (maxOrder * slotCapacity) / 1000 : 0);
   }
 
+  /** The same as a fraction of a submit. */
+  get load(): number {
+    return this.work / MAX_WORK_PER_SUBMIT;
+  }
+
   /** The operator product: at most eight dispatches, one more in a lattice, and three more if a disk has a focus. */
   product(): Dispatch[] {
     const { m2m, m2l, m2lLong, m2lFar, l2l, l2p, compose } = this.#kernels;
@@ -124,7 +129,7 @@ export class GpuPlan {
     return [
       ...m2mWithFocus,
       ...byStage(m2m, stages),
-      { ...this.#dispatch(m2l, settings.ballCount), load: this.work / MAX_WORK_PER_SUBMIT },
+      { ...this.#dispatch(m2l, settings.ballCount), load: this.load },
       this.#dispatch(m2lLong, WORKGROUP_SIZE * longWorkgroups),
       ...(m2lFar ? [this.#dispatch(m2lFar, CLUSTER_TERMS * settings.latticeRootCount)] : []),
       ...m2lWithFocus,
@@ -144,6 +149,11 @@ export class GpuPlan {
     return { ...this.buffers.bind(kernel, resources, use), workgroups: Math.ceil(threads / WORKGROUP_SIZE) };
   }
 
+  /** A dispatch on the `members` of each level, from the roots down. `own` has the kernel's other buffers. */
+  byLevel<Own extends string>(kernel: Kernel<Binding | NoInfer<Own>>, own: Record<Own, GPUBuffer>, use: number) {
+    return this.#tree.levels.map((level) => this.#dispatch(kernel, level.count, level, own, use));
+  }
+
   /** Uploads a vector from the CPU, in units of `unit`, as vector number `index` of a buffer. */
   writeVector(cpu: Cpu, vector: Address, unit: number, buffer: GPUBuffer, index: number): void {
     const slots = this.settings.slotCapacity;
@@ -153,12 +163,19 @@ export class GpuPlan {
     cpu.release(output);
   }
 
-  #dispatch(kernel: Kernel<Binding>, threads: number, span?: Span): Dispatch {
+  #dispatch<Own extends string = never>(
+    kernel: Kernel<Binding | NoInfer<Own>>,
+    threads: number,
+    span?: Span,
+    own?: Record<Own, GPUBuffer>,
+    use = 0,
+  ): Dispatch {
     const index = span ? this.#spans.indexOf(span) : 0;
     const resources = () => ({
       ...this.bound,
+      ...(own as Record<Own, GPUBuffer>),
       span: { buffer: this.bound.spans, offset: 4 * SPAN_STRIDE * index, size: 16 },
     });
-    return this.over(kernel, threads, resources, index);
+    return this.over(kernel, threads, resources, use * MAX_SPANS + index);
   }
 }

@@ -140,7 +140,7 @@ export class GpuPlanner {
     try {
       for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
         const result = await attempt();
-        if (result) return result;
+        if (result !== undefined) return result;
       }
       throw new DeviceFault("it refuses every plan");
     } catch (error) {

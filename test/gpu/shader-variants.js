@@ -2,6 +2,7 @@ import { fieldKernels } from "../../src/flow/field/sample-on-gpu.ts";
 import { cauchyKernel } from "../../src/gpu/cauchy-sum.ts";
 import { expandShader } from "../../src/gpu/shader.ts";
 import { gmresKernels, measureKernel } from "../../src/maps/multipole/gpu-kernels.ts";
+import { residualKernels } from "../../src/maps/multipole/gpu-residual.ts";
 import { deformableKernels } from "../../src/motion/deformable/gpu-sums.ts";
 import { roundKernels } from "../../src/motion/round/gpu-kernels.ts";
 import { planKernels } from "../../src/multipole/gpu-kernels.ts";
@@ -17,7 +18,8 @@ export async function shaderVariants() {
     const gpu = { adapter: { software }, kernel };
     for (const flag of [false, true]) await Promise.all([planKernels(gpu, true, flag, true), gmresKernels(gpu, flag)]);
     for (const geometry of ["channel", "free-space"]) await fieldKernels(gpu, geometry);
-    for (const compile of [cauchyKernel, measureKernel, roundKernels, deformableKernels]) await compile(gpu);
+    for (const compile of [cauchyKernel, measureKernel, residualKernels, roundKernels, deformableKernels])
+      await compile(gpu);
   }
   return [...variants.values()];
 }

@@ -5,7 +5,7 @@ import records from "../../shaders/multipole/records.wgsl?raw";
 import complex from "../../shaders/numerics/complex.wgsl?raw";
 import exponents from "../../shaders/numerics/exponents.wgsl?raw";
 import { Cpu } from "../../src/cpu/cpu.ts";
-import { GpuControl, GpuLeaf, GpuTarget } from "../../src/gpu/generated.ts";
+import { ALL_STRENGTHS, GpuControl, GpuLeaf, GpuTarget } from "../../src/gpu/generated.ts";
 import { Gpu } from "../../src/gpu/gpu.ts";
 import { asFloats, packRecord } from "../../src/gpu/records.ts";
 import { TRANSLATION_FRACTION } from "../../src/multipole/budget.ts";
@@ -74,7 +74,10 @@ window.gpuProductError = async (name, policy, tolerance) => {
   const series = Float32Array.from(randomSeries(tree.disks, layout, tolerance), (value) => value / unit);
   const logTolerance = tree.logTolerance((TRANSLATION_FRACTION * tolerance) / unit);
   gpu.queue.write(bound.series, series);
-  gpu.queue.write(bound.control, packRecord(GpuControl, { isDone: 0, logTolerance, scale: 1, keep: 0 }));
+  gpu.queue.write(
+    bound.control,
+    packRecord(GpuControl, { isDone: 0, logTolerance, scale: 1, keep: 0, maxLogStrength: ALL_STRENGTHS }),
+  );
   const first = device.over(await gpu.kernel(P2M_SHADER, {}), tree.count, () => bound);
   gpu.queue.submit([first, ...device.product()], [{ buffer: bound.m2lQueue }, { buffer: bound.result }]);
   const inF64 = (values) => Float64Array.from(values, (value) => unit * value);

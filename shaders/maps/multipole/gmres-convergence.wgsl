@@ -60,5 +60,5 @@ fn main(@builtin(local_invocation_index) lane: u32) {
   let tolerance = min(maxTolerance, ${maxProductError} * select(found.x, found.y, isFirst));
   let logTolerance = log2(max(1e-30, tolerance)) + log2(settings.smallestSize) - log2(parameters.gain) + log2(max(1e-18, state.beta) / max(1e-18, state.residual));
   atomicStore(&m2lQueue.count, 0u);
-  control = Control(state.progress.isDone, logTolerance, 1 / max(1e-18, state.beta), select(-state.beta, 0, isFirst));
+  control = Control(state.progress.isDone, logTolerance, 1 / max(1e-18, state.beta), select(-state.beta, 0, isFirst), ALL_STRENGTHS);
 }

@@ -30,5 +30,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   p2m(disk.slot, disk.order, disk.tail, running);
   if (id.x != 0u) { return; }
   atomicStore(&m2lQueue.count, 0u);
-  control = Control(u32(isPlanRefused()), parameters.logTolerance, 1, 0);
+  control = Control(u32(isPlanRefused()), parameters.logTolerance, 1, 0, ALL_STRENGTHS);
 }

@@ -35,5 +35,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   atomicStore(&solver.maxResidual, 0u);
   atomicStore(&solver.contactError, 0u);
   atomicStore(&m2lQueue.count, 0u);
-  control = Control(isRefused, parameters.logTolerance, 1, 1);
+  control = Control(isRefused, parameters.logTolerance, 1, 1, ALL_STRENGTHS);
 }

@@ -3,7 +3,7 @@ import type { Gpu } from "../../gpu/gpu.js";
 import type { BufferRange, Dispatch } from "../../gpu/queue.js";
 import type { Monitor } from "../../monitor.js";
 import type { GpuPlan } from "../../multipole/gpu-plan.js";
-import { GpuPlanner, type PlanRequest, type PlanStatus } from "../../multipole/gpu-planner.js";
+import { GpuPlanner, type PlanRequest, type PlanStatus, planRefusal } from "../../multipole/gpu-planner.js";
 import type { Tree } from "../../multipole/tree.js";
 import { BatchSizer } from "./batch-sizer.js";
 import type { GmresProgress, GpuGmres } from "./gpu-gmres.js";
@@ -22,6 +22,14 @@ export interface Job<Result> {
   /** What to read back, if the vectors have this many slots. */
   parts(slots: number): BufferRange[];
   readBack(words: Uint32Array[], status: PlanStatus): Result;
+}
+
+/** `slots` is how many of the results' slots the first read-back is to have. */
+interface Driving {
+  sizer: BatchSizer;
+  slots: number;
+  monitor: Monitor;
+  tolerance: number;
 }
 
 const drivers = new WeakMap<Gpu, GpuDriver>();
@@ -47,18 +55,33 @@ export class GpuDriver {
     request: PlanRequest & { isSimilar: boolean },
     monitor: Monitor,
     jobFor: (plan: GpuPlan) => Job<Result>,
-  ): Promise<{ result?: Result; status: PlanStatus }> {
+  ): Promise<{ result?: Result; status: PlanStatus; plan: GpuPlan }> {
     if (!request.isSimilar) this.#sizer = new BatchSizer();
     return this.#planner.retry(async () => {
       const plan = await this.#planner.plan(tree, request);
-      const outcome = await this.#drive(plan, jobFor(plan), monitor, request.tolerance);
-      return outcome.status.needsRetry ? undefined : outcome;
+      const capacity = plan.settings.slotCapacity;
+      const slots = plan.settings.hasOrders ? capacity : this.#sizer.slotsToRead(capacity);
+      const outcome = await this.#drive(plan, jobFor(plan), {
+        sizer: this.#sizer,
+        slots,
+        monitor,
+        tolerance: request.tolerance,
+      });
+      return outcome.status.needsRetry ? undefined : { ...outcome, plan };
     });
   }
 
-  async #drive<Result>(plan: GpuPlan, job: Job<Result>, monitor: Monitor, tolerance: number) {
-    const [sizer, capacity] = [this.#sizer, plan.settings.slotCapacity];
-    let slots = plan.settings.hasOrders ? capacity : sizer.slotsToRead(capacity);
+  /** Runs a further job on the plan that `solve` has just returned. */
+  resume<Result>(plan: GpuPlan, { slots }: PlanStatus, monitor: Monitor, tolerance: number, job: Job<Result>) {
+    return this.#planner.retry(async () => {
+      const { result } = await this.#drive(plan, job, { sizer: new BatchSizer(), slots, monitor, tolerance });
+      if (result === undefined) throw planRefusal();
+      return result;
+    });
+  }
+
+  async #drive<Result>(plan: GpuPlan, job: Job<Result>, { sizer, slots, monitor, tolerance }: Driving) {
+    const capacity = plan.settings.slotCapacity;
     let unread: GpuGmres[] = [];
     for (let at = 0; ; ) {
       const { run, digits } = job.tasks[at];

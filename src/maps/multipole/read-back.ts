@@ -1,5 +1,6 @@
 // Turns the read-back of a resident solve into slit maps. This is the part that needs f64.
 
+import { DeviceFault } from "../../gpu/faults.js";
 import { GpuMeasures } from "../../gpu/generated.js";
 import { asFloats } from "../../gpu/records.js";
 import { radiusAt, tripleCount, xAt, yAt } from "../../numerics/triples.js";
@@ -11,14 +12,14 @@ const { area: AREA, centroidOffset: OFFSET, changes: CHANGES, datums: DATUMS } =
 const { flattening: FLATTENING, magnitude: MAGNITUDE } = GpuMeasures.at;
 const { order: ORDER, shrinkage: SHRINKAGE, size: SIZE, start: START, tail: TAIL } = GpuMeasures.at;
 
-export function toDoubles(words: Uint32Array, slots: number, unit: number): Float64Array {
+function toDoubles(words: Uint32Array, slots: number, unit: number): Float64Array {
   const values = new Float64Array(asFloats(words).subarray(0, 2 * slots));
   if (unit !== 1) for (let i = 0; i < values.length; i++) values[i] *= unit;
   return values;
 }
 
 /** The maxima of the error check over the bubbles, and the maps' real constants. Math.max propagates NaN. */
-export function summarize(records: Uint32Array, unit: number) {
+function summarize(records: Uint32Array, unit: number) {
   const floats = asFloats(records);
   let tail = 0;
   let shrinkage = 1;
@@ -35,8 +36,8 @@ export function summarize(records: Uint32Array, unit: number) {
     horizontal += floats[i + DATUMS + 1];
   }
   const check = { tail, shrinkage, flattening: Math.max(1, floats[flattest + FLATTENING]), flattest: flattest / WORDS };
-  const noise = noiseOf(floats, Math.max(largest, Math.abs(vertical), Math.abs(horizontal)));
-  return { check, noise, datums: [unit * vertical, unit * horizontal] };
+  const { noise, smallestBubble } = noiseOf(floats, Math.max(largest, Math.abs(vertical), Math.abs(horizontal)));
+  return { check, noise, smallestBubble: unit * smallestBubble, datums: [unit * vertical, unit * horizontal] };
 }
 
 function noiseOf(floats: Float32Array, largest: number) {
@@ -47,11 +48,11 @@ function noiseOf(floats: Float32Array, largest: number) {
     perSmallest = Math.max(perSmallest, perSize);
     blended = Math.max(blended, (GLOBAL_FRACTION * largest + (1 - GLOBAL_FRACTION) * floats[i + MAGNITUDE]) * perSize);
   }
-  return positionNoise(largest * perSmallest, blended);
+  return { noise: positionNoise(largest * perSmallest, blended), smallestBubble: 1 / perSmallest };
 }
 
 /** Turns each L₀ into the slit maps' constant, and gathers the bubbles' measures. */
-export function assemble(disks: Disks, records: Uint32Array, series: Float64Array[], datums: number[], unit: number) {
+function assemble(disks: Disks, records: Uint32Array, series: Float64Array[], datums: number[], unit: number) {
   const [floats, circles, isChannel] = [asFloats(records), disks.circles, disks.geometry === "channel"];
   const [[vertical, horizontal], [verticalDatum, horizontalDatum]] = [series, datums];
   const count = tripleCount(circles);
@@ -69,6 +70,7 @@ export function assemble(disks: Disks, records: Uint32Array, series: Float64Arra
     const constant = records[i + START] << 1;
     starts[j] = records[i + START];
     orders[j] = records[i + ORDER];
+    if (orders[j] === 0 || 2 * (starts[j] + orders[j]) >= vertical.length) throw new DeviceFault("a series is missing");
     vertical[constant] += unit * floats[i + CHANGES] + along - verticalDatum;
     vertical[constant + 1] += unit * floats[i + CHANGES + 1] + across;
     horizontal[constant] += unit * floats[i + CHANGES + 2] + along - horizontalDatum;
@@ -86,4 +88,14 @@ export function assemble(disks: Disks, records: Uint32Array, series: Float64Arra
     /** The largest rounding of a centre in f64, in radii. */
     centerError: Number.EPSILON * Math.sqrt(maxSquaredRatio),
   };
+}
+
+export type ResidentResult = ReturnType<typeof resultFrom>;
+
+/** `words` has the bubbles' measures and then both maps' series, of `slots` each. GMRES stopped at `gmresError`. */
+export function resultFrom(disks: Disks, words: Uint32Array[], unit: number, slots: number, gmresError: number) {
+  const [records, ...series] = words;
+  const summary = summarize(records, unit);
+  const vectors = series.map((values) => toDoubles(values, slots, unit));
+  return { ...assemble(disks, records, vectors, summary.datums, unit), ...summary, gmresError };
 }

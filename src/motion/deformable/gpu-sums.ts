@@ -109,7 +109,7 @@ export class GpuSums {
   async sum(translationTolerance: number): Promise<void> {
     await GpuPlanner.of(this.#gpu).retry(async () => {
       this.#uploaded ??= await this.#prepare();
-      return this.#run(this.#uploaded, translationTolerance);
+      return (await this.#run(this.#uploaded, translationTolerance)) || undefined;
     });
   }
 
