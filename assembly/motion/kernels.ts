@@ -14,6 +14,8 @@ export {
 } from "./deformable/curves";
 export { TYPICAL_STIFFNESS } from "./deformable/film-pressure";
 export { IMMINENT_GAP, measureCorrectedGaps, measureGaps } from "./deformable/gaps";
+export * from "./deformable/gpu-curves";
+export * from "./deformable/gpu-films";
 export * from "./deformable/krylov";
 export { GROUP_BYTES } from "./deformable/lanes";
 export { NECK_FRACTION } from "./deformable/necks";
@@ -21,7 +23,7 @@ export { discretizeCurves, measureExtents } from "./deformable/nodes";
 export * from "./deformable/opening";
 export { MIN_NODES_PER_TERM, NODES_PER_PANEL, PANEL_SEPARATION } from "./deformable/panels";
 export * from "./deformable/product";
-export { regularizeCurves } from "./deformable/regularization";
+export { MAX_REGULARIZATION_GAIN, regularizeCurves } from "./deformable/regularization";
 export { prepareField, sampleDeformable } from "./deformable/sample";
 export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
 export * from "./round/fixed-point";

@@ -4,7 +4,7 @@ import { fieldKernels } from "../flow/field/sample-on-gpu.js";
 import { cauchyKernel } from "../gpu/cauchy-sum.js";
 import { MIN_F32_TOLERANCE } from "../maps/multipole/f32-noise.js";
 import { gmresKernels, measureKernel } from "../maps/multipole/gpu-kernels.js";
-import { deformableKernels } from "../motion/deformable/gpu-sums.js";
+import { deformableKernels } from "../motion/deformable/gpu-kernels.js";
 import type { IntegratorState } from "../motion/integrator-state.js";
 import { roundKernels } from "../motion/round/gpu-kernels.js";
 import { planKernels } from "../multipole/gpu-kernels.js";

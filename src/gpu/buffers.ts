@@ -43,6 +43,11 @@ export class Buffers {
     return this.#acquire(label, STORAGE | UNIFORM | COPY_SRC | COPY_DST, contents, this.limit);
   }
 
+  /** For contents that never change, which are uploaded once. */
+  constant(label: string, contents: Contents): GPUBuffer {
+    return this.#byLabel.get(label) ?? this.storage(label, contents);
+  }
+
   uniform(label: string, contents: Contents | number): GPUBuffer {
     return this.#acquire(label, UNIFORM | COPY_DST, contents, this.limit);
   }

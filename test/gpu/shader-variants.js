@@ -3,7 +3,7 @@ import { cauchyKernel } from "../../src/gpu/cauchy-sum.ts";
 import { expandShader } from "../../src/gpu/shader.ts";
 import { gmresKernels, measureKernel } from "../../src/maps/multipole/gpu-kernels.ts";
 import { residualKernels } from "../../src/maps/multipole/gpu-residual.ts";
-import { deformableKernels } from "../../src/motion/deformable/gpu-sums.ts";
+import { deformableKernels } from "../../src/motion/deformable/gpu-kernels.ts";
 import { roundKernels } from "../../src/motion/round/gpu-kernels.ts";
 import { planKernels } from "../../src/multipole/gpu-kernels.ts";
 

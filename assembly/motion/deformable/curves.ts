@@ -117,6 +117,8 @@ export const SELF_FILM: i32 = 3;
 @unmanaged
 export class FilmNode {
   gap: f64;
+  /** The gap that the last residual's corrector would leave. */
+  correctedGap: f64;
   /** The gap about which the film's pressure is taken as linear, and its slope there. */
   linearizedGap: f64;
   stiffness: f64;

@@ -95,7 +95,8 @@ function pressFilm(all: Curves, target: Curve, near: NearPair, forcing: f64): vo
       // Newton's method overshoots on so convex a function, so one iteration at most halves a gap.
       const halved = smaller(filmNode.linearizedGap, near.clearance) / 2;
       pressure = linearize(near, filmNode, larger(filmNode.gap - closing, halved));
-      near.correctedGap = smaller(near.correctedGap, filmNode.gap - closing);
+      filmNode.correctedGap = filmNode.gap - closing;
+      near.correctedGap = smaller(near.correctedGap, filmNode.correctedGap);
     }
     filmNode.pressure = near.quadratureWeight * (pressure - filmNode.stiffness * closing);
   }

@@ -1,5 +1,5 @@
 // The kernels of one product, in the order in which the host runs them. The FMM comes between `curveP2M` and
-// `curveL2PAndP2P`. On a GPU, shaders do all that lies between `loadDensities` and `displaceNodes`.
+// `curveL2PAndP2P`.
 
 import { activeCurveAt, beginTask, Curves, endOfTask } from "./curves";
 import { pressFilms } from "./film-pressure";
@@ -23,13 +23,7 @@ export function prepareTargets(task: i32, thread: i32, all: Curves): void {
   }
 }
 
-/** Sets the nodes' densities from `scale` times a vector. */
-export function loadDensities(task: i32, thread: i32, all: Curves, vector: usize, scale: f64): void {
-  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++)
-    loadDensity(all, activeCurveAt(all, j), vector, scale);
-}
-
-/** Loads the densities likewise, and gives each curve its own potential and its multipole expansion in `series`. */
+/** Loads `scale` times a vector as densities, and gives each curve its own potential and its expansion in `series`. */
 export function curveP2M(
   task: i32,
   thread: i32,
@@ -47,7 +41,7 @@ export function curveP2M(
   }
 }
 
-/** Sums the potentials, and then does what `displaceNodes` does. */
+/** Computes the potentials, normal speeds and displacements. `forcing` is 1, or 0 for the linear part alone. */
 export function curveL2PAndP2P(
   task: i32,
   thread: i32,
@@ -62,12 +56,6 @@ export function curveL2PAndP2P(
     else computePotentials<f64>(all, curve, product, isRelaxed);
     displaceCurve(all, curve, forcing);
   }
-}
-
-/** Computes the normal speeds and the displacements. `forcing` is 1, or 0 for the equation's linear part alone. */
-export function displaceNodes(task: i32, thread: i32, all: Curves, forcing: f64): void {
-  for (let j = beginTask(all, task, thread); j < endOfTask(all, task); j++)
-    displaceCurve(all, activeCurveAt(all, j), forcing);
 }
 
 /** With forcing, it linearizes the pressures anew. */

@@ -7,12 +7,12 @@ import { activeCurveAt, beginTask, Curve, Curves, endOfTask, firstWork, nodeAt, 
 import { fourier } from "./spectral";
 
 /** What that factor may gain at most. More makes curves too rigid to follow a film, which then thins. */
-const MAX_GAIN: f64 = 10;
+export const MAX_REGULARIZATION_GAIN: f64 = 10;
 
 /** The factor on the tension for mode k ≥ 1. With k² − 1 for k², it leaves a circle's translation free. */
 export function tensionFactorAt(curve: Curve, k: f64): f64 {
   const square = (k * k - 1) * curve.regularization;
-  return 1 + (square * square) / (1 + (square * square) / MAX_GAIN);
+  return 1 + (square * square) / (1 + (square * square) / MAX_REGULARIZATION_GAIN);
 }
 
 /** Writes to `firstWork` what the regularization adds to the curvature at each node. */

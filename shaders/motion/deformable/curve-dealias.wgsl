@@ -1,23 +1,17 @@
-// Removes the aliases from each curve's expansion as the CPU's `dealias` does, bounds it, and starts the FMM product.
+// Removes the aliases from each curve's expansion as the CPU's `dealias` does, and bounds it for the FMM.
 
-// #include "records.wgsl"
-// #include "../../numerics/complex.wgsl"
 // #include "../../multipole/p2m.wgsl"
-// #include "../../multipole/refusal.wgsl"
 
 @group(0) @binding(0) var<uniform> settings: PlanSettings;
-@group(0) @binding(1) var<uniform> parameters: CurveSettings;
+@group(0) @binding(1) var<uniform> control: Control;
 @group(0) @binding(2) var<storage, read> targets: array<Target>;
-@group(0) @binding(3) var<storage, read_write> series: array<vec2f>;
-@group(0) @binding(4) var<storage, read_write> result: array<vec2f>;
-@group(0) @binding(5) var<storage, read_write> status: PlanStatus;
-@group(0) @binding(6) var<storage, read_write> control: Control;
-@group(0) @binding(7) var<storage, read_write> m2lQueue: M2lQueue;
-@group(0) @binding(8) var<storage, read> aliases: array<vec2f>;
+@group(0) @binding(3) var<storage, read> aliases: array<vec2f>;
+@group(0) @binding(4) var<storage, read_write> series: array<vec2f>;
+@group(0) @binding(5) var<storage, read_write> result: array<vec2f>;
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= settings.diskCount) { return; }
+  if (control.isDone != 0u || id.x >= settings.diskCount) { return; }
   let disk = targets[id.x];
   var running = RunningBound(0, 1);
   for (var k = 1u; k <= disk.order; k++) {
@@ -28,7 +22,4 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     result[disk.slot + k] = vec2f();
   }
   p2m(disk.slot, disk.order, disk.tail, running);
-  if (id.x != 0u) { return; }
-  atomicStore(&m2lQueue.count, 0u);
-  control = Control(u32(isPlanRefused()), parameters.logTolerance, 1, 0, ALL_STRENGTHS);
 }

@@ -27,8 +27,8 @@ fn p2p(near: NearPair, position: vec2f) -> vec2f {
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= parameters.nodeCount) { return; }
-  let curve = curves[owners[id.x]];
+  if (control.isDone != 0u || id.x >= parameters.nodeCount) { return; }
+  let curve = curves[nodes[id.x].curve];
   let position = nodes[id.x].position;
   var sum = vec2f();
   for (var l = curve.order; l > 0u; l--) { sum = times(sum + conjugate(result[curve.slot + l]), position); }

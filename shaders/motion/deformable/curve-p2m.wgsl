@@ -20,8 +20,8 @@ fn complexPower(base: vec2f, exponent: u32) -> vec2f {
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= parameters.nodeCount) { return; }
-  let curve = curves[owners[id.x]];
+  if (control.isDone != 0u || id.x >= parameters.nodeCount) { return; }
+  let curve = curves[nodes[id.x].curve];
   for (var k = id.x - curve.first + 1u; k <= curve.order; k += curve.count) {
     var sum = vec2f();
     var t = curve.first;

@@ -7,8 +7,8 @@
 
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= parameters.nodeCount) { return; }
-  let curve = curves[owners[id.x]];
+  if (control.isDone != 0u || id.x >= parameters.nodeCount) { return; }
+  let curve = curves[nodes[id.x].curve];
   let position = nodes[id.x].position;
   let density = densities[id.x];
   var sum = vec2f(density.y, 0);

@@ -54,13 +54,14 @@ export class Equation {
   readonly plan: Plan;
   /** The number of real unknowns, which is that of the nodes. */
   readonly size: number;
+  /** The kernels' record of all the curves. */
+  readonly record: Address;
   /** The addresses of its arrays. */
   readonly at;
   /** The curves to which products and vectors are restricted, and the tasks into which they are split. */
   active: Uint32Array = new Uint32Array();
   taskCount = 0;
   readonly #lease: MemoryLease;
-  readonly #all: Address;
   #hasSums = false;
 
   /** It lives in the leased memory, and cannot be used once that lease has ended. */
@@ -94,7 +95,7 @@ export class Equation {
       taskStarts: cpu.allocate(4 * (radii.length + 1)),
     };
     this.activate(new Uint32Array(radii.length).map((_, j) => j));
-    this.#all = setUpCurves(cpu, {
+    this.record = setUpCurves(cpu, {
       ...this.at,
       ...forTransforms,
       tension,
@@ -136,6 +137,11 @@ export class Equation {
     return least;
   }
 
+  /** Whether no film has a pressure that depends on the densities, at those last evaluated. */
+  get isLinear(): boolean {
+    return this.implicitStep === 0 || this.leastGap("correctedGap") > 1;
+  }
+
   /** Each curve's least gap as the nodes lie, in clearances. */
   leastGaps(): Float64Array {
     const [gaps, clearances, { nearPairs }] = [this.ofPairs("gap"), this.ofPairs("clearance"), this.disks];
@@ -172,7 +178,7 @@ export class Equation {
 
   run<Name extends Kernel>(name: Name, given: Omit<ArgumentsOf<Name>, "all">): void {
     if (!this.#lease.isValid) throw new Error("An equation was used after its memory had passed to another owner.");
-    this.cpu.run(name, this.taskCount, { all: this.#all, ...given } as ArgumentsOf<Name>);
+    this.cpu.run(name, this.taskCount, { all: this.record, ...given } as ArgumentsOf<Name>);
   }
 
   /** Restricts products and vectors to these curves. */
@@ -203,12 +209,6 @@ export class Equation {
     this.#apply(vector, scale, result, translationTolerance, 0);
   }
 
-  /** A product's last stage, from the nodes' displacements. With `forcing` 0 it is the linear part alone. */
-  finishResidual(forcing: 0 | 1, residual: Address): void {
-    this.run("computeFilmPressures", { forcing });
-    this.run("computeResidual", { forcing, residual });
-  }
-
   /** Moves the curves as the last evaluated densities ask, and measures them there. No product may follow that. */
   correct(): void {
     this.run("correctCurves", {});
@@ -225,6 +225,7 @@ export class Equation {
     this.run("curveP2M", { vector, scale, series, aliases });
     multiply(this.plan, { vector: series, result: product, scale: 1, keep: 0, tolerance });
     this.run("curveL2PAndP2P", { product, forcing, isRelaxed });
-    this.finishResidual(forcing, residual);
+    this.run("computeFilmPressures", { forcing });
+    this.run("computeResidual", { forcing, residual });
   }
 }

@@ -1,5 +1,5 @@
-// Inexact Newton–GMRES on one step's equation, which only the films make nonlinear. The true residual is always computed
-// on the CPU, so a GPU's f32 products set no limit on the tolerance.
+// Inexact Newton–GMRES on one step's equation, which only the films make nonlinear. A GPU takes several Newton steps
+// from each of the CPU's residuals. The last residual is the CPU's too, so f32 sets no limit on the tolerance.
 
 import type { Monitor } from "../../monitor.js";
 import { largestDeviation } from "../../numerics/vectors.js";
@@ -7,19 +7,14 @@ import { TRANSLATION_FRACTION } from "../budget.js";
 import type { Context } from "../integrator.js";
 import { RELAXED_PRODUCT } from "./budget.js";
 import type { Equation } from "./equation.js";
-import { GpuSums } from "./gpu-sums.js";
+import { newtonOnGpu } from "./gpu-newton.js";
 import { KrylovSpace } from "./krylov.js";
+import { FORCING_TERM, MAX_RESIDUAL_GROWTH, NEWTON_STEPS, SAFETY_FACTOR } from "./newton-settings.js";
 
-/** Newton steps: the most, and those before each must halve one of the last two residuals. More wastes time on a long step. */
-const NEWTON_STEPS = { max: 16, unchecked: 4 };
-/** Newton's method is abandoned if one step raises the residual by this factor. Lower rejects steps that would recover. */
-const MAX_RESIDUAL_GROWTH = 30;
-/** The least relative residual of one GMRES solve: the GPU's products are in f32, and Gram–Schmidt is classical. */
+/** The least relative residual from one of the CPU's: the GPU works in f32, and Gram–Schmidt is classical. */
 const MIN_REDUCTION = { gpu: 1e-5, cpu: 1e-7 };
-/** The forcing term: at most, and over the residual. Smaller over-solves, and larger costs Newton steps. */
-const FORCING_TERM = { max: 0.2, ofResidual: 20 };
-/** GMRES aims for this fraction of the tolerance. Nearer 1, the true residual more often calls for another step. */
-const SAFETY_FACTOR = 0.8;
+/** The GPU's goal over the tolerance. Nearer 1, the CPU's residual more often calls for another read-back. */
+const DEVICE_SAFETY_FACTOR = 0.97;
 /** A curve is active if its residual exceeds this fraction of the target. Larger leaves more for the next step. */
 const ACTIVE_THRESHOLD = 0.7;
 /** If the active curves have more than this fraction of the nodes, all are taken, since the saving is small. */
@@ -36,12 +31,7 @@ function selectActive({ starts, disks, active: all, size }: Equation, squares: F
 }
 
 /** GMRES on the linearized equation, until every active curve's residual is within `target`. */
-async function solveLinear(
-  equation: Equation,
-  space: KrylovSpace,
-  target: number,
-  { device, monitor }: { device: GpuSums | undefined; monitor: Monitor },
-): Promise<void> {
+async function solveLinear(equation: Equation, space: KrylovSpace, target: number, monitor: Monitor): Promise<void> {
   space.begin();
   for (let iteration = 0, error = Infinity; iteration < space.maxIterations && error > target; iteration++) {
     // A Krylov vector's coefficient is bounded by the remaining residual, so its product may be that much looser.
@@ -50,12 +40,7 @@ async function solveLinear(
       (TRANSLATION_FRACTION * target) / space.residual,
     );
     const { vector, scale, result } = space.nextProduct();
-    if (device) {
-      equation.run("loadDensities", { vector, scale });
-      await device.sum(translationTolerance);
-      equation.run("displaceNodes", { forcing: 0 });
-      equation.finishResidual(0, result);
-    } else equation.multiply(vector, scale, result, translationTolerance);
+    equation.multiply(vector, scale, result, translationTolerance);
     error = space.absorb();
     monitor.iterations++;
     await monitor.checkpoint();
@@ -65,28 +50,30 @@ async function solveLinear(
 /** Returns the densities and the largest residual of any curve. The equation is left evaluated at those densities. */
 export async function newtonGmres(equation: Equation, guess: Float64Array, tolerance: number, context: Context) {
   const [{ cpu, active: all }, { gpu, monitor }] = [equation, context];
-  const device = gpu && new GpuSums(gpu, equation, tolerance);
-  const minReduction = gpu ? MIN_REDUCTION.gpu : MIN_REDUCTION.cpu;
   const densities = cpu.store(guess);
   const space = new KrylovSpace(equation);
-  for (let step = 0, last = Infinity, beforeLast = Infinity; ; step++) {
+  for (let step = 0, last = Infinity, beforeLast = Infinity, isAbandoned = false; ; step++) {
     equation.evaluate(densities, space.rightSide);
     const squares = space.rightSideSquares();
     const error = Math.sqrt(largestDeviation(squares));
     monitor.iterations++;
     const bound = step < NEWTON_STEPS.unchecked ? MAX_RESIDUAL_GROWTH * last : Math.max(last, beforeLast) / 2;
-    if (!(error > tolerance && error < bound) || step === NEWTON_STEPS.max)
+    if (!(error > tolerance && error < bound) || step === NEWTON_STEPS.max || isAbandoned)
       return { densities: cpu.doubles(densities, equation.size).slice(), error };
     [beforeLast, last] = [last, error];
 
-    const isLinear = equation.implicitStep === 0 || equation.leastGap("correctedGap") > 1;
+    if (gpu) {
+      const goal = Math.max(DEVICE_SAFETY_FACTOR * tolerance, MIN_REDUCTION.gpu * error);
+      isAbandoned = !(await newtonOnGpu({ equation, densities, residual: space.rightSide, goal }, gpu, monitor));
+      continue;
+    }
     const forcingTerm = Math.max(
-      isLinear ? 0 : Math.min(FORCING_TERM.max, FORCING_TERM.ofResidual * error),
-      minReduction,
+      equation.isLinear ? 0 : Math.min(FORCING_TERM.max, FORCING_TERM.ofResidual * error),
+      MIN_REDUCTION.cpu,
     );
     const target = Math.max(SAFETY_FACTOR * tolerance, error * forcingTerm);
     equation.activate(selectActive(equation, squares, ACTIVE_THRESHOLD * target));
-    await solveLinear(equation, space, target, { device, monitor });
+    await solveLinear(equation, space, target, monitor);
     space.subtractSolutionFrom(densities);
     equation.activate(all);
   }

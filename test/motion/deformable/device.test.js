@@ -10,8 +10,8 @@ const [node, chrome] = [useEngine(), useGpuPage()];
 /** In the page, on a device with the default limits. */
 async function moveOnDevice(scene, options) {
   window.engine ??= await window.heleshaw.createEngine({ threads: 1, device: await window.keptDevice() });
-  const { diagnostics, velocities } = await window.engine.move(scene, { ...options, backend: "gpu" });
-  return { ...diagnostics, velocities: [...velocities] };
+  const { diagnostics, velocities, centroids } = await window.engine.move(scene, { ...options, backend: "gpu" });
+  return { ...diagnostics, velocities: [...velocities], centroids: [...centroids] };
 }
 
 const { drag, ...stream } = generate({ layout: "stream", count: 300 });
@@ -36,6 +36,19 @@ describe("on the device", BROWSER, () => {
     expect(farthest(gpu.velocities, cpu.velocities)).toBeLessThan(3 * options.tolerance);
     // The f64 residuals would correct for wrong shaders, which then show only as extra products.
     expect(gpu.iterations).toBeLessThan((options.tolerance < 1e-5 ? 1.6 : 1.2) * cpu.diagnostics.iterations + 2);
-    expect(gpu.device.readBacks).toBeGreaterThan(gpu.iterations / 3);
+    expect(gpu.device.readBacks).toBeLessThanOrEqual(4 * gpu.solves);
+  });
+
+  test("a step with loaded films takes a few read-backs, and ends as on the CPU", async () => {
+    const { period: _, ...unperiodic } = generate({ layout: "stream", count: 24, fill: 0.25 });
+    const options = { duration: 4 * unperiodic.drag, tolerance: 1e-2 };
+    const scene = { ...unperiodic, drag: undefined, tension: unperiodic.drag ** 2 };
+    const cpu = await node.engine.move(scene, options);
+    const gpu = await chrome.page.evaluate(moveOnDevice, scene, options);
+    expect(cpu.contacts.length).toBeGreaterThan(3);
+    expect(gpu).toMatchObject({ backend: "gpu", warnings: [] });
+    expect(farthest(gpu.centroids, cpu.centroids)).toBeLessThan(1e-2 * options.duration);
+    expect(gpu.device.readBacks).toBeLessThan(3 * gpu.solves);
+    expect(gpu.iterations).toBeGreaterThan(5 * gpu.device.readBacks);
   });
 });
