@@ -4,6 +4,10 @@ import { type PackedCircles, radiusAt, tripleCount, xAt, yAt } from "../numerics
 const LEVEL_RATIO = 4;
 /** A cell's width in diameters of its largest circle. With less than 2, neighbours could lie beyond 2×2 cells. */
 const CELL_DIAMETERS = 2;
+/** One over the square of the distance, in radii, within which pairs are visited. It allows for rounding. */
+const INVERSE_SQUARED_REACH = 1 / 4.001;
+/** The numbers of a sorted circle: x, y, the radius with the margin, and its index. */
+const ENTRY = 4;
 
 /**
  * A hierarchical spatial hash, with one uniform grid for each range of radii, that finds candidate pairs of nearby
@@ -15,9 +19,10 @@ export class CircleGrid {
   readonly #cellsPerUnit: number[];
   /** The grid of each circle. */
   readonly #grids: Uint8Array;
-  /** A linked list of circles for each hash bucket. Entries are indices plus 1, so that 0 ends a list. */
-  readonly #heads: Int32Array;
-  readonly #next: Int32Array;
+  /** The circles in the order of their hash buckets, which a query reads in one run, and where each bucket begins. */
+  readonly #sorted: Float64Array;
+  readonly #starts: Uint32Array;
+  readonly #margin: number;
   /** The buckets of a query's four cells. Two cells may hash to one bucket, which must be visited once. */
   readonly #seen = new Int32Array(4);
 
@@ -39,33 +44,50 @@ export class CircleGrid {
     this.#circles = circles;
     this.#cellsPerUnit = used.map((level) => LEVEL_RATIO ** level / (2 * CELL_DIAMETERS * largest));
     this.#grids = levels;
-    this.#heads = new Int32Array(2 ** Math.ceil(Math.log2(4 * count + 4)));
-    this.#next = new Int32Array(count);
-    for (let j = count - 1; j >= 0; j--) {
+    this.#margin = margin;
+    const starts = new Uint32Array(2 ** Math.ceil(Math.log2(2 * count + 4)) + 1);
+    const [sorted, buckets] = [new Float64Array(ENTRY * count), new Uint32Array(count)];
+    [this.#starts, this.#sorted] = [starts, sorted];
+    for (let j = 0; j < count; j++) {
       const grid = used.indexOf(levels[j]);
       const cellsPerUnit = this.#cellsPerUnit[grid];
       const column = Math.floor(xAt(circles, j) * cellsPerUnit);
-      const bucket = this.#bucketOf(column, Math.floor(yAt(circles, j) * cellsPerUnit), grid);
+      buckets[j] = this.#bucketOf(column, Math.floor(yAt(circles, j) * cellsPerUnit), grid);
       this.#grids[j] = grid;
-      this.#next[j] = this.#heads[bucket];
-      this.#heads[bucket] = j + 1;
+      starts[buckets[j]]++;
+    }
+    for (let bucket = 1; bucket < starts.length; bucket++) starts[bucket] += starts[bucket - 1];
+    for (let j = count - 1; j >= 0; j--) {
+      const at = ENTRY * --starts[buckets[j]];
+      sorted[at] = xAt(circles, j);
+      sorted[at + 1] = yAt(circles, j);
+      sorted[at + 2] = radiusAt(circles, j) + margin;
+      sorted[at + 3] = j;
     }
   }
 
-  /** Over all i, it visits once each pair whose centres are within the larger one's diameter, and few others. */
+  /** Over all i, it visits once each pair whose centres are within the larger one's diameter. */
   visitNeighbours(i: number, visit: (i: number, j: number) => void): void {
-    const ownGrid = this.#grids[i];
-    const seen = this.#seen;
+    const [grids, seen, sorted, starts] = [this.#grids, this.#seen, this.#sorted, this.#starts];
+    const x = xAt(this.#circles, i);
+    const y = yAt(this.#circles, i);
+    const radius = radiusAt(this.#circles, i) + this.#margin;
+    const ownGrid = grids[i];
     for (let grid = ownGrid; grid >= 0; grid--) {
-      const column = Math.floor(xAt(this.#circles, i) * this.#cellsPerUnit[grid] - 0.5);
-      const row = Math.floor(yAt(this.#circles, i) * this.#cellsPerUnit[grid] - 0.5);
+      const column = Math.floor(x * this.#cellsPerUnit[grid] - 0.5);
+      const row = Math.floor(y * this.#cellsPerUnit[grid] - 0.5);
       for (let corner = 0; corner < 4; corner++) {
         const bucket = this.#bucketOf(column + (corner & 1), row + (corner >> 1), grid);
         seen[corner] = bucket;
         if (corner > 0 && seen[0] === bucket) continue;
         if ((corner > 1 && seen[1] === bucket) || (corner > 2 && seen[2] === bucket)) continue;
-        for (let j = this.#heads[bucket] - 1; j >= 0; j = this.#next[j] - 1) {
-          if (this.#grids[j] === grid && (grid < ownGrid || j > i)) visit(i, j);
+        for (let at = ENTRY * starts[bucket], end = ENTRY * starts[bucket + 1]; at < end; at += ENTRY) {
+          const dx = sorted[at] - x;
+          const dy = sorted[at + 1] - y;
+          const square = (dx * dx + dy * dy) * INVERSE_SQUARED_REACH;
+          if (square > radius * radius && square > sorted[at + 2] * sorted[at + 2]) continue;
+          const j = sorted[at + 3] | 0;
+          if (grids[j] === grid && (grid < ownGrid || j > i)) visit(i, j);
         }
       }
     }
@@ -75,6 +97,6 @@ export class CircleGrid {
   #bucketOf(column: number, row: number, grid: number): number {
     const high = (column / 2 ** 32) ^ Math.imul(row / 2 ** 32, 0x27d4eb2f);
     const mixed = Math.imul(column, 0x9e3779b1) ^ Math.imul(row, 0x85ebca6b) ^ Math.imul(high + grid, 0xc2b2ae35);
-    return (mixed ^ (mixed >>> 15)) & (this.#heads.length - 1);
+    return (mixed ^ (mixed >>> 15)) & (this.#starts.length - 2);
   }
 }

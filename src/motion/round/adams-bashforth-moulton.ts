@@ -76,8 +76,8 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
   async attempt(state: RoundState, maxStep: number): Promise<Attempt<RoundState>> {
     const prediction = this.#predict(state, maxStep);
     const [{ order }, { step, constraints }] = [state, prediction];
-    const gaps = project(constraints, prediction.positions);
-    if (!gaps) return abandonedAttempt(step, order, RETRY_FACTOR);
+    const gaps = new Float64Array(constraints.neighbours.count);
+    if (!project(constraints, prediction.positions, gaps)) return abandonedAttempt(step, order, RETRY_FACTOR);
 
     const { level, active, solution } = await this.#evaluate(prediction, gaps);
     const { positions, isFeasible } = this.#correct(state, level, constraints.neighbours, active);
@@ -125,7 +125,10 @@ export class AdamsBashforthMoulton implements Integrator<RoundState> {
   #correct(state: RoundState, level: VelocityLevel, neighbours: NeighbourList, active: ActiveSet) {
     const trajectory = new Trajectory(state.positions, [level, ...state.history.slice(0, state.order)]);
     const positions = trajectory.positionsAt(level.time);
-    return { positions, isFeasible: project(this.#constraintsOf(state, neighbours, active), positions) !== undefined };
+    return {
+      positions,
+      isFeasible: project(this.#constraintsOf(state, neighbours, active), positions, neighbours.scratch[0]),
+    };
   }
 
   /** The state at the end of a step that is accepted, with no history before it. */

@@ -55,7 +55,9 @@ function locateCollision(constraints: GapConstraints, trajectory: Trajectory, k:
 export function limitStep(constraints: GapConstraints, trajectory: Trajectory, step: number, end: Float64Array) {
   const { neighbours, active } = constraints;
   const [{ first, second, minRadii }, { radii }] = [neighbours, neighbours.model];
-  const [before, after] = [neighbours.gaps(trajectory.start), neighbours.gaps(end)];
+  const [before, after] = [trajectory.start, end].map((positions, i) =>
+    neighbours.gaps(positions, neighbours.scratch[i]),
+  );
   const candidates: [k: number, approach: number][] = [];
   let fraction = 1;
   for (let k = 0; k < before.length; k++) {

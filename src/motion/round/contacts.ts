@@ -68,26 +68,41 @@ export interface ContactGroups {
   starts: Uint32Array;
 }
 
+/** In a union–find forest whose entries are parents plus 1, so that 0 marks a root. */
+function rootOf(parents: Int32Array, bubble: number): number {
+  let j = bubble;
+  while (parents[j] > 0) j = parents[j] - 1;
+  if (j !== bubble) parents[bubble] = j + 1;
+  return j;
+}
+
 /** Groups pairs by union–find. Walls and pillars connect nothing, and pairs whose gap cannot change are left out. */
 export function groupPairs({ first, second, model: { compliances } }: NeighbourList, given: number[]): ContactGroups {
-  const parents = new Int32Array(compliances.length).fill(-1);
-  const rootOf = (bubble: number) => {
-    let j = bubble;
-    while (parents[j] >= 0) j = parents[j];
-    if (j !== bubble) parents[bubble] = j;
-    return j;
-  };
-  const canMove = (j: number) => j >= 0 && compliances[j] > 0;
-  const movable = given.filter((k) => first[k] !== second[k] && (canMove(first[k]) || canMove(second[k])));
-  for (const k of movable) {
-    if (!canMove(first[k]) || !canMove(second[k])) continue;
-    const a = rootOf(first[k]);
-    const b = rootOf(second[k]);
-    if (a !== b) parents[Math.max(a, b)] = Math.min(a, b);
+  const parents = new Int32Array(compliances.length);
+  // The pairs that are kept, and for each a bubble that can move, which is later replaced by its group.
+  const [movable, keys] = [new Uint32Array(given.length), new Uint32Array(given.length)];
+  let count = 0;
+  for (let c = 0; c < given.length; c++) {
+    const i = first[given[c]];
+    const j = second[given[c]];
+    const movesFirst = compliances[i] > 0;
+    const movesSecond = j >= 0 && compliances[j] > 0;
+    if (i === j || !(movesFirst || movesSecond)) continue;
+    movable[count] = given[c];
+    keys[count++] = movesFirst ? i : j;
+    if (!(movesFirst && movesSecond)) continue;
+    const a = rootOf(parents, i);
+    const b = rootOf(parents, j);
+    if (a !== b) parents[Math.max(a, b)] = Math.min(a, b) + 1;
   }
-  const roots = movable.map((k) => rootOf(canMove(first[k]) ? first[k] : second[k]));
-  const { indices, starts } = sortByKey(roots, compliances.length);
-  const groupStarts = [0];
-  for (let j = 1; j < starts.length; j++) if (starts[j] > starts[j - 1]) groupStarts.push(starts[j]);
-  return { pairs: indices.map((i) => movable[i]), starts: Uint32Array.from(groupStarts) };
+  let groupCount = 0;
+  for (let c = 0; c < count; c++) {
+    // A root's entry is free to hold its group's number, negated.
+    const root = rootOf(parents, keys[c]);
+    if (parents[root] === 0) parents[root] = -++groupCount;
+    keys[c] = -parents[root] - 1;
+  }
+  const { indices: pairs, starts } = sortByKey(keys.subarray(0, count), groupCount);
+  for (let c = 0; c < count; c++) pairs[c] = movable[pairs[c]];
+  return { pairs, starts };
 }

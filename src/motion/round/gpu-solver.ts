@@ -40,9 +40,12 @@ const usualIterations = new WeakMap<Gpu, number>();
 function upload(problem: PlannedProblem, schedule: ContactSchedule, device: GpuPlan) {
   const { plan, groups, tolerance, amplification } = problem;
   const [{ cpu, count }, { buffers, unit }] = [plan.tree, device];
-  const bodies = new Float32Array(GpuBody.words * (count + 1));
-  const contacts = new Float32Array(GpuContact.words * groups.pairs.length);
+  const sizes = [GpuBody.words * (count + 1), GpuContact.words * groups.pairs.length];
+  const addresses = sizes.map((words) => cpu.allocateZeros(4 * words));
+  const [bodies, contacts] = addresses.map((address, i) => asFloats(cpu.words(address, sizes[i])));
   writeRecords(problem, bodiesIn(bodies), contactsIn(contacts));
+  const records = { bodies: buffers.storage("bodies", bodies), contacts: buffers.storage("contacts", contacts) };
+  cpu.release(addresses[0]);
   const parameters = packRecord(GpuRoundSettings, {
     tolerance,
     contactTolerance: CONTACT_FRACTION * tolerance,
@@ -58,10 +61,9 @@ function upload(problem: PlannedProblem, schedule: ContactSchedule, device: GpuP
   cpu.release(vector);
   return {
     ...device.bound,
+    ...records,
     history,
     parameters: buffers.uniform("motion settings", parameters),
-    bodies: buffers.storage("bodies", bodies),
-    contacts: buffers.storage("contacts", contacts),
     groups: buffers.storage("groups", schedule.groups),
     colourStarts: buffers.storage("colour starts", schedule.colourStarts),
     sweepStates: buffers.storage("sweep states", GpuSweepState.bytes * (groups.starts.length - 1)),

@@ -6,7 +6,7 @@ import type { RoundModel } from "./model.js";
 /** Every pair is listed whose gap is below this, in sums of its radii. Smaller raises every bubble's minimum order. */
 export const CUTOFF = 0.3;
 /** A bubble's skin: in its radii, or in its first step's travel if that is more. Thicker lasts longer, with more pairs. */
-const SKIN = { radii: 0.55, steps: 2 };
+const SKIN = { radii: 0.7, steps: 6 };
 
 function meanDrift(from: Float64Array, to: Float64Array): number {
   let sum = 0;
@@ -22,6 +22,8 @@ export class NeighbourList {
   readonly periods: Float64Array;
   /** The smaller radius of each pair. */
   readonly minRadii: Float64Array;
+  /** Two arrays for gaps that are soon dropped. Fresh memory would cost as much as measuring them. */
+  readonly scratch: [Float64Array, Float64Array];
   /** The unit vector from the first to the second of the pair that `measureGap` last measured. */
   normalX = 0;
   normalY = 0;
@@ -45,6 +47,7 @@ export class NeighbourList {
     this.first = new Int32Array(first);
     this.second = new Int32Array(second);
     this.periods = new Float64Array(periods);
+    this.scratch = [new Float64Array(first.length), new Float64Array(first.length)];
     this.minRadii = new Float64Array(first.length);
     for (let k = 0; k < first.length; k++)
       this.minRadii[k] = Math.min(radii[first[k]], second[k] < 0 ? Infinity : radii[second[k]]);
@@ -85,9 +88,20 @@ export class NeighbourList {
     return distance - radii[i] - radii[j];
   }
 
-  gaps(positions: Float64Array): Float64Array {
-    const gaps = new Float64Array(this.count);
-    for (let k = 0; k < gaps.length; k++) gaps[k] = this.measureGap(k, positions);
+  /** The same gaps for all pairs, in a loop that stores no normals. */
+  gaps(positions: Float64Array, gaps: Float64Array = new Float64Array(this.count)): Float64Array {
+    const [{ first, second, periods }, { radii, period }] = [this, this.model];
+    for (let k = 0; k < gaps.length; k++) {
+      const i = first[k];
+      const j = second[k];
+      if (j < 0) {
+        gaps[k] = this.measureGap(k, positions);
+        continue;
+      }
+      const dx = positions[2 * j] - positions[2 * i] + (periods[k] === 0 ? 0 : periods[k] * period);
+      const dy = positions[2 * j + 1] - positions[2 * i + 1];
+      gaps[k] = Math.sqrt(dx * dx + dy * dy) - radii[i] - radii[j];
+    }
     return gaps;
   }
 

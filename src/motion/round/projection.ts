@@ -1,7 +1,7 @@
 // Projects positions onto the gap constraints by the least displacement, with projected SOR. A step may overshoot a
 // collision, and one along a tangent opens a sliding contact.
 
-import { type ActiveSet, groupPairs } from "./contacts.js";
+import { type ActiveSet, type ContactGroups, groupPairs } from "./contacts.js";
 import type { NeighbourList } from "./neighbour-list.js";
 
 /** The contact band's width, in step tolerances. Wider needs fewer sweeps, and lets pairs sink further into the clearance. */
@@ -71,15 +71,23 @@ export class GapConstraints {
   }
 }
 
+/** The pairs of all groups with their Lagrange multipliers, and the positions that they move. */
+interface Projection extends ContactGroups {
+  multipliers: Float64Array;
+  positions: Float64Array;
+}
+
 /** Returns whether it has converged. With `isBilateral`, a pair that carries a force is also drawn together. */
-function projectGroup(constraints: GapConstraints, pairs: Uint32Array, positions: Float64Array, isBilateral: boolean) {
+function projectGroup(constraints: GapConstraints, projection: Projection, group: number, isBilateral: boolean) {
   const { neighbours, active } = constraints;
   const { first, second, model } = neighbours;
-  const multipliers: number[] = Array(pairs.length).fill(0);
-  const factor = pairs.length < OVER_RELAXATION.minPairs ? 1 : OVER_RELAXATION.factor;
-  for (let sweep = Math.min(MAX_SWEEPS.total, MAX_SWEEPS.perPair * pairs.length); sweep > 0; sweep--) {
+  const { pairs, starts, multipliers, positions } = projection;
+  const begin = starts[group];
+  const end = starts[group + 1];
+  const factor = end - begin < OVER_RELAXATION.minPairs ? 1 : OVER_RELAXATION.factor;
+  for (let sweep = Math.min(MAX_SWEEPS.total, MAX_SWEEPS.perPair * (end - begin)); sweep > 0; sweep--) {
     let isConverged = true;
-    for (let c = 0; c < pairs.length; c++) {
+    for (let c = begin; c < end; c++) {
       const k = pairs[c];
       const restGap = constraints.restGapOf(k);
       const minChange = isBilateral && active.forces[k] > 0 ? -Infinity : -multipliers[c];
@@ -102,28 +110,38 @@ function projectGroup(constraints: GapConstraints, pairs: Uint32Array, positions
   return false;
 }
 
-/** Projects the positions in place, and returns their gaps. Returns undefined if some pair is still far too close. */
-export function project(constraints: GapConstraints, positions: Float64Array): Float64Array | undefined {
+function projectPairs(constraints: GapConstraints, pairs: number[], positions: Float64Array): void {
+  const groups = groupPairs(constraints.neighbours, pairs);
+  const projection = { ...groups, multipliers: new Float64Array(groups.pairs.length), positions };
+  for (let group = 0; group + 1 < groups.starts.length; group++) {
+    if (projectGroup(constraints, projection, group, true)) continue;
+    // A packed group may have more contacts than it can keep all at once.
+    projection.multipliers.fill(0, groups.starts[group], groups.starts[group + 1]);
+    projectGroup(constraints, projection, group, false);
+  }
+}
+
+/** Appends the pairs that carry a force or are within `reach` of their smaller radii, and marks them. */
+function includePairs(constraints: GapConstraints, gaps: Float64Array, reach: number, marks: Uint8Array, to: number[]) {
+  const [{ minRadii }, { forces }] = [constraints.neighbours, constraints.active];
+  for (let k = 0; k < gaps.length; k++) {
+    if (marks[k] || !(forces[k] > 0 || gaps[k] < reach * minRadii[k])) continue;
+    marks[k] = 1;
+    to.push(k);
+  }
+}
+
+/** Projects the positions in place, and writes their gaps. Returns false if some pair is still far too close. */
+export function project(constraints: GapConstraints, positions: Float64Array, gaps: Float64Array): boolean {
   const { neighbours } = constraints;
-  const [{ minRadii, model }, { forces }] = [neighbours, constraints.active];
   const isIncluded = new Uint8Array(neighbours.count);
   const included: number[] = [];
   for (let round = 0; ; round++) {
-    const gaps = neighbours.gaps(positions);
     const before = included.length;
-    const reach = (round === 0 ? FIRST_REACH : 1) * model.clearance;
-    for (let k = 0; k < gaps.length; k++) {
-      if (isIncluded[k] || !(forces[k] > 0 || gaps[k] < reach * minRadii[k])) continue;
-      isIncluded[k] = 1;
-      included.push(k);
-    }
+    const reach = (round === 0 ? FIRST_REACH : 1) * neighbours.model.clearance;
+    includePairs(constraints, neighbours.gaps(positions, gaps), reach, isIncluded, included);
     if (included.length === before || round === MAX_ROUNDS)
-      return included.every((k) => gaps[k] > MIN_GAP_FRACTION * constraints.restGapOf(k)) ? gaps : undefined;
-    const { pairs, starts } = groupPairs(neighbours, included);
-    for (let group = 0; group + 1 < starts.length; group++) {
-      const members = pairs.subarray(starts[group], starts[group + 1]);
-      // A packed group may have more contacts than it can keep all at once.
-      if (!projectGroup(constraints, members, positions, true)) projectGroup(constraints, members, positions, false);
-    }
+      return included.every((k) => gaps[k] > MIN_GAP_FRACTION * constraints.restGapOf(k));
+    projectPairs(constraints, included, positions);
   }
 }
