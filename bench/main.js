@@ -6,6 +6,7 @@ import * as heleshaw from "../dist/index.js";
 import { launchFastestChrome, openPage, serveSource } from "../tools/chrome.js";
 import { plot } from "./plot.js";
 import * as solves from "./solves.js";
+import { auto } from "./suites/auto.js";
 import { CROWD_OPTIONS, crowds } from "./suites/crowds.js";
 import { demo } from "./suites/demo.js";
 import { dense } from "./suites/dense.js";
@@ -21,7 +22,7 @@ import { tension } from "./suites/tension.js";
 import { warm } from "./suites/warm.js";
 
 const DEFAULT_SUITES = { dense, nodes, sweep, gpu, device, scale, warm, field, placement, steps, motion, demo };
-const SUITES = { ...DEFAULT_SUITES, million, tension, crowds, trips, peer };
+const SUITES = { ...DEFAULT_SUITES, auto, million, tension, crowds, trips, peer };
 
 program
   .name("npm run bench --")

@@ -11,7 +11,7 @@ export { createEngine, type Engine } from "./engine.js";
 export { InputError, LayoutError, ShapeError, SolveError } from "./errors.js";
 export { toCsv } from "./export/csv.js";
 export { type FigureOptions, toSvg } from "./export/svg.js";
-export type { Diagnostics } from "./flow/diagnostics.js";
+export type { BackendChoice, Diagnostics } from "./flow/diagnostics.js";
 export type { Field, Frame } from "./flow/field/field.js";
 export type { Flow, Probe } from "./flow/flow.js";
 export type { SlitMap, SlitProblem } from "./flow/slit-map.js";

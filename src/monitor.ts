@@ -10,7 +10,7 @@ export interface Progress {
 const YIELD_INTERVAL_MS = 50;
 
 /** Yields to the event loop without a timer, since browsers throttle timers in hidden tabs. */
-function yieldToEventLoop(): Promise<void> {
+export function yieldToEventLoop(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);
     const { port1, port2 } = new MessageChannel();
@@ -27,7 +27,10 @@ export class Monitor {
   iterations = 0;
   /** The tolerance of the whole call, if it consists of several solves. */
   goal: number | undefined;
-  #fraction = 0;
+  /** The fraction of the call that is done, as last reported. */
+  fraction = 0;
+  /** Is awaited at each checkpoint that has yielded, and may end the call by throwing. */
+  afterYield: (() => Promise<void>) | undefined;
   #lastYield = performance.now();
   readonly #signals: readonly (AbortSignal | undefined)[];
   readonly #onProgress: ((progress: Progress) => void) | undefined;
@@ -41,6 +44,7 @@ export class Monitor {
   async checkpoint(): Promise<void> {
     if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
       await yieldToEventLoop();
+      await this.afterYield?.();
       this.#lastYield = performance.now();
     }
     for (const signal of this.#signals) signal?.throwIfAborted();
@@ -68,8 +72,8 @@ export class Monitor {
 
   /** Records the fraction of the whole call that is done. */
   reach(fraction: number): Promise<void> {
-    this.#fraction = Math.max(this.#fraction, Math.min(0.999, fraction));
-    this.#onProgress?.({ fraction: this.#fraction, iterations: this.iterations });
+    this.fraction = Math.max(this.fraction, Math.min(0.999, fraction));
+    this.#onProgress?.({ fraction: this.fraction, iterations: this.iterations });
     return this.checkpoint();
   }
 

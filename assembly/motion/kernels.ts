@@ -25,6 +25,7 @@ export { MIN_NODES_PER_TERM, NODES_PER_PANEL, PANEL_SEPARATION } from "./deforma
 export * from "./deformable/product";
 export { MAX_REGULARIZATION_GAIN, regularizeCurves } from "./deformable/regularization";
 export { prepareField, sampleDeformable } from "./deformable/sample";
+export { packCoarseCells, packSourceBalls } from "./gpu-field";
 export { GROUPS_PER_TASK, solveContacts } from "./round/contacts";
 export * from "./round/fixed-point";
 export { sampleRound } from "./round/sample";

@@ -53,6 +53,11 @@ export function imageOf(plan: Plan, original: Ball, column: i32, row: i32): usiz
   return makeImage(plan, copy, original, column, row);
 }
 
+/** The tree's ball of which this is an image, or the ball itself. */
+export function originalOf(ball: Ball): Ball {
+  return ball.role === IMAGE ? imageAt(addressOf(ball)).original : ball;
+}
+
 /** A child of an image, as a tagged address. It is made at `copy`, or among the plan's images if that is 0. */
 export function childOfImage(plan: Plan, tagged: usize, isLeft: bool, copy: usize): usize {
   const image = imageAt(addressOf(sourceOf(tagged)));

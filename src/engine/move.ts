@@ -68,16 +68,9 @@ async function solveProblem(run: Run, { integratorState: start, time, duration, 
 export function moveChecked(resources: Resources, problem: MotionProblem, settings: Settings): Promise<MotionState> {
   const [{ integratorState: start, duration }, { tolerance }] = [problem, settings];
   const isWithinF32 = start.kind === "deformable" || tolerance >= MIN_GPU_TOLERANCE;
-  const solveScene = (run: Run, scene: MotionScene) => solveProblem(run, problemOf(scene, 0, tolerance));
-  const workloadOf =
-    start.model.radii.length > 0 ? () => motionWorkload(start, duration, settings, solveScene) : undefined;
-  return resources.use(isWithinF32 ? settings : { ...settings, backend: "cpu" }, workloadOf, async (run) => {
-    if (settings.backend === "gpu" && !isWithinF32)
-      run.warnings.push(
-        `f32 cannot give velocities to ${tolerance}, so the CPU did the work. The GPU goes down to ${MIN_GPU_TOLERANCE}.`,
-      );
-    const state = await solveProblem(run, problem);
-    run.monitor.finish();
-    return state;
-  });
+  const obstacle = isWithinF32
+    ? undefined
+    : `f32 cannot give velocities to ${tolerance}, but only to ${MIN_GPU_TOLERANCE}`;
+  const job = { kind: start.kind, workload: motionWorkload(start, duration, tolerance), obstacle };
+  return resources.use(settings, job, (run) => solveProblem(run, problem));
 }

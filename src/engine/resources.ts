@@ -1,23 +1,47 @@
 import { Cpu } from "../cpu/cpu.js";
 import { disposedError, messageOf, SolveError } from "../errors.js";
+import type { BackendChoice } from "../flow/diagnostics.js";
 import { FieldCache } from "../flow/field/field-cache.js";
-import { mayHaveHardware } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { DeadlineExceeded } from "../gpu/queue.js";
 import { Monitor } from "../monitor.js";
-import { BackendSelector, type GpuChoice, type Workload } from "./auto.js";
+import { BackendSelector, GpuIsReady } from "./auto.js";
+import { calibrate } from "./calibration.js";
+import { Devices } from "./devices.js";
 import { type Backend, checkEngineOptions, type EngineOptions, type Settings } from "./options.js";
 import { Run } from "./run.js";
+import type { JobKind } from "./self-checks/checks.js";
+import type { Workload } from "./workloads.js";
 
-type Task<Result> = (run: Run) => Promise<Result>;
+/** What the choice of a backend needs to know of a call that shaders can do. */
+export interface Job {
+  kind: JobKind;
+  /** Without one, "auto" means the CPU. */
+  workload?: Workload;
+  /** A clause that says why the GPU cannot do this one. */
+  obstacle?: string;
+}
 
-/** The reason to repeat a failed GPU call on the CPU, or undefined if the error should reach the caller. */
-function fallbackReasonFor(error: unknown, backend: Backend): string | undefined {
-  if (error instanceof DeadlineExceeded) return "The GPU was on trial and took too long";
-  if (!(error instanceof SolveError)) return undefined;
-  if (error.reason === "not-converged") return "The GPU did not reach the tolerance";
-  const mayFallBack = error.reason === "device" || (error.reason === "gpu-limit" && backend === "auto");
-  return mayFallBack ? messageOf(error).replace(/\.[^.]*\.$/, "") : undefined;
+/** A call under way. It may run on one backend and then on the other. */
+interface Call<Result> {
+  settings: Settings;
+  work: (run: Run) => Promise<Result>;
+  monitor: Monitor;
+  warnings: string[];
+  auto?: BackendChoice;
+}
+
+/** Whether a call that has failed on the GPU is repeated on the CPU. */
+function mayFallBack(error: unknown, backend: Backend): boolean {
+  const reasons = ["device", "not-converged", ...(backend === "auto" ? ["gpu-limit"] : [])];
+  return error instanceof DeadlineExceeded || (error instanceof SolveError && reasons.includes(error.reason));
+}
+
+function fallbackWarning(error: unknown): string {
+  const hasMissed = error instanceof SolveError && error.reason === "not-converged";
+  // The last sentence is a remedy, unless it is the only one.
+  const problem = hasMissed ? "The GPU did not reach the tolerance" : messageOf(error).replace(/(\.[^.]*)?\.$/, "");
+  return `${problem}, so the CPU did the work instead.`;
 }
 
 /** An engine's CPU and GPU. Calls use them one at a time, and a call whose GPU fails is repeated on the CPU. */
@@ -25,16 +49,15 @@ export class Resources {
   /** The default for calls that name no backend. */
   readonly backend: Backend;
   readonly fields: FieldCache;
-  /** The device that the application supplied, even after it is lost. */
-  readonly externalGpu: Gpu | undefined;
+  readonly devices: Devices;
   readonly #cpu: Cpu;
-  readonly #selector = new BackendSelector();
   readonly #lifetime = new AbortController();
-  #gpu: Gpu | undefined;
-  #opening: Promise<Gpu> | undefined;
-  #hasNoHardware: boolean;
+  #selector: BackendSelector;
   #queue: Promise<unknown> = Promise.resolve();
   #pendingCalls = 0;
+  /** The call that is on the GPU, if one is. */
+  #onGpu: Promise<unknown> | undefined;
+  #hasWarnedOfFault = false;
 
   static async open(options: EngineOptions): Promise<Resources> {
     const { backend, device, threads } = checkEngineOptions(options);
@@ -45,16 +68,22 @@ export class Resources {
   private constructor(backend: Backend, cpu: Cpu, gpu: Gpu | undefined) {
     this.backend = backend;
     this.fields = new FieldCache(cpu.threads);
+    this.devices = new Devices(gpu, this.#lifetime.signal);
     this.#cpu = cpu;
-    this.externalGpu = gpu?.owned ? undefined : gpu;
-    this.#gpu = gpu;
-    this.#hasNoHardware = gpu ? gpu.adapter.software : !mayHaveHardware();
+    this.#selector = this.#newSelector();
   }
 
-  /** Runs `work` once the earlier calls have ended. Without a workload, the backend "auto" means the CPU. */
-  use<Result>(settings: Settings, workloadOf: (() => Workload) | undefined, work: Task<Result>): Promise<Result> {
+  /** Runs `work` once the earlier calls have ended. Without a job, it runs on the CPU. */
+  use<Result>(settings: Settings, job: Job | undefined, work: (run: Run) => Promise<Result>): Promise<Result> {
+    const perform = async () => {
+      const monitor = new Monitor([this.#lifetime.signal, settings.signal], settings.onProgress);
+      await monitor.checkpoint();
+      const result = await this.#route({ settings, work, monitor, warnings: [] }, job);
+      monitor.finish();
+      return result;
+    };
     this.#pendingCalls++;
-    const result = this.#queue.then(() => this.#call(settings, workloadOf, work)).finally(() => this.#pendingCalls--);
+    const result = this.#queue.then(perform).finally(() => this.#pendingCalls--);
     this.#queue = Promise.allSettled([result]).then(() => {});
     return result;
   }
@@ -64,82 +93,107 @@ export class Resources {
     const free = () => {
       this.#cpu.dispose();
       this.fields.dispose();
-      this.#gpu?.dispose();
+      this.devices.dispose();
     };
     // A call under way stops at its next checkpoint, and needs its resources until then.
     if (this.#pendingCalls > 0) this.#queue = this.#queue.then(free);
     else free();
   }
 
-  async #call<Result>(settings: Settings, workloadOf: (() => Workload) | undefined, work: Task<Result>) {
-    const monitor = new Monitor([this.#lifetime.signal, settings.signal], settings.onProgress);
-    await monitor.checkpoint();
-    const warnings: string[] = [];
-    const workload = settings.backend === "auto" && !this.#hasNoHardware ? workloadOf?.() : undefined;
-    const timed = async (choice: GpuChoice | undefined) => {
-      const began = performance.now();
-      const result = await work(this.#beginRun(settings, choice, monitor, warnings));
-      if (workload) this.#selector.record(workload, choice, (performance.now() - began) / 1000);
-      return result;
-    };
-    const choice =
-      settings.backend === "gpu"
-        ? await this.#requireGpu(warnings)
-        : workload && (await this.#choose(settings, workload, monitor));
-    try {
-      return await timed(choice);
-    } catch (error) {
-      const reason = choice && fallbackReasonFor(error, settings.backend);
-      if (!reason) throw error;
-      if (workload)
-        this.#selector.recordFailure(workload, error instanceof DeadlineExceeded ? choice.timeout : undefined);
-      warnings.push(`${reason}, so the CPU did the work instead.`);
-      return timed(undefined);
+  async #route<Result>(call: Call<Result>, job: Job | undefined): Promise<Result> {
+    const [{ backend }, { fault }] = [call.settings, this.devices];
+    if (!job || backend === "cpu") return this.#runOnCpu(call);
+    if (fault && (backend === "gpu" || !this.#hasWarnedOfFault)) call.warnings.push(fallbackWarning(fault));
+    this.#hasWarnedOfFault = fault !== undefined;
+    if (backend === "auto") return this.#runAuto(call, job);
+    if (job.obstacle && !fault) call.warnings.push(`${job.obstacle}, so the CPU did the work.`);
+    const gpu = job.obstacle || fault ? undefined : await this.#requireGpu(call.warnings);
+    return gpu ? this.#runOnGpu(call, job, gpu) : this.#runOnCpu(call);
+  }
+
+  async #runAuto<Result>(call: Call<Result>, { kind, workload, obstacle }: Job): Promise<Result> {
+    const reason = this.devices.obstacle ?? (obstacle && `${obstacle}.`);
+    if (reason || !workload)
+      return this.#runOnCpu({ ...call, auto: { reason: reason ?? "The call is too small for a GPU to gain." } });
+    const selector = this.#selector;
+    await call.monitor.unlessCancelled(selector.pause());
+    for (let mayRestart = true; ; mayRestart = false) {
+      const { backend, explanation: auto, timeout } = selector.select(kind, workload);
+      const gpu = this.devices.current;
+      if (backend === "gpu" && gpu && !gpu.lost)
+        return this.#runOnGpu({ ...call, auto }, { kind, workload }, gpu, timeout);
+      // A new device needs its own checks and calibration.
+      if (backend === "gpu") this.#selector = this.#newSelector();
+      try {
+        const lost = { reason: "The GPU device has been lost." };
+        return await this.#runOnCpu({ ...call, auto: backend === "gpu" ? lost : auto }, { kind, workload }, mayRestart);
+      } catch (error) {
+        if (!(error instanceof GpuIsReady)) throw error;
+      }
     }
   }
 
-  #beginRun(settings: Settings, choice: GpuChoice | undefined, monitor: Monitor, warnings: string[]): Run {
-    choice?.gpu.queue.begin(monitor, choice.timeout, choice.extraPerWait);
-    return new Run(settings, { cpu: this.#cpu, fields: this.fields, gpu: choice?.gpu, monitor, warnings });
+  /** With a job, it records the time for "auto", and with `mayRestart` gives way to a GPU that becomes ready. */
+  async #runOnCpu<Result>(call: Call<Result>, job?: Required<Omit<Job, "obstacle">>, mayRestart = false) {
+    const [{ monitor }, selector] = [call, this.#selector];
+    let began = performance.now();
+    let isWaiting = mayRestart && job !== undefined && selector.isPreparing(job.kind);
+    monitor.afterYield = async () => {
+      began += 1000 * (await monitor.unlessCancelled(selector.pause()));
+      if (!job || !isWaiting || selector.isPreparing(job.kind)) return;
+      isWaiting = false;
+      if (selector.shouldRestart(job.kind, job.workload, (performance.now() - began) / 1000, monitor))
+        throw new GpuIsReady();
+    };
+    const result = await call.work(this.#newRun(call, undefined)).finally(() => (monitor.afterYield = undefined));
+    if (job) selector.costs.record("cpu", job.workload, (performance.now() - began) / 1000);
+    return result;
   }
 
-  #choose(settings: Settings, workload: Workload, monitor: Monitor): Promise<GpuChoice | undefined> {
-    const open = async () => {
-      const gpu = await this.#openGpu().catch(() => undefined);
-      // Shaders on a software adapter are slower than the CPU's own kernels.
-      this.#hasNoHardware = gpu ? gpu.adapter.software : this.#gpu === undefined;
-      return this.#hasNoHardware ? undefined : gpu;
-    };
-    const runTrial = async (perform: Task<unknown>, choice: GpuChoice | undefined) => {
-      const quiet = new Monitor([this.#lifetime.signal, settings.signal]);
-      const run = this.#beginRun({ ...settings, start: undefined }, choice, quiet, []);
-      const [{ status }] = await Promise.allSettled([perform(run)]);
-      await monitor.checkpoint();
-      return status === "fulfilled";
-    };
-    return this.#selector.choose(workload, { open, runTrial }, monitor);
+  async #runOnGpu<Result>(call: Call<Result>, { kind, workload }: Job, gpu: Gpu, timeout?: number): Promise<Result> {
+    const [{ settings, monitor }, { devices }, { costs }] = [call, this, this.#selector];
+    const timed = call.auto && workload;
+    try {
+      gpu.queue.begin(monitor, timeout, (shaders) => devices.verify(gpu, kind, shaders));
+      const began = performance.now();
+      const working = devices.dropOnFault(call.work(this.#newRun(call, gpu)));
+      this.#onGpu = Promise.allSettled([working]).then(() => {});
+      const result = await working;
+      if (timed) costs.record("gpu", timed, (performance.now() - began) / 1000 - gpu.queue.usage.compileSeconds);
+      return result;
+    } catch (error) {
+      if (!mayFallBack(error, settings.backend)) throw error;
+      if (timed) costs.recordFailure(timed, error instanceof DeadlineExceeded ? (timeout ?? Infinity) : Infinity);
+      this.#hasWarnedOfFault = devices.fault !== undefined;
+      call.warnings.push(fallbackWarning(error));
+      return this.#runOnCpu(call);
+    }
+  }
+
+  #newRun({ settings, monitor, warnings, auto }: Omit<Call<unknown>, "work">, gpu: Gpu | undefined): Run {
+    return new Run(settings, { cpu: this.#cpu, fields: this.fields, gpu, monitor, warnings: [...warnings], auto });
+  }
+
+  #newSelector(): BackendSelector {
+    const [{ devices }, monitor] = [this, new Monitor([this.#lifetime.signal])];
+    return new BackendSelector(this.#cpu.threads, {
+      check: async (kind) => devices.verify(await devices.openHardware(), kind),
+      calibrate: async (exclusively) => {
+        const gpu = await devices.openHardware();
+        await devices.verify(gpu, "multipole");
+        await this.#onGpu;
+        return devices.dropOnFault(calibrate(gpu, monitor, exclusively));
+      },
+    });
   }
 
   /** A browser may offer no adapter for a while after its GPU process has died. The CPU is then used. */
-  async #requireGpu(warnings: string[]): Promise<GpuChoice | undefined> {
-    if (!this.#gpu?.lost) return { gpu: await this.#openGpu() };
-    const gpu = await this.#openGpu().catch(() => undefined);
+  async #requireGpu(warnings: string[]): Promise<Gpu | undefined> {
+    if (!this.devices.current?.lost) return this.devices.open();
+    const gpu = await this.devices.open().catch(() => undefined);
     const remedy = gpu ? "the engine opened a new one of its own" : "the CPU did the work until there is another";
     warnings.push(`The GPU device had been lost, so ${remedy}.`);
-    return gpu && { gpu };
-  }
-
-  async #openGpu(): Promise<Gpu> {
-    if (this.#gpu && !this.#gpu.lost) return this.#gpu;
-    this.#opening ??= Gpu.open()
-      .then((gpu) => {
-        this.#gpu?.dispose();
-        this.#gpu = gpu;
-        // The backend "auto" opens a device in the background, which may finish after the engine is disposed.
-        if (this.#lifetime.signal.aborted) gpu.dispose();
-        return gpu;
-      })
-      .finally(() => (this.#opening = undefined));
-    return this.#opening;
+    this.#selector = this.#newSelector();
+    return gpu;
   }
 }

@@ -1,7 +1,7 @@
 import { cpuCauchySums } from "../cpu/cauchy-sum.js";
 import type { Cpu } from "../cpu/cpu.js";
 import { SolveError } from "../errors.js";
-import type { Diagnostics } from "../flow/diagnostics.js";
+import type { BackendChoice, Diagnostics } from "../flow/diagnostics.js";
 import type { FieldDiagnostics } from "../flow/field/field.js";
 import type { FieldCache } from "../flow/field/field-cache.js";
 import { gpuCauchySums } from "../gpu/cauchy-sum.js";
@@ -21,7 +21,7 @@ function deviceUsageOf({ queue }: Gpu, seconds: number): Diagnostics["device"] {
   return { hostSeconds: Math.max(0, seconds - waitSeconds), ...timed, dispatches, readBacks };
 }
 
-type RunParts = "cpu" | "fields" | "gpu" | "monitor" | "warnings";
+type RunParts = "cpu" | "fields" | "gpu" | "monitor" | "warnings" | "auto";
 
 /** The context of one call on an engine: exclusive use of its resources, and the counters for its diagnostics. */
 export class Run {
@@ -32,16 +32,19 @@ export class Run {
   readonly gpu: Gpu | undefined;
   readonly monitor: Monitor;
   readonly warnings: string[];
+  /** Why the backend "auto" has chosen as it has. */
+  readonly auto?: BackendChoice;
   solves = 0;
   readonly #began = performance.now();
 
-  constructor(settings: Settings, { cpu, fields, gpu, monitor, warnings }: Pick<Run, RunParts>) {
+  constructor(settings: Settings, { cpu, fields, gpu, monitor, warnings, auto }: Pick<Run, RunParts>) {
     this.settings = settings;
     this.cpu = cpu;
     this.fields = fields;
     this.gpu = gpu;
     this.monitor = monitor;
     this.warnings = warnings;
+    this.auto = auto;
     cpu.hasUsedWorkers = false;
     cpu.peakBytes = 0;
     if (fields.cpu) fields.cpu.hasUsedWorkers = false;
@@ -74,6 +77,7 @@ export class Run {
       seconds,
       warnings: [...this.warnings, ...(threadFailure ? [threadFailure] : [])],
       ...(gpu ? { device: deviceUsageOf(gpu, seconds) } : {}),
+      ...(this.auto && { auto: this.auto }),
     };
   }
 

@@ -3,11 +3,9 @@ import { checkSlitProblem, type SlitMap, type SlitProblem, slitMapOf } from "../
 import { type BoundaryValues, solveBoundaryValues } from "../maps/nystrom/boundary-values.js";
 import type { Contour } from "../maps/nystrom/contour.js";
 import { interpolateAll } from "../maps/nystrom/interior.js";
-import { solveByNystrom } from "../maps/nystrom/nystrom.js";
-import { bubbleCount, type CheckedScene, type Domain } from "../scene/scene.js";
+import { bubbleCount, type Domain } from "../scene/scene.js";
 import { type Backend, checkOptions, type Settings, SLIT_MAP_KEYS, type SlitMapOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import type { Run } from "./run.js";
 import { nystromWorkload } from "./workloads.js";
 
 /** The relative error of Cauchy integrals in f32. At a tighter tolerance, the CPU evaluates the map's interior. */
@@ -28,22 +26,18 @@ export interface SlitWork {
 export function slitWorkOn(resources: Resources): SlitWork {
   return {
     onBoundary({ domain, angles }, settings) {
-      const summary = { geometry: domain.geometry, bubbles: bubbleCount(domain), isPlaced: false };
-      const solve = (run: Run, scene: CheckedScene) => solveByNystrom(scene.domain as Domain, run.nystromSettings());
-      return resources.use(
-        settings,
-        () => nystromWorkload(summary, settings, solve),
-        async (run) => {
-          const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
-          run.solves++;
-          const diagnostics = run.diagnose("nystrom", { ...solved, unknowns: solved.contour.points.length / 2 });
-          run.monitor.finish();
-          return { ...solved, diagnostics };
-        },
-      );
+      const job = { kind: "nystrom", workload: nystromWorkload(bubbleCount(domain), settings) } as const;
+      return resources.use(settings, job, async (run) => {
+        const solved = await solveBoundaryValues(domain, [angles], run.nystromSettings());
+        run.solves++;
+        return {
+          ...solved,
+          diagnostics: run.diagnose("nystrom", { ...solved, unknowns: solved.contour.points.length / 2 }),
+        };
+      });
     },
     inside: ({ contour, nodal, points }, settings) =>
-      resources.use(settings, undefined, (run) => {
+      resources.use(settings, { kind: "nystrom" }, (run) => {
         const { f32Sums, f64Sums } = run.nystromSettings();
         return interpolateAll(contour, nodal, points, f32Sums ?? f64Sums);
       }),

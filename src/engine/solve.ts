@@ -1,131 +1,13 @@
 import { badValue } from "../errors.js";
-import type { Diagnostics } from "../flow/diagnostics.js";
-import { FLUID } from "../flow/field/field.js";
-import { sampleOnCpu } from "../flow/field/sample-on-cpu.js";
-import { Flow, type Probe } from "../flow/flow.js";
-import type { Shapes } from "../flow/shapes.js";
-import { disksOf } from "../maps/disks.js";
-import { measureBubbles } from "../maps/measures.js";
-import { solveByMultipole } from "../maps/multipole/multipole.js";
-import { solveByNystrom } from "../maps/nystrom/nystrom.js";
-import type { Solution } from "../maps/slit-maps.js";
-import { pairAt } from "../numerics/complex.js";
+import type { Flow } from "../flow/flow.js";
 import { tripleCount } from "../numerics/triples.js";
-import type { Outcome } from "../placement/outcome.js";
-import { type Placed, placeBubbles } from "../placement/placement.js";
-import { localStep } from "../placement/subdomain/local-step.js";
-import { type Candidate, subdomainsFor } from "../placement/subdomain/selection.js";
+import { subdomainsFor } from "../placement/subdomain/selection.js";
 import { checkScene } from "../scene/check.js";
-import { inPaperPlane, isSameCell, paperPose } from "../scene/pose.js";
-import { axesOf, bubbleCount, type CheckedScene, type Domain, type Pose, pairsOf, type Scene } from "../scene/scene.js";
+import { bubbleCount, type CheckedScene, type Scene } from "../scene/scene.js";
 import { type Backend, checkOptions, type Settings, SOLVE_KEYS, type SolveOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import type { Run } from "./run.js";
+import { type Method, solveLocally, solveScene, withProbes } from "./solve-scene.js";
 import { multipoleWorkload, nystromWorkload } from "./workloads.js";
-
-type Method = "nystrom" | "multipole";
-
-async function solveCircles(
-  run: Run,
-  method: Method,
-  scene: CheckedScene,
-  domain: Domain,
-  placed?: Placed,
-): Promise<Flow> {
-  const { tolerance } = run.settings;
-  const { maps, warm, noise, measures, ...solved }: Solution = await (method === "nystrom"
-    ? solveByNystrom(domain, run.nystromSettings())
-    : solveByMultipole(disksOf(domain), run.multipoleSettings(scene.speed)));
-  run.solves++;
-  const shapes: Shapes = {
-    scene,
-    maps,
-    warm,
-    noise,
-    tolerance,
-    offset: scene.offset,
-    isContinued: run.settings.start !== undefined,
-    measures: measures ?? measureBubbles(maps, tolerance),
-  };
-  const errorEstimate = Math.hypot(placed?.solution.errorEstimate ?? 0, solved.errorEstimate);
-  const diagnostics = run.diagnose(method, { ...solved, errorEstimate });
-  return new Flow(shapes, scene.speed, placed ? { ...diagnostics, placement: placed.strategy } : diagnostics);
-}
-
-/** An earlier flow as it lies in the paper's plane of a new scene, unless its walls or its direction are others. */
-function startIn(pose: Pose, { shapes, pose: old, geometry, diagnostics }: Flow, speed: number): Flow | undefined {
-  if (!isSameCell(old, pose)) return undefined;
-  const [x, y] = old.origin.map((value, axis) => (value - pose.origin[axis]) / pose.unit);
-  const relative = { ...paperPose(geometry), origin: [x, y] as const, unit: old.unit / pose.unit };
-  return new Flow({ ...shapes, scene: { ...shapes.scene, pose: relative } }, speed, diagnostics);
-}
-
-function placedFlow(
-  run: Run,
-  shapes: Shapes,
-  { solution, warning, obstacle }: Outcome,
-  placement?: Diagnostics["placement"],
-): Flow {
-  return new Flow(shapes, shapes.scene.speed, {
-    ...run.diagnose("multipole", solution, warning),
-    ...(placement && { placement }),
-    ...(obstacle && { obstacle }),
-    ...(shapes.patch && { region: shapes.patch.bubbles.length }),
-  });
-}
-
-/** Solves an edit in the first of the subdomains that proves large enough, if any does. */
-async function solveLocally(
-  run: Run,
-  scene: CheckedScene,
-  start: Flow,
-  subdomains: Iterable<Candidate> = [],
-): Promise<Flow | undefined> {
-  for (const candidate of subdomains) {
-    const settings = { ...run.multipoleSettings(scene.speed), start: start.shapes, steps: run.settings.steps };
-    const stepped = await localStep(candidate, scene, settings);
-    if (!stepped) continue;
-    run.solves ||= 1;
-    return placedFlow(run, stepped.shapes, stepped.outcome, "subdomain");
-  }
-  return undefined;
-}
-
-/** Only the multipole method can place bubbles. The Nyström method then solves the circles that it finds. */
-async function solveBubbles(run: Run, method: Method, scene: CheckedScene, bubbles: Float64Array): Promise<Flow> {
-  const { geometry, speed, pose } = scene;
-  const { tolerance, start, steps } = run.settings;
-  const placed = await placeBubbles(geometry, inPaperPlane(pose, bubbles), {
-    ...run.multipoleSettings(speed),
-    earlier: start && startIn(pose, start, speed),
-    steps,
-  });
-  const { solution, measures, offset, secants, ownError } = placed;
-  const { maps, warm, noise } = solution;
-  run.solves += placed.solves;
-  const isContinued = start !== undefined;
-  const shapes = { scene, maps, warm, noise, tolerance, measures, offset, secants, ownError, isContinued };
-  const flow = placedFlow(run, shapes, placed, placed.strategy);
-  // A frame's step may leave only the edited bubble and its neighbours unconverged.
-  if (placed.warning && start)
-    return (await solveLocally(run, scene, flow, subdomainsFor(flow, scene, tolerance))) ?? flow;
-  if (method === "multipole" || bubbles.length === 0) return flow;
-  const circles = checkScene(flow.circleScene());
-  // The walls stay exactly as they were given.
-  const equivalent = axesOf(pose) ? { ...circles, pose } : circles;
-  return solveCircles(run, method, equivalent, equivalent.domain as Domain, placed);
-}
-
-async function withProbes(run: Run, flow: Flow, points: Float64Array): Promise<Flow> {
-  if (points.length === 0) return flow;
-  const { tolerance } = run.settings;
-  const { potential, velocity, bubble } = await sampleOnCpu(run, { flow, points, frame: "fixed", tolerance });
-  const probes = pairsOf(points).map((point, i): Probe => {
-    if (bubble[i] !== FLUID) return { point, potential: null, velocity: null };
-    return { point, potential: pairAt(potential, i), velocity: pairAt(velocity, i) };
-  });
-  return new Flow(flow.shapes, flow.speed, flow.diagnostics, probes);
-}
 
 /** The multipole method is the quicker on every scene, down to a single bubble. */
 function methodFor({ method, nodes }: Settings): Method {
@@ -146,20 +28,14 @@ export function checkSolve(
 
 export function solveChecked(resources: Resources, scene: CheckedScene, settings: Settings): Promise<Flow> {
   const method = methodFor(settings);
-  const solve = (run: Run, checked: CheckedScene) =>
-    checked.domain
-      ? solveCircles(run, method, checked, checked.domain)
-      : solveBubbles(run, method, checked, checked.bubbles);
   const bubbles = scene.domain ? bubbleCount(scene.domain) : tripleCount(scene.bubbles);
-  const summary = { geometry: scene.geometry, bubbles, isPlaced: !scene.domain };
-  const workloadOf = () => (method === "nystrom" ? nystromWorkload : multipoleWorkload)(summary, settings, solve);
   const subdomains =
     method === "multipole" && settings.start && subdomainsFor(settings.start, scene, settings.tolerance);
-  // A subdomain is too small to be worth a trial of the GPU.
-  return resources.use(settings, bubbles > 0 && !subdomains ? workloadOf : undefined, async (run) => {
+  const workload =
+    method === "nystrom" ? nystromWorkload(bubbles, settings) : multipoleWorkload(bubbles, !scene.domain, settings);
+  // A subdomain is too small for a GPU to gain.
+  return resources.use(settings, { kind: method, workload: subdomains ? undefined : workload }, async (run) => {
     const local = subdomains && (await solveLocally(run, scene, settings.start as Flow, subdomains));
-    const flow = await withProbes(run, local || (await solve(run, scene)), scene.probes);
-    run.monitor.finish();
-    return flow;
+    return withProbes(run, local || (await solveScene(run, method, scene)), scene.probes);
   });
 }

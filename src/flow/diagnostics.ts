@@ -1,3 +1,13 @@
+/** Why the backend `"auto"` chose as it did for one call. */
+export interface BackendChoice {
+  /** A sentence for people. Its words may change. */
+  reason: string;
+  /** The time that it expected of the CPU, if it got as far as predicting one. */
+  cpuSeconds?: number;
+  /** The same for the GPU, once that is calibrated. */
+  gpuSeconds?: number;
+}
+
 /** What a solve really ran, and what it cost. */
 export interface Diagnostics {
   /** The method that found the slit maps. */
@@ -39,6 +49,8 @@ export interface Diagnostics {
     /** Waits for a copy from the device to the host. */
     readBacks: number;
   };
+  /** Only with the backend `"auto"`. */
+  auto?: BackendChoice;
   /** If `steps` ran out with bubbles in each other's way, a clause that names them. */
   obstacle?: string;
   /** What the caller should know: a tolerance that was missed, or a backend that could not be used. */

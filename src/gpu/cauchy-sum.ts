@@ -8,6 +8,7 @@ import {
 } from "../numerics/cauchy-sum.js";
 import { largestDeviation } from "../numerics/vectors.js";
 import { Buffers } from "./buffers.js";
+import { checkError, spotIndices } from "./faults.js";
 import { cauchySumShader, GpuSlice, GpuSums, GpuTargets, GpuTile } from "./generated.js";
 import type { Gpu } from "./gpu.js";
 import { asFloats, packRecord } from "./records.js";
@@ -31,6 +32,11 @@ const UNTILED_SOURCES = 256;
 const ANCHOR_UNIT = 2 ** -29;
 /** More pairs need fewer round trips, but a submit must end well before Windows resets a GPU, at two seconds. */
 const PAIRS_PER_SUBMIT = 2 ** 28;
+/** The sums of each evaluation that are checked in f64, and the largest relative error of a sound one. */
+const SPOTS = 2;
+const MAX_SUM_ERROR = 1e-4;
+/** Within this distance of a source, the rounding of its offset from its anchor can exceed that error. */
+const NEAR_ROUNDING = 1e-2;
 
 export function variantFor(gpu: Gpu): KernelVariant {
   return gpu.adapter.software ? FOR_SOFTWARE : FOR_HARDWARE;
@@ -86,6 +92,29 @@ function unpackSums(byLane: Float32Array, blocks: TargetBlock[], perThread: numb
   return sums;
 }
 
+/** Checks the first part of a block's first sum against f64, relative to the sum of its terms' sizes. */
+function checkSum(
+  sources: PointGroups,
+  points: Float64Array,
+  block: TargetBlock,
+  charges: Float64Array,
+  sums: Float64Array,
+) {
+  const [from, to] = block.group < 0 ? [0, 0] : sources.starts.subarray(block.group);
+  let [sum, size] = [0, 0];
+  for (let t = 0; 2 * t < sources.points.length; t++) {
+    if (t >= from && t < to) continue;
+    const dx = sources.points[2 * t] - points[2 * block.first];
+    const dy = sources.points[2 * t + 1] - points[2 * block.first + 1];
+    const distance = Math.sqrt(dx * dx + dy * dy);
+    sum += (charges[4 * t] * dx + charges[4 * t + 1] * dy) / (distance * distance);
+    size += ((Math.abs(charges[4 * t]) + Math.abs(charges[4 * t + 1])) * (1 + NEAR_ROUNDING / distance)) / distance;
+  }
+  // A target on a source has no finite sum, and its caller does not use it.
+  if (size > 0 && size < Infinity)
+    checkError("a Cauchy sum", Math.abs(sums[4 * block.first] - sum) / size, MAX_SUM_ERROR);
+}
+
 export function cauchyKernel(gpu: Gpu, { targetsPerThread, tiled, workgroupSize } = variantFor(gpu)) {
   const lanes = lanesOf(targetsPerThread);
   const [lanesType, anchorsType] = lanes === 1 ? ["f32", "i32"] : [`vec${lanes}f`, `vec${lanes}i`];
@@ -100,7 +129,7 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
   const { queue } = gpu;
 
   return async (sources, targets) => {
-    const kernel = await queue.wait(cauchyKernel(gpu, variant));
+    const kernel = await queue.compiled(cauchyKernel(gpu, variant));
     const points = targets ?? sources.points;
     const blocks = targetBlocks(sources, targets, targetsPerThread);
     const { tiles, offsets, tileCount } = packSources(sources, tiled ? workgroupSize : UNTILED_SOURCES);
@@ -136,9 +165,11 @@ export function gpuCauchySums(gpu: Gpu, monitor: Monitor, variant = variantFor(g
             await queue.finish();
             await monitor.checkpoint();
           }
-          return buffers.read([{ buffer: bound.sums, size: sumBytes }], ([words]) =>
+          const sums = await buffers.read([{ buffer: bound.sums, size: sumBytes }], ([words]) =>
             unpackSums(asFloats(words), blocks, targetsPerThread, scale),
           );
+          for (const spot of spotIndices(blocks.length, SPOTS)) checkSum(sources, points, blocks[spot], charges, sums);
+          return sums;
         },
         dispose: () => buffers.dispose(),
       };

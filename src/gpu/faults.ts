@@ -34,3 +34,12 @@ export function checkProgress(report: { isDone: number; steps: number }, submitt
     throw new DeviceFault(`it reports ${steps} steps of ${submitted}`);
   if (steps > MAX_HALVINGS * (stallLimit + 1)) throw new DeviceFault("its iteration does not end");
 }
+
+/** The self-checks have about this many bubbles or points, so only larger results are checked again in f64. */
+export const MIN_CHECKED_SIZE = 256;
+
+/** A few indices below `count` at which to check a result. They differ from call to call, and affect no result. */
+export function spotIndices(count: number, spots: number): number[] {
+  const offset = Math.random();
+  return Array.from({ length: spots }, (_, i) => Math.floor(((i + offset) * count) / spots));
+}

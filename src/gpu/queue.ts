@@ -1,6 +1,6 @@
-import { messageOf } from "../errors.js";
+import { messageOf, SolveError } from "../errors.js";
 import { Monitor } from "../monitor.js";
-import { deviceFailure } from "./faults.js";
+import { DeviceFault, deviceFailure } from "./faults.js";
 import { startPollingDelay } from "./polling-delay.js";
 import { COPY_SRC, MAP_READ, QUERY_RESOLVE } from "./usages.js";
 
@@ -29,13 +29,27 @@ export class Usage {
   /** How often, and for how long, the host has waited. */
   waits = 0;
   waitSeconds = 0;
+  /** The part of `waitSeconds` in which shaders were compiled and checked. */
+  compileSeconds = 0;
+  /** The variants of shaders that have been asked for. */
+  readonly shaders = new Set<string>();
   /** From the first pass to the last before each read-back, on a device with timestamp queries. */
   deviceSeconds: number | undefined;
   peakBytes = 0;
 }
 
+export type Verifier = (shaders: Set<string>) => Promise<void>;
+
 /** The device has not answered by the call's deadline. */
-export class DeadlineExceeded extends Error {}
+export class DeadlineExceeded extends Error {
+  override readonly message = "The GPU was on trial and took too long.";
+}
+
+/**
+ * The longest that any one wait may take. Sound work on hardware ends far sooner, and a driver may take a minute to
+ * compile. A software adapter takes about a minute for the work between two read-backs of a million bubbles.
+ */
+const MAX_WAIT_SECONDS = { hardware: 120, software: 1200 };
 
 /** Two 64-bit timestamps: the start of the first pass and the end of the last. */
 export const TIMESTAMP_BYTES = 16;
@@ -52,7 +66,7 @@ export class Queue {
   #isInScope = false;
   #monitor = new Monitor();
   #deadline = Infinity;
-  #extraMsPerWait = 0;
+  #verify: Verifier | undefined;
   #scopeErrors: Promise<string | undefined>[] = [];
   #onLoss = () => {};
 
@@ -71,9 +85,12 @@ export class Queue {
     });
   }
 
-  /** Starts a call. Its waits end on cancellation, or after `seconds` plus `extraPerWait` for each round trip. */
-  begin(monitor: Monitor, seconds = Infinity, extraPerWait = 0): void {
-    this.#extraMsPerWait = 1000 * extraPerWait;
+  /**
+   * Starts a call. Its waits end on cancellation, or after `seconds` beside those of compiling. `verify` must resolve
+   * before the call uses any shaders.
+   */
+  begin(monitor: Monitor, seconds = Infinity, verify?: Verifier): void {
+    this.#verify = verify;
     this.usage = new Usage();
     this.#monitor = monitor;
     this.#deadline = performance.now() + 1000 * seconds;
@@ -157,22 +174,39 @@ export class Queue {
     return this.#roundTrip(this.#device.queue.onSubmittedWorkDone());
   }
 
+  /** Awaits shaders that are compiling, and their verification. That time does not count towards the deadline. */
+  async compiled<Result>(pending: Promise<Result>): Promise<Result> {
+    const before = this.usage.waitSeconds;
+    const [result] = await this.#wait(Promise.all([pending, this.#verify?.(this.usage.shaders)]), Infinity);
+    this.usage.compileSeconds += this.usage.waitSeconds - before;
+    this.#deadline += 1000 * (this.usage.waitSeconds - before);
+    return result;
+  }
+
+  dispose(): void {
+    this.#timestamps?.querySet.destroy();
+    this.#timestamps?.times.destroy();
+  }
+
   /** Awaits a promise of the device, unless the device is lost, the deadline passes or the call is cancelled. */
-  async wait<Result>(promise: Promise<Result>): Promise<Result> {
+  async #wait<Result>(promise: Promise<Result>, deadline: number): Promise<Result> {
     const began = performance.now();
+    const limit = began + 1000 * MAX_WAIT_SECONDS[this.#isSoftware ? "software" : "hardware"];
     const stopDelay = this.#isSoftware ? startPollingDelay() : undefined;
     let timer: ReturnType<typeof setTimeout> | undefined;
     const interrupted = new Promise<never>((_, reject) => {
       const watch = () => {
-        const remaining = this.#deadline - performance.now();
-        if (remaining <= 0) reject(new DeadlineExceeded());
-        else if (remaining < Infinity) timer = setTimeout(watch, remaining);
+        const remaining = Math.min(deadline, limit) - performance.now();
+        if (remaining > 0) timer = setTimeout(watch, remaining);
+        else reject(deadline < limit ? new DeadlineExceeded() : new DeviceFault("it has stopped answering"));
       };
       watch();
       this.#onLoss = () => reject(deviceFailure(this.loss));
     });
     try {
-      const pending = promise.catch((error) => Promise.reject(deviceFailure(error)));
+      const pending = promise.catch((error) =>
+        Promise.reject(error instanceof SolveError ? error : deviceFailure(error)),
+      );
       const result = await this.#monitor.unlessCancelled(Promise.race([pending, interrupted]));
       if (this.loss) throw deviceFailure(this.loss);
       return result;
@@ -183,19 +217,16 @@ export class Queue {
     }
   }
 
-  dispose(): void {
-    this.#timestamps?.querySet.destroy();
-    this.#timestamps?.times.destroy();
-  }
-
   /** An error from a scope explains more than the failure that it causes, so it is reported first. */
   #roundTrip(pending: Promise<unknown>): Promise<unknown> {
     const scopeErrors = Promise.all(this.#scopeErrors.splice(0));
     pending.catch(() => {});
     this.usage.waits++;
-    this.#deadline += this.#extraMsPerWait;
     const firstError = scopeErrors.then((messages) => messages.find(Boolean));
-    return this.wait(firstError.then((message) => (message ? Promise.reject(message) : pending)));
+    return this.#wait(
+      firstError.then((message) => (message ? Promise.reject(message) : pending)),
+      this.#deadline,
+    );
   }
 
   #submitPass(dispatches: Dispatch[], cleared: BufferRange[]): void {

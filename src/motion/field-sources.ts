@@ -16,6 +16,8 @@ export interface FieldSources {
   evaluationGain: number;
   /** A sample inside a bubble has the potential at a boundary point, and its offset from a point this far upstream of that. */
   referenceOffsets: Float64Array;
+  /** For bubbles that deform: each one's first node, and the shaders' OutlineNodes in a unit of length. */
+  outlines?: { starts: Uint32Array; pack(unit: number): Float32Array };
   /** Returns a MotionSample record for each point. It is a view, valid until the next allocation. */
   sample(evaluator: Evaluator, points: Float64Array): Float64Array;
 }

@@ -1,51 +1,18 @@
-// The field around moving bubbles, at any points.
+// The field around moving bubbles at any points, on the CPU.
 
 import { MotionSampleRecord } from "../cpu/generated.js";
 import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples } from "../flow/field/field.js";
 import type { FieldCache } from "../flow/field/field-cache.js";
 import { POINTS_PER_ROUND, samplesFromStream } from "../flow/field/sample-on-cpu.js";
-import type { SeriesSum } from "../multipole/series-sum.js";
-import { radiusAt } from "../numerics/triples.js";
 import { FLUID_RANGES } from "../scene/scene.js";
 import { pairsToStream } from "../scene/turn.js";
 import { windowAround } from "../scene/window.js";
-import { deformableSources } from "./deformable/field.js";
-import type { FieldSources } from "./field-sources.js";
-import { diskSetOf } from "./fmm.js";
+import { fieldSolutionOf } from "./field-solution.js";
 import type { Context } from "./integrator.js";
-import type { IntegratorState } from "./integrator-state.js";
 import type { Model } from "./model.js";
-import { roundSources } from "./round/field.js";
 import type { MotionState } from "./state.js";
 
 const { potential: POTENTIAL, slope: SLOPE, bubble: BUBBLE } = MotionSampleRecord.at;
-
-interface FieldSolution extends FieldSources {
-  tolerance: number;
-  sum: SeriesSum;
-  /** The increase in φ over one period. */
-  periodJump: number;
-}
-
-const solutions = new WeakMap<IntegratorState, FieldSolution>();
-
-async function solveField({ integratorState: state, time }: MotionState, tolerance: number, given: Context) {
-  const context = { ...given, gpu: undefined };
-  const sources = await (state.kind === "round"
-    ? roundSources(state, tolerance, context)
-    : deformableSources(state, time, tolerance, context));
-  const [{ circles }, { starts, orders, terms }] = [sources, sources.expansions];
-  const addDipole = (sum: number, at: number, j: number) => sum + Math.PI * radiusAt(circles, j) * terms[2 * at + 2];
-  const periodJump = starts.reduce(addDipole, state.model.period);
-  const sum: SeriesSum = { disks: diskSetOf(state.model, circles), starts, orders, vectors: [terms as Float64Array] };
-  return { ...sources, tolerance, sum, periodJump };
-}
-
-/** The error to expect in the field that was last sampled from a state, at this tolerance. */
-export function fieldErrorOf({ integratorState }: MotionState, tolerance: number): number {
-  const { error = 0, evaluationGain = 0 } = solutions.get(integratorState) ?? {};
-  return error + evaluationGain * tolerance;
-}
 
 /** Maps points into the paper's plane, within the walls and the first period, and counts the periods subtracted. */
 function intoCell({ pose, geometry, period }: Model, points: Float64Array) {
@@ -88,13 +55,9 @@ export async function sampleState(
   const { cellPoints, periods } = intoCell(integratorState.model, points);
   const samples = emptySamples(periods.length);
   const frameSpeed = frame === "moving" ? state.speed : 0;
-  let solution = solutions.get(integratorState);
-  if (radii.length > 0 && periods.length > 0 && !(solution && solution.tolerance <= tolerance)) {
-    solution = await solveField(state, tolerance, context);
-    solutions.set(integratorState, solution);
-  }
-  const evaluator =
-    solution && periods.length > 0 && (await context.fields.loadSum(solution.sum, windowAround(cellPoints), tolerance));
+  const solution =
+    radii.length > 0 && periods.length > 0 ? await fieldSolutionOf(state, tolerance, context) : undefined;
+  const evaluator = solution && (await context.fields.loadSum(solution.sum, windowAround(cellPoints), tolerance));
   const { velocities = new Float64Array(), referenceOffsets = radii, periodJump = period } = solution ?? {};
 
   function store(i: number, records: Float64Array, at: number): void {

@@ -20,7 +20,7 @@ import { LOWER_WALL, UPPER_WALL } from "./model.js";
 export interface MotionDiagnostics
   extends Pick<
     Diagnostics,
-    "backend" | "adapter" | "iterations" | "seconds" | "cpuBytes" | "gpuBytes" | "device" | "warnings"
+    "backend" | "adapter" | "iterations" | "seconds" | "cpuBytes" | "gpuBytes" | "device" | "auto" | "warnings"
   > {
   /** The largest error to expect in any velocity, in far speeds. */
   errorEstimate: number;

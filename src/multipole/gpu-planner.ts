@@ -102,7 +102,7 @@ export class GpuPlanner {
     if (Math.max(tree.count, MIN_COUNT) < SHRINKING_FRACTION * this.#required.count) buffers.dispose();
     if (!request.orders) tree.computeSizes();
     const uploaded = gpu.queue.guard(() => uploadTree(tree, buffers, request.orders !== undefined, request.far));
-    const kernels = await gpu.queue.wait(
+    const kernels = await gpu.queue.compiled(
       planKernels(gpu, uploaded.stages.length > 0, uploaded.hasFoci, request.far !== undefined),
     );
     const { isMirrored, isLogarithmic, datum } = tree.disks;

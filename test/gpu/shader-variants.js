@@ -4,6 +4,7 @@ import { expandShader } from "../../src/gpu/shader.ts";
 import { gmresKernels, measureKernel } from "../../src/maps/multipole/gpu-kernels.ts";
 import { residualKernels } from "../../src/maps/multipole/gpu-residual.ts";
 import { deformableKernels } from "../../src/motion/deformable/gpu-kernels.ts";
+import { stateFieldKernel } from "../../src/motion/gpu-field.ts";
 import { roundKernels } from "../../src/motion/round/gpu-kernels.ts";
 import { planKernels } from "../../src/multipole/gpu-kernels.ts";
 
@@ -16,7 +17,8 @@ export async function shaderVariants() {
   }
   for (const software of [false, true]) {
     const gpu = { adapter: { software }, kernel };
-    for (const flag of [false, true]) await Promise.all([planKernels(gpu, true, flag, true), gmresKernels(gpu, flag)]);
+    for (const flag of [false, true])
+      await Promise.all([planKernels(gpu, true, flag, true), gmresKernels(gpu, flag), stateFieldKernel(gpu, flag)]);
     for (const geometry of ["channel", "free-space"]) await fieldKernels(gpu, geometry);
     for (const compile of [cauchyKernel, measureKernel, residualKernels, roundKernels, deformableKernels])
       await compile(gpu);

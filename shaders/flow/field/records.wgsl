@@ -4,6 +4,8 @@
 const FLUID = -1;
 const BEYOND_WALL = -2;
 const UNRESOLVED = -3;
+/// Is added to each `bubble` that the host reads back, so that a sample that was never written shows.
+const READ_BACK_OFFSET = 4;
 
 struct FieldSettings {
   origin: vec2f, verticalWeight: f32, horizontalWeight: f32,
@@ -12,7 +14,7 @@ struct FieldSettings {
   half: f32, tolerance: f32, noise: f32, magnification: f32,
   /// The fluid lies between these y. `frameSpeed` is U in the moving frame and 0 in the fixed one.
   floor: f32, ceiling: f32, speed: f32, frameSpeed: f32,
-  first: u32, end: u32, nodeCount: u32,
+  first: u32, end: u32, nodeCount: u32, bubbleOffset: i32,
 }
 struct Sample { potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }
 /// A quadtree cell. `localScale` takes an offset in s to its expansion's variable. A child of 0 is not built, and only

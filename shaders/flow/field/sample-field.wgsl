@@ -155,13 +155,17 @@ fn sampleOfRoot(z: vec2f, root: Root) -> Sample {
   return sampleOf(z, root.potential + settings.origin, conjugate(root.velocity), select(UNRESOLVED, FLUID, root.found));
 }
 
+fn store(index: u32, sample: Sample) {
+  samples[index] = Sample(sample.potential, sample.velocity, sample.pressure, sample.bubble + settings.bubbleOffset);
+}
+
 @compute @workgroup_size(${workgroupSize})
 fn main(@builtin(global_invocation_id) id: vec3u) {
 #if ${isSecondPass}
   // The few unresolved points are compacted into their own pass, so that they do not stall the others' threads.
   for (var i = id.x; i < atomicLoad(&unresolved.count); i += ${secondPassThreads}u) {
     let point = unresolved.points[i];
-    samples[point.x] = sampleOfRoot(points[point.x], solveRobustly(points[point.x], point.y));
+    store(point.x, sampleOfRoot(points[point.x], solveRobustly(points[point.x], point.y)));
   }
 #else
   let index = settings.first + id.x;
@@ -179,6 +183,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     if (sample.bubble == UNRESOLVED) { unresolved.points[atomicAdd(&unresolved.count, 1u)] = vec2u(index, location.x); }
   }
-  samples[index] = sample;
+  store(index, sample);
 #endif
 }

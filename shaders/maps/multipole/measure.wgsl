@@ -44,6 +44,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (state.progress.isDone == 0u || state.progress.isRefused != 0u || disk >= settings.diskCount) { return; }
   let slot = targets[disk].slot;
   let order = targets[disk].order;
+  // Only a faulty plan has no terms, and counting down from none would hang the device.
+  if (order == 0u) { return; }
   let size = balls[disk].size;
   let inverseSize = 1 / size;
   let ratio = exp2(-targets[disk].logDecay);

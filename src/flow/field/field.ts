@@ -23,7 +23,7 @@ export interface Places {
 /** What sampled a field. `errorEstimate` is in units of the far fluid's speed. */
 export type FieldDiagnostics = Pick<
   Diagnostics,
-  "backend" | "adapter" | "errorEstimate" | "seconds" | "device" | "warnings"
+  "backend" | "adapter" | "errorEstimate" | "seconds" | "device" | "auto" | "warnings"
 >;
 
 /**
@@ -64,12 +64,15 @@ export function checkFrame(frame: Frame | undefined, defaultFrame: Frame): Frame
   return checkChoice("frame", frame ?? defaultFrame, FRAMES);
 }
 
-/** Checks the points or the grid, and returns a new array of pairs. */
-export function checkPlaces({ points, grid }: Places): Float64Array {
+/** A grid, or else a list of pairs. A grid's points are listed only if they are needed. */
+export type CheckedPlaces = Grid | Float64Array;
+
+/** Checks the points or the grid, and returns a copy. */
+export function checkPlaces({ points, grid }: Places): CheckedPlaces {
   if ((points === undefined) === (grid === undefined)) {
     throw new InputError("points", "Give either points, as a flat list x0, y0, x1, y1, …, or a grid.");
   }
-  if (points === undefined) return gridPoints(checkGrid(grid));
+  if (points === undefined) return checkGrid(grid);
   if (points?.length % 2 !== 0 || points.length > 2 * MAX_POINTS) {
     throw badValue("points", points, `Give a flat list x0, y0, x1, y1, … of at most ${MAX_POINTS} points.`);
   }
@@ -78,4 +81,12 @@ export function checkPlaces({ points, grid }: Places): Float64Array {
     throw badValue(`points[${i}]`, points[i], `Give a flat list of numbers within ±${FARTHEST}.`);
   }
   return Float64Array.from(points);
+}
+
+export function pointsOf(places: CheckedPlaces): Float64Array {
+  return places instanceof Float64Array ? places : gridPoints(places);
+}
+
+export function countOf(places: CheckedPlaces): number {
+  return places instanceof Float64Array ? places.length / 2 : places.columns * places.rows;
 }

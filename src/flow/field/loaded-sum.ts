@@ -6,7 +6,7 @@ import { Tree } from "../../multipole/tree.js";
 import { tripleAt } from "../../numerics/triples.js";
 
 /** The translation tolerance over the field's. More saves terms, but the velocity is a derivative and magnifies errors. */
-const TRANSLATION_FRACTION = 1 / 64;
+export const TRANSLATION_FRACTION = 1 / 64;
 
 /** A SeriesSum in the kernels' memory after the upward pass: each ball has a multipole expansion of both vectors. */
 export class LoadedSum {

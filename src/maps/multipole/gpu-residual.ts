@@ -46,7 +46,7 @@ export function doubleSeriesBytes({ settings: { ballCount, diskCount } }: GpuPla
 /** Submits the work that replaces each map's residual by its solution's true one. Returns the ConstantErrors. */
 export async function submitResiduals(plan: GpuPlan, request: ResidualRequest): Promise<BufferRange[]> {
   const [{ gpu, buffers, settings, unit }, { diskSlots, translationError, maxStrength }] = [plan, request];
-  const kernels = await gpu.queue.wait(residualKernels(gpu));
+  const kernels = await gpu.queue.compiled(residualKernels(gpu));
   const [scale, size] = [2 / Math.PI / unit, GpuConstantError.bytes * settings.diskCount];
   const shared = {
     channelScale: [scale, scale - Math.fround(scale)],

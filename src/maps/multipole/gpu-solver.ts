@@ -45,7 +45,7 @@ export class GpuSolver extends HostSolver {
     if (spaces.length === 0) return error;
 
     const began = performance.now();
-    const kernels = await gpu.queue.wait(gmresKernels(gpu, !shrinkage));
+    const kernels = await gpu.queue.compiled(gmresKernels(gpu, !shrinkage));
     const request = { tolerance, orders: plan, isSmooth: !shrinkage, isSimilar: this.#isSimilar };
     this.#isSimilar = true;
     const jobFor = (device: GpuPlan) => this.#job(device, kernels, spaces, shrinkage);

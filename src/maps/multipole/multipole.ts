@@ -7,6 +7,7 @@ import { GpuSolver } from "./gpu-solver.js";
 import { type LinearSolver, type MultipoleSolution, refine } from "./refinement.js";
 import { type ResidentSolution, ResidentSolver } from "./resident-solver.js";
 import type { MultipoleSettings } from "./settings.js";
+import { checkSlitConditions } from "./spot-check.js";
 import { SIGNS, Systems } from "./systems.js";
 import { iterateOf, loadSeries, saveIterate } from "./warm-start.js";
 import { cacheWorkspace, planFor, treeFor, type Workspace, withNewPlan } from "./workspace.js";
@@ -45,7 +46,9 @@ async function firstSolver(disks: Disks, settings: MultipoleSettings): Promise<L
 /** Both slit maps as series on the disks, at a cost that grows linearly with their number. */
 export async function solveByMultipole(disks: Disks, settings: MultipoleSettings): Promise<MultipoleSolution> {
   if (disks.circles.length === 0) return withoutBubbles(disks);
-  return refine(await firstSolver(disks, settings), settings.tolerance);
+  const solution = await refine(await firstSolver(disks, settings), settings.tolerance);
+  if (settings.gpu && !settings.incident) checkSlitConditions(solution, settings.tolerance);
+  return solution;
 }
 
 /**

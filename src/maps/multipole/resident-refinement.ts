@@ -71,15 +71,15 @@ function addCorrection({ maps, measures }: ResidentResult, map: number, words: U
 /** Replaces the maps' real constants, which were summed in f32, by sums in f64. */
 function renormalize({ maps, measures, datums }: ResidentResult, maxError: number): void {
   if (!maps.disks.datum) return;
-  const sums = seriesSumsAt(maps, maps.disks.datum, maxError);
-  const [vertical, horizontal] = [datums[0] - sums[0], datums[1] - sums[2]];
+  const [sums] = seriesSumsAt(maps, [maps.disks.datum], maxError);
+  const [vertical, horizontal] = [datums[0] - sums.vertical[0], datums[1] - sums.horizontal[0]];
   for (let j = 0; j < maps.starts.length; j++) {
     maps.vertical[2 * maps.starts[j]] += vertical;
     maps.horizontal[2 * maps.starts[j]] += horizontal;
     measures.verticalCenters[2 * j] += vertical;
     measures.horizontalCenters[2 * j] += horizontal;
   }
-  [datums[0], datums[1]] = [sums[0], sums[2]];
+  [datums[0], datums[1]] = [sums.vertical[0], sums.horizontal[0]];
 }
 
 /** Corrects the pass's result in place. */
@@ -88,7 +88,7 @@ export async function refineOnDevice(problem: Problem, { plan, status, result, t
   const [{ shrinkage }, smallest] = [result.check, result.smallestBubble];
   const translationError = (TRANSLATION_FRACTION * tolerance * smallest) / status.amplification;
   const maxStrength = MAX_WEAK_STRENGTH * problem.tolerance * smallest;
-  const kernels = await gpu.queue.wait(gmresKernels(gpu, false));
+  const kernels = await gpu.queue.compiled(gmresKernels(gpu, false));
   const request = {
     diskSlots: status.slots,
     translationError: translationError / unit,

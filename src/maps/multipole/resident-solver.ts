@@ -97,7 +97,7 @@ export class ResidentSolver implements LinearSolver {
   async #solveInF32(tolerance: number): Promise<ResidentPass | undefined> {
     const { gpu, problem } = this;
     const [{ workspace, monitor, minGap, start }, { tree }] = [problem, problem.workspace];
-    const [kernels, measure] = await gpu.queue.wait(Promise.all([gmresKernels(gpu, true), measureKernel(gpu)]));
+    const [kernels, measure] = await gpu.queue.compiled(Promise.all([gmresKernels(gpu, true), measureKernel(gpu)]));
     const request = { tolerance, minGap, isSmooth: true, isSimilar: start?.maps.orders.length === tree.count };
     const solved = await GpuDriver.of(gpu).solve(tree, request, monitor, (plan) => {
       const settings = { tolerance, gain: 1, sign: SIGNS[0], shrinkage: 0, isUniformFlow: 1 };

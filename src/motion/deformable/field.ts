@@ -1,8 +1,10 @@
 // The field around deformable bubbles: their disks' expansions for far points, and their nodes for near ones.
 
 import type { Cpu } from "../../cpu/cpu.js";
-import { CurveRecord, MotionSampleRecord, OwnFieldRecord } from "../../cpu/generated.js";
+import { CurveRecord, MotionSampleRecord, NodeRecord, OwnFieldRecord } from "../../cpu/generated.js";
 import type { Evaluator } from "../../flow/field/evaluator.js";
+import { GpuOutlineNode } from "../../gpu/generated.js";
+import { type PackedCircles, radiusAt } from "../../numerics/triples.js";
 import { EVALUATION_FRACTION, type FieldSources } from "../field-sources.js";
 import { type Expansions, expansionsOf } from "../fmm.js";
 import type { Context } from "../integrator.js";
@@ -54,6 +56,31 @@ function truncated({ starts, orders, terms }: Expansions, radii: Float64Array, t
   return { starts, orders, terms };
 }
 
+/** `nodes` and `ownFields` are the kernels' records. */
+function packOutlines(
+  starts: Uint32Array,
+  circles: PackedCircles,
+  nodes: Float64Array,
+  ownFields: Float64Array,
+  unit: number,
+) {
+  const [{ words, at }, node, own] = [GpuOutlineNode, NodeRecord.at, OwnFieldRecord.at];
+  const packed = new Float32Array(words * starts[starts.length - 1]);
+  for (let j = 0; j + 1 < starts.length; j++) {
+    const inverse = 1 / radiusAt(circles, j);
+    for (let s = starts[j]; s < starts[j + 1]; s++) {
+      for (let axis = 0; axis < 2; axis++) {
+        packed[words * s + at.position + axis] = inverse * nodes[NodeRecord.doubles * s + node.position + axis];
+        packed[words * s + at.tangent + axis] = inverse * nodes[NodeRecord.doubles * s + node.tangent + axis];
+        packed[words * s + at.value + axis] = ownFields[OwnFieldRecord.doubles * s + own.value + axis] / unit;
+        packed[words * s + at.slope + axis] = ownFields[OwnFieldRecord.doubles * s + own.slope + axis];
+      }
+      packed[words * s + at.excess] = nodes[NodeRecord.doubles * s + node.potential] / unit;
+    }
+  }
+  return packed;
+}
+
 export async function deformableSources(state: DeformableState, time: number, tolerance: number, context: Context) {
   const [{ radii }, [now]] = [state.model, state.history];
   const { equation, error } =
@@ -77,8 +104,18 @@ export async function deformableSources(state: DeformableState, time: number, to
       evaluator.cpu.release(mark);
     }
   }
+  const { starts } = equation;
+  const outlines = { starts, pack: (unit: number) => packOutlines(starts, disks.circles, arrays[1], arrays[3], unit) };
   const expansions = truncated(expansionsOf(plan, cpu.doubles(at.series, 2 * plan.slots).slice()), radii, tolerance);
   const [{ velocities }, referenceOffsets] = [state, new Float64Array(radii.length)];
   const errors = { error, evaluationGain: EVALUATION_FRACTION };
-  return { circles: disks.circles, expansions, velocities, ...errors, referenceOffsets, sample } satisfies FieldSources;
+  return {
+    circles: disks.circles,
+    expansions,
+    velocities,
+    ...errors,
+    referenceOffsets,
+    outlines,
+    sample,
+  } satisfies FieldSources;
 }

@@ -61,7 +61,7 @@ function loadOf({ starts, disks }: Equation): number {
 /** Uploads the problem and submits its start. Returns the dispatches of a step. */
 async function begin({ equation, residual, goal }: NewtonProblem, device: GpuPlan) {
   const [{ cpu, size }, { gpu }] = [equation, device];
-  const kernels = await gpu.queue.wait(deformableKernels(gpu));
+  const kernels = await gpu.queue.compiled(deformableKernels(gpu));
   const { bound, settings } = gpu.queue.guard(() => uploadEquation(equation, device, goal));
   const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
   const arnoldi = [

@@ -26,6 +26,7 @@ import { CONTACT_FRACTION, RESIDUAL_WEIGHT, stallLimitFor } from "./budget.js";
 import { type ContactDispatches, type ContactSchedule, scheduleContacts } from "./contact-schedule.js";
 import { roundKernels } from "./gpu-kernels.js";
 import { loadGuess, type PlannedProblem, readRecords, type VelocitySolution, writeRecords } from "./problem.js";
+import { checkVelocities } from "./spot-check.js";
 
 /** Iterations before a cold solve's first read-back, and before later ones. More trades read-backs for dispatches. */
 const COLD_ITERATIONS = 10;
@@ -75,7 +76,7 @@ function upload(problem: PlannedProblem, schedule: ContactSchedule, device: GpuP
 async function iterate(problem: PlannedProblem, schedule: ContactSchedule, device: GpuPlan, monitor: Monitor) {
   const [{ plan, groups, guesses }, { gpu, buffers, unit }] = [problem, device];
   const { count } = plan.tree;
-  const kernels = await gpu.queue.wait(roundKernels(gpu));
+  const kernels = await gpu.queue.compiled(roundKernels(gpu));
   const bound = gpu.queue.guard(() => upload(problem, schedule, device));
   const over = (kernel: Kernel<keyof typeof bound>, threads: number) => device.over(kernel, threads, () => bound);
   const sweeps = (kernel: Kernel<keyof typeof bound>, threadsPerGroup: number, given: ContactDispatches) =>
@@ -117,6 +118,7 @@ async function iterate(problem: PlannedProblem, schedule: ContactSchedule, devic
     if (isRefused) return undefined;
     await monitor.checkpoint();
     if (!solution) continue;
+    checkVelocities(problem, solution);
     monitor.iterations += iterations;
     usualIterations.set(gpu, (usual + iterations) / 2);
     return solution;

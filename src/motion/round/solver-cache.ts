@@ -31,6 +31,9 @@ export interface VelocityProblem {
 /** How many order tables are cached. Each takes 2.5 MB, and too few are refilled as motion and its field alternate. */
 const MAX_TABLES = 3;
 
+/** The rounding error of a velocity in f32, in far speeds. A solve that aims below it only stalls. */
+const MIN_F32_SOLVE_TOLERANCE = 1e-6;
+
 const caches = new WeakMap<Cpu, SolverCache>();
 
 /** What an engine reuses from one solve to the next: the order tables, and the last neighbour list and FMM plan. */
@@ -63,7 +66,8 @@ export class SolverCache {
     const orders = table.selectOrders(neighbours, gaps);
     const { amplification } = orders;
     // On a boundary the fluid's velocity shows every term's error, and a narrow gap has many terms.
-    const tolerance = Math.max(MIN_SOLVE_TOLERANCE, problem.tolerance / (isForField ? amplification : 1));
+    const minTolerance = gpu ? MIN_F32_SOLVE_TOLERANCE : MIN_SOLVE_TOLERANCE;
+    const tolerance = Math.max(minTolerance, problem.tolerance / (isForField ? amplification : 1));
     const plan = this.#planFor(cpu, { ...problem, tolerance }, orders, gpu ? "gpu" : "cpu");
     const groups = groupPairs(neighbours, activePairs(active));
     const planned = { plan, neighbours, positions, groups, forces: active.forces, guesses, tolerance, amplification };
