@@ -39,14 +39,14 @@ export interface Engine {
   /**
    * Evaluates the potential, velocity and pressure at `options.points` or on `options.grid`, in the scene's
    * coordinates. The defaults are the fixed frame and the flow's own tolerance. The engine caches what it builds for a
-   * flow, so later calls cost only their points. A state is always sampled on the CPU.
+   * flow, so later calls cost only their points.
    */
   sample(flow: Flow | MotionState, options: SampleOptions): Promise<Field>;
   /**
-   * Like `sample`, but leaves the values in `buffer` as f32, with no read-back. Each point takes 24 bytes: `struct {
+   * Like `sample`, but leaves the values in `buffer` as f32, and reads none of them back. Each point takes 24 bytes: `struct {
    * potential: vec2f, velocity: vec2f, pressure: f32, bubble: i32 }`, where `bubble` is −3 if f32 could not resolve the
    * point. The buffer needs the usages STORAGE and COPY_DST, and must belong to the `device` that was given to
-   * `createEngine`. If that device fails, the call rejects with a `SolveError` of reason `"device"`.
+   * `createEngine`. If that device is lost, the call rejects with a `SolveError` of reason `"device"`.
    */
   sampleInto(flow: Flow | MotionState, buffer: GPUBuffer, options: BufferOptions): Promise<FieldDiagnostics>;
   /**

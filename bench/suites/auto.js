@@ -1,17 +1,18 @@
+import { openDawnPage } from "../../test/support/dawn-page.js";
 import { MODELLED_GPUS, pretendHardware } from "../../test/support/pretend.js";
 import { openPage } from "../../tools/chrome.js";
 import * as format from "../format.js";
 
 /** Each is [name, call, size, the calls of "auto" before it is timed]. */
 const CASES = [
-  ["1,000 circles, 1e-4", "circles", 1000, 8],
-  ["8,000 circles, 1e-4", "circles", 8000, 5],
-  ["60,000 circles, 1e-4", "circles", 60_000, 2],
-  ["3,000 placed bubbles, 1e-3", "bubbles", 3000, 5],
-  ["Nyström, 25 circles, 1e-4", "nystrom", 25, 6],
-  ["a frame of 3,000 round bubbles", "round", 3000, 8],
-  ["a frame of 200 soft bubbles", "soft", 200, 8],
-  ["a field of 512 × 512 points", "field", 512, 6],
+  ["1,000 circles, 1e-4", "circles", 1000, 12],
+  ["8,000 circles, 1e-4", "circles", 8000, 9],
+  ["30,000 circles, 1e-4", "circles", 30_000, 2],
+  ["3,000 placed bubbles, 1e-3", "bubbles", 3000, 9],
+  ["Nyström, 25 circles, 1e-4", "nystrom", 25, 12],
+  ["a frame of 3,000 round bubbles", "round", 3000, 12],
+  ["a frame of 200 soft bubbles", "soft", 200, 12],
+  ["a field of 512 × 512 points", "field", 512, 9],
 ];
 
 /** In the page: the least of two times on each backend, and the backend on which "auto" has settled. */
@@ -53,11 +54,14 @@ async function timeCase(kind, size, callsBefore) {
   return { backends, cpu: await least("cpu"), gpu: await least("gpu") };
 }
 
-/** The choices of "auto" on modelled devices. The shaders run on SwiftShader, and the page's clock follows the model. */
+/** The choices of "auto" on modelled devices. The shaders run in software, and the page's clock follows the model. */
 export async function auto({ browser, server }) {
   const rows = [];
   for (const [device, model] of Object.entries(MODELLED_GPUS)) {
-    const page = await openPage(browser, `${server.url}test/support/page.html`);
+    const driver = process.env.GPU_DRIVER;
+    const page = await (driver
+      ? openDawnPage(driver, "/test/support/page.js")
+      : openPage(browser, `${server.url}test/support/page.html`));
     await page.evaluate(pretendHardware, model);
     for (const [name, ...given] of CASES) rows.push({ device, name, ...(await page.evaluate(timeCase, ...given)) });
     await page.close();

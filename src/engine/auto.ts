@@ -31,11 +31,13 @@ const MIN_GPU_SECONDS = 0.004;
 /** From this many seconds on, a call is long. */
 const LONG_SECONDS = 0.5;
 /** A backend's prediction counts times `factor` until it has had so many calls. Less finds a wrong model, at a cost. */
-const EXPLORATION = { short: { factor: 0.4, calls: 2 }, long: { factor: 0.7, calls: 1 } };
+const EXPLORATION = { short: { factor: 0.4, calls: 4 }, long: { factor: 0.7, calls: 1 } };
 /** A slower backend within this factor is timed again at this call of a class, and at each doubling. */
-const RETRIAL = { factor: 1.5, firstCall: 32 };
+const RETRIAL = { factor: 2, firstCall: 32 };
 /** An untimed GPU has this multiple of the CPU's time, and so many seconds more. Less gives up on noise. */
 const TIMEOUT = { factor: 3, seconds: 0.1 };
+/** One answer of a device takes several turns of the event loop. With fewer, a long call would starve the background. */
+const TURNS_PER_PAUSE = 8;
 
 export class BackendSelector {
   readonly costs: CostModel;
@@ -51,11 +53,15 @@ export class BackendSelector {
     this.#preparation = preparation;
   }
 
+  get isBusy(): boolean {
+    return [...this.#readiness.values()].includes(false);
+  }
+
   /** Lets the background work advance, and waits for a measurement that is under way. Returns the seconds waited. */
   async pause(): Promise<number> {
-    if (![...this.#readiness.values()].includes(false)) return 0;
+    if (!this.isBusy) return 0;
     const began = performance.now();
-    await yieldToEventLoop();
+    for (let turn = 0; turn < TURNS_PER_PAUSE; turn++) await yieldToEventLoop();
     await this.#measurement;
     return (performance.now() - began) / 1000;
   }

@@ -8,7 +8,7 @@ import { checkChoice, checkInteger, checkNumber, checkRecord } from "../scene/va
 
 export const BACKENDS = ["auto", "gpu", "cpu"] as const;
 export const METHODS = ["auto", "nystrom", "multipole"] as const;
-/** Where the work runs: WebGPU shaders, WebAssembly, or with `"auto"` whichever is timed as faster on this device. */
+/** Where the work runs: WebGPU shaders, WebAssembly, or with `"auto"` whichever is expected to be faster on this device. */
 export type Backend = (typeof BACKENDS)[number];
 /** How the slit maps are found: by the paper's integral equation, or by multipole series and the FMM. */
 export type Method = (typeof METHODS)[number];
@@ -83,7 +83,10 @@ export interface SampleOptions extends Places, Pick<SlitMapOptions, "backend" | 
 
 /** The options of `Engine.sampleInto`. */
 export interface BufferOptions extends Places, Pick<SlitMapOptions, "signal"> {
-  /** As for `sample`, but a flow's field stays on the GPU, which reaches 1e-5 at best. See the `errorEstimate`. */
+  /**
+   * As for `sample`, but the field stays on the GPU, which reaches 1e-5 at best: see the `errorEstimate`. For a state the
+   * default is at least 1e-4, which keeps the field's own solve there too.
+   */
   tolerance?: number;
 }
 

@@ -136,8 +136,9 @@ export class Resources {
   /** With a job, it records the time for "auto", and with `mayRestart` gives way to a GPU that becomes ready. */
   async #runOnCpu<Result>(call: Call<Result>, job?: Required<Omit<Job, "obstacle">>, mayRestart = false) {
     const [{ monitor }, selector] = [call, this.#selector];
-    let began = performance.now();
-    let isWaiting = mayRestart && job !== undefined && selector.isPreparing(job.kind);
+    // Work in the background would spoil a timing.
+    const isTimed = !selector.isBusy;
+    let [began, isWaiting] = [performance.now(), mayRestart && job !== undefined && selector.isPreparing(job.kind)];
     monitor.afterYield = async () => {
       began += 1000 * (await monitor.unlessCancelled(selector.pause()));
       if (!job || !isWaiting || selector.isPreparing(job.kind)) return;
@@ -146,7 +147,7 @@ export class Resources {
         throw new GpuIsReady();
     };
     const result = await call.work(this.#newRun(call, undefined)).finally(() => (monitor.afterYield = undefined));
-    if (job) selector.costs.record("cpu", job.workload, (performance.now() - began) / 1000);
+    if (job && isTimed) selector.costs.record("cpu", job.workload, (performance.now() - began) / 1000);
     return result;
   }
 

@@ -1,108 +1,151 @@
 import { describe, expect, test } from "vitest";
-import { Timings } from "../../src/engine/timings.ts";
+import { CostModel } from "../../src/engine/cost-model.ts";
 import { useChrome } from "../support/fixtures.js";
-import { DISTANT_GPU, pretendHardware, QUICK_GPU, SLOW_GPU } from "../support/pretend.js";
+import { MODELLED_GPUS, pretendHardware } from "../support/pretend.js";
 import { BROWSER } from "../support/tags.js";
 
-describe("timings", () => {
-  const work = (size) => ({ kind: "any", size });
+describe("the cost model", () => {
+  const workload = { class: "any", seconds: 2, hostShare: 0.1, deviceCost: 1, steps: 10, readBacks: 2 };
+  function calibrated() {
+    const model = new CostModel(1);
+    model.calibration = { roundTrip: 0.1, step: 0.0009, cpuRate: 0.5, deviceRate: 0.02 };
+    return model;
+  }
 
-  test("are extrapolated with the size, except for their latency", () => {
-    const timings = new Timings();
-    timings.record("gpu", work(1000), { seconds: 0.21, latency: 0.2 });
-    expect(timings.expected("gpu", work(20_000))).toBeCloseTo(0.4, 12);
-    expect([timings.expected("gpu", work(1e6)), timings.expected("cpu", work(1000))]).toEqual([undefined, undefined]);
+  test("adds the host's share, the device's work, the dispatches and the round trips", () => {
+    expect(calibrated().cpuSeconds(workload)).toBe(1);
+    expect(calibrated().gpuSeconds(workload)).toBeCloseTo(0.1 + 0.04 + 0.01 + 0.2, 12);
   });
 
-  test("of a trial that timed out never count as a win", () => {
-    const timings = new Timings();
-    timings.record("gpu", work(1000), { seconds: 0.1, latency: 0, hasTimedOut: true });
-    expect(timings.hasGpuBeaten(10, work(1000))).toBe(false);
-    timings.record("gpu", work(1000), { seconds: 0.3, latency: 0 });
-    expect([0.2, 0.4].map((seconds) => timings.hasGpuBeaten(seconds, work(1000)))).toEqual([false, true]);
+  test("takes a scene that is hard for the CPU to be as hard for the GPU, until that is timed", () => {
+    const model = calibrated();
+    model.record("cpu", workload, 3);
+    expect(model.gpuSeconds(workload)).toBeCloseTo(3 * 0.15 + 0.2, 12);
+    model.record("gpu", workload, 5);
+    expect([model.cpuSeconds(workload), model.gpuSeconds(workload)]).toEqual([3, 5]);
+  });
+
+  test("forgets a GPU's good times once it has failed", () => {
+    const model = calibrated();
+    model.record("gpu", workload, 0.3);
+    model.recordFailure(workload, Infinity);
+    expect([model.cpuSeconds(workload), model.gpuSeconds(workload)]).toEqual([1, Infinity]);
   });
 });
 
 const chrome = useChrome();
 
-/** In the page: configures the mock hardware, and makes an engine on a device that has compiled its shaders before. */
+/** In the page: configures the modelled device, and makes an engine on one that has compiled its shaders before. */
 async function begin(pretence) {
   window.engine?.dispose();
   Object.assign(window.pretence, pretence);
   window.engine = await window.heleshaw.createEngine({ threads: 1, device: await window.keptDevice() });
 }
 
-/** In the page: makes one kind of call again and again, and returns the backends that ran and the warnings. */
+/** In the page: repeats one kind of call, until so many have been made with the GPU's preparation over. */
 async function repeat(kind, size, times) {
   const { engine, heleshaw } = window;
-  const scene = (layout, count) => heleshaw.generate({ layout, count, geometry: "channel" });
-  const small = kind === "field" && (await engine.solve(scene("sunflower", 50), { backend: "cpu", tolerance: 1e-4 }));
+  const scene = (layout) => heleshaw.generate({ layout, count: size, geometry: "channel" });
+  const [onCpu, stream] = [{ backend: "cpu", tolerance: 1e-2 }, kind === "round" && scene("stream")];
+  const start = await {
+    field: () => engine.solve(heleshaw.preset("channel-25"), onCpu),
+    round: () => engine.move(stream, onCpu),
+  }[kind]?.();
   const call = {
-    circles: () => engine.solve(scene("sunflower", size), { tolerance: 1e-4 }),
-    bubbles: () => engine.solve(scene("grid", size), { tolerance: 1e-2 }),
-    nystrom: () => engine.solve(scene("sunflower", size), { method: "nystrom", tolerance: 1e-3 }),
-    field: () => engine.sample(small, { grid: { ...small.window(), columns: size, rows: size } }),
+    circles: () => engine.solve(scene("sunflower"), { tolerance: 1e-4 }),
+    bubbles: () => engine.solve(scene("grid"), { tolerance: 1e-2 }),
+    nystrom: () => engine.solve(scene("sunflower"), { method: "nystrom", tolerance: 1e-3 }),
+    field: () => engine.sample(start, { grid: { ...start.window(), columns: size, rows: size } }),
+    round: () => engine.move(start, { duration: stream.drag / 10 }),
   }[kind];
   const all = [];
-  while (all.length < times) {
+  const prepared = () => all.filter(({ auto }) => !/not yet/.test(auto.reason));
+  while (prepared().length < times && all.length < 1000) {
     all.push((await call()).diagnostics);
     await window.untilCompiled();
   }
-  return { backends: all.map(({ backend }) => backend).join(" "), warnings: all.flatMap(({ warnings }) => warnings) };
+  const backends = prepared()
+    .map(({ backend }) => backend)
+    .join(" ");
+  return { backends, first: all[0], last: all.at(-1).auto, warnings: all.flatMap(({ warnings }) => warnings) };
 }
 
 describe("auto", BROWSER, () => {
-  async function run(pretence, ...calls) {
+  const { large, weak, Firefox } = MODELLED_GPUS;
+  async function use(pretence) {
     if (!(await chrome.page.evaluate(() => window.pretence))) await chrome.page.evaluate(pretendHardware, {});
-    await chrome.page.evaluate(begin, { hangs: false, roundTripMs: 0, ...pretence });
-    const outcomes = [];
-    for (const call of calls) outcomes.push(await chrome.page.evaluate(repeat, ...call));
-    return outcomes;
+    await chrome.page.evaluate(begin, { hangs: false, hostFactor: 2, ...pretence });
   }
-
-  const SHORT_CALLS = [
-    ["circles", 1500],
-    ["bubbles", 1000],
-    ["nystrom", 12],
-    ["field", 200],
+  const run = (...call) => chrome.page.evaluate(repeat, ...call);
+  const CALLS = [
+    ["circles", 2500],
+    ["bubbles", 1500],
+    ["nystrom", 20],
+    ["field", 300],
+    ["round", 3000],
   ];
 
-  test.each(SHORT_CALLS)("selects a fast GPU for %s", async (kind, size) => {
-    const [{ backends }] = await run(QUICK_GPU, [kind, size, 6]);
-    expect(backends).toMatch(/^cpu .* gpu gpu$/);
+  test("selects a large GPU for every kind of call, and says why", async () => {
+    await use(large);
+    for (const call of CALLS) {
+      const { backends, first, last, warnings } = await run(...call, 3);
+      expect([call[0], backends, warnings]).toEqual([call[0], expect.stringMatching(/gpu$/), []]);
+      expect(last).toMatchObject({ reason: "The GPU is expected to be quicker." });
+      expect(last.gpuSeconds).toBeLessThan(last.cpuSeconds);
+      if (call === CALLS[0])
+        expect(first).toMatchObject({ backend: "cpu", auto: { reason: expect.stringMatching(/not yet/) } });
+    }
+    expect((await run("circles", 3, 1)).last.reason).toMatch(/too short/);
   });
 
-  test.each(SHORT_CALLS)("rejects a slow GPU for %s, with a warning", async (kind, size) => {
-    const [{ backends, warnings }] = await run(SLOW_GPU, [kind, size, 8]);
-    expect(backends).toMatch(/^cpu .* cpu cpu cpu$/);
-    expect(warnings.length).toBeLessThanOrEqual(2);
-    expect(warnings.length + backends.split("gpu").length - 1).toBeGreaterThan(0);
-    for (const warning of warnings) expect(warning).toMatch(/on trial and took too long, so the CPU did the work/);
+  test("rejects a weak GPU without a trial, for short calls and long ones", async () => {
+    await use({ ...weak, workgroupMs: 1, roundTripMs: 10 });
+    for (const call of [CALLS[0], CALLS[4], ["circles", 20_000]]) {
+      const { backends, last, warnings } = await run(...call, 3);
+      expect([backends, last.reason, warnings]).toEqual(["cpu cpu cpu", "The CPU is expected to be quicker.", []]);
+    }
   });
 
-  test("with round trips of 100 ms, keeps short calls on the CPU and gives long ones to a quick GPU", async () => {
-    const [short, nystrom, long] = await run(
-      DISTANT_GPU,
-      ["circles", 300, 8],
-      ["nystrom", 12, 6],
-      ["circles", 8000, 4],
-    );
-    expect([short, nystrom]).toMatchObject(
-      [8, 6].map((times) => ({ backends: Array(times).fill("cpu").join(" "), warnings: [] })),
-    );
-    expect(long.backends).toMatch(/gpu$/);
+  test("with round trips of 100 ms, keeps short calls on the CPU and gives a long one to the GPU at once", async () => {
+    await use({ ...Firefox, hostFactor: 4 });
+    expect(await run("circles", 300, 6)).toMatchObject({ backends: "cpu cpu cpu cpu cpu cpu", warnings: [] });
+    expect(await run("nystrom", 12, 3)).toMatchObject({ backends: "cpu cpu cpu", warnings: [] });
+    expect(await run("circles", 12_000, 1)).toMatchObject({ backends: "gpu", warnings: [] });
+  });
+
+  test("a first call that is long starts on the CPU, and again on the GPU once that is ready", async () => {
+    await use({ ...large, hostFactor: 1 });
+    const { ending, fractions } = await chrome.page.evaluate(async () => {
+      const [{ engine, heleshaw }, controller, fractions] = [window, new AbortController(), []];
+      const stream = heleshaw.generate({ layout: "stream", count: 2500 });
+      const restore = window.interceptDispatches((pipeline, count) => {
+        // Only the call itself has so many bubbles.
+        if (pipeline.label === "bubble-velocities" && count > 30) controller.abort();
+        return count;
+      });
+      const onProgress = ({ fraction }) => fractions.push(fraction);
+      const options = { duration: 1000 * stream.drag, tolerance: 1e-2, signal: controller.signal, onProgress };
+      return {
+        ending: await engine
+          .move(stream, options)
+          .catch(({ name }) => name)
+          .finally(restore),
+        fractions,
+      };
+    });
+    expect(ending).toBe("AbortError");
+    expect(fractions.length).toBeGreaterThan(0);
+    expect(fractions.at(-1)).toBeLessThan(0.5);
   });
 
   test("never waits for a GPU that does not answer", async () => {
-    const [{ backends, warnings }] = await run({ deviceFactor: 1, hostFactor: 1, hangs: true }, ["circles", 1500, 8]);
-    expect([backends.includes("gpu"), warnings.length]).toEqual([false, 2]);
-  });
-
-  test.each([
-    ["quick", QUICK_GPU, "gpu"],
-    ["slow", SLOW_GPU, "cpu"],
-  ])("tries a %s GPU on a scaled-down problem for a first call that is long", async (_name, pretence, backends) => {
-    const [outcome] = await run({ ...pretence, hostFactor: 1 }, ["field", 1100, 1]);
-    expect(outcome).toEqual({ backends, warnings: [] });
+    await use({ ...large, deviceFactor: 1, hangs: true });
+    const backends = await chrome.page.evaluate(async () => {
+      const scene = window.heleshaw.generate({ layout: "sunflower", count: 1500 });
+      const all = [];
+      while (all.length < 8) all.push((await window.engine.solve(scene, { tolerance: 1e-4 })).diagnostics.backend);
+      return all;
+    });
+    expect(backends).toEqual(Array(8).fill("cpu"));
   });
 });

@@ -6,6 +6,7 @@ import { Gpu } from "../../src/gpu/gpu.ts";
 import * as heleshaw from "../../src/index.ts";
 import { Monitor } from "../../src/monitor.ts";
 import { JOBS } from "../engine/gpu-jobs.js";
+import * as instruments from "../gpu/instrumented.js";
 import { plainResult } from "./plain-result.js";
 import { countRequests } from "./pretend.js";
 
@@ -85,6 +86,7 @@ async function sampleThroughBuffer(engine, source, options, count) {
 
 Object.assign(window, {
   gpuJobs: JOBS,
+  instruments,
   interceptDispatches,
   sampleThroughBuffer,
   heleshaw,

@@ -77,6 +77,22 @@ describe("on the device", BROWSER, () => {
     expect(worstError(bubbles, await exactly(scene))).toBeLessThan(3e-6);
   });
 
+  test.each([
+    ["free-space", 400],
+    ["half-plane", 5000],
+    ["channel", 5000],
+  ])("from 2e-5 up, that refinement stays on the device, in %s", async (geometry, count) => {
+    const scene = generate({ layout: "sunflower", count, geometry });
+    const [found] = await solve([scene], { tolerance: 2e-5 });
+    const exact = await node.engine.solve(scene, { tolerance: 1e-8 });
+    expect(found.refinements).toBeGreaterThan(0);
+    // A round in f64 would hold the CPU's plan.
+    expect(found.cpuBytes).toBeLessThan(exact.diagnostics.cpuBytes / 3);
+    expect(worstError(found.bubbles, exact.bubbles)).toBeLessThan(found.errorEstimate);
+    expect(worstError(found.atSpeed6, exact.withSpeed(6).bubbles)).toBeLessThan(found.estimateAtSpeed6);
+    expect(found.errorEstimate).toBeLessThan(2e-5);
+  });
+
   test.each(GEOMETRIES)("a drag in %s keeps its buffers and bind groups, and its tolerance", async (geometry) => {
     const { bubbles, ...scene } = generate({ layout: "cloud", count: 300, geometry, fill: 0.2 });
     const {
