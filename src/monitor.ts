@@ -31,7 +31,7 @@ export class Monitor {
   fraction = 0;
   /** Is awaited at each checkpoint that has yielded, and may end the call by throwing. */
   afterYield: (() => Promise<void>) | undefined;
-  #lastYield = performance.now();
+  #lastYield = Date.now();
   readonly #signals: readonly (AbortSignal | undefined)[];
   readonly #onProgress: ((progress: Progress) => void) | undefined;
 
@@ -42,10 +42,10 @@ export class Monitor {
 
   /** Yields to the event loop if that is due, and throws the signal's reason if the call is cancelled. */
   async checkpoint(): Promise<void> {
-    if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
+    if (Math.abs(Date.now() - this.#lastYield) > YIELD_INTERVAL_MS) {
       await yieldToEventLoop();
       await this.afterYield?.();
-      this.#lastYield = performance.now();
+      this.#lastYield = Date.now();
     }
     for (const signal of this.#signals) signal?.throwIfAborted();
   }

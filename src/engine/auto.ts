@@ -1,5 +1,5 @@
-// The backend "auto". A call never waits for the GPU to get ready: it runs on the CPU while the device is opened, checked
-// and calibrated in the background. A long call then starts again on the GPU, if that would still end sooner.
+// The backend "auto". Calls run on the CPU while the device is opened, checked and calibrated in the background. A long
+// call waits a little for that, and otherwise starts again on the GPU later, if that would still end sooner.
 
 import { messageOf } from "../errors.js";
 import type { BackendChoice } from "../flow/diagnostics.js";
@@ -24,12 +24,20 @@ export interface Selection {
 }
 
 /** Ends a call on the CPU, so that it can start again on a GPU that has become ready. */
-export class GpuIsReady extends Error {}
+export class GpuIsReady extends Error {
+  /** `cpuSeconds` is what the whole call would have taken the CPU. */
+  constructor(readonly cpuSeconds: number) {
+    super();
+  }
+}
 
 /** A call that takes the CPU less stays there, because no GPU finishes a call much sooner. */
 const MIN_GPU_SECONDS = 0.004;
 /** From this many seconds on, a call is long. */
 const LONG_SECONDS = 0.5;
+/** A long call waits this fraction of the CPU's time for the GPU, and looks so often. More wastes time on a weak one. */
+const WAIT_FRACTION = 0.15;
+const POLLING_MS = 5;
 /** A backend's prediction counts times `factor` until it has had so many calls. Less finds a wrong model, at a cost. */
 const EXPLORATION = { short: { factor: 0.4, calls: 4 }, long: { factor: 0.7, calls: 1 } };
 /** A slower backend within this factor is timed again at this call of a class, and at each doubling. */
@@ -66,14 +74,23 @@ export class BackendSelector {
     return (performance.now() - began) / 1000;
   }
 
+  /** Starts the preparation of a kind of job if that is due, and lets it advance before the call is placed. */
+  async prepare(kind: JobKind, workload: Workload, monitor: Monitor): Promise<void> {
+    const seconds = this.costs.cpuSeconds(workload);
+    // A single short call does not repay opening a device.
+    const isDue = seconds > LONG_SECONDS || (seconds >= MIN_GPU_SECONDS && this.costs.timedCalls("cpu", workload) > 0);
+    if (isDue && !this.#readiness.has(kind)) this.#prepareInBackground(kind);
+    const end = performance.now() + (seconds > LONG_SECONDS ? 1000 * WAIT_FRACTION * seconds : 0);
+    while (this.#readiness.get(kind) === false && performance.now() < end)
+      await monitor.unlessCancelled(new Promise((resolve) => setTimeout(resolve, POLLING_MS)));
+    await monitor.unlessCancelled(this.pause());
+  }
+
   select(kind: JobKind, workload: Workload): Selection {
     const { costs } = this;
     const cpuSeconds = costs.cpuSeconds(workload);
     const onCpu = (reason: string): Selection => ({ backend: "cpu", explanation: { reason, cpuSeconds } });
     if (cpuSeconds < MIN_GPU_SECONDS) return onCpu("The call is too short for a GPU to gain.");
-    // A single short call does not repay opening a device.
-    const mayPrepare = cpuSeconds > LONG_SECONDS || costs.timedCalls("cpu", workload) > 0;
-    if (mayPrepare && !this.#readiness.has(kind)) this.#prepare(kind);
     const readiness = this.#readiness.get(kind);
     if (readiness !== true)
       return onCpu(readiness || "The GPU is not yet checked and calibrated for this kind of call.");
@@ -94,19 +111,22 @@ export class BackendSelector {
     return { backend, explanation, timeout };
   }
 
-  isPreparing(kind: JobKind): boolean {
-    return this.#readiness.get(kind) === false;
+  /** For a call on the CPU: a function of its seconds so far, which throws GpuIsReady if it should begin again there. */
+  watch(kind: JobKind, workload: Workload, monitor: Monitor): (elapsed: number) => void {
+    let isDecided = (this.#readiness.get(kind) ?? false) !== false;
+    return (elapsed) => {
+      // A call may prove far longer than was predicted.
+      if (elapsed > LONG_SECONDS && !this.#readiness.has(kind)) this.#prepareInBackground(kind);
+      if (isDecided || this.#readiness.get(kind) !== true) return;
+      isDecided = true;
+      const predicted = this.costs.cpuSeconds(workload);
+      const total = Math.max(predicted, monitor.fraction > 0 ? elapsed / monitor.fraction : 0);
+      const gpuSeconds = (this.costs.gpuSeconds(workload) * total) / predicted;
+      if (gpuSeconds < EXPLORATION.long.factor * (total - elapsed)) throw new GpuIsReady(total);
+    };
   }
 
-  /** Whether a call that has been on the CPU for `elapsed` seconds would end sooner if it began again on the GPU. */
-  shouldRestart(kind: JobKind, workload: Workload, elapsed: number, { fraction }: Monitor): boolean {
-    if (this.#readiness.get(kind) !== true) return false;
-    const predicted = this.costs.cpuSeconds(workload);
-    const total = Math.max(predicted, fraction > 0 ? elapsed / fraction : 0);
-    return (this.costs.gpuSeconds(workload) * total) / predicted < EXPLORATION.long.factor * (total - elapsed);
-  }
-
-  async #prepare(kind: JobKind): Promise<void> {
+  async #prepareInBackground(kind: JobKind): Promise<void> {
     const exclusively: Exclusively = async (measure) => {
       // Calls that have waited for the last measurement go first.
       await yieldToEventLoop();

@@ -116,7 +116,7 @@ export class Resources {
     if (reason || !workload)
       return this.#runOnCpu({ ...call, auto: { reason: reason ?? "The call is too small for a GPU to gain." } });
     const selector = this.#selector;
-    await call.monitor.unlessCancelled(selector.pause());
+    await selector.prepare(kind, workload, call.monitor);
     for (let mayRestart = true; ; mayRestart = false) {
       const { backend, explanation: auto, timeout } = selector.select(kind, workload);
       const gpu = this.devices.current;
@@ -129,6 +129,7 @@ export class Resources {
         return await this.#runOnCpu({ ...call, auto: backend === "gpu" ? lost : auto }, { kind, workload }, mayRestart);
       } catch (error) {
         if (!(error instanceof GpuIsReady)) throw error;
+        selector.costs.record("cpu", workload, error.cpuSeconds);
       }
     }
   }
@@ -138,16 +139,15 @@ export class Resources {
     const [{ monitor }, selector] = [call, this.#selector];
     // Work in the background would spoil a timing.
     const isTimed = !selector.isBusy;
-    let [began, isWaiting] = [performance.now(), mayRestart && job !== undefined && selector.isPreparing(job.kind)];
+    const watch = job && mayRestart ? selector.watch(job.kind, job.workload, monitor) : undefined;
+    let began = performance.now();
     monitor.afterYield = async () => {
       began += 1000 * (await monitor.unlessCancelled(selector.pause()));
-      if (!job || !isWaiting || selector.isPreparing(job.kind)) return;
-      isWaiting = false;
-      if (selector.shouldRestart(job.kind, job.workload, (performance.now() - began) / 1000, monitor))
-        throw new GpuIsReady();
+      watch?.((performance.now() - began) / 1000);
     };
     const result = await call.work(this.#newRun(call, undefined)).finally(() => (monitor.afterYield = undefined));
-    if (job && isTimed) selector.costs.record("cpu", job.workload, (performance.now() - began) / 1000);
+    if (job && isTimed && !selector.isBusy)
+      selector.costs.record("cpu", job.workload, (performance.now() - began) / 1000);
     return result;
   }
 

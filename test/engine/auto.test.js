@@ -82,13 +82,13 @@ describe("auto", BROWSER, () => {
     ["bubbles", 1500],
     ["nystrom", 20],
     ["field", 300],
-    ["round", 3000],
+    ["round", 4000],
   ];
 
   test("selects a large GPU for every kind of call, and says why", async () => {
     await use(large);
     for (const call of CALLS) {
-      const { backends, first, last, warnings } = await run(...call, 3);
+      const { backends, first, last, warnings } = await run(...call, call[0] === "round" ? 10 : 3);
       expect([call[0], backends, warnings]).toEqual([call[0], expect.stringMatching(/gpu$/), []]);
       expect(last).toMatchObject({ reason: "The GPU is expected to be quicker." });
       expect(last.gpuSeconds).toBeLessThan(last.cpuSeconds);
@@ -117,17 +117,29 @@ describe("auto", BROWSER, () => {
     await use({ ...large, hostFactor: 1 });
     const { ending, fractions } = await chrome.page.evaluate(async () => {
       const [{ engine, heleshaw }, controller, fractions] = [window, new AbortController(), []];
-      const stream = heleshaw.generate({ layout: "stream", count: 2500 });
+      const stream = heleshaw.generate({ layout: "stream", count: 8000 });
       const restore = window.interceptDispatches((pipeline, count) => {
         // Only the call itself has so many bubbles.
         if (pipeline.label === "bubble-velocities" && count > 30) controller.abort();
         return count;
       });
-      const onProgress = ({ fraction }) => fractions.push(fraction);
-      const options = { duration: 1000 * stream.drag, tolerance: 1e-2, signal: controller.signal, onProgress };
+      // No shader finishes compiling before the CPU has taken a step.
+      const [device, stepped] = [await window.keptDevice(), new EventTarget()];
+      const [compile, hasStepped] = [
+        device.createComputePipelineAsync,
+        new Promise((resolve) => stepped.addEventListener("step", resolve)),
+      ];
+      device.createComputePipelineAsync = (descriptor) => hasStepped.then(() => compile(descriptor));
+      function onProgress({ fraction }) {
+        fractions.push(fraction);
+        device.createComputePipelineAsync = compile;
+        stepped.dispatchEvent(new Event("step"));
+      }
+      const options = { duration: 100 * stream.drag, tolerance: 1e-2, signal: controller.signal, onProgress };
       return {
         ending: await engine
           .move(stream, options)
+          .then(() => "the CPU's result")
           .catch(({ name }) => name)
           .finally(restore),
         fractions,

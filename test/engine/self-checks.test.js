@@ -70,7 +70,7 @@ async function withLargeDispatchesCut(label, call) {
 
 test.each([
   ["m2l", "solve"],
-  ["rates", "solve"],
+  ["l2p", "solve"],
   ["measure", "solve"],
   ["m2l", "move"],
   ["bubble-velocities", "move"],

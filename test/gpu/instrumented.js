@@ -41,8 +41,8 @@ export async function instrumentedDevice(rewrite) {
     submit([...commands, encoder.finish()]);
     copies.push(copy);
   };
-  const valueOf = (copy) => copy.mapAsync(GPUMapMode.READ).then(() => new Uint32Array(copy.getMappedRange())[0]);
-  return { device, read: () => Promise.all(copies.splice(0).map(valueOf)) };
+  const probeIn = (copy) => copy.mapAsync(GPUMapMode.READ).then(() => new Uint32Array(copy.getMappedRange())[0]);
+  return { device, read: () => Promise.all(copies.splice(0).map(probeIn)) };
 }
 
 /** Makes every index into a storage array set the probe if it is beyond the array. */
