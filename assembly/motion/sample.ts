@@ -1,4 +1,4 @@
-/** The field around moving bubbles at one point. src/motion/field.ts turns it into a user's sample. */
+/** The field around moving bubbles at one point. src/motion/field/sample-on-cpu.ts turns it into a user's sample. */
 @unmanaged
 export class MotionSample {
   /** In the fluid: w and dw/dz. In a bubble: its own potential at a reference point, and the offset from that point. */

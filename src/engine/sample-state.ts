@@ -5,9 +5,14 @@ import { checkFrame, checkPlaces, countOf, type Field, type FieldDiagnostics, po
 import { MIN_GPU_TOLERANCE } from "../flow/field/gpu-samples.js";
 import { checkSamples } from "../flow/field/spot-check.js";
 import { checkStreamlineChoice, type Streamline } from "../flow/streamlines/choice.js";
-import { sampleState } from "../motion/field.js";
-import { fieldErrorOf, hasFieldSolution, MIN_GPU_SOLVE_TOLERANCE } from "../motion/field-solution.js";
-import { f32StateError, type StateRequest, sampleStateIntoBuffer, sampleStateOnGpu } from "../motion/gpu-field.js";
+import { sampleState } from "../motion/field/sample-on-cpu.js";
+import {
+  f32StateError,
+  type StateRequest,
+  sampleStateIntoBuffer,
+  sampleStateOnGpu,
+} from "../motion/field/sample-on-gpu.js";
+import { fieldErrorOf, hasFieldSolution, MIN_GPU_SOLVE_TOLERANCE } from "../motion/field/solution.js";
 import { checkState, isDeformable, type MotionState } from "../motion/state.js";
 import { streamlinesAround } from "../motion/streamlines.js";
 import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";

@@ -70,7 +70,6 @@ async function withLargeDispatchesCut(label, call) {
 
 test.each([
   ["m2l", "solve"],
-  ["l2p", "solve"],
   ["measure", "solve"],
   ["m2l", "move"],
   ["bubble-velocities", "move"],

@@ -2,9 +2,9 @@ import { fieldKernels } from "../../src/flow/field/sample-on-gpu.ts";
 import { cauchyKernel } from "../../src/gpu/cauchy-sum.ts";
 import { expandShader } from "../../src/gpu/shader.ts";
 import { gmresKernels, measureKernel } from "../../src/maps/multipole/gpu-kernels.ts";
-import { residualKernels } from "../../src/maps/multipole/gpu-residual.ts";
+import { residualKernels } from "../../src/maps/multipole/residual/gpu-residual.ts";
 import { deformableKernels } from "../../src/motion/deformable/gpu-kernels.ts";
-import { stateFieldKernel } from "../../src/motion/gpu-field.ts";
+import { stateFieldKernel } from "../../src/motion/field/sample-on-gpu.ts";
 import { roundKernels } from "../../src/motion/round/gpu-kernels.ts";
 import { planKernels } from "../../src/multipole/gpu-kernels.ts";
 

@@ -20,6 +20,8 @@ function packCurve(all: Curves, curve: Curve, packed: GpuCurve, unit: f64): void
   packed.order = u32(curve.order);
   packed.firstNear = u32(curve.firstNear);
   packed.endNear = u32(curve.endNear);
+  packed.firstFilmEntry = 0;
+  packed.endFilmEntry = 0;
   packed.perimeterRadius = f32(radius / unit);
   packed.momentWeight = f32((2 * Math.PI * curve.radius * unit) / (curve.count * curve.area));
   packed.relaxation = f32((all.implicitStep * all.tension) / (radius * radius * radius));
@@ -62,7 +64,7 @@ function packNearPairs(all: Curves, curve: Curve, nearPairs: usize): void {
   }
 }
 
-/** Writes all but the films' records and entries. */
+/** Writes the curves without films, which `packFilms` may then add. */
 export function packCurves(all: Curves, count: i32, unit: f64, curves: usize, nodes: usize, nearPairs: usize): void {
   for (let j = 0; j < count; j++) {
     packCurve(all, curveAt(all, j), packedCurveAt(curves, j), unit);

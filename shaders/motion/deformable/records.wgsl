@@ -10,7 +10,7 @@ struct Curve {
 /// `stiffness` is Bκ², and `drag` is that of all the node's films.
 struct CurveNode { position: vec2f, tangent: vec2f, jacobian: f32, stiffness: f32, drag: f32, curve: u32 }
 /// A target's position p is `offset` + `ratio`·p in the source's frame, with y times `mirrorSign`.
-struct NearPair { offset: vec2f, ratio: f32, mirrorSign: f32, source: u32, padding: u32 }
+struct NearPair { offset: vec2f, ratio: f32, mirrorSign: f32, source: u32 }
 
 /// A node at which a film's pressure is integrated. Gaps are in clearances.
 struct FilmNode {

@@ -17,7 +17,7 @@ struct StateFieldSettings {
 }
 
 /// A quadtree cell with its local expansion and its near list. A child of 0 is not built.
-struct CoarseCell { children: array<u32, 4>, center: vec2f, radius: f32, slot: u32, terms: u32, firstNear: u32, endNear: u32, padding: u32 }
+struct CoarseCell { children: array<u32, 4>, center: vec2f, radius: f32, slot: u32, terms: u32, firstNear: u32, endNear: u32 }
 /// A ball of the tree or an image of one, by its own centre. `flip` is −1 for a mirror image.
 struct NearBall { center: vec2f, flip: f32, ball: u32 }
 /// A ball of the tree in preorder, with its multipole expansion. `end` follows its subtree, and `bubble` is −1 for a cluster.

@@ -10,7 +10,7 @@ import { gmresKernels, measureKernel } from "./gpu-kernels.js";
 import { checkGap } from "./narrow-gap.js";
 import { resultFrom } from "./read-back.js";
 import type { LinearSolver } from "./refinement.js";
-import { canRefineOnDevice, type ResidentPass, refineOnDevice } from "./resident-refinement.js";
+import { canRefineOnDevice, type ResidentPass, refineOnDevice } from "./residual/resident-refinement.js";
 import type { Problem } from "./settings.js";
 import { SIGNS } from "./systems.js";
 import { cacheWorkspace } from "./workspace.js";

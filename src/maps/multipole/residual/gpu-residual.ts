@@ -9,15 +9,15 @@ import {
   GpuConstantError,
   GpuResidualSettings,
   startResidualShader,
-} from "../../gpu/generated.js";
-import type { Gpu, Kernel } from "../../gpu/gpu.js";
-import type { BufferRange } from "../../gpu/queue.js";
-import { packRecord } from "../../gpu/records.js";
-import { allOf } from "../../gpu/shader.js";
-import { threadLayoutFor, WORKGROUP_SIZE } from "../../multipole/gpu-kernels.js";
-import type { GpuPlan } from "../../multipole/gpu-plan.js";
-import { mapBuffers } from "./gpu-gmres.js";
-import { SIGNS } from "./systems.js";
+} from "../../../gpu/generated.js";
+import type { Gpu, Kernel } from "../../../gpu/gpu.js";
+import type { BufferRange } from "../../../gpu/queue.js";
+import { packRecord } from "../../../gpu/records.js";
+import { allOf } from "../../../gpu/shader.js";
+import { threadLayoutFor, WORKGROUP_SIZE } from "../../../multipole/gpu-kernels.js";
+import type { GpuPlan } from "../../../multipole/gpu-plan.js";
+import { mapBuffers } from "../gpu-gmres.js";
+import { SIGNS } from "../systems.js";
 
 export interface ResidualRequest {
   /** The slots that the disks' series fill. */

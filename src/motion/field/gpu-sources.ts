@@ -1,13 +1,13 @@
 // A state's sources on a device: the ball tree with its series, a few cells, and the bubbles.
 
-import { type Address, CoarseCountsRecord } from "../cpu/generated.js";
-import { SolveError } from "../errors.js";
-import type { Evaluator } from "../flow/field/evaluator.js";
-import type { Buffers } from "../gpu/buffers.js";
-import { GpuCoarseCell, GpuMovingBubble, GpuNearBall, GpuSourceBall } from "../gpu/generated.js";
-import { asFloats } from "../gpu/records.js";
-import type { Window } from "../scene/window.js";
-import type { FieldSolution } from "./field-solution.js";
+import { type Address, CoarseCountsRecord } from "../../cpu/generated.js";
+import { SolveError } from "../../errors.js";
+import type { Evaluator } from "../../flow/field/evaluator.js";
+import type { Buffers } from "../../gpu/buffers.js";
+import { GpuCoarseCell, GpuMovingBubble, GpuNearBall, GpuSourceBall } from "../../gpu/generated.js";
+import { asFloats } from "../../gpu/records.js";
+import type { Window } from "../../scene/window.js";
+import type { FieldSolution } from "./solution.js";
 
 /** About how many cells the host builds: one for so many points, up to a limit. More cost it time, and shorten the walks. */
 const POINTS_PER_CELL = 512;

@@ -1,21 +1,21 @@
 // One round of iterative refinement that stays on the device, for scenes whose smallest bubbles f32 cannot place.
 
-import { GpuConstantError } from "../../gpu/generated.js";
-import { asFloats } from "../../gpu/records.js";
-import { TRANSLATION_FRACTION } from "../../multipole/budget.js";
-import type { GpuPlan } from "../../multipole/gpu-plan.js";
-import type { PlanStatus } from "../../multipole/gpu-planner.js";
-import { seriesSumsAt } from "../point-values.js";
-import { noiseAt } from "../slit-maps.js";
-import { ITERATION_FRACTION } from "./budget.js";
-import { positionNoise } from "./f32-noise.js";
-import { GpuDriver } from "./gpu-driver.js";
-import { type GmresProgress, GpuGmres, mapBuffers } from "./gpu-gmres.js";
-import { gmresKernels } from "./gpu-kernels.js";
+import { GpuConstantError } from "../../../gpu/generated.js";
+import { asFloats } from "../../../gpu/records.js";
+import { TRANSLATION_FRACTION } from "../../../multipole/budget.js";
+import type { GpuPlan } from "../../../multipole/gpu-plan.js";
+import type { PlanStatus } from "../../../multipole/gpu-planner.js";
+import { seriesSumsAt } from "../../point-values.js";
+import { noiseAt } from "../../slit-maps.js";
+import { ITERATION_FRACTION } from "../budget.js";
+import { positionNoise } from "../f32-noise.js";
+import { GpuDriver } from "../gpu-driver.js";
+import { type GmresProgress, GpuGmres, mapBuffers } from "../gpu-gmres.js";
+import { gmresKernels } from "../gpu-kernels.js";
+import type { ResidentResult } from "../read-back.js";
+import type { Problem } from "../settings.js";
+import { SIGNS } from "../systems.js";
 import { doubleSeriesBytes, submitResiduals } from "./gpu-residual.js";
-import type { ResidentResult } from "./read-back.js";
-import type { Problem } from "./settings.js";
-import { SIGNS } from "./systems.js";
 
 /** The strongest source that f32 takes, in smallest bubbles times the tolerance. More leaves more of its rounding. */
 const MAX_WEAK_STRENGTH = 2 ** 17;

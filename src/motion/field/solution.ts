@@ -1,15 +1,15 @@
 // The solve behind a state's field, which is kept for as long as the state.
 
-import type { Gpu } from "../gpu/gpu.js";
-import type { SeriesSum } from "../multipole/series-sum.js";
-import { radiusAt } from "../numerics/triples.js";
-import { deformableSources } from "./deformable/field.js";
-import type { FieldSources } from "./field-sources.js";
-import { diskSetOf } from "./fmm.js";
-import type { Context } from "./integrator.js";
-import type { IntegratorState } from "./integrator-state.js";
-import { roundSources } from "./round/field.js";
-import type { MotionState } from "./state.js";
+import type { Gpu } from "../../gpu/gpu.js";
+import type { SeriesSum } from "../../multipole/series-sum.js";
+import { radiusAt } from "../../numerics/triples.js";
+import { deformableSources } from "../deformable/field.js";
+import type { FieldSources } from "../field-sources.js";
+import { diskSetOf } from "../fmm.js";
+import type { Context } from "../integrator.js";
+import type { IntegratorState } from "../integrator-state.js";
+import { roundSources } from "../round/field.js";
+import type { MotionState } from "../state.js";
 
 /** The tightest tolerance of a field whose solve runs on the GPU. That solve is itself far tighter. */
 export const MIN_GPU_SOLVE_TOLERANCE = 1e-4;

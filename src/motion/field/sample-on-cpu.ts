@@ -1,16 +1,16 @@
 // The field around moving bubbles at any points, on the CPU.
 
-import { MotionSampleRecord } from "../cpu/generated.js";
-import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples } from "../flow/field/field.js";
-import type { FieldCache } from "../flow/field/field-cache.js";
-import { POINTS_PER_ROUND, samplesFromStream } from "../flow/field/sample-on-cpu.js";
-import { FLUID_RANGES } from "../scene/scene.js";
-import { pairsToStream } from "../scene/turn.js";
-import { windowAround } from "../scene/window.js";
-import { fieldSolutionOf } from "./field-solution.js";
-import type { Context } from "./integrator.js";
-import type { Model } from "./model.js";
-import type { MotionState } from "./state.js";
+import { MotionSampleRecord } from "../../cpu/generated.js";
+import { BEYOND_WALL, emptySamples, FLUID, type Frame, type Samples } from "../../flow/field/field.js";
+import type { FieldCache } from "../../flow/field/field-cache.js";
+import { POINTS_PER_ROUND, samplesFromStream } from "../../flow/field/sample-on-cpu.js";
+import { FLUID_RANGES } from "../../scene/scene.js";
+import { pairsToStream } from "../../scene/turn.js";
+import { windowAround } from "../../scene/window.js";
+import type { Context } from "../integrator.js";
+import type { Model } from "../model.js";
+import type { MotionState } from "../state.js";
+import { fieldSolutionOf } from "./solution.js";
 
 const { potential: POTENTIAL, slope: SLOPE, bubble: BUBBLE } = MotionSampleRecord.at;
 

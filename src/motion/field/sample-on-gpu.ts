@@ -1,9 +1,9 @@
 // The field around moving bubbles on a device. The host uploads series, and for a grid no points.
 
-import type { Evaluator } from "../flow/field/evaluator.js";
-import { extentOf } from "../flow/field/extent.js";
-import { type CheckedPlaces, countOf, type Samples } from "../flow/field/field.js";
-import type { FieldCache } from "../flow/field/field-cache.js";
+import type { Evaluator } from "../../flow/field/evaluator.js";
+import { extentOf } from "../../flow/field/extent.js";
+import { type CheckedPlaces, countOf, type Samples } from "../../flow/field/field.js";
+import type { FieldCache } from "../../flow/field/field-cache.js";
 import {
   checkCoordinate,
   F32_ROUNDING,
@@ -12,23 +12,23 @@ import {
   type SampleOffsets,
   submitInRuns,
   WORKGROUP_SIZE,
-} from "../flow/field/gpu-samples.js";
-import { TRANSLATION_FRACTION } from "../flow/field/loaded-sum.js";
-import { Buffers } from "../gpu/buffers.js";
-import { GpuStateFieldSettings, READ_BACK_OFFSET, sampleStateShader } from "../gpu/generated.js";
-import type { Gpu } from "../gpu/gpu.js";
-import { packRecord } from "../gpu/records.js";
-import { SEPARATION } from "../multipole/tree.js";
-import { radiusAt } from "../numerics/triples.js";
-import { largestDeviation, smallest } from "../numerics/vectors.js";
-import { FLUID_RANGES, type Point } from "../scene/scene.js";
-import { fromStream, handednessOf, pairsToStream, toStream, windowToStream } from "../scene/turn.js";
-import { cornersOf, longerSide, type Window, widened, windowAround } from "../scene/window.js";
-import type { SampleRequest } from "./field.js";
-import { type FieldSolution, fieldSolutionOf } from "./field-solution.js";
-import { uploadSources } from "./gpu-field-sources.js";
-import type { Context } from "./integrator.js";
-import type { MotionState } from "./state.js";
+} from "../../flow/field/gpu-samples.js";
+import { TRANSLATION_FRACTION } from "../../flow/field/loaded-sum.js";
+import { Buffers } from "../../gpu/buffers.js";
+import { GpuStateFieldSettings, READ_BACK_OFFSET, sampleStateShader } from "../../gpu/generated.js";
+import type { Gpu } from "../../gpu/gpu.js";
+import { packRecord } from "../../gpu/records.js";
+import { SEPARATION } from "../../multipole/tree.js";
+import { radiusAt } from "../../numerics/triples.js";
+import { largestDeviation, smallest } from "../../numerics/vectors.js";
+import { FLUID_RANGES, type Point } from "../../scene/scene.js";
+import { fromStream, handednessOf, pairsToStream, toStream, windowToStream } from "../../scene/turn.js";
+import { cornersOf, longerSide, type Window, widened, windowAround } from "../../scene/window.js";
+import type { Context } from "../integrator.js";
+import type { MotionState } from "../state.js";
+import { uploadSources } from "./gpu-sources.js";
+import type { SampleRequest } from "./sample-on-cpu.js";
+import { type FieldSolution, fieldSolutionOf } from "./solution.js";
 
 /** The work in one submit, as series terms. More needs fewer submits, and risks the driver's timeout. */
 const TERMS_PER_SUBMIT = 2 ** 28;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { generate } from "../../src/index.ts";
-import { useGpuPage } from "../support/fixtures.js";
-import { COLLISION, ellipse } from "../support/outlines.js";
-import { round } from "../support/rounds.js";
-import { BROWSER } from "../support/tags.js";
+import { generate } from "../../../src/index.ts";
+import { useGpuPage } from "../../support/fixtures.js";
+import { COLLISION, ellipse } from "../../support/outlines.js";
+import { round } from "../../support/rounds.js";
+import { BROWSER } from "../../support/tags.js";
 
 const gpu = useGpuPage();
 
