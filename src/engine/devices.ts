@@ -3,7 +3,7 @@ import { mayHaveHardware } from "../gpu/adapter.js";
 import { DeviceFault } from "../gpu/faults.js";
 import { Gpu } from "../gpu/gpu.js";
 import type { JobKind } from "./self-checks/checks.js";
-import { Trust } from "./self-checks/trust.js";
+import { SelfCheckRunner } from "./self-checks/runner.js";
 
 const NO_HARDWARE = "There is no hardware GPU, and shaders on a software adapter are slower than the CPU.";
 
@@ -14,9 +14,11 @@ export class Devices {
   /** Why the engine no longer uses a GPU, once it has dropped one. */
   fault: DeviceFault | undefined;
   readonly #lifetime: AbortSignal;
-  readonly #trust = new WeakMap<Gpu, Trust>();
+  readonly #selfChecks = new WeakMap<Gpu, SelfCheckRunner>();
   #gpu: Gpu | undefined;
   #opening: Promise<Gpu> | undefined;
+  /** Kept, since finding it out reads the file system and every call of "auto" asks. */
+  #mayHaveHardware: boolean | undefined;
 
   constructor(gpu: Gpu | undefined, lifetime: AbortSignal) {
     this.external = gpu?.owned ? undefined : gpu;
@@ -31,7 +33,8 @@ export class Devices {
 
   /** Why "auto" cannot use a GPU, if that is known without opening one. */
   get obstacle(): string | undefined {
-    const hasNoHardware = this.#gpu ? this.#gpu.adapter.software : !mayHaveHardware();
+    this.#mayHaveHardware ??= mayHaveHardware();
+    const hasNoHardware = this.#gpu ? this.#gpu.adapter.software : !this.#mayHaveHardware;
     return this.fault?.message ?? (hasNoHardware ? NO_HARDWARE : undefined);
   }
 
@@ -55,11 +58,11 @@ export class Devices {
     return gpu;
   }
 
-  /** See `Trust.verify`. */
+  /** See `SelfCheckRunner.verify`. */
   verify(gpu: Gpu, kind: JobKind, shaders?: Iterable<string>): Promise<void> {
-    const trust = this.#trust.get(gpu) ?? new Trust(gpu, this.#lifetime);
-    this.#trust.set(gpu, trust);
-    return this.dropOnFault(trust.verify(kind, shaders));
+    const runner = this.#selfChecks.get(gpu) ?? new SelfCheckRunner(gpu, this.#lifetime);
+    this.#selfChecks.set(gpu, runner);
+    return this.dropOnFault(runner.verify(kind, shaders));
   }
 
   /** Settles as `work` does, and drops the device if that shows it to be faulty. */

@@ -17,8 +17,8 @@ import { checkState, isDeformable, type MotionState } from "../motion/state.js";
 import { streamlinesAround } from "../motion/streamlines.js";
 import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import { MAX_ERROR_RATIO } from "./run.js";
 import { checkBuffer, fillBuffer } from "./sample-into.js";
+import { f32Obstacle } from "./sample-precision.js";
 import { fieldWorkload } from "./workloads.js";
 
 /** The field's tolerance for streamlines, in far speeds. Tighter costs terms, and draws them no better. */
@@ -42,13 +42,9 @@ export async function sampleOfState(
 ): Promise<Field> {
   const state = checkState("state", given);
   const settings = checkOptions(options, keys, resources.backend, state.integratorState.tolerance);
-  const [{ tolerance, backend }, { request, hasWork, kind }] = [
-    settings,
-    requestOf(state, options, settings.tolerance),
-  ];
-  const gpuError =
-    hasWork && tolerance >= MIN_GPU_TOLERANCE && backend !== "cpu" ? f32StateError(state, request.places) : Infinity;
-  const obstacle = gpuError <= MAX_ERROR_RATIO * tolerance ? undefined : `f32 cannot give this field to ${tolerance}`;
+  const { tolerance, backend } = settings;
+  const { request, hasWork, kind } = requestOf(state, options, tolerance);
+  const obstacle = f32Obstacle(hasWork && backend !== "cpu", tolerance, () => f32StateError(state, request.places));
   const newBubbles = hasFieldSolution(state, tolerance) ? 0 : state.areas.length;
   const job = { kind, obstacle, workload: fieldWorkload(kind, countOf(request.places), newBubbles, tolerance) };
   return resources.use(settings, hasWork ? job : undefined, async (run) => {

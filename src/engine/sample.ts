@@ -18,8 +18,9 @@ import { isState, type MotionState } from "../motion/state.js";
 import { pairAt } from "../numerics/complex.js";
 import { type BufferOptions, checkOptions, type SampleOptions, type StreamlineOptions } from "./options.js";
 import type { Resources } from "./resources.js";
-import { MAX_ERROR_RATIO, type Run } from "./run.js";
+import type { Run } from "./run.js";
 import { checkBuffer, fillBuffer } from "./sample-into.js";
+import { f32Obstacle } from "./sample-precision.js";
 import { sampleOfState, sampleStateInto, streamlinesOfState } from "./sample-state.js";
 import { fieldWorkload } from "./workloads.js";
 
@@ -69,9 +70,7 @@ export async function sample(resources: Resources, given: Flow | MotionState, op
   if (isState(given)) return sampleOfState(resources, given, options, SAMPLE_KEYS);
   const { settings, request, kind, hasWork } = checkRequest(resources, given, options, SAMPLE_KEYS);
   const { flow, points, tolerance } = request;
-  const gpuError =
-    hasWork && tolerance >= MIN_GPU_TOLERANCE && settings.backend !== "cpu" ? f32FieldError(flow) : Infinity;
-  const obstacle = gpuError <= MAX_ERROR_RATIO * tolerance ? undefined : `f32 cannot give this field to ${tolerance}`;
+  const obstacle = f32Obstacle(hasWork && settings.backend !== "cpu", tolerance, () => f32FieldError(flow));
   const newBubbles = resources.fields.has(flow, tolerance) ? 0 : flow.areas.length;
   const job = { kind, obstacle, workload: fieldWorkload("flow", points.length / 2, newBubbles, tolerance) };
   return resources.use(settings, hasWork ? job : undefined, async (run) => ({

@@ -14,7 +14,7 @@ export function deviceFailure(cause: unknown): SolveError {
 /** The device has given numbers that cannot be right, or none. The engine stops using it. */
 export class DeviceFault extends SolveError {
   /** `evidence` is a clause, such as "a velocity is off by 0.2". */
-  constructor(readonly evidence: string) {
+  constructor(evidence: string) {
     super("device", `The GPU cannot be trusted (${evidence}). Update its driver, or use the backend "cpu".`);
   }
 }

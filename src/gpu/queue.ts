@@ -38,7 +38,7 @@ export class Usage {
   peakBytes = 0;
 }
 
-export type Verifier = (shaders: Set<string>) => Promise<void>;
+type Verifier = (shaders: Set<string>) => Promise<void>;
 
 /** The device has not answered by the call's deadline. */
 export class DeadlineExceeded extends Error {

@@ -62,7 +62,7 @@ async function checkCauchySums({ onGpu: { cpu, gpu, monitor } }: CheckContext): 
   checkError("a Cauchy sum", distance(found, exact) / largestDeviation(exact), MARGIN * CHECK_TOLERANCE);
 }
 
-/** Passes on residuals in f64 would correct a wrong shader, so the device may need only `maxPasses` of them. */
+/** Passes on residuals in f64 would correct a wrong shader, so the device must converge in `maxPasses` solves. */
 function multipoleCheck(disksOf: () => Disks, tolerance: number, maxPasses: number): SelfCheck {
   return async ({ onCpu, onGpu }) => {
     const disks = disksOf();
@@ -82,11 +82,11 @@ function multipoleCheck(disksOf: () => Disks, tolerance: number, maxPasses: numb
 
 /** One point may lie so near a boundary that the two disagree on its side. */
 function compareSamples(found: Samples, exact: Samples): void {
-  const odd = found.bubble.findIndex((bubble, i) => bubble !== exact.bubble[i] && bubble >= FLUID);
-  if (found.bubble.some((bubble, i) => bubble !== exact.bubble[i] && i !== odd))
+  const disputed = found.bubble.findIndex((bubble, i) => bubble !== exact.bubble[i] && bubble >= FLUID);
+  if (found.bubble.some((bubble, i) => bubble !== exact.bubble[i] && i !== disputed))
     throw new DeviceFault("points are put in the wrong bubbles");
   for (const part of ["potential", "velocity"] as const) {
-    const errors = difference(found[part], exact[part]).filter((_, i) => i >> 1 !== odd);
+    const errors = difference(found[part], exact[part]).filter((_, i) => i >> 1 !== disputed);
     checkError(`the field's ${part}`, largestDeviation(errors), MAX_FIELD_ERROR);
   }
 }
@@ -110,7 +110,7 @@ async function checkRoundBubbles({ onCpu, onGpu }: CheckContext): Promise<void> 
   checkError("a bubble's velocity", distance(found.state.velocities, exact.state.velocities), MARGIN * CHECK_TOLERANCE);
 }
 
-/** One solve on the device must lower a step's residual, as the CPU evaluates it, by three digits. */
+/** One solve on the device must lower a step's residual, as the CPU evaluates it, to near its goal. */
 async function checkDeformableBubbles({ onGpu: { cpu, gpu, monitor } }: CheckContext): Promise<void> {
   const { model, history } = initialState(checkMotion(pressedSoftRows()), 1e-3) as DeformableState;
   const equation = new Equation(cpu.takeLease(), model, stationaryPrediction(history[0], 1e-3), budgetFor(1e-3));

@@ -8,7 +8,7 @@ import type { Samples } from "./field.js";
 /** The points that are checked. Each costs the CPU a path of cells. */
 const SPOTS = 8;
 /** The largest difference of a sound velocity, over the error estimate. Less could drop a sound device. */
-const MAX_ERROR_RATIO = 30;
+const MAX_DIFFERENCE_RATIO = 30;
 
 /** The largest difference of two velocities. A point on a boundary may be taken for either side, so it is skipped. */
 function largestDifference(found: Samples, indices: number[], exact: Samples): number {
@@ -30,5 +30,5 @@ export async function checkSamples(
   if (samples.bubble.length < MIN_CHECKED_SIZE) return;
   const spots = spotIndices(samples.bubble.length, SPOTS);
   const exact = await sampleOnCpu(Float64Array.from(spots.flatMap((index) => pairAt(points, index))));
-  checkError("the field", largestDifference(samples, spots, exact), MAX_ERROR_RATIO * errorEstimate);
+  checkError("the field", largestDifference(samples, spots, exact), MAX_DIFFERENCE_RATIO * errorEstimate);
 }

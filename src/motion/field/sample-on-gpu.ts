@@ -35,7 +35,7 @@ const TERMS_PER_SUBMIT = 2 ** 28;
 /** A point's work in a walk of the tree, and how many near bubbles it may sum in full, by their terms or nodes. */
 const TERMS_PER_WALK = 1500;
 const NEAR_BUBBLES = 6;
-/** The velocity's rounding error, over that of a position in the smallest radius. Fitted beside narrow gaps. */
+/** The velocity's rounding error, over that of a position in the smallest radius. It is an allowance, not a bound. */
 const ROUNDING_GAIN = 10;
 
 export type StateRequest = Omit<SampleRequest, "points"> & { places: CheckedPlaces };
@@ -56,9 +56,12 @@ function windowOf({ pose }: MotionState, places: CheckedPlaces): Window {
 
 /** The error that f32 positions cause in the velocity. They are relative to the middle of the bubbles. */
 export function f32StateError(state: MotionState, places: CheckedPlaces): number {
-  const [{ positions, model }, window] = [state.integratorState, windowOf(state, places)];
-  const length = model.period < Infinity ? model.period + longerSide({ ...window, y: [0, 0] }) : 0;
-  const extent = Math.max(length || longerSide(windowAround(positions)), largestDeviation(model.radii));
+  const { positions, model } = state.integratorState;
+  const length =
+    model.period < Infinity
+      ? model.period + longerSide({ ...windowOf(state, places), y: [0, 0] })
+      : longerSide(windowAround(positions));
+  const extent = Math.max(length, largestDeviation(model.radii));
   return Math.max(MIN_GPU_TOLERANCE, (ROUNDING_GAIN * F32_ROUNDING * extent) / smallest(model.radii));
 }
 

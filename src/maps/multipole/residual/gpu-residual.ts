@@ -62,7 +62,9 @@ export async function submitResiduals(plan: GpuPlan, request: ResidualRequest): 
     const own = {
       parameters: buffers.uniform(`residual settings ${map}`, record),
       constantErrors: buffers.storage(`constant errors ${map}`, size),
-      ...{ vectors, doubleSeries, doubleLocals },
+      vectors,
+      doubleSeries,
+      doubleLocals,
     };
     const over = (kernel: Kernel<keyof typeof own | keyof GpuPlan["bound"]>, threads: number) =>
       plan.over(kernel, threads, () => ({ ...plan.bound, ...own }), map);

@@ -1,4 +1,4 @@
-// A device earns trust shader by shader: no call uses a shader before a self-check has covered it.
+// Runs a device's self-checks on demand, so that no call uses a shader before a check has covered it.
 
 import { Cpu } from "../../cpu/cpu.js";
 import { messageOf, SolveError } from "../../errors.js";
@@ -12,7 +12,7 @@ import { CHECK_TOLERANCE, type JobKind, SELF_CHECKS, type SelfCheck } from "./ch
 
 /** The time that a device has for one check, beside that of compiling. A software adapter needs about a second. */
 const DEADLINE_SECONDS = { hardware: 15, software: 120 };
-/** The products of a check on both backends. Sound ones take under half as many. */
+/** The matrix-vector products allowed to one check, on both backends together. It ends a solve that a fault stalls. */
 const MAX_ITERATIONS = 300;
 
 /** A case that the CPU solves cannot fail on a sound device, unless that is lost or lacks memory. */
@@ -26,7 +26,7 @@ function limitIterations({ iterations }: Progress): void {
   if (iterations > MAX_ITERATIONS) throw new DeviceFault("a small solve does not converge");
 }
 
-export class Trust {
+export class SelfCheckRunner {
   readonly #gpu: Gpu;
   readonly #lifetime: AbortSignal;
   /** The checks that have passed or are running, with the shaders that each has used. */
